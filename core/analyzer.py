@@ -1,8 +1,9 @@
 """The base of everything that takes a stream piece by piece, and can be saved halfway."""
 
+import copy
 import io
 import json
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -29,6 +30,29 @@ class Analyzer:
         """Carry on from `save()` of an analyzer that was made with the same settings."""
         with np.load(io.BytesIO(saved), allow_pickle=False) as arrays:
             _unpack(json.loads(arrays["tree"].tobytes()), arrays, self)
+
+    def migrate(self, saved: dict[str, Any]) -> None:
+        """Complete the state of an earlier release, which lacks some of today's `STATE`.
+
+        The names that both have are restored already. `saved` holds the others that the earlier
+        release had. Without a migration, such a state cannot be read.
+        """
+        raise KeyError(f"the saved {type(self).__name__} lacks a part of its state")
+
+    def copy(self) -> Self:
+        """An analyzer with the same settings and state, which can be fed without changing this."""
+        twin = copy.copy(self)
+        for name in self.STATE:
+            setattr(twin, name, _copied(getattr(self, name)))
+        return twin
+
+
+def _copied(value: Any) -> Any:
+    if isinstance(value, Analyzer | np.ndarray):
+        return value.copy()
+    if isinstance(value, dict):
+        return {key: _copied(item) for key, item in value.items()}
+    return [_copied(item) for item in value] if isinstance(value, list) else value
 
 
 def _pack(value: Any, arrays: dict[str, Any]) -> Any:
@@ -57,6 +81,13 @@ def _unpack(node: Any, arrays: Any, current: Any) -> Any:
     if "dict" in node:
         items = current if isinstance(current, dict) else {}
         return {key: _unpack(item, arrays, items.get(key)) for key, item in node["dict"].items()}
+    parts = node["analyzer"]
+    if current is None:  # one that this release no longer has, for `migrate`
+        return {name: _unpack(item, arrays, None) for name, item in parts.items()}
     for name in current.STATE:
-        setattr(current, name, _unpack(node["analyzer"][name], arrays, getattr(current, name)))
+        if name in parts:
+            setattr(current, name, _unpack(parts[name], arrays, getattr(current, name)))
+    if not parts.keys() >= set(current.STATE):
+        retired = parts.keys() - set(current.STATE)
+        current.migrate({name: _unpack(parts[name], arrays, None) for name in retired})
     return current
