@@ -3,22 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from rigbench.analysis.cracks.rate import MPA_ROOT_M, unverified_constants
 from rigbench.core.checksum import checksums
 from rigbench.core.rig.strength import Strength
-from rigbench.reports import belt, gear, mesh, sweep
+from rigbench.reports import belt, crack, gear, mesh, sweep
 from rigbench.reports.document import Finding, Report, Section, Table, number
-from rigbench.workflows.lifetime.cracking import CrackLife
 from rigbench.workflows.lifetime.result import Life, Lives
 from rigbench.workflows.lifetime.spans import Span
 
-_CRACK_METHOD = (
-    "After Kharchenko and Nosov, a tooth carries the whole load while the pinion turns through its "
-    "pitch. Its root stress is counted by rainflow, and the crack grows by the NASGRO equation or "
-    "Paris's law until K reaches the toughness. The root is a plate: K is after Tada for a through "
-    "crack, and after Newman and Raju for the others. The worst tooth meets the same loads in each "
-    "pass of the duty."
-)
 _MINER_METHOD = (
     "After ISO 6336-6: one cycle an engagement, each flank summed apart, failure at a sum of 1. "
     "Safety is the factor on stress that would use up the required life, or reach the static limit."
@@ -28,7 +19,7 @@ _ROOT_METHODS = {"iso": "After ISO 6336-3", "gost": "After GOST, as Kharchenko a
 
 def report(result: Life) -> Report:
     lives = result.lives
-    methods = {"Crack growth": _CRACK_METHOD} if lives.crack else {}
+    methods = {"Crack growth": crack.METHOD} if lives.crack else {}
     methods |= {"Miner life": _MINER_METHOD} if lives.miner and lives.miner.teeth else {}
     methods |= gear.METHODS if lives.gear else {}
     methods |= {"Wear": gear.WEAR_METHOD} if lives.wear else {}
@@ -78,7 +69,7 @@ def _findings(result: Life) -> Iterator[Finding]:
     elif any(math.isinf(span.hours) for span in lives.spans.values()):
         yield Finding("Ends first", "None ends", under, "good")
     if lives.crack:
-        yield _crack_finding(lives.crack, "lifts" if result.rig.hoist else "passes")
+        yield crack.finding(lives.crack, "lifts" if result.rig.hoist else "passes")
     if miner := lives.miner:
         ends = math.isfinite(miner.span.hours)
         note = f"From new; the {miner.first} ends first." if ends else "No load does damage."
@@ -92,23 +83,6 @@ def _findings(result: Life) -> Iterator[Finding]:
         yield from belt.findings(lives.belt)
     if lives.gear and lives.gear.mesh:
         yield from mesh.findings(lives.gear.mesh)
-
-
-def _crack_finding(life: CrackLife, passes: str) -> Finding:
-    crack, final = life.crack, number(life.growth.depth[-1] * 1e3, "mm", 3)
-    marked = " Illustrative: the constants are unverified." if unverified_constants(crack) else ""
-    if life.growth.end == "no growth":
-        return Finding("Crack life", "Does not grow", f"No cycle passes the threshold.{marked}")
-    if life.growth.end == "arrest":
-        return Finding("Crack life", "Stops growing", f"At a depth of {final}.{marked}")
-    if life.span.hours == 0:
-        note = f"The largest load takes K past the toughness.{marked}"
-        return Finding("Crack life", "Breaks at once", note, "bad")
-    note = (
-        f"{number(_rounded(life.span.lifts))} {passes}, for a {crack.shape} crack in tooth "
-        f"{life.root.tooth} to go from {number(crack.size * 1e3, 'mm')} to {final}.{marked}"
-    )
-    return Finding("Crack life", _hours(life.span), note)
 
 
 def _miner_table(lives: Lives) -> list[Table]:
@@ -135,7 +109,7 @@ def _sections(result: Life) -> Iterator[Section]:
     if result.sweep:
         yield sweep.section(result)
     if lives.crack:
-        yield _crack_section(lives.crack)
+        yield crack.section(lives.crack)
     if lives.stress and lives.miner and lives.miner.teeth:
         yield _miner_section(lives, lives.stress.strength)
     if lives.gear:
@@ -143,29 +117,6 @@ def _sections(result: Life) -> Iterator[Section]:
         yield from [mesh.section(lives.gear.mesh)] if lives.gear.mesh else ()
     if lives.belt:
         yield from belt.sections(lives.belt)
-
-
-def _crack_section(life: CrackLife) -> Section:
-    from rigbench.reports.figures.life import crack_growth
-
-    text = (
-        f"Tooth {life.root.tooth} is the worst, on its {life.root.flank} flank, given both its "
-        "loads and how often it meshes. Its root stress peaks at "
-        f"{number(life.root.peak_stress / 1e6, 'MPa')}, which gives K = "
-        f"{number(life.start_intensity / MPA_ROOT_M, 'MPa √m', 3)} at the start. With a threshold "
-        "near that figure, a small change of load makes a large change of life."
-    )
-    rows = [
-        (
-            number(threshold / MPA_ROOT_M)
-            + (" (used)" if threshold == life.crack.threshold else ""),
-            number(_rounded(hours)) if math.isfinite(hours) else "does not grow",
-        )
-        for threshold, hours in life.by_threshold.items()
-    ]
-    table = Table("Sensitivity to the threshold", ("ΔK₀ [MPa √m]", "Life [h]"), rows)
-    plots = [crack_growth(life)] if len(life.growth.passes) > 1 else []
-    return Section("Crack growth", text, plots, [table])
 
 
 def _miner_section(lives: Lives, strength: Strength) -> Section:

@@ -1,0 +1,60 @@
+"""The crack's part of the report of `life`."""
+
+import math
+
+from rigbench.analysis.cracks.rate import MPA_ROOT_M, unverified_constants
+from rigbench.reports.document import Finding, Section, Table, number
+from rigbench.workflows.lifetime.cracking import CrackLife
+
+METHOD = (
+    "After Kharchenko and Nosov, a tooth carries the whole load while the pinion turns through its "
+    "pitch. Its root stress is counted by rainflow, and the crack grows by the NASGRO equation or "
+    "Paris's law until K reaches the toughness. The root is a plate: K is after Tada for a through "
+    "crack, and after Newman and Raju for the others. The worst tooth meets the same loads in each "
+    "pass of the duty."
+)
+
+
+def finding(life: CrackLife, passes: str) -> Finding:
+    crack, final = life.crack, number(life.growth.depth[-1] * 1e3, "mm", 3)
+    marked = " Illustrative: the constants are unverified." if unverified_constants(crack) else ""
+    if life.growth.end == "no growth":
+        return Finding("Crack life", "Does not grow", f"No cycle passes the threshold.{marked}")
+    if life.growth.end == "arrest":
+        return Finding("Crack life", "Stops growing", f"At a depth of {final}.{marked}")
+    if life.span.hours == 0:
+        note = f"The largest load takes K past the toughness.{marked}"
+        return Finding("Crack life", "Breaks at once", note, "bad")
+    note = (
+        f"{number(_rounded(life.span.lifts))} {passes}, for a {crack.shape} crack in tooth "
+        f"{life.root.tooth} to go from {number(crack.size * 1e3, 'mm')} to {final}.{marked}"
+    )
+    return Finding("Crack life", number(_rounded(life.span.hours), "h"), note)
+
+
+def section(life: CrackLife) -> Section:
+    from rigbench.reports.figures.life import crack_growth
+
+    text = (
+        f"Tooth {life.root.tooth} is the worst, on its {life.root.flank} flank, given both its "
+        "loads and how often it meshes. Its root stress peaks at "
+        f"{number(life.root.peak_stress / 1e6, 'MPa')}, which gives K = "
+        f"{number(life.start_intensity / MPA_ROOT_M, 'MPa √m', 3)} at the start. With a threshold "
+        "near that figure, a small change of load makes a large change of life."
+    )
+    rows = [
+        (
+            number(threshold / MPA_ROOT_M)
+            + (" (used)" if threshold == life.crack.threshold else ""),
+            number(_rounded(hours)) if math.isfinite(hours) else "does not grow",
+        )
+        for threshold, hours in life.by_threshold.items()
+    ]
+    table = Table("Sensitivity to the threshold", ("ΔK₀ [MPa √m]", "Life [h]"), rows)
+    plots = [crack_growth(life)] if len(life.growth.passes) > 1 else []
+    return Section("Crack growth", text, plots, [table])
+
+
+def _rounded(life: float) -> float:
+    """No life is good to more than three digits."""
+    return float(f"{life:.3g}")
