@@ -8,6 +8,7 @@ from typing import Any
 from rigbench.analysis.overview import Envelope, Overview
 from rigbench.analysis.quality import Flag, Quality
 from rigbench.analysis.rainflow import Rainflow, RainflowSummary
+from rigbench.analysis.running_time import RunningTime
 from rigbench.analysis.spectrum import Density, Spectrum
 from rigbench.analysis.statistics import Statistics, Summary
 from rigbench.core.analyzer import Analyzer
@@ -19,7 +20,11 @@ _LOADS = (None, "torque", "force", "stress", "strain", "pressure", "acceleration
 
 @dataclass(frozen=True)
 class ChannelResult:
-    """In the log's own unit. `key` and `role` are the rig file's, if it lists the channel."""
+    """In the log's own unit. `key` and `role` are the rig file's, if it lists the channel.
+
+    `seconds` is the running time that the present samples stand for, by their time stamps, and
+    None in a log without time. Gaps and long blank stretches are not part of it.
+    """
 
     name: str
     unit: str | None
@@ -32,6 +37,7 @@ class ChannelResult:
     history: Envelope
     spectrum: Density | None
     rainflow: RainflowSummary | None
+    seconds: float | None = None
 
     @property
     def label(self) -> str:
@@ -47,7 +53,7 @@ class ChannelResult:
 
     def to_json(self) -> dict[str, Any]:
         found: dict[str, Any] = {"name": self.name, "unit": self.unit, "rate_hz": self.rate_hz}
-        found |= vars(self.statistics)
+        found |= {**vars(self.statistics), "seconds": self.seconds}
         kinds = list(dict.fromkeys(flag.kind for flag in self.flags))
         found |= {"key": self.key, "role": self.role, "flags": kinds}
         if self.spectrum is not None:
@@ -60,7 +66,7 @@ class ChannelResult:
 class ChannelAnalyzer(Analyzer):
     """Statistics, quality and history; with a `rainflow`, that and the spectrum too."""
 
-    STATE = ("statistics", "quality", "overview", "spectrum", "rainflow")
+    STATE = ("statistics", "quality", "overview", "spectrum", "rainflow", "running")
 
     def __init__(
         self, channel: Channel, key: str | None, role: str | None, rainflow: Rainflow | None
@@ -71,6 +77,12 @@ class ChannelAnalyzer(Analyzer):
         self.overview = Overview(channel.name)
         self.spectrum = Spectrum(channel.rate_hz) if rainflow and channel.rate_hz else None
         self.rainflow = rainflow
+        self.running = RunningTime(channel.name, channel.rate_hz) if channel.rate_hz else None
+
+    def migrate(self, saved: dict[str, Any]) -> None:
+        """Format 1 kept no running time. Its samples are taken to have come at the rate."""
+        if self.running is not None:
+            self.running.assume_even(self.statistics.result())
 
     def jobs(self, block: Block) -> list[Callable[[], object]]:
         """Feeding a block, as pieces of work that may run side by side."""
@@ -80,6 +92,8 @@ class ChannelAnalyzer(Analyzer):
             self.statistics.feed(values)
             self.quality.feed(values)
             self.overview.feed(block)
+            if self.running is not None:
+                self.running.feed(block)
 
         counters = (self.rainflow, self.spectrum)
         return [describe, *(partial(each.feed, values) for each in counters if each is not None)]
@@ -87,8 +101,9 @@ class ChannelAnalyzer(Analyzer):
     def interrupt(self) -> None:
         """Note a gap. Rainflow carries on across it."""
         self.quality.interrupt()
-        if self.spectrum is not None:
-            self.spectrum.interrupt()
+        for analyzer in (self.spectrum, self.running):
+            if analyzer is not None:
+                analyzer.interrupt()
 
     def merge(self, later: "ChannelAnalyzer") -> None:
         """Add the piece that directly follows. Statistics and rainflow stay exact."""
@@ -116,6 +131,7 @@ class ChannelAnalyzer(Analyzer):
             history=history,
             spectrum=self.spectrum.result() if self.spectrum else None,
             rainflow=self.rainflow.result() if self.rainflow else None,
+            seconds=self.running.result() if self.running else None,
         )
         if result.is_load:
             return result
