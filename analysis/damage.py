@@ -20,12 +20,19 @@ class Curve(Protocol):
     """Any S-N curve, stated or fitted."""
 
     def cycles(self, amplitude: Floats, /) -> Floats:
-        """Cycles to failure at each fully reversed amplitude; infinity where it does no damage."""
+        """Cycles to failure at each amplitude; infinity where it does no damage.
+
+        The cycles are fully reversed, unless the curve has a load `ratio` of its own.
+        """
 
 
 @runtime_checkable
 class TestedCurve(Curve, Protocol):
     """A curve that was fitted to specimens, and so holds only where they were tested."""
+
+    @property
+    def tested_amplitudes(self) -> tuple[float, float]:
+        """The lowest and the highest stress amplitude of the specimens."""
 
     def warnings_up_to(self, amplitude: float, /) -> list[str]:
         """What to beware of in a damage sum whose largest cycle has this amplitude."""
@@ -59,11 +66,15 @@ class SNCurve:
             cause = f"a curve without scatter gives no life at {100 * self.survival:g} % survival"
             raise InputError(cause, place="survival", cure="give the scatter, or ask for 50 %")
 
-    def cycles(self, amplitude: ArrayLike, /) -> Floats:
-        """Cycles to failure. Higher survival lowers the knee's amplitude, and keeps its cycles."""
+    @property
+    def knee_at_survival(self) -> float:
+        """Higher survival lowers the knee's amplitude, and keeps its cycles."""
         decades = NormalDist().inv_cdf(self.survival) * (self.scatter or 0.0)
-        knee = self.knee_amplitude * 10 ** (-decades / self.slope)
-        ratio = np.abs(np.asarray(amplitude, np.float64)) / knee
+        return self.knee_amplitude * math.pow(10, -decades / self.slope)
+
+    def cycles(self, amplitude: ArrayLike, /) -> Floats:
+        """Cycles to failure."""
+        ratio = np.abs(np.asarray(amplitude, np.float64)) / self.knee_at_survival
         relative_damage = power(ratio, self.slope)
         with np.errstate(all="ignore"):
             if self.miner == "original":
@@ -78,12 +89,14 @@ class DamageRule:
     """A curve, and how a cycle's mean stress changes the amplitude that it is read at.
 
     Goodman and Gerber need the `ultimate_strength`, and FKM the mean-stress `sensitivity` M.
+    The sign of a `shear` stress means nothing, so its mean always counts as tension.
     """
 
     curve: Curve
     mean_stress: MeanStress = "none"
     ultimate_strength: float | None = None
     sensitivity: float | None = None
+    shear: bool = False
 
     def __post_init__(self) -> None:
         _check_choice("mean_stress", self.mean_stress, get_args(MeanStress))
@@ -100,8 +113,15 @@ class DamageRule:
         if self.sensitivity:
             _check_between("sensitivity", self.sensitivity, 0, 1)
 
+    @property
+    def tested_ratio(self) -> float | None:
+        """The load ratio R, minimum over maximum, of a curve that states one."""
+        return getattr(self.curve, "ratio", None)
+
     def equivalent_amplitude(self, amplitude: Floats, mean: Floats) -> Floats:
         """The fully reversed amplitude that does the same damage."""
+        if self.shear and self.mean_stress != "none":
+            mean = np.abs(mean)
         match self.mean_stress:
             case "goodman" | "gerber":  # neither holds in compression, which so earns no credit
                 used = np.clip(mean / (self.ultimate_strength or math.inf), 0, 1)
@@ -117,22 +137,54 @@ class DamageRule:
                 return np.where(mean <= amplitude, amplitude + m * mean, above_zero)
         return amplitude
 
+    def curve_amplitude(self, amplitude: Floats, mean: Floats) -> Floats:
+        """The amplitude that does the same damage at the curve's own load ratio R.
+
+        The specimens' mean was q = (1 + R) / (1 - R) times their amplitude a, so this solves
+        equivalent_amplitude(a, q a) = equivalent_amplitude(amplitude, mean). Without a correction,
+        cycles above that ratio are converted by SWT, and those below it earn no credit.
+        """
+        if (ratio := self.tested_ratio) is None:
+            return self.equivalent_amplitude(amplitude, mean)
+        q = (1 + ratio) / (1 - ratio)
+        if self.shear:
+            q, mean = abs(q), np.abs(mean)
+        if self.mean_stress == "none":
+            return np.sqrt(np.maximum((mean + amplitude) / (1 + q), amplitude) * amplitude)
+        equivalent = self.equivalent_amplitude(amplitude, mean)
+        if self.mean_stress in ("swt", "fkm"):  # these scale with the cycle
+            return equivalent / self.equivalent_amplitude(np.ones(1), np.full(1, q))
+        with np.errstate(invalid="ignore"):
+            used = max(q, 0.0) * equivalent / (self.ultimate_strength or math.inf)
+            if self.mean_stress == "goodman":
+                return equivalent / (1 + used)
+            return equivalent / (0.5 + np.sqrt(0.25 + used**2))
+
+    def breaks(self, peak: float) -> bool:
+        """Whether a stress of either sign reaches the ultimate strength."""
+        return self.ultimate_strength is not None and abs(peak) >= self.ultimate_strength
+
     def per_cycle(self, amplitude: Floats, mean: Floats) -> Floats:
         """1 / N of each cycle. It is 1 where Goodman's or Gerber's mean reaches the strength."""
-        equivalent = self.equivalent_amplitude(amplitude, mean)
+        equivalent = self.curve_amplitude(amplitude, mean)
         broken = ~np.isfinite(equivalent)
         if broken.any():
             return np.where(broken, 1.0, self._read(np.where(broken, 0.0, equivalent)))
         return self._read(equivalent)
 
     def damage(self, amplitudes: ArrayLike, means: ArrayLike, counts: ArrayLike) -> float:
-        """Miner's sum over a spectrum. Its inverse is the life, in repeats of that spectrum."""
+        """Miner's sum over a spectrum. Its inverse is the life, in repeats of that spectrum.
+
+        It is at least 1 if any stress reaches the ultimate strength.
+        """
         columns = np.broadcast_arrays(amplitudes, means, counts)
         amplitude, mean, count = table = np.array(columns, np.float64).reshape(3, -1)
         if not np.isfinite(table).all() or (amplitude < 0).any() or (count < 0).any():
             cure = "give finite values, and amplitudes and counts of zero or more"
             raise InputError("the spectrum has a missing or negative value", cure=cure)
-        return float(np.sum(count * self.per_cycle(amplitude, mean), where=amplitude > 0))
+        total = float(np.sum(count * self.per_cycle(amplitude, mean), where=amplitude > 0))
+        peak = np.max(np.abs(mean) + amplitude, where=count > 0, initial=0.0)
+        return max(total, 1.0) if self.breaks(peak) else total
 
     def _read(self, amplitude: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):

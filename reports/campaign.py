@@ -1,5 +1,6 @@
 """The report of a campaign."""
 
+import math
 from collections.abc import Iterator
 
 from rigbench.core.channel import Channel
@@ -12,8 +13,9 @@ _HEADLINES = 3
 _PLOTTED = 12
 _RANKED = 15
 _METHODS = {
-    "Counting": "Each log is counted on its own, so a cycle that spans two logs is missed. Logs "
-    "that are parts of one test belong together: analyse them with --join.",
+    "Counting": "The logs of a duty follow each other, so a cycle may span several. A life or a "
+    "service life repeats them, which closes the last open cycles. Cycles from one duty to another "
+    "are not counted.",
     "Weights": "A duty's logs are repeated until they fill its share of the service life. Totals "
     "come from exact ranges; only the plots use bins.",
     "Extrapolation": "Counts are scaled, and no load larger than those logged is added. If the "
@@ -47,7 +49,7 @@ def _findings(result: CampaignResult) -> Iterator[Finding]:
     over = f"Over {duration(life)} of service" if life else "Over the time logged"
     for channel in result.channels[:_HEADLINES]:
         if channel.damage is not None:
-            hours = f"; it reaches 1 after {number(channel.life_hours, 'h', 3)}" if logged else ""
+            hours = _life(channel.life_hours)
             tone: Tone = "bad" if channel.damage >= 1 else "plain"
             value = number(channel.damage, None, 3)
             yield Finding(f"Damage, {channel.name}", value, f"{over}{hours}.", tone)
@@ -59,6 +61,14 @@ def _findings(result: CampaignResult) -> Iterator[Finding]:
         yield Finding("Application factor K_A", number(gear["k_a"]), note)
         if gear["wear_um"] is not None:
             yield Finding("Wear", number(gear["wear_um"], "µm", 3), f"{over}.")
+
+
+def _life(hours: float | None) -> str:
+    if hours is None or math.isinf(hours):
+        return ""
+    if not hours:
+        return "; the part would break at once"
+    return f"; if the logs repeat, it reaches 1 after {number(hours, 'h', 3)}"
 
 
 def _totals(result: CampaignResult) -> Table:

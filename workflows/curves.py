@@ -77,10 +77,16 @@ class FittedCurve:
         """The life under cycles of these amplitudes at the specimens' own load ratio."""
         return self.life(amplitude * self._per_amplitude)
 
+    @property
+    def tested_amplitudes(self) -> tuple[float, float]:
+        """The lowest and the highest amplitude of the specimens."""
+        low, high = self.tested_loads
+        return low / self._per_amplitude, high / self._per_amplitude
+
     def warnings_up_to(self, amplitude: float) -> list[str]:
         """The fit's warnings, and where a damage sum up to this amplitude (Pa) leaves its tests."""
         per_mpa = self._per_amplitude * 1e6
-        low, high = (load / per_mpa for load in self.tested_loads)
+        low, high = (tested / 1e6 for tested in self.tested_amplitudes)
         tested = f"the tested amplitudes, {low:.4g} to {high:.4g} MPa"
         largest = f"the largest cycle, of amplitude {amplitude / 1e6:.4g} MPa"
         if amplitude / 1e6 > high * (1 + _ROUNDING):

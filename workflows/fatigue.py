@@ -27,14 +27,19 @@ def rainflow_for(rig: Rig, key: str | None, unit: str | None, slope: float | Non
         with _blaming(rig, f"channels.{key}.fatigue.load"):
             scale, offset = _stress_per_unit(fatigue, unit), fatigue.static_stress
         with _blaming(rig, f"channels.{key}.fatigue"):
-            curve = _curve(rig, fatigue)
+            torque = rig.channels[key].role == "torque" or converts(unit, "N*m")
             rule = DamageRule(
-                curve, fatigue.mean_stress, fatigue.ultimate_strength, fatigue.sensitivity
+                _curve(rig, fatigue),
+                fatigue.mean_stress,
+                fatigue.ultimate_strength,
+                fatigue.sensitivity,
+                shear=fatigue.stress_kind == "shear" if fatigue.stress_kind else torque,
             )
     return Rainflow(
         counting.slope if slope is None else slope,
         gate=gate,
         residue=counting.residue,
+        repeated=counting.residue if "residue" in counting.model_fields_set else "repeat",
         damage=rule,
         scale=scale,
         offset=offset,
@@ -80,12 +85,7 @@ def _curve(rig: Rig, fatigue: Fatigue) -> Curve:
     if fatigue.curve is not None:
         from rigbench.workflows.curves import load_curve
 
-        curve = load_curve(rig.resolve(fatigue.curve), fatigue.survival)
-        if fatigue.mean_stress != "none" and curve.ratio not in (None, -1):
-            cause = f"the curve was measured at the load ratio {curve.ratio:g}, not fully reversed"
-            cure = 'it holds that mean stress already, so choose "none"'
-            raise InputError(cause, place="mean_stress", cure=cure)
-        return curve
+        return load_curve(rig.resolve(fatigue.curve), fatigue.survival)
     assert fatigue.knee_amplitude and fatigue.knee_cycles and fatigue.slope  # see Fatigue
     return SNCurve(
         fatigue.knee_amplitude,

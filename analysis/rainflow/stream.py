@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rigbench.analysis.damage import DamageRule, TestedCurve
-from rigbench.analysis.rainflow.closing import CHUNK, Loops, halves
+from rigbench.analysis.rainflow.closing import CHUNK, Loops
+from rigbench.analysis.rainflow.doubts import strength_warnings
 from rigbench.analysis.rainflow.inputs import as_signal, check_counting
+from rigbench.analysis.rainflow.joining import Piece, count_residue
 from rigbench.analysis.rainflow.residue import Residue
 from rigbench.analysis.rainflow.summary import History, RainflowSummary
 from rigbench.analysis.rainflow.tally import Measure, Tally
 from rigbench.core.analyzer import Analyzer
+from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
 from rigbench.core.rig.fatigue import ResidueRule
 
@@ -25,7 +28,8 @@ class Rainflow(Analyzer):
 
     `slope` is the exponent of the pseudo-damage. The equivalent range refers to
     `equivalent_cycles`, or else to the cycles counted. The `damage` rule is applied to the stress
-    `scale * value + offset`, in Pa.
+    `scale * value + offset`, in Pa. `repeated` is the rule for the residue in a life, which repeats
+    the signal.
     """
 
     STATE = ("samples", "missing", "_open", "_closed", "_history")
@@ -40,8 +44,10 @@ class Rainflow(Analyzer):
         scale: float = 1.0,
         offset: float = 0.0,
         equivalent_cycles: float | None = None,
+        repeated: ResidueRule = "repeat",
     ) -> None:
         check_counting(gate, residue)
+        check_counting(gate, repeated)
         for name, value in (("slope", slope), ("equivalent_cycles", equivalent_cycles)):
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"{name} is {value}", cure="give a number above zero")
@@ -50,7 +56,7 @@ class Rainflow(Analyzer):
             raise InputError(f"the stress is {scale} x value + {offset}", cure=cure)
         self.samples = 0
         self.missing = 0
-        self._residue = residue
+        self._residue, self._repeated = residue, repeated
         self._equivalent_cycles = equivalent_cycles
         self.measure = Measure(float(slope), float(gate), damage, float(scale), float(offset))
         self._open = Residue(self.measure.of_halves)
@@ -90,8 +96,10 @@ class Rainflow(Analyzer):
 
     def result(self) -> RainflowSummary:
         """The count so far, with the residue."""
-        tally = self._with_residue()
-        pseudo_damage, damage = tally.totals.tolist()
+        tally = Tally(self.measure)
+        tally.merge(self._closed)
+        count_residue(self._open, self._residue, tally)
+        pseudo_damage, damage = self._with_fracture(tally.totals)
         cycles = float(tally.cells.sum())
         return RainflowSummary(
             cycles=cycles,
@@ -107,7 +115,12 @@ class Rainflow(Analyzer):
             crossings=tally.crossings(),
             history=self._history_to(pseudo_damage, damage),
             warnings=tuple(self._warnings(tally)),
+            piece=self.piece(),
         )
+
+    def piece(self) -> Piece:
+        """The count so far, with the residue still open."""
+        return Piece.of(self._closed, self._open, self._residue, self._repeated)
 
     def _take(self, loops: Loops) -> None:
         if len(top := self._open.top):  # the extremes of a signal are always in its residue
@@ -117,20 +130,12 @@ class Rainflow(Analyzer):
     def _so_far(self) -> list[float]:
         totals = self._closed.totals
         totals = totals if self._residue == "drop" else totals + self._open.weight()
-        return [totals.item(0), totals.item(1)]
+        return self._with_fracture(totals)
 
-    def _with_residue(self) -> Tally:
-        tally = Tally(self.measure)
-        tally.merge(self._closed)
-        if self._residue == "half":
-            for page in self._open.pages():
-                tally.add(halves(page), 0.5)
-        elif self._residue == "repeat":
-            twice = Residue(self.measure.of_halves)
-            for _ in range(2):
-                for page in self._open.pages():
-                    twice.push(page, tally.add)
-        return tally
+    def _with_fracture(self, totals: Floats) -> list[float]:
+        """The pseudo-damage, and the damage: at least 1 once the strength has been reached."""
+        broken = self.measure.breaks(self._closed.low, self._closed.high)
+        return [totals.item(0), max(totals.item(1), float(broken))]
 
     def _thin_history(self, samples: int, force: bool = False) -> int:
         """Keep the first point at or after each multiple of the spacing that suits `samples`."""
@@ -155,8 +160,9 @@ class Rainflow(Analyzer):
         if not (measure.rule and tally.max_range):
             return 0.0
         amplitude = np.array([abs(measure.scale) * tally.max_range / 2])
-        mean = np.array([measure.scale * (tally.low + tally.high) / 2 + measure.offset])
-        return measure.rule.equivalent_amplitude(amplitude, mean).item()
+        mean = measure.stress(np.array([(tally.low + tally.high) / 2]))
+        found = measure.rule.curve_amplitude(amplitude, mean).item()
+        return math.inf if math.isnan(found) else found
 
     def _warnings(self, tally: Tally) -> list[str]:
         measure, warnings = self.measure, []
@@ -172,14 +178,7 @@ class Rainflow(Analyzer):
             )
         if measure.rule and isinstance(measure.rule.curve, TestedCurve):
             warnings += measure.rule.curve.warnings_up_to(self._largest_amplitude(tally))
-        if measure.rule and (strength := measure.rule.ultimate_strength) and tally.max_range:
-            peak = max(measure.scale * tally.low, measure.scale * tally.high) + measure.offset
-            if peak >= strength:
-                warnings.append(
-                    f"The stress reaches {peak / 1e6:.4g} MPa, and the ultimate strength is"
-                    f" {strength / 1e6:.4g} MPa: the part would break, whatever the damage sum."
-                )
-        return warnings
+        return warnings + strength_warnings(measure, tally.low, tally.high)
 
 
 def _spacing(samples: int) -> int:

@@ -1,6 +1,6 @@
 """What counting a stream comes to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,8 @@ from rigbench.core.result import plain
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from rigbench.analysis.rainflow.joining import Piece
 
 
 class Crossings(NamedTuple):
@@ -34,6 +36,7 @@ class RainflowSummary:
 
     `pseudo_damage` is the sum of count x range^slope. `equivalent_cycles` cycles of
     `equivalent_range` give the same sum. `damage` is Miner's sum, or None without a rule.
+    `piece` is the count with its residue still open, for joining it to others or to itself.
     """
 
     cycles: float
@@ -49,6 +52,7 @@ class RainflowSummary:
     crossings: Crossings
     history: History
     warnings: tuple[str, ...]
+    piece: "Piece | None" = field(default=None, repr=False)
 
     @property
     def equivalent_range(self) -> float:

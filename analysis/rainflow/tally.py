@@ -26,6 +26,29 @@ class Measure:
     scale: float
     offset: float
 
+    def stress(self, values: Floats) -> Floats:
+        """The stress at these values. Shear has no sign, so its `offset` always adds to it."""
+        if self.offset and self.rule and self.rule.shear:
+            return np.abs(values * self.scale) + abs(self.offset)
+        return values * self.scale + self.offset
+
+    def peak(self, low: float, high: float) -> float:
+        """The largest magnitude of the stress of a signal between these values; 0 without any."""
+        return float(np.abs(self.stress(np.array([low, high]))).max()) if low <= high else 0.0
+
+    def breaks(self, low: float, high: float) -> bool:
+        """Whether a signal between these values reaches the ultimate strength."""
+        rule = self.rule
+        return bool(rule and rule.ultimate_strength and rule.breaks(self.peak(low, high)))
+
+    def per_cycle(self, ranges: Floats, means: Floats) -> Floats:
+        """1 / N of cycles in the signal's unit, and at least 1 where they reach the strength."""
+        assert self.rule is not None
+        amplitudes, stresses = ranges * abs(self.scale / 2), self.stress(means)
+        each = np.where(ranges > 0, self.rule.per_cycle(amplitudes, stresses), 0.0)
+        strength = self.rule.ultimate_strength or math.inf
+        return np.maximum(each, np.abs(stresses) + amplitudes >= strength)
+
     def of_halves(self, loops: Loops) -> Floats:
         """The pseudo-damage and the damage of half cycles."""
         sums, loops = np.zeros((2, 2)), loops.gated(self.gate)
@@ -40,7 +63,7 @@ class Measure:
         for start in range(0, len(loops.lows), _BATCH):
             lows, highs = (ends[start : start + _BATCH] for ends in loops)
             amplitudes = (highs - lows) * abs(self.scale / 2)
-            means = (highs + lows) * (self.scale / 2) + self.offset
+            means = self.stress((highs + lows) * 0.5)
             add_terms(self.rule.per_cycle(amplitudes, means), weight, total)
 
 

@@ -31,7 +31,8 @@ class Counting(Section):
     slope: Positive = 5.0
     """The exponent of the pseudo-damage and the equivalent range. `--slope` wins over it."""
     residue: ResidueRule = "half"
-    """Reversals that never close count as half cycles, as if the log repeated, or not at all."""
+    """Reversals that never close count as half cycles, as if the log repeated, or not at all.
+    Unless this is given, a life or a service life, which repeats the log, uses `"repeat"`."""
     equivalent_cycles: Positive | None = None
     """The number of cycles that the equivalent range refers to. Default: those counted."""
     gate: dict[str, ChannelQuantity] = Field(default_factory=dict)
@@ -45,6 +46,8 @@ class Fatigue(Section):
     """A value of the channel, such as `"100 N*m"`. Not needed if the channel is a stress."""
     stress: Annotated[float, Unit("Pa")] | None = None
     """The stress that `load` causes. Stress is proportional to the channel."""
+    stress_kind: Literal["normal", "shear"] | None = None
+    """The sign of a shear stress means nothing. Default: shear for a torque, and else normal."""
     static_stress: Annotated[float, Unit("Pa")] = 0.0
     """A stress that is always there, as from a preload. It adds to each cycle's mean."""
     curve: str | None = None
@@ -62,9 +65,11 @@ class Fatigue(Section):
     survival: Annotated[float, Field(gt=0, lt=1), Unit("1")] = 0.5
     """The share of parts that outlive the curve. Any other than 50 % needs a scatter."""
     mean_stress: MeanStress = "none"
-    """The correction for each cycle's mean stress."""
+    """The correction for each cycle's mean stress. With `"none"`, a curve file still converts
+    the cycles above its own load ratio, by SWT."""
     ultimate_strength: Stress | None = None
-    """The tensile strength, for Goodman and Gerber. A stress that reaches it gets a warning."""
+    """The tensile strength, or for shear the shear strength. Goodman and Gerber need it. A stress
+    of either sign that reaches it gives a life of zero."""
     sensitivity: Annotated[float, Field(ge=0, lt=1)] | None = None
     """The mean-stress sensitivity M, for FKM."""
 

@@ -33,13 +33,16 @@ def result(signal, changes, unit="kN*m", key="shaft", slope=None):
         ({"miner": "original"}, "kN*m", 1, 1e-6),
         ({"load": None, "stress": None}, "N/mm^2", 200, 1e-6),
         ({"mean_stress": "swt", "static_stress": "200 MPa"}, "kN*m", 1, 32e-6),
-        ({"mean_stress": "swt", "stress": "-20 MPa"}, "kN*m", 1, 0),
+        ({"mean_stress": "swt", "stress": "-20 MPa"}, "kN*m", 1, 2**2.5 * 1e-6),
+        ({"mean_stress": "swt", "stress": "-20 MPa", "stress_kind": "normal"}, "kN*m", 1, 0),
+        ({"mean_stress": "swt", "load": "100 N"}, "kN", -1, 0),
+        ({"mean_stress": "swt", "load": "100 N", "stress_kind": "shear"}, "kN", -1, 2**2.5 * 1e-6),
     ],
 )
 def test_a_channel_becomes_stress_and_damage(changes, unit, peak, damage):
     found = result([0, peak, 0], {TABLE + key: value for key, value in changes.items()}, unit)
     assert found.damage == pytest.approx(damage, rel=1e-9, abs=0)
-    assert found.max_range == peak
+    assert found.max_range == abs(peak)
 
 
 def test_counting_settings():
@@ -92,5 +95,7 @@ def test_a_fitted_curve_brings_its_warnings_and_its_own_mean_stress(tmp_path):
     found = result([0, 1, 0], changes)
     assert found.damage == pytest.approx(1e-6)
     assert "curve.json: few specimens" in found.warnings
-    with pytest.raises(InputError, match=r"fatigue\.mean_stress: .*load ratio 0\.1"):
-        result([], {**changes, TABLE + "mean_stress": "swt"})
+    for correction in ("goodman", "gerber", "swt", "fkm"):  # a cycle of the tests stays as it is
+        rule = {"mean_stress": correction, "ultimate_strength": "300 MPa", "sensitivity": 0.3}
+        found = result([1 / 9, 10 / 9, 1 / 9], changes | {TABLE + k: v for k, v in rule.items()})
+        assert found.damage == pytest.approx(1e-6, rel=1e-9)

@@ -1,25 +1,34 @@
 """Adding logs up, each duty weighted by its share of the time."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from rigbench.analysis.rainflow.joining import Totals
 from rigbench.analysis.rainflow.matrix import Matrix
+from rigbench.analysis.rainflow.service import Use
+from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
 from rigbench.core.rig.campaign import Campaign
 from rigbench.core.rig.model import Rig
-from rigbench.core.units import conversion_between
 from rigbench.workflows.campaigning.entry import Entry
+from rigbench.workflows.channel_life import CountedLog, life_of_logs, services
 
 
 @dataclass(frozen=True)
 class Combined:
-    """One channel over the service life, in `unit`. `shares` of its damage are by log, falling."""
+    """One channel over the service life, in `unit`. `shares` of its damage are by log, falling.
+
+    `life_hours` is the time until Miner's sum is 1 if the logs repeat, and None without an S-N
+    curve or without time.
+    """
 
     name: str
     unit: str | None
@@ -31,18 +40,12 @@ class Combined:
     seconds: float | None
     matrix: Matrix
     shares: dict[str, float]
+    life_hours: float | None
 
     @property
     def equivalent_range(self) -> float:
         """The constant range that does the same damage in as many cycles."""
         return math.pow(self.pseudo_damage / self.cycles, 1 / self.slope) if self.cycles else 0.0
-
-    @property
-    def life_hours(self) -> float | None:
-        """Until Miner's sum is 1. None without an S-N curve or without time."""
-        if self.damage is None or self.seconds is None:
-            return None
-        return self.seconds / 3600 / self.damage if self.damage else math.inf
 
 
 def duty_of(log: Path, rig: Rig) -> str:
@@ -58,10 +61,28 @@ def duty_of(log: Path, rig: Rig) -> str:
     return names[0] if duties else ""
 
 
-def weights(entries: Sequence[Entry], rig: Rig) -> tuple[list[float], float | None]:
-    """How often each log counts, and the seconds that they then stand for."""
+def in_order(entries: Sequence[Entry]) -> list[Entry]:
+    """The logs as they followed each other: by their times, if no two overlap.
+
+    Otherwise they stay as given, except that names in alphabetical order go by their numbers.
+    """
+    spans = sorted(entry.span for entry in entries if entry.span)
+    if len(spans) == len(entries) and all(a[1] <= b[0] for a, b in pairwise(spans)):
+        return sorted(entries, key=lambda entry: entry.span or ())
+    if any(a.log > b.log and str(a.log) > str(b.log) for a, b in pairwise(entries)):
+        return list(entries)
+    return sorted(entries, key=lambda e: re.sub(r"\d+", lambda n: n[0].zfill(20), str(e.log)))
+
+
+def weights(
+    entries: Sequence[Entry], rig: Rig, running: Sequence[float | None] | None = None
+) -> tuple[list[float], float | None]:
+    """How often each log counts, and the seconds that they then stand for.
+
+    `running` gives the seconds of one channel in each log. Default: those of its first load.
+    """
     campaign: Campaign = rig.campaign
-    lengths = [entry.seconds or 0.0 for entry in entries]
+    lengths = [seconds or 0.0 for seconds in running or (entry.seconds for entry in entries)]
     if not (campaign.duties or campaign.service_life):
         return [1.0] * len(entries), sum(lengths) if all(lengths) else None
     if not all(lengths):
@@ -81,13 +102,13 @@ def weights(entries: Sequence[Entry], rig: Rig) -> tuple[list[float], float | No
 def combine(entries: Sequence[Entry], rig: Rig, warnings: list[str]) -> Iterator[Combined]:
     """Each load channel that the logs have. One that cannot be added up gets a warning."""
     groups: dict[str, list[tuple[Entry, dict[str, Any]]]] = {}
-    for entry in entries:
+    for entry in in_order(entries):
         for channel in entry.found["channels"]:
-            if channel["name"] in entry.matrices and channel["samples"]:
+            if channel["name"] in entry.pieces and len(entry.pieces[channel["name"]].open):
                 groups.setdefault(channel["key"] or channel["name"], []).append((entry, channel))
     for name, group in groups.items():
         try:
-            yield _channel(name, group, rig)
+            yield _channel(name, group, rig, warnings)
         except InputError as error:
             warnings.append(f"{name} is not combined: {error}.")
         else:
@@ -95,41 +116,44 @@ def combine(entries: Sequence[Entry], rig: Rig, warnings: list[str]) -> Iterator
                 warnings.append(f"{name} is in only {len(group)} of the {len(entries)} logs.")
 
 
-def _channel(name: str, group: list[tuple[Entry, dict[str, Any]]], rig: Rig) -> Combined:
-    counts, seconds = weights([entry for entry, _ in group], rig)
-    unit, slope = group[0][1]["unit"], group[0][1]["rainflow"]["slope"]
-    rows, matrices = [], []
-    for (entry, channel), weight in zip(group, counts, strict=True):
-        if (channel["unit"] is None) != (unit is None):
-            raise InputError("only some logs give its unit", cure="give it in the rig file")
-        change = conversion_between(channel["unit"] or "", unit or "")
-        counted = channel["rainflow"]
-        pseudo_damage, damage = (
-            math.inf if value is None else value  # JSON has no infinity
-            for value in (counted["pseudo_damage"], counted.get("damage", 0.0))
-        )
-        sums = (counted["cycles"], pseudo_damage * change.scale**slope, damage)
-        rows.append([weight * value for value in sums] + [counted["max_range"] * change.scale])
-        matrices.append((entry.matrices[channel["name"]].converted(change), weight))
-    cycles, pseudo_damages, damages, ranges = np.array(rows).T
-    has_curve = "damage" in group[0][1]["rainflow"]
-    harm = damages if damages.any() else pseudo_damages
-    total = float(harm.sum()) or 1.0
-    shares = {
-        str(group[i][0].log): float(harm[i]) / total for i in np.argsort(-harm, kind="stable")
-    }
+def _channel(
+    name: str, group: list[tuple[Entry, dict[str, Any]]], rig: Rig, warnings: list[str]
+) -> Combined:
+    entries, duties = [entry for entry, _ in group], rig.campaign.duties
+    counts, seconds = weights(entries, rig, [channel["seconds"] for _, channel in group])
+    logs = [
+        CountedLog(Use(e.pieces[c["name"]], times, duty_of(e.log, rig)), c["unit"], c["seconds"])
+        for (e, c), times in zip(group, counts, strict=True)
+    ]
+    life = life_of_logs(name, logs, sum(duty.share for duty in duties.values()) or 1.0)
+    warnings += life.warnings if life else ()
+    parts, harm = [], np.zeros((len(logs), 2))  # each log's damage and pseudo-damage
+    for service, places in services(logs, repeated=bool(duties or rig.campaign.service_life)):
+        parts.append((service.totals, 1.0))
+        harm[places] = service.by_log()
+    totals = Totals.combined(parts)
+    pieces = [log.use.piece for log in logs]
+    broken = np.array([log.use.times > 0 and log.use.piece.broken for log in logs])
+    damages = np.maximum(harm[:, 0], broken)
+    damage = max(totals.damage, float(broken.any()))
     return Combined(
         name=name,
-        unit=unit,
-        slope=slope,
-        cycles=float(cycles.sum()),
-        max_range=float(ranges.max()),
-        pseudo_damage=float(pseudo_damages.sum()),
-        damage=float(damages.sum()) if has_curve else None,
+        unit=logs[0].unit,
+        slope=pieces[0].measure.slope,
+        cycles=totals.cycles,
+        max_range=totals.max_range,
+        pseudo_damage=totals.pseudo_damage,
+        damage=damage if any(piece.measure.rule for piece in pieces) else None,
         seconds=seconds,
-        matrix=Matrix.combined(matrices),
-        shares=shares,
+        matrix=totals.matrix,
+        shares=_shares(entries, damages if damages.any() else harm[:, 1]),
+        life_hours=life.hours if life else None,
     )
+
+
+def _shares(entries: Sequence[Entry], harm: Floats) -> dict[str, float]:
+    total = float(harm.sum()) or 1.0
+    return {str(entries[i].log): float(harm[i]) / total for i in np.argsort(-harm, kind="stable")}
 
 
 def combine_gear(entries: Sequence[Entry], rig: Rig) -> dict[str, float | None]:

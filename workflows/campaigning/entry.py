@@ -4,48 +4,55 @@ import hashlib
 import json
 import zipfile
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from rigbench.analysis.rainflow.joining import Piece, Totals
 from rigbench.analysis.rainflow.matrix import Matrix
 from rigbench.core.checksum import checksums
+from rigbench.core.errors import RigbenchError
 from rigbench.core.files import new_file
 from rigbench.core.rig.model import Rig
+from rigbench.workflows.analyzing.logs import rig_for
 from rigbench.workflows.analyzing.result import Analysis
+from rigbench.workflows.fatigue import rainflow_for
 from rigbench.workflows.finding import version
+
+_FORMAT = 2
+"""Raise it when an entry's layout changes, or a method behind its figures."""
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One log's JSON, and its loads' matrices by channel; or else why it failed.
+    """One log's JSON, and its loads' counts by channel; or else why it failed.
 
-    `seconds` is the time that has samples, or None for a log without time.
+    `seconds` is the running time of its first load, and `span` the times of that load's first and
+    last sample. Both are None for a log without time.
     """
 
     log: Path
     found: dict[str, Any] = field(default_factory=dict)
-    matrices: dict[str, Matrix] = field(default_factory=dict)
+    pieces: dict[str, Piece] = field(default_factory=dict)
     seconds: float | None = None
     error: str | None = None
     reused: bool = False
+    span: tuple[float, float] | None = None
 
 
 def entry_of(log: Path, analysis: Analysis) -> Entry:
     """An analysis, cut down to what a campaign needs."""
     loads = [channel for channel in analysis.channels if channel.is_load] or analysis.channels
-    matrices = {c.name: c.rainflow.matrix for c in loads if c.rainflow}
-    seconds = None
-    if loads and (rate := loads[0].rate_hz) and loads[0].history.samples:
-        history = loads[0].history
-        seconds = history.samples / rate
-        if not any(gap.clock == loads[0].clock for gap in analysis.gaps):  # steps may be uneven
-            seconds = history.end - float(history.time[0]) + 1 / rate
+    pieces = {c.name: c.rainflow.piece for c in loads if c.rainflow and c.rainflow.piece}
     digest = " ".join(checksums(analysis.sources).values())
-    return Entry(log, {**analysis.to_json(), "sha256": digest}, matrices, seconds)
+    entry = Entry(log, {**analysis.to_json(), "sha256": digest}, pieces)
+    if timed := next((channel for channel in loads if channel.seconds), None):
+        span = float(timed.history.time[0]), timed.history.end
+        return replace(entry, seconds=timed.seconds, span=span)
+    return entry
 
 
 class Cache:
@@ -54,11 +61,13 @@ class Cache:
     def __init__(
         self, folder: Path | None, rig: Rig, channels: Sequence[str] | None, slope: float | None
     ) -> None:
-        self._folder = folder
+        self._folder, self._rig, self._slope = folder, rig if rig.text else None, slope
         curves = (c.fatigue.curve for c in rig.channels.values() if c.fatigue and c.fatigue.curve)
         files = checksums(path for path in map(rig.resolve, curves) if path.is_file())
         described = {key: value for key, value in rig if key != "campaign"}
-        self._settings = repr((metadata.version("rigbench"), described, channels, slope, files))
+        release = metadata.version("rigbench"), _FORMAT
+        written = sorted(rig.rainflow.model_fields_set)  # a default residue rule differs from it
+        self._settings = repr((release, described, written, channels, slope, files))
 
     def stamp(self, log: Path) -> str:
         """Take it before reading the log, so that a change during the reading is noticed."""
@@ -71,24 +80,42 @@ class Cache:
         try:
             with self._file(log).open("rb") as file, np.load(file, allow_pickle=False) as stored:
                 head = json.loads(stored["head"].tobytes())
-                grids = enumerate(head["grids"].items())
-                matrices = {name: Matrix(stored[f"m{i}"], *grid) for i, (name, grid) in grids}
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+                if head["stamp"] != stamp:
+                    return None
+                pieces = self._pieces(log, head, stored)
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, RigbenchError):
             return None
-        if head["stamp"] != stamp:
-            return None
-        return Entry(log, head["found"], matrices, head["seconds"], reused=True)
+        span = head["span"] and tuple(head["span"])
+        return Entry(log, head["found"], pieces, head["seconds"], reused=True, span=span)
 
     def put(self, entry: Entry, stamp: str) -> None:
         """Store an entry. A failure is not stored, and so is tried again."""
         if self._folder is None or entry.error is not None:
             return
-        grids = {name: (matrix.width, matrix.first) for name, matrix in entry.matrices.items()}
-        head = {"stamp": stamp, "found": entry.found, "seconds": entry.seconds, "grids": grids}
-        arrays: dict[str, Any] = {f"m{i}": m.counts for i, m in enumerate(entry.matrices.values())}
+        arrays: dict[str, Any] = {}
+        closed = {}
+        for i, (name, piece) in enumerate(entry.pieces.items()):
+            each, matrix = piece.closed, piece.closed.matrix
+            sums = each.cycles, each.pseudo_damage, each.damage, each.max_range
+            closed[name] = sums, (matrix.width, matrix.first)
+            arrays |= {f"matrix{i}": matrix.counts, f"open{i}": piece.open}
+        head: dict[str, Any] = {"stamp": stamp, "found": entry.found, "closed": closed}
+        head |= {"seconds": entry.seconds, "span": entry.span}
         arrays["head"] = np.frombuffer(json.dumps(head).encode(), np.uint8)
         with new_file(self._file(entry.log), replace=True) as scratch:
             np.savez_compressed(scratch, **arrays)
+
+    def _pieces(self, log: Path, head: dict[str, Any], stored: Any) -> dict[str, Piece]:
+        """The stored counts, each with the settings that the rig gives its channel."""
+        rig, pieces = rig_for(log, self._rig), {}
+        channels = {channel["name"]: channel for channel in head["found"]["channels"]}
+        for i, (name, (sums, grid)) in enumerate(head["closed"].items()):
+            counter = rainflow_for(rig, channels[name]["key"], channels[name]["unit"], self._slope)
+            cycles, pseudo_damage, damage, max_range = sums
+            matrix = Matrix(stored[f"matrix{i}"], *grid)
+            closed = Totals(cycles, pseudo_damage, damage, max_range, matrix)
+            pieces[name] = replace(counter.piece(), closed=closed, open=stored[f"open{i}"])
+        return pieces
 
     def _file(self, log: Path) -> Path:
         assert self._folder is not None

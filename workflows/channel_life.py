@@ -1,0 +1,118 @@
+"""The life of a channel with a `fatigue` table, when its logs repeat."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from rigbench.analysis.rainflow.doubts import Doubts, strength_warnings
+from rigbench.analysis.rainflow.joining import Piece
+from rigbench.analysis.rainflow.service import Service, Use
+from rigbench.core.errors import InputError
+from rigbench.core.units import conversion_between
+
+if TYPE_CHECKING:
+    from rigbench.workflows.analyzing.channel import ChannelResult
+
+
+@dataclass(frozen=True)
+class ChannelLife:
+    """Miner's sum in each second of running, and the `hours` until it is 1.
+
+    A stress that reaches the ultimate strength makes `per_second` infinite and `hours` zero.
+    Each warning starts with the channel's name.
+    """
+
+    per_second: float
+    hours: float
+    warnings: tuple[str, ...]
+
+    def hours_left(self, damage: float) -> float:
+        """The hours that remain after this damage."""
+        return self.hours * (1 - damage) if damage < 1 else 0.0
+
+
+class CountedLog(NamedTuple):
+    """One channel of one log: its count in `unit`, and its running time, if it has a clock."""
+
+    use: Use
+    unit: str | None
+    seconds: float | None
+
+
+def channel_lives(
+    logs: Mapping[str, Sequence[tuple["ChannelResult", float, str]]], running: float = 1.0
+) -> dict[str, ChannelLife]:
+    """The lives of channels, by their keys. One without a damage rule or without time has none.
+
+    Args:
+        logs: By key, that channel in each log, how often the log counts, and its duty's name.
+            The logs of a duty follow each other in this order, and then start again.
+        running: The share of the time that the duties fill. The rest is free of load, and counts
+            in the hours.
+    """
+    lives = {}
+    for key, channels in logs.items():
+        counted = [
+            CountedLog(Use(channel.rainflow.piece, times, duty), channel.unit, channel.seconds)
+            for channel, times, duty in channels
+            if channel.rainflow and channel.rainflow.piece and len(channel.rainflow.piece.open)
+        ]
+        if counted and (life := life_of_logs(channels[0][0].name, counted, running)):
+            lives[key] = life
+    return lives
+
+
+def channel_life(channel: "ChannelResult") -> ChannelLife | None:
+    """The life if one log repeats. None without a damage rule or without time."""
+    return channel_lives({"": [(channel, 1.0, "")]}).get("")
+
+
+def life_of_logs(name: str, logs: Sequence[CountedLog], running: float) -> ChannelLife | None:
+    """The life of the channel `name`, as for `channel_lives`."""
+    logs = [log for log in logs if log.use.times]
+    seconds = sum(log.use.times * (log.seconds or 0.0) for log in logs)
+    if not seconds or any(log.seconds is None for log in logs):
+        return None
+    if not any(log.use.piece.measure.rule for log in logs):
+        return None
+    rated = [each for each, _ in services(logs, True) if each.uses[0].piece.measure.rule]
+    for service in rated:
+        measure = service.uses[0].piece.measure
+        if measure.breaks(*service.extremes):
+            texts = strength_warnings(measure, *service.extremes)
+            return ChannelLife(math.inf, 0.0, tuple(f"{name}: {text}" for text in texts))
+    damage, texts = sum(service.totals.damage for service in rated), []
+    for service in rated if math.isfinite(damage) else ():
+        texts += Doubts(service, damage, seconds / running, running < 0.999).warnings()
+    hours = seconds / running / 3600 / damage if damage else math.inf
+    return ChannelLife(damage / seconds, hours, tuple(f"{name}: {t}" for t in dict.fromkeys(texts)))
+
+
+def services(logs: Sequence[CountedLog], repeated: bool) -> list[tuple[Service, list[int]]]:
+    """The logs in the first one's unit, with their places in `logs`.
+
+    There is one service, unless runs bring rig files of their own that count differently.
+    """
+    unit, groups = logs[0].unit, list[tuple[list[Use], list[int]]]()
+    for index, log in enumerate(logs):
+        if (log.unit is None) != (unit is None):
+            raise InputError("only some logs give its unit", cure="give it in the rig file")
+        piece = log.use.piece.converted(conversion_between(log.unit or "", unit or ""))
+        group = next((group for group in groups if _alike(group[0][0].piece, piece)), None)
+        if group is None:
+            groups.append(group := ([], []))
+        group[0].append(log.use._replace(piece=piece))
+        group[1].append(index)
+    return [
+        (Service(uses, uses[0].piece.repeated if repeated else uses[0].piece.once), places)
+        for uses, places in groups
+    ]
+
+
+def _alike(one: Piece, other: Piece) -> bool:
+    a, b = one.measure, other.measure
+    if (a.rule, a.slope, one.once, one.repeated) != (b.rule, b.slope, other.once, other.repeated):
+        return False
+    stress = math.isclose(a.scale, b.scale) and math.isclose(a.offset, b.offset, abs_tol=1e-3)
+    return math.isclose(a.gate, b.gate) and (a.rule is None or stress)
