@@ -9,7 +9,8 @@ METHODS = {
     "bending E d/(m z). A tooth's force is the belt's pull, shared equally by the teeth in mesh. "
     "Each pass of the belt counts one cycle on each pulley.",
     "Belt life": "Miner's sum on each part's curve at the stated reliability; loads under the "
-    f"endurance limit do no damage. The library's curves are from {SOURCE}.",
+    "endurance limit do no damage. A cycle is converted to a curve file's load ratio by SWT where "
+    f"that shortens the life. The library's curves are from {SOURCE}.",
 }
 
 

@@ -105,6 +105,17 @@ class FittedCurve:
             return high
         return (high - low) / (2 if self.measure == "amplitude" else 1)
 
+    def converted_load(self, low: Floats, high: Floats) -> Floats:
+        """The load, in the curve's own measure, that does at its ratio R what these cycles do.
+
+        By Smith, Watson and Topper, maximum x amplitude stays the same. At R, the amplitude is
+        (1 - R) / 2 of the maximum. Without a ratio the cycles stay as they are.
+        """
+        if self.ratio is None:
+            return self.load_of(low, high)
+        product = np.maximum(high, 0) * (high - low) / 2
+        return np.sqrt(product * (1 - self.ratio) / 2) * self._per_amplitude
+
     def life(self, load: Floats) -> Floats:
         """The cycles to failure under loads in the curve's own measure."""
         return self.model.cycles(np.asarray(load, dtype=np.float64) / self.scale, self.survival)

@@ -21,6 +21,9 @@ class PartCurve(Protocol):
     def load_of(self, low: Floats, high: Floats) -> Floats:
         """Cycles in the curve's own measure."""
 
+    def converted_load(self, low: Floats, high: Floats) -> Floats:
+        """The same, after converting them to the load ratio of the curve's tests."""
+
     def life(self, load: Floats) -> Floats:
         """Cycles to failure."""
 
@@ -65,7 +68,11 @@ class RevolutionsAtTorque(Analyzer):
 
 @dataclass(frozen=True)
 class PartLife:
-    """`minimum` and `maximum` are those of the heaviest cycle; `damage` is by torque."""
+    """`minimum` and `maximum` are those of the heaviest cycle; `damage` is by torque.
+
+    `hours` takes each cycle as it is or converted to the curve's load ratio, whichever does more
+    damage. `unconverted_hours` and `converted_hours` take all cycles in the one way.
+    """
 
     hours: float
     passes: float
@@ -73,6 +80,8 @@ class PartLife:
     maximum: float
     damage: Floats
     extrapolated: bool
+    unconverted_hours: float
+    converted_hours: float
 
 
 def part_life(
@@ -80,8 +89,17 @@ def part_life(
 ) -> PartLife:
     """The life if `passes` of the belt, each with these `cycles`, repeat every `seconds`."""
     low, high = np.array(cycles).transpose(1, 0, 2)
-    load = curve.load_of(low, high)
-    damage = passes / np.maximum(curve.life(load.ravel()).reshape(load.shape), 0.5)
+
+    def damage_at(load: Floats) -> Floats:
+        return passes / np.maximum(curve.life(load.ravel()).reshape(load.shape), 0.5)
+
+    def hours_at(load: Floats) -> float:
+        total = float(damage_at(load).sum())
+        return seconds / 3600 / total if total else math.inf
+
+    own, converted = curve.load_of(low, high), curve.converted_load(low, high)
+    load = np.maximum(own, converted)
+    damage = damage_at(load)
     total, untested = float(damage.sum()), curve.untested(load)
     heaviest = np.unravel_index(high.argmax(), high.shape)
     repeats = 1 / total if total else math.inf
@@ -92,4 +110,6 @@ def part_life(
         float(high[heaviest]),
         damage.sum(axis=0),
         bool(damage[untested].sum() > 0.01 * total if total else untested[heaviest]),
+        hours_at(own),
+        hours_at(converted),
     )

@@ -31,16 +31,15 @@ def belt_life(rig: Rig, log: Log | None = None, progress: Progress = no_progress
         duty, warnings = (
             (constant_duty(belt), []) if log is None else measured_duty(rig, belt, log, progress)
         )
-        parts = {
-            "cord": _own_cord(belt, duty, curves.get("cord")),
-            "tooth": _tooth(belt, duty, curves.get("tooth")),
-        }
+        parts = {key: assess(belt, duty, curves.get(key)) for key, assess in _PARTS.items()}
     except InputError as error:
         raise error.at(rig.file) from None
     cords = [_library_cord(belt, duty, name) for name in CORDS] if belt.cords else []
     cords.sort(key=_merit, reverse=True)
     found = {key: part for key, part in parts.items() if part}
     warnings += [f"Belt: {doubt}." for doubt in _doubts(belt, duty, found)]
+    for key, curve in curves.items():
+        warnings += [f"Belt: {doubt}." for doubt in _ratio_doubts(key, belt, duty, curve)]
     warnings += [warning for curve in curves.values() for warning in curve.warnings]
     return BeltLife(
         belt.reliability,
@@ -125,6 +124,39 @@ def _tooth(belt: Belt, duty: TorqueSpectrum, curve: FittedCurve | None) -> Part 
     return replace(part, unverified=belt.tooth is not None)
 
 
+_PARTS = {"cord": _own_cord, "tooth": _tooth}
+
+
+def _ratio_doubts(key: str, belt: Belt, duty: TorqueSpectrum, curve: FittedCurve) -> Iterator[str]:
+    """Where a part's cycles are not at the load ratio of its curve file."""
+    # The worst likely tests: maxima at a high ratio, or else fully reversed cycles.
+    worst = 0.5 if curve.measure == "maximum" else -1.0
+    ratio = worst if curve.ratio is None else curve.ratio
+    part = _PARTS[key](belt, duty, replace(curve, ratio=ratio))
+    assert part is not None
+    life, tests = part.life, f"the {key}'s curve was tested at the load ratio {ratio:g}"
+    if curve.ratio is None:
+        figure = f"; at a ratio of {ratio:g} it would last {_hours(life.hours)}"
+        yield (
+            f"the {key}'s curve does not give its load ratio, so the mean load is not covered"
+            f"{figure * (life.hours < life.unconverted_hours)}. Fit it again with --ratio"
+        )
+    elif life.unconverted_hours > 1.02 * life.hours:
+        yield (
+            f"{tests}, so its cycles were converted to that ratio by SWT; without that it would "
+            f"last {_hours(life.unconverted_hours)}"
+        )
+    elif life.converted_hours > 1.1 * life.hours:
+        yield (
+            f"{tests}, and the belt's milder cycles earn no credit; by SWT it would last "
+            f"{_hours(life.converted_hours)}"
+        )
+
+
+def _hours(hours: float) -> str:
+    return f"{float(f'{hours:.3g}'):g} h" if math.isfinite(hours) else "without limit"
+
+
 def _doubts(belt: Belt, duty: TorqueSpectrum, parts: dict[str, Part]) -> Iterator[str]:
     for key, part in parts.items():
         if part.life.extrapolated:
@@ -140,7 +172,10 @@ def _doubts(belt: Belt, duty: TorqueSpectrum, parts: dict[str, Part]) -> Iterato
         yield "the slack span loses all its tension, so the belt may jump teeth; raise pretension"
     if belt.cord and not belt.cord_curve:
         if duty.torque.any():
-            yield "the library's cords were tested without torque; its pull is added as tension"
+            yield (
+                "the library's cords were tested without torque; its pull is added as tension, "
+                "and the change of load ratio is not covered"
+            )
         if conflict := CORDS[belt.cord].conflict:
             yield f"for cord {belt.cord}, {conflict}"
     if belt.tooth:
