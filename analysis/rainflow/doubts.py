@@ -127,6 +127,14 @@ class Doubts:
                 'The mean stress is large, and mean_stress = "none" leaves it out. '
                 f'With "swt" {self._life_at(by_swt)}.'
             )
+        elif rule.mean_stress == "none":
+            measure = replace(self.measure, rule=replace(rule, mean_stress="swt"))
+            other = self._damage_if(replace(measure, scale=-measure.scale))
+            if other > LARGE * self.damage:
+                yield (
+                    'The mean stress is large and compressive, and mean_stress = "none" leaves it '
+                    f'out. If it is in fact tensile, with "swt" {self._life_at(other)}.'
+                )
 
     def _omitted(self) -> Iterator[str]:
         curve = self.rule.curve

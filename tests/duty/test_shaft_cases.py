@@ -13,6 +13,7 @@ import rainflow
 
 from rigbench.core import parse_rig
 from rigbench.workflows import analyze, campaign, life
+from rigbench.workflows.channel_life import channel_life, channel_lives
 
 SHAFT = """
 [channels.torque]
@@ -125,6 +126,48 @@ def test_a_split_log_gives_the_life_of_the_whole_in_any_units_and_from_the_cache
         assert "from one log to another" in " ".join(found.warnings)
 
 
+@pytest.mark.parametrize("dated", [False, True])
+def test_logs_follow_each_other_by_their_times_whatever_their_names(tmp_path, dated):
+    torque = np.array([0.0, 100, 900, 800, 50, 0, 1000, 900])
+    table = pd.DataFrame({"time [s]": np.arange(8) / 10, "torque [N m]": torque})
+    if dated:
+        table["time [s]"] = [f"2024-05-01T10:00:00.{tenth}00" for tenth in range(8)]
+        table = table.rename(columns={"time [s]": "time"})
+    for index, name in enumerate("acbd"):
+        table[2 * index : 2 * index + 2].to_csv(tmp_path / f"{name}.csv", index=False)
+    assert by_campaign(tmp_path, shaft())[0] == pytest.approx(peer_hours(torque), rel=1e-4)
+
+
+def test_the_cache_tells_a_written_residue_rule_from_the_default(tmp_path):
+    log, half = write(tmp_path / "a.csv", REVERSAL), shaft('[rainflow]\nresidue = "half"')
+    lives = [campaign(log, r, cache=tmp_path / "c").channels[0].life_hours for r in (shaft(), half)]
+    assert lives == pytest.approx([558, 1051], abs=0.5)
+
+
+def test_logs_that_count_unequally_often_and_the_time_left(tmp_path):
+    torques = swinging(900, 100, 5), swinging(-500, 100, 5)
+    a, b = (analyze(write(tmp_path / "a.csv", each), shaft()).channels[0] for each in torques)
+    found = channel_lives({"shaft": [(a, 3, ""), (b, 1, "")]})["shaft"]
+    hours = peer_hours(np.concatenate([*3 * torques[:1], torques[1]]))
+    assert (found.hours, found.per_second) == pytest.approx((hours, 1 / 3600 / hours))
+    assert channel_life(a).hours_left(0.25) == pytest.approx(0.75 * hours_at(19))
+    assert channel_life(a).hours_left(1.5) == 0
+
+
+def test_a_long_ring_down_keeps_few_reversals_and_its_life():
+    torque = swinging(0, 1000, 5000) * np.linspace(1, 0.5, 10_000)
+    table = pd.DataFrame({"time [s]": np.arange(10_000) / 10, "torque [N m]": torque})
+    (channel,) = analyze(table, shaft()).channels
+    assert len(channel.rainflow.piece.open) < 4100
+    assert channel_life(channel).hours == pytest.approx(peer_hours(torque), rel=1e-4)
+
+
+def test_a_steady_log_is_ranked_for_the_cycle_that_it_makes_with_another(tmp_path):
+    logs = [write(tmp_path / f"{m}.csv", swinging(m, 0)) for m in (100, 900, 500)]
+    shares = campaign(logs, shaft()).channels[0].shares
+    assert [shares[str(log)] for log in logs] == [0.5, 0.5, 0]
+
+
 def test_changes_of_duty_are_not_counted_but_given_a_figure(tmp_path):
     logs = [write(tmp_path / f"{n}.csv", swinging(m, 100)) for n, m in (("a", 900), ("b", -900))]
     duty = '[campaign.duties.{0}]\nlogs = "{0}.csv"\nshare = "50 %"\n'.format
@@ -188,7 +231,8 @@ def test_a_static_shear_stress_adds_to_a_mean_of_either_sign(assess, sign):
 
 
 @pytest.mark.parametrize(
-    ("correction", "hours", "other"), [("goodman", hours_at(133), 4.87), ("swt", math.inf, 3.79)]
+    ("correction", "hours", "other"),
+    [("goodman", hours_at(133), 4.87), ("swt", math.inf, 3.79), ("none", hours_at(133), 3.79)],
 )
 def test_credit_for_compression_comes_with_the_life_for_the_other_sign(
     assess, correction, hours, other
@@ -196,7 +240,8 @@ def test_credit_for_compression_comes_with_the_life_for_the_other_sign(
     rig = shaft(mean_stress=correction, stress_kind="normal", **STRENGTH)
     found, said = assess(swinging(-1500, 700), rig)
     assert found == pytest.approx(hours)
-    assert f"other sign the life would be about {other} h" in said
+    assert "compressive" in said
+    assert f"the life would be about {other} h" in said
 
 
 @pytest.mark.parametrize("correction", CORRECTIONS)

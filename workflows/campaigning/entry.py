@@ -5,6 +5,7 @@ import json
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -31,7 +32,7 @@ class Entry:
     """One log's JSON, and its loads' counts by channel; or else why it failed.
 
     `seconds` is the running time of its first load, and `span` the times of that load's first and
-    last sample. Both are None for a log without time.
+    last sample, with the log's date if it has one. Both are None for a log without time.
     """
 
     log: Path
@@ -50,9 +51,19 @@ def entry_of(log: Path, analysis: Analysis) -> Entry:
     digest = " ".join(checksums(analysis.sources).values())
     entry = Entry(log, {**analysis.to_json(), "sha256": digest}, pieces)
     if timed := next((channel for channel in loads if channel.seconds), None):
-        span = float(timed.history.time[0]), timed.history.end
+        zero = _date(analysis)
+        span = zero + float(timed.history.time[0]), zero + timed.history.end
         return replace(entry, seconds=timed.seconds, span=span)
     return entry
+
+
+def _date(analysis: Analysis) -> float:
+    """The log's start in seconds since 1970, or 0 if it gives no date."""
+    try:
+        start = datetime.fromisoformat(analysis.how.get("start", ""))
+    except ValueError:
+        return 0.0
+    return start.replace(tzinfo=start.tzinfo or UTC).timestamp()
 
 
 class Cache:
