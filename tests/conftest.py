@@ -1,14 +1,13 @@
 """Fixtures for all tests."""
 
-import json
 import os
-from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from rigbench.cli.main import main
+from tests.processes import Outcome
 
 settings.register_profile(
     "seeded",
@@ -28,18 +27,6 @@ def samples():
     if not folder:
         pytest.skip("RIGBENCH_SAMPLES does not name the folder of public logs")
     return Path(folder)
-
-
-@dataclass
-class Outcome:
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        assert self.status == 0, self.err
-        return json.loads(self.out, parse_constant=pytest.fail)
 
 
 @pytest.fixture

@@ -1,10 +1,7 @@
-"""A real scheduler and two workers on this computer, one of which is killed."""
+"""A real scheduler and workers on this computer, each in a process and a folder of its own."""
 
 import json
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack
 
 import numpy as np
 import pytest
@@ -13,52 +10,81 @@ from rigbench.core import parse_rig
 from rigbench.workflows import analyze, campaign, record
 from rigbench.workflows.analyzing import cluster
 from rigbench.workflows.starting import templates
+from tests import processes
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::ResourceWarning"),
+    pytest.mark.xdist_group("cluster"),
+]
+ONE_THREAD = ("--no-nanny", "--nthreads=1")
+FATIGUE = '\n[channels.torque.fatigue]\nload = "1000 N*m"\nstress = "190 MPa"\ncurve = "curve.json"'
+CURVE = {
+    "format": 1, "model": "basquin", "unit": "MPa", "measure": "amplitude",
+    "parameters": {"intercept": 16, "slope": 5, "scatter": 0.2},
+    "tested_loads": [10, 300], "tested_cycles": [1e3, 1e7],
+}  # fmt: skip
 
 
-@pytest.fixture
-def dask(tmp_path):
-    """The scheduler's address, and the workers' processes by their names."""
-    file = tmp_path / "scheduler.json"
-    with ExitStack() as stack:
-
-        def start(program, *options):
-            local = ["--host", "127.0.0.1", "--scheduler-file", file, "--no-dashboard"]
-            local += ["--dashboard-address", "127.0.0.1:0"]
-            command = [sys.executable, "-m", f"distributed.cli.dask_{program}", *local, *options]
-            process = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
-            stack.enter_context(process)
-            stack.callback(process.kill)
-            return process
-
-        start("scheduler", "--port", "0")
-        workers = {n: start("worker", "--no-nanny", "--nthreads=1", f"--name={n}") for n in "ab"}
-        with distributed.Client(scheduler_file=str(file), timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-            yield json.loads(file.read_text())["address"], workers, client
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    """Of a scheduler with one worker."""
+    port = processes.free_port()
+    address = f"tcp://{processes.LOOPBACK}:{port}"
+    with (
+        processes.scheduler(tmp_path_factory.mktemp("scheduler"), port),
+        processes.worker(tmp_path_factory.mktemp("worker"), address, *ONE_THREAD),
+    ):
+        yield address
 
 
-def test_a_killed_worker_changes_no_result(dask, tmp_path, monkeypatch):
-    address, workers, client = dask
-    logs = tmp_path / "logs"
-    rig = parse_rig(templates()["gearbox"]).changed({"simulation.speedup": 1000})
-    record(rig, logs / "run", simulate=True, duration=20)
+def write_logs(folder, count):
+    """Logs for the gearbox template, and an empty one."""
+    folder.mkdir(exist_ok=True)
     rng = np.random.default_rng(0)
-    for index in range(8):
+    for index in range(count):
         rows = np.column_stack(
             [np.arange(9000) / 1e3, rng.normal(800, 90, 9000), np.full(9000, 1450)]
         )
         header = "time [s],Shaft torque [Nm],Speed [rpm]"
-        np.savetxt(logs / f"{index}.csv", rows, "%.3f", ",", header=header, comments="")
-    (logs / "empty.csv").touch()
+        np.savetxt(folder / f"{index}.csv", rows, "%.3f", ",", header=header, comments="")
+    (folder / "empty.csv").touch()
+
+
+def test_the_command_gives_on_a_cluster_what_it_gives_without(address, cli, tmp_path, monkeypatch):
+    write_logs(tmp_path / "logs", 2)
+    (tmp_path / "rigs").mkdir()
+    (tmp_path / "rigs/rig.toml").write_text(templates()["gearbox"] + FATIGUE, encoding="utf-8")
+    (tmp_path / "rigs/curve.json").write_text(json.dumps(CURVE), encoding="utf-8")
+    words = ["analyze", "logs", "--rig", "rigs/rig.toml", "--set", "gear.slope=8.7", "--json"]
+    spread = processes.run(["rigbench", *words, "--scheduler", address, "--out", "out"], tmp_path)
+    monkeypatch.chdir(tmp_path)
+    assert spread.json == cli(*words).json
+    assert len(spread.json["failed"]) == 1
+    assert (tmp_path / "out/report.html").exists()
+
+
+def test_a_log_that_the_worker_cannot_see_is_named(address, tmp_path):
+    outcome = processes.run(["rigbench", "analyze", "log.csv", "--scheduler", address], tmp_path)
+    assert outcome.status == 2
+    assert "Error: log.csv: a worker finds no such file; check that every worker" in outcome.err
+
+
+def test_a_killed_worker_changes_no_result(address, tmp_path, monkeypatch):
+    logs = tmp_path / "logs"
+    rig = parse_rig(templates()["gearbox"]).changed({"simulation.speedup": 1000})
+    record(rig, logs / "run", simulate=True, duration=20)
+    write_logs(logs, 8)
     monkeypatch.setattr(cluster, "PIECE_BYTES", 300_000)
-    with ThreadPoolExecutor(1) as pool:
+    with (
+        processes.worker(tmp_path / "worker", address, *ONE_THREAD, "--name=doomed") as doomed,
+        distributed.Client(address, set_as_default=False) as onlooker,
+        ThreadPoolExecutor(1) as pool,
+    ):
         running = pool.submit(campaign, logs, rig, scheduler=address)
-        while not (busy := [w for w, tasks in client.processing().items() if tasks]):
-            assert not wait([running], timeout=0.02).done, "no worker was seen at work"
-        workers[client.scheduler_info()["workers"][busy[0]]["name"]].kill()
+        while not any(onlooker.processing(["doomed"]).values()):
+            assert not wait([running], timeout=0.02).done, running.result()
+        processes.kill(doomed)
         spread, single = running.result(), campaign(logs, rig)
     assert [entry.log.name for entry in spread.failed] == ["empty.csv"]
     assert int(spread.logs[-1].found["how"]["pieces"]) > 3
@@ -76,3 +102,25 @@ def test_a_killed_worker_changes_no_result(dask, tmp_path, monkeypatch):
     for ours, theirs in zip(pieces.channels, whole.channels, strict=True):
         assert vars(ours.statistics) == pytest.approx(vars(theirs.statistics), 1e-9)
         assert ours.history.high.max() == theirs.history.high.max()
+
+
+def test_a_lost_scheduler_ends_the_work_with_a_message(tmp_path):
+    write_logs(tmp_path / "logs", 1)
+    port = processes.free_port()
+    address = f"tcp://{processes.LOOPBACK}:{port}"
+    stall = "import time, rigbench.workflows.analyzing.logs as logs\n"
+    stall += "logs.Job.run = lambda job: (open('busy', 'w').close(), time.sleep(600))"
+    (tmp_path / "stall.py").write_text(stall, encoding="utf-8")
+    with (
+        ThreadPoolExecutor(1) as pool,
+        processes.scheduler(tmp_path / "scheduler", port) as scheduler,
+        processes.worker(tmp_path, address, *ONE_THREAD, "--preload", tmp_path / "stall.py"),
+    ):
+        words = ["rigbench", "analyze", "logs", "--scheduler", address]
+        running = pool.submit(processes.run, words, tmp_path)
+        while not (tmp_path / "busy").exists():
+            assert not wait([running], timeout=0.05).done, running.result()
+        processes.kill(scheduler)
+        outcome = running.result()
+    assert outcome.status == 2, outcome.err
+    assert f"Error: {address}: the scheduler is gone" in outcome.err

@@ -5,6 +5,7 @@ The workers must see the logs under the same paths, and have the same rigbench.
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib import metadata
@@ -40,7 +41,7 @@ def spread(
             try:
                 cuts = _cuts(remote)
             except RigbenchError as error:
-                yield job, error
+                yield job, _explained(error, job)
                 continue
             pieces = [
                 client.submit(_piece, remote, *ends, pure=False)
@@ -48,11 +49,29 @@ def spread(
             ]
             rest = client.submit(_sequential, remote, cuts[-1], pure=False) if cuts else None
             futures[client.submit(_finish, remote, pieces, rest, keep, pure=False)] = job
-        for future in as_completed(futures):
+        for future in as_completed(futures, loop=client.loop):
+            job = futures[future]
+            outcome: T | BaseException
             try:
-                yield futures[future], future.result()
+                outcome = future.result()
+            except CancelledError:
+                cause, cure = "the scheduler is gone", "start it, and run the command again"
+                raise InputError(cause, place=scheduler, cure=cure) from None
             except Exception as error:
-                yield futures[future], error
+                outcome = _explained(error, job)
+            yield job, outcome
+
+
+def _explained(error: Exception, job: Job) -> Exception:
+    """A job's error in the user's terms: with the log's path as it was given, and a cure."""
+    from distributed import KilledWorker
+
+    if isinstance(error, KilledWorker):
+        cure = "give the workers more memory, or leave out the scheduler"
+        return InputError("each worker that tried it died", file=job.log, cure=cure)
+    if isinstance(error, RigbenchError) and error.file == str(job.log.absolute()):
+        error.file = str(job.log)
+    return error
 
 
 @contextmanager
@@ -92,7 +111,14 @@ def _cuts(job: Job) -> list[Cursor]:
     return run.cuts(count)
 
 
+def _check_seen(job: Job) -> None:
+    if not job.log.exists():
+        cure = f"check that every worker sees it as {job.log}"
+        raise InputError("a worker finds no such file", file=job.log, cure=cure)
+
+
 def _opened(job: Job) -> tuple[Run, Pipeline]:
+    _check_seen(job)
     run = open_run(job.log)
     return run, Pipeline(
         run.channels, rig_for(run, job.rig), job.channels, job.slope, file=run.name
@@ -121,6 +147,7 @@ def _finish(
     job: Job, pieces: list[Piece], rest: Piece | None, keep: Callable[[Path, Analysis], T]
 ) -> T:
     if rest is None:
+        _check_seen(job)
         return keep(job.log, job.run())
     run, whole = _opened(job)
     sequential = _opened(job)[1].sequential_part()
