@@ -15,6 +15,7 @@ from rigbench.core import Rig, parse_rig
 from rigbench.core.arrays import Floats
 from rigbench.core.units import GRAVITY
 from rigbench.simulators.dynamics import simulate
+from rigbench.simulators.dynamics.hoist import LOADING_TIME
 from rigbench.simulators.dynamics.lifting import SWITCHING_TIME
 from rigbench.simulators.dynamics.motor import induction_motor
 from rigbench.workflows.starting import templates
@@ -38,35 +39,45 @@ def with_scipy(rig: Rig, method: str, tolerance: float) -> Floats:
     inverse = np.linalg.inv((np.diag(motor.reactances) + motor.magnetising_reactance) / w)
     (g11, g12, g13), (_, g22, g23), (_, _, g33) = inverse.tolist()
     (r1, r2, r3), voltage = motor.resistances, math.sqrt(2) * motor.voltage
-    j1, j2, m_p = h.motor_inertia, h.gearbox_inertia + h.carriage_mass * r**2, h.counterweight_mass
+    m_w, m_p, c_d = h.carriage_mass, h.counterweight_mass, h.drive_stiffness or 0.0
+    j1, j2 = h.motor_inertia, h.gearbox_inertia + (0.0 if c_d else m_w * r**2)
+    nu_d, sudden = 2 * h.drive_damping_ratio * math.sqrt(c_d * m_w), h.start_from == "unstrained"
     c_e, nu_e, c, nu = h.coupling_stiffness, h.coupling_damping, h.rope_stiffness, h.rope_damping
     weight, full, brake_time = h.carriage_mass * GRAVITY, h.brake_torque, h.brake_time
 
     def brake(t: float) -> float:
         return full * (max(0.0, 1 - t / SWITCHING_TIME) + min(1.0, max(0.0, t - off) / brake_time))
 
+    def forces(stretch: float, w2: float, v: float, sag: float, u: float) -> tuple[float, float]:
+        """In the rope and on the pinion. `u` is the carriage's speed on an elastic drive."""
+        rope = max(0.0, c * stretch + nu * (v - (u if c_d else r * w2)))
+        return rope, c_d * sag + nu_d * (r * w2 - u) if c_d else weight - rope
+
     def unbraked(y: Floats) -> float:
-        rope = max(0.0, m_p * GRAVITY + c * y[1] + nu * (y[4] - r * y[3]))
-        return float(c_e * y[0] + nu_e * (y[2] - y[3]) - (weight - rope) * r)
+        mesh = forces(y[1], y[3], y[4], y[5], y[6])[1]
+        return float(c_e * y[0] + nu_e * (y[2] - y[3]) - mesh * r)
 
     def rates(t: float, y: Floats, slip: float) -> list[float]:
-        twist, stretch, w1, w2, v, d1, d2, d3, q1, q2, q3 = y.tolist()
+        twist, stretch, w1, w2, v, sag, u, d1, d2, d3, q1, q2, q3 = y.tolist()
         id1, iq1 = g11 * d1 + g12 * d2 + g13 * d3, g11 * q1 + g12 * q2 + g13 * q3
         id2, iq2 = g12 * d1 + g22 * d2 + g23 * d3, g12 * q1 + g22 * q2 + g23 * q3
         id3, iq3 = g13 * d1 + g23 * d2 + g33 * d3, g13 * q1 + g23 * q2 + g33 * q3
         closed, s = min(1.0, max(0.0, 1 - (t - off) / SWITCHING_TIME)), w - p * w1
         coupling = c_e * twist + nu_e * (w1 - w2)
-        rope = max(0.0, m_p * GRAVITY + c * stretch + nu * (v - r * w2))
+        rope, mesh = forces(stretch, w2, v, sag, u)
+        gravity = GRAVITY * (min(1.0, t / LOADING_TIME) if sudden else 1.0)
         fluxes = [
             voltage - r1 * id1 + w * q1, -r2 * id2 + s * q2, -r3 * id3 + s * q3,
             -r1 * iq1 - w * d1, -r2 * iq2 - s * d2, -r3 * iq3 - s * d3,
         ]  # fmt: skip
         return [
             w1 - w2,
-            v - r * w2,
+            v - (u if c_d else r * w2),
             (closed * 1.5 * p * (d1 * iq1 - q1 * id1) - coupling) / j1,
-            (coupling - (weight - rope) * r - slip * brake(t)) / j2 if slip else 0.0,
-            GRAVITY - rope / m_p,
+            (coupling - mesh * r - slip * brake(t)) / j2 if slip else 0.0,
+            gravity - rope / m_p,
+            r * w2 - u if c_d else 0.0,
+            (mesh + rope) / m_w - gravity,
             *(fluxes if closed else [0.0] * 6),
         ]
 
@@ -75,8 +86,10 @@ def with_scipy(rig: Rig, method: str, tolerance: float) -> Floats:
 
     switches.terminal, switches.direction = True, -1  # type: ignore[attr-defined]
     times = np.arange(round((off + h.pause) * h.rate) + 1) / h.rate
-    scales = np.array([0.1, 1e-3, 10, 10, 0.1, *[0.1] * 6])
-    t, y, slip, pieces, done = 0.0, np.zeros(11), 0.0, [], 0
+    scales = np.array([0.1, 1e-3, 10, 10, 0.1, 1e-4, 0.1, *[0.1] * 6])
+    t, y, slip, pieces, done = 0.0, np.zeros(13), 0.0, [], 0
+    if not sudden:
+        y[1], y[5] = m_p * GRAVITY / c, (weight - m_p * GRAVITY) / c_d if c_d else 0.0
     for end in (SWITCHING_TIME, off, off + SWITCHING_TIME, off + brake_time, times[-1]):
         while t < end:
             free = t >= SWITCHING_TIME and end == off  # the brake is open, so nothing can stick
@@ -85,7 +98,7 @@ def with_scipy(rig: Rig, method: str, tolerance: float) -> Floats:
                 rates, (t, end), y, method, t_eval=np.append(wanted, end), args=(slip,),
                 events=None if free else switches, rtol=tolerance, atol=tolerance * scales,
             )  # fmt: skip
-            states = np.reshape(found.y, (11, -1))
+            states = np.reshape(found.y, (13, -1))
             if found.status == 1:
                 t, y = found.t_events[0][0], found.y_events[0][0]
                 y[3] = 0.0
@@ -95,11 +108,11 @@ def with_scipy(rig: Rig, method: str, tolerance: float) -> Floats:
                 slip = math.copysign(1, y[3]) if free else slip
             pieces.append(states)
             done += states.shape[1]
-    twist, stretch, w1, w2, v, *fluxes = np.column_stack([*pieces, y])
+    twist, stretch, w1, w2, v, _, u, *fluxes = np.column_stack([*pieces, y])
     d, q = np.array(fluxes[:3]), np.array(fluxes[3:])
     closed = np.clip(1 - (times - off) / SWITCHING_TIME, 0, 1)
     torque = closed * 1.5 * p * (d[0] * (inverse[0] @ q) - q[0] * (inverse[0] @ d))
-    rope = np.maximum(0, m_p * GRAVITY + c * stretch + nu * (v - r * w2))
+    rope = np.maximum(0, c * stretch + nu * (v - (u if c_d else r * w2)))
     return np.array([r * w2, rope, c_e * twist + nu_e * (w1 - w2), torque])
 
 

@@ -44,7 +44,7 @@ class Lift(Solved):
     lift_height: Length | None = None
     """Brake so as to stop at this height. It wins over `brake_at`."""
     pause: Duration = 2.0
-    """From applying the brake to the end of the duty."""
+    """From applying the brake to the end of the duty, or to the start of lowering."""
 
     @model_validator(mode="after")
     def _ends(self) -> Self:
@@ -74,6 +74,21 @@ class Hoist(Lift):
     """Between motor and gearbox."""
     coupling_damping: TorsionalDamping = 0.0
     """Of that coupling."""
+    drive_stiffness: Stiffness | None = None
+    """From the brake to the rack, along it: gears, pinion shaft and teeth. Default: rigid."""
+    drive_damping_ratio: DampingRatio = 0.1
+    """Of the carriage bouncing on `drive_stiffness`."""
+    start_from: Literal["equilibrium", "unstrained"] = "equilibrium"
+    """Whether drive and rope already carry the weights, or take them suddenly at the start."""
+    lowering: bool = False
+    """After the pause, reverse the motor and brake so as to stop where the lift began."""
+
+    @model_validator(mode="after")
+    def _can_be_strained(self) -> Self:
+        if self.start_from == "unstrained" and self.drive_stiffness is None:
+            cure = 'add drive_stiffness, or write "equilibrium"'
+            raise problem("a rigid drive cannot start unstrained", cure, "start_from")
+        return self
 
 
 class Rope(Section):

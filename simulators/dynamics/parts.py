@@ -58,7 +58,10 @@ class Link:
 
 @dataclass(frozen=True)
 class Network:
-    """Bodies and links. `motor` drives the first body while `supply` is 1 (default: always)."""
+    """Bodies and links.
+
+    `motor` drives the first body while `supply` is 1 (default: always), and backwards at -1.
+    """
 
     bodies: tuple[Body, ...]
     links: tuple[Link, ...] = ()

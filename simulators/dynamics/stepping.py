@@ -155,11 +155,16 @@ def advance(
 
             closed = now[supply]
             torque = current = 0.0
-            if closed > 0:
+            if closed == 0:
+                for k in range(len(flux)):
+                    flux[k] = 0j  # the field has died by the time the motor is switched on again
+            else:
                 # In the frame that turns with the supply: psi_k' = u_k - R_k i_k - j w_k psi_k,
                 # where i_k = (psi_k - psi_m)/L_k. The mutual flux psi_m is solved for first.
                 # Each equation is sped up by as much as the method would slow its ringing.
-                slip_speed = supply_speed - pole_pairs * (v[0] + dt * acceleration[0])
+                # A reversed motor is the mirror image of one that runs forward.
+                rotor_speed = math.copysign(pole_pairs, closed) * (v[0] + dt * acceleration[0])
+                slip_speed = supply_speed - rotor_speed
                 linked, admittance = 0j, 1 / magnetising + 0j
                 for k in range(len(flux)):
                     w, u = (slip_speed, 0.0) if k else (supply_speed, voltage)

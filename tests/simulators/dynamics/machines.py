@@ -9,6 +9,8 @@ from rigbench.simulators.dynamics import simulate
 from rigbench.workflows.starting import templates
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
+RIGID = {"hoist.drive_stiffness": None, "hoist.start_from": "equilibrium"}
+"""Settings for a hoist whose carriage is one body with its gearbox."""
 
 
 def template(name, settings=None):

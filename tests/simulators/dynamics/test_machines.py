@@ -14,7 +14,7 @@ from rigbench.simulators.dynamics import endless, simulate
 from rigbench.simulators.dynamics.crane import drum_stiffness, rope_area
 from rigbench.simulators.dynamics.modes import modes
 from rigbench.simulators.dynamics.stands import tooth_life
-from tests.simulators.dynamics.machines import signals, template
+from tests.simulators.dynamics.machines import RIGID, signals, template
 
 
 @pytest.fixture(scope="module")
@@ -22,24 +22,30 @@ def lift():
     return signals(template("hoist"))
 
 
-def test_the_hoist_moves_as_in_the_paper(lift):
+def test_the_hoist_starts_and_stops_as_in_the_paper(lift):
     time, speed = lift["time"], lift["speed"]
-    assert speed[6000] == approx(0.66, rel=0.015)
-    assert lift["mesh_force"][5000:7000].mean() == approx(14_715, rel=1e-3)
     assert time[np.argmax(speed > 0.95 * speed[6000])] == approx(1.0, abs=0.2)
     assert time[np.flatnonzero(speed)[-1]] == approx(8.0, abs=0.1)
     assert np.ptp(lift["position"][8200:]) == 0
 
 
-def test_the_rope_mode_with_the_carriage_held():
-    found = modes(simulate(template("hoist")).machine.network)
+def test_steady_speed_and_force_meet_their_closed_forms(lift):
+    force, radius = 1500 * GRAVITY, 0.74 / (2 * 86)
+    slip = 40 / 1500 * force * radius / (22e3 / (1460 * math.pi / 30))  # in proportion to the rated
+    assert lift["speed"][6000] == approx(50 * math.pi * (1 - slip) * radius, rel=2e-3)
+    assert lift["mesh_force"][5000:7000].mean() == approx(force, rel=1e-3)
+
+
+def test_the_rope_mode_with_the_carriage_held_meets_its_closed_form():
+    found = modes(simulate(template("hoist", RIGID)).machine.network)
     mode = next(mode for mode in found if mode.braked)
-    assert (mode.frequency_hz, mode.damping_ratio) == approx((3.26, 0.034), rel=0.005)
+    assert mode.frequency_hz == approx(math.sqrt(2.1e5 / 500) / math.tau)
+    assert mode.damping_ratio == approx(700 / (2 * math.sqrt(2.1e5 * 500)))
 
 
 def test_the_hoist_keeps_its_energy_balance():
     undamped = {"hoist.rope_damping": 0, "hoist.coupling_damping": 0, "hoist.rate": "4 kHz"}
-    rig = template("hoist", {**undamped, "hoist.start_at": "0 s"})
+    rig = template("hoist", undamped | RIGID)
     h, s = rig.hoist, signals(rig, 3.0)
     after = s["time"] >= 0.01  # the brake is open
     s = {name: values[after] for name, values in s.items()}
@@ -58,8 +64,9 @@ def test_the_hoist_keeps_its_energy_balance():
     assert stored[-1] - stored[0] == approx(work, rel=2e-5)
 
 
-def test_the_hoist_converges_on_solve_ivp_as_the_step_halves():
-    rig = template("hoist", {"hoist.brake_at": "1.5 s"})
+@pytest.mark.parametrize("drive", [{}, {"hoist.start_from": "equilibrium"}, RIGID])
+def test_the_hoist_converges_on_solve_ivp_as_the_step_halves(drive):
+    rig = template("hoist", {"hoist.brake_at": "1.5 s", "hoist.pause": "2 s", **drive})
     reference = with_scipy(rig, "LSODA", 1e-8)
     coarse, fine = (
         error(with_rigbench(rig.changed({"hoist.step": step})), reference)
@@ -128,7 +135,8 @@ def test_a_snatch_from_the_ground_meets_the_closed_form():
     rig = template("crane", {**stiff, "crane.slack": "0.6 m", "crane.rope.damping_ratio": 0})
     found, weight = signals(rig), 8000 * GRAVITY
     hook_speed = found["motor_speed"][np.argmax(found["rope_force"] > weight)] * 0.25 / 160
-    stiffness = simulate(rig).machine.facts["series_stiffness_n_per_m"]
+    rope = 100e9 * 2 * 240.4e-6 / 12  # four falls; the paper prints the area of two
+    stiffness = 1 / (1 / rope + 1 / 0.87e9)  # and this stiffness of the drum
     snatch = hook_speed * math.sqrt(stiffness * 8000)
     assert found["rope_force"][:5900].max() - weight == approx(snatch, rel=0.03)
     assert found["drum_stress"] == approx(found["rope_force"] / 4 / (0.0125 * 0.02))
