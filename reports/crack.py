@@ -11,25 +11,29 @@ METHOD = (
     "pitch. Its root stress is counted by rainflow, and the crack grows by the NASGRO equation or "
     "Paris's law until K reaches the toughness. The root is a plate: K is after Tada for a through "
     "crack, and after Newman and Raju for the others. The worst tooth meets the same loads in each "
-    "pass of the duty."
+    "pass of the duty. Its load cycles are its engagements and the ripples within them."
 )
 
 
 def finding(life: CrackLife, passes: str) -> Finding:
     crack, final = life.crack, number(life.growth.depth[-1] * 1e3, "mm", 3)
     marked = " Illustrative: the constants are unverified." if unverified_constants(crack) else ""
+    without = f"Without the threshold it lasts {_hours(life.hours_without_threshold)}."
     if life.growth.end == "no growth":
-        return Finding("Crack life", "Does not grow", f"No cycle passes the threshold.{marked}")
+        more = number(100 * max(life.load_to_grow - 1, 0), "%", 2)
+        note = f"No cycle passes the threshold, but with {more} more load one does. {without}"
+        return Finding("Crack life", "Does not grow", note + marked)
     if life.growth.end == "arrest":
-        return Finding("Crack life", "Stops growing", f"At a depth of {final}.{marked}")
+        return Finding("Crack life", "Stops growing", f"At a depth of {final}. {without}{marked}")
     if life.span.hours == 0:
         note = f"The largest load takes K past the toughness.{marked}"
         return Finding("Crack life", "Breaks at once", note, "bad")
     note = (
-        f"{number(_rounded(life.span.lifts))} {passes}, for a {crack.shape} crack in tooth "
-        f"{life.root.tooth} to go from {number(crack.size * 1e3, 'mm')} to {final}.{marked}"
+        f"{number(_rounded(life.span.lifts))} {passes} or {number(_rounded(life.cycles))} load "
+        f"cycles, for a {crack.shape} crack in tooth {life.root.tooth} to go from "
+        f"{number(crack.size * 1e3, 'mm')} to {final}.{marked}"
     )
-    return Finding("Crack life", number(_rounded(life.span.hours), "h"), note)
+    return Finding("Crack life", _hours(life.span.hours), note)
 
 
 def section(life: CrackLife) -> Section:
@@ -58,3 +62,7 @@ def section(life: CrackLife) -> Section:
 def _rounded(life: float) -> float:
     """No life is good to more than three digits."""
     return float(f"{life:.3g}")
+
+
+def _hours(life: float) -> str:
+    return number(_rounded(life), "h")

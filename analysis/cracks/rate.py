@@ -87,6 +87,20 @@ def opening(r: float, alpha: float, s: float) -> float:
 
 
 @kernel
+def threshold_range(law: Law, r: float, size: float) -> float:
+    """Delta K_th in Pa m^0.5, at the stress ratio `r`, for a crack of `size` metres.
+
+    Paris's law takes only the tensile part of a range, so compression raises its threshold.
+    """
+    if not law.nasgro:
+        return law.threshold * (1 - min(r, 0.0))
+    u = (1 - opening(r, law.constraint, law.flow_ratio)) / (1 - r)
+    closure = u / (1 - opening(0.0, law.constraint, law.flow_ratio))
+    threshold = law.threshold * math.sqrt(size / (size + _INTRINSIC_SIZE))
+    return threshold * math.pow(closure, -1 - law.threshold_spread * max(r, 0.0))
+
+
+@kernel
 def rate(law: Law, k_max: float, k_min: float, size: float) -> float:
     """da/dN in metres, for a cycle that stays under the toughness."""
     if k_max <= 0:
@@ -96,9 +110,7 @@ def rate(law: Law, k_max: float, k_min: float, size: float) -> float:
         return law.coefficient * math.pow(dk / MPA_ROOT_M, law.exponent) * (dk > law.threshold)
     dk, r = k_max - k_min, k_min / k_max
     u = (1 - opening(r, law.constraint, law.flow_ratio)) / (1 - r)
-    closure = u / (1 - opening(0.0, law.constraint, law.flow_ratio))
-    threshold = law.threshold * math.sqrt(size / (size + _INTRINSIC_SIZE))
-    threshold *= math.pow(closure, -1 - law.threshold_spread * max(r, 0.0))
+    threshold = threshold_range(law, r, size) if law.threshold else 0.0
     if not dk > threshold:
         return 0.0
     ends = math.pow(1 - threshold / dk, law.p) / math.pow(1 - k_max / law.toughness, law.q)

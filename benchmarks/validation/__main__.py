@@ -13,8 +13,9 @@ INTRO = """\
 # Validation
 
 Published values beside rigbench's, with the difference, what was assumed, and the misprints that we
-found. No model is tuned to a table. `python -m benchmarks.validation` writes this page; the parts
-on public data need `RIGBENCH_SAMPLES` to name its folder."""
+found. Whatever was fitted to a table, or chosen with one in view, is marked so.
+`python -m benchmarks.validation` writes this page; the parts on public data need `RIGBENCH_SAMPLES`
+to name its folder."""
 
 
 def main() -> None:

@@ -1,15 +1,17 @@
-"""Crack growth against published factors, a closed form, a plain sum, and damocles."""
+"""Crack growth against its formulas, a closed form, a separate sum, and damocles."""
 
 import importlib.util
 import math
 
 import numpy as np
 
+from benchmarks.validation import crack_sum
 from benchmarks.validation.table import comparison, section
 from rigbench.analysis.cracks import intensity
 from rigbench.analysis.cracks.growth import grow
 from rigbench.analysis.cracks.intensity import Plate
-from rigbench.analysis.cracks.rate import Law, opening, rate
+from rigbench.analysis.cracks.rate import Law, law_of, opening, rate
+from rigbench.core.rig.strength import Crack
 
 Rows = list[tuple[str, float, float]]
 
@@ -63,48 +65,28 @@ def closed_form() -> Rows:
     return rows
 
 
-def summed(plate: Plate, law: Law, cycles: np.ndarray, a: float, c: float) -> float:
-    """Passes to fracture, one cycle at a time, with each tip's overload at its true place."""
-    sizes, overloads, done = [a, c], [(0.0, 0.0, 0.0)] * 2, 0
-    while True:
-        for high, low, _ in cycles.tolist():
-            if not plate.holds(*sizes):
-                plate = Plate("through", plate.thickness, plate.width, plate.bending)
-            for tip, unit in enumerate(plate.intensities(*sizes)):
-                k_max, size, slowed, lowered = high * unit, sizes[tip], 1.0, 0.0
-                if k_max >= law.toughness:
-                    return done / len(cycles)
-                zone, (a_ol, r_ol, k_ol) = law.zone_per_k2 * k_max**2, overloads[tip]
-                if size + zone >= a_ol + r_ol or not unit:
-                    overloads[tip] = size, zone, k_max
-                elif law.shut_off_ratio:
-                    phi = (1 - law.threshold / k_max) / (law.shut_off_ratio - 1)
-                    lowered = phi * (k_ol * math.sqrt(1 - (size - a_ol) / r_ol) - k_max)
-                else:
-                    slowed = (zone / (a_ol + r_ol - size)) ** law.wheeler_exponent
-                k_min = low * unit if low < 0 else max(low * unit - lowered, 0.0)
-                sizes[tip] += slowed * rate(law, k_max - lowered, k_min, size)
-            done += 1
-
-
 def cycle_by_cycle() -> Rows:
-    """Passes of a four-cycle spectrum by NASGRO, against a sum cycle by cycle."""
-    zone = 1 / (2 * math.pi * 1207e6**2)
+    """Passes of a four-cycle spectrum by NASGRO, against a separate sum cycle by cycle."""
     cases = {
-        "through": (Plate("through", 0.025, 0.035), STEEL),
-        "corner": (Plate("corner", 0.025, 0.035), STEEL),
-        "surface, in bending": (Plate("surface", 0.025, 0.035, True), STEEL),
-        "through, Wheeler": (
-            Plate("through", 0.025, 0.035), STEEL._replace(zone_per_k2=zone, wheeler_exponent=1.3)
-        ),
-        "corner, Willenborg": (
-            Plate("corner", 0.025, 0.035), STEEL._replace(zone_per_k2=zone, shut_off_ratio=2.5)
-        ),
-    }  # fmt: skip
-    return [
-        (name, summed(*case, SPECTRUM, 7e-4, 7e-4), grow(*case, SPECTRUM, 7e-4, 7e-4).life)
-        for name, case in cases.items()
-    ]
+        "through": ("through", False, 0, 0),
+        "through, in bending": ("through", True, 0, 0),
+        "corner": ("corner", False, 0, 0),
+        "surface, in bending": ("surface", True, 0, 0),
+        "through, Wheeler": ("through", False, 1.3, 0),
+        "corner, Willenborg": ("corner", False, 0, 2.5),
+    }
+    rows, in_mpa = [], (SPECTRUM[:, :2] / 1e6).tolist()
+    for name, (shape, bending, wheeler, shut_off) in cases.items():
+        keys = {
+            "size": "0.7 mm", "material": "aisi-4340", "threshold": "4.4 MPa*m^0.5",
+            "retardation": "wheeler" if wheeler else "willenborg" if shut_off else "none",
+            "wheeler_exponent": wheeler, "shut_off_ratio": shut_off or None,
+            "plastic_zone": "plane-stress",
+        }  # fmt: skip
+        law, plate = law_of(Crack.model_validate(keys)), Plate(shape, 0.025, 0.035, bending)
+        summed = crack_sum.passes(in_mpa, 7e-4, shape, bending, wheeler, shut_off)
+        rows.append((name, summed, grow(plate, law, SPECTRUM, 7e-4, 7e-4).life))
+    return rows
 
 
 def peer() -> Rows:
@@ -136,5 +118,10 @@ def markdown() -> str:
         parts.append(section(peer.__doc__.rstrip("."), comparison(peer()), level=3))
     else:
         parts.append("The package damocles was not installed, so its check was left out.")
-    intro = "These check the calculation. No life here was compared with a broken tooth."
+    intro = (
+        "These check the calculation. No life here was compared with a broken tooth. Of the "
+        "references, only easigrow's rate and damocles come from others. The rest are the "
+        "published formulas, worked out by code that shares nothing with rigbench, so they would "
+        "not show a formula that we misread."
+    )
     return section("Crack growth", intro, *parts)

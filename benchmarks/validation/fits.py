@@ -89,7 +89,8 @@ def campaigns() -> str:
         "On 200 simulated campaigns of 80 specimens of cord 5L15, the median endurance limit of "
         f"the kinetic likelihood fit is off by {100 * found.median_error:+.1f} %, and its 90 % "
         f"interval covers the true one in {100 * found.coverage:.1f} % of them. "
-        "`python -m benchmarks.campaigns_study` gives more cases.",
+        "The campaigns are drawn from the same model that is fitted, so this checks the fit and "
+        "not the model. `python -m benchmarks.campaigns_study` gives more cases.",
         level=3,
     )
 

@@ -86,7 +86,7 @@ def _form_factors(gear: Gear, *references: tuple[float, float]) -> Rows:
 
 
 def slopes() -> Rows:
-    """The S-N slopes on torque of ISO 6336-6."""
+    """The S-N slopes on torque, as they follow from the corners of ISO 6336's life curves."""
     limits = {"root_limit": "400 MPa", "flank_limit": "1500 MPa"}
     case, through = (
         Strength.model_validate({**limits, "treatment": treatment})

@@ -48,8 +48,16 @@ def checks() -> list[tuple[str, float, float]]:
         ("K_A at the nominal load", 1.0, constant.k_a),
         ("Quasi-static K_int at the nominal load", 1.0, constant.k_int_quasi_static),
         ("The same, half at twice the load (m = 6)", 1.78640, stepped.k_int_quasi_static),
-        ("K_int at a constant load, against K_V", constant.mesh.k_v, constant.mesh.k_int),
     ]
+
+
+def _consistency(rig: Rig) -> str:
+    mesh = analyze({"torque": np.full(50_000, 800.0)}, rig).gear.mesh
+    return (
+        f"At a constant load the mesh model gives K_int = {mesh.k_int:.4f} and K_V = "
+        f"{mesh.k_v:.4f}. Both come from that one model, so this shows only that they are counted "
+        "alike. The model itself is set against ISO 6336 below."
+    )
 
 
 def resonance(mesh: GearMesh) -> float:
@@ -96,6 +104,7 @@ def markdown() -> str:
         "are closed forms. The gear has 25 and 75 teeth, module 5 mm and a 50 mm face, and carries "
         "800 N m at 1440 rpm.",
         comparison(checks()),
+        _consistency(rig),
         "Misprints: equation 3 sums logarithms where it needs the logarithm of a sum, and equation "
         "8 takes the scatter about the nominal force where it needs the mean.",
         section(

@@ -14,6 +14,7 @@ from rigbench.analysis.cracks.rate import (
     law_of,
     unverified_constants,
 )
+from rigbench.analysis.cracks.threshold import load_to_grow, load_to_grow_freely
 from rigbench.analysis.gears.miner import nominal_stress
 from rigbench.analysis.gears.root_cycles import RootCycles
 from rigbench.analysis.gears.stress import root_thickness
@@ -30,6 +31,8 @@ THRESHOLDS = (0.0, 2.2e6, 4.4e6, 6.6e6)
 """The sensitivity study's, in Pa m^0.5: from none to that of a tough steel."""
 _POOL_ABOVE = 20_000
 _FEW_PASSES = 100
+_MUCH_LONGER = 2.0
+"""A threshold that multiplies the life by more than this is warned about."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,11 @@ class Root:
 
 @dataclass(frozen=True)
 class CrackLife:
-    """`span` is the life, and `per_pass` one pass of the duty. `by_threshold` holds hours."""
+    """`span` is the life, and `per_pass` one pass of the duty. `by_threshold` holds hours.
+
+    `load_to_grow` is the factor on all loads at which the crack starts to grow: over 1 where the
+    threshold stops it.
+    """
 
     span: Span
     per_pass: Span
@@ -57,9 +64,25 @@ class CrackLife:
     start_intensity: float
     by_threshold: dict[float, float]
     warnings: tuple[str, ...]
+    hours_without_threshold: float = math.nan
+    load_to_grow: float = math.nan
+
+    @property
+    def cycles_per_pass(self) -> float:
+        """The cracked root's engagements, and the ripples within them, in a pass of the duty."""
+        return float(self.root.cycles[:, 2].sum())
+
+    @property
+    def cycles(self) -> float:
+        """The load cycles to fracture, also those under the threshold."""
+        return self.growth.life * self.cycles_per_pass
 
     def to_json(self) -> dict[str, Any]:
         return self.span.to_json() | {
+            "cycles": self.cycles,
+            "cycles_per_lift": self.cycles_per_pass / self.per_pass.lifts,
+            "hours_without_threshold": self.hours_without_threshold,
+            "load_factor_to_grow": self.load_to_grow,
             "end": self.growth.end,
             "shape": self.crack.shape,
             "tooth": self.root.tooth,
@@ -93,14 +116,28 @@ def crack_life(
     roots = list(_roots(flanks, gear.teeth[0], nominal, keep_order=bool(law.zone_per_k2)))
     root, growth = _weakest(roots, plate, law, start)
     per_pass = Span(duty.seconds / 3600, duty.lifts)
-    by_threshold = {}
-    for threshold in sorted({*THRESHOLDS, law.threshold}) if sensitivity else ():
-        _, other = _weakest(roots, plate, law._replace(threshold=threshold), start)
-        by_threshold[threshold] = other.life * per_pass.hours
-    intensity = max(plate.intensities(*start)) * root.peak_stress
-    warnings = tuple(f"Crack: {doubt}." for doubt in _doubts(crack, law, growth))
     span = per_pass.times(growth.life)
-    return CrackLife(span, per_pass, crack, root, growth, intensity, by_threshold, warnings)
+    hours = {law.threshold: span.hours}
+    for threshold in set(THRESHOLDS if sensitivity else [0.0]) - {law.threshold}:
+        _, other = _weakest(roots, plate, law._replace(threshold=threshold), start)
+        hours[threshold] = other.life * per_pass.hours
+    to_grow = min(load_to_grow(plate, law, each.cycles, *start) for each in roots)
+    doubts = list(_doubts(crack, law, growth))
+    if span.hours > _MUCH_LONGER * hours[0.0]:
+        freely = load_to_grow_freely(plate, law, root.cycles, *start)
+        doubts.append(_threshold_doubt(law, growth, span.hours, hours[0.0], to_grow, freely))
+    return CrackLife(
+        span,
+        per_pass,
+        crack,
+        root,
+        growth,
+        start_intensity=max(plate.intensities(*start)) * root.peak_stress,
+        by_threshold=dict(sorted(hours.items())) if sensitivity else {},
+        warnings=tuple(f"Crack: {doubt}." for doubt in doubts),
+        hours_without_threshold=hours[0.0],
+        load_to_grow=to_grow,
+    )
 
 
 def _roots(
@@ -141,3 +178,26 @@ def _doubts(crack: Crack, law: Law, growth: Growth) -> Iterator[str]:
         yield "the largest load breaks the cracked tooth at once"
     elif growth.life < _FEW_PASSES:
         yield f"it lasts {growth.life:.3g} passes of the duty, and may be off by one pass"
+
+
+def _threshold_doubt(
+    law: Law, growth: Growth, hours: float, without: float, to_grow: float, to_grow_freely: float
+) -> str:
+    """What the life owes to the threshold. The last two are factors on the load."""
+    name = f"the threshold of {law.threshold / MPA_ROOT_M:g} MPa √m"
+    otherwise = f"without it the tooth breaks in {_two_digits(without)} h"
+    if growth.end == "no growth":
+        more = _two_digits(100 * max(to_grow - 1, 0))
+        return f"only {name} keeps it from growing; {otherwise}, and {more} % more load starts it"
+    if growth.end == "arrest":
+        depth = _two_digits(growth.depth[-1] * 1e3)
+        return f"only {name} stops it at {depth} mm; {otherwise}, and any more load moves it on"
+    doubt = f"{name} makes its life {_two_digits(hours / without)} times as long; {otherwise}"
+    if to_grow_freely > 1:
+        more = _two_digits(100 * (to_grow_freely - 1))
+        doubt += f", and with {more} % more load the cycles that matter most pass the threshold"
+    return doubt
+
+
+def _two_digits(value: float) -> str:
+    return f"{float(f'{value:.2g}'):.10g}"

@@ -3,11 +3,12 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.validation import cracks
+from benchmarks.validation import crack_sum, cracks
 from benchmarks.validation.cracks import SPECTRUM, STEEL
 from rigbench.analysis.cracks.growth import grow
 from rigbench.analysis.cracks.intensity import Plate
 from rigbench.analysis.cracks.rate import growth_per_pass, law_of, unverified_constants
+from rigbench.analysis.cracks.threshold import load_to_grow
 from rigbench.core.arrays import frozen
 from rigbench.core.rig.strength import Crack
 
@@ -24,7 +25,7 @@ def pulsating(stress):
         (cracks.formulas, 5e-5),
         (cracks.newman_raju, 2e-4),
         (cracks.closed_form, 5e-3),
-        (cracks.cycle_by_cycle, 1e-2),
+        (cracks.cycle_by_cycle, 3e-3),
     ],
 )
 def test_references(case, tolerance):
@@ -51,7 +52,7 @@ def test_over_the_toughness_it_breaks_at_once():
 
 def test_it_breaks_where_k_reaches_the_toughness():
     depth = grow(THROUGH, STEEL, pulsating(300e6), 1e-3, 1e-3).depth[-1]
-    assert THROUGH.intensities(depth, depth)[0] * 300e6 == pytest.approx(121e6, rel=1e-4)
+    assert crack_sum.tada(depth, bending=False) * 300e6 == pytest.approx(121e6, rel=1e-4)
 
 
 def test_a_shallow_surface_crack_grows_rounder_and_then_goes_through():
@@ -94,3 +95,27 @@ def test_own_constants_override_the_built_in_ones():
     crack = Crack.model_validate({"size": "1 mm", "material": "aisi-4340", "p": 0, "exponent": 3})
     assert (law_of(crack).p, law_of(crack).exponent) == (0, 3)
     assert unverified_constants(crack) == ["coefficient", "q", "toughness"]
+
+
+@pytest.mark.parametrize("shape", ["through", "corner", "surface"])
+@pytest.mark.parametrize("ratio", [-1, 0, 0.5])
+@pytest.mark.parametrize("keys", [{}, {"threshold_spread": 1.5}, {"nasgro": False}])
+def test_growth_starts_at_the_load_that_is_named(shape, ratio, keys):
+    plate, law = Plate(shape, 0.025, 0.035), STEEL._replace(**keys)
+    cycles = np.array([[50e6, ratio * 50e6, 1], [40e6, ratio * 40e6, 9]])
+    factor = load_to_grow(plate, law, cycles, 2e-4, 3e-4)
+    under, over = (
+        grow(plate, law, cycles * (share * factor, share * factor, 1), 2e-4, 3e-4).end
+        for share in (0.999, 1.001)
+    )
+    assert under == "no growth" != over
+
+
+@pytest.mark.parametrize(("ratio", "f"), [(-1, 0.20328), (0, 0.27453), (0.5, 0.52117)])
+def test_the_load_to_grow_meets_nasgros_threshold(ratio, f):
+    closure = (1 - f) / (1 - ratio) / (1 - 0.27453)
+    threshold = 4.4 * math.sqrt(200 / 238.1) * closure ** -(1 + 1.5 * max(ratio, 0))
+    k_range = 1.122 * 50 * (1 - ratio) * math.sqrt(math.pi * 2e-4)
+    law, cycles = STEEL._replace(threshold_spread=1.5), np.array([[50e6, ratio * 50e6, 1]])
+    found = load_to_grow(Plate("through", 1e3, 1), law, cycles, 2e-4, 2e-4)
+    assert found == pytest.approx(threshold / k_range, rel=1e-4)

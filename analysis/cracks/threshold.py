@@ -1,0 +1,45 @@
+"""How far the loads are from the threshold, under which a crack does not grow."""
+
+import math
+
+import numpy as np
+
+from rigbench.analysis.cracks.intensity import Plate
+from rigbench.analysis.cracks.rate import Law, rate, threshold_range
+from rigbench.core.arrays import Floats
+from rigbench.core.jit import kernel
+
+
+def load_to_grow(plate: Plate, law: Law, cycles: Floats, depth: float, length: float) -> float:
+    """The factor on all loads at which the first cycle passes the threshold.
+
+    `cycles` are rows of (high, low, count) in Pa, and the crack's sizes are in metres.
+    """
+    return float(_margins_at_tips(plate, law, cycles, depth, length)[0].min())
+
+
+def load_to_grow_freely(
+    plate: Plate, law: Law, cycles: Floats, depth: float, length: float
+) -> float:
+    """The factor at which the cycles that give half the growth without a threshold pass it."""
+    factors, growths = _margins_at_tips(plate, law, cycles, depth, length)
+    order = np.argsort(factors)
+    reached = np.cumsum(growths[order])
+    return float(factors[order][np.searchsorted(reached, reached[-1] / 2)])
+
+
+def _margins_at_tips(plate: Plate, law: Law, cycles: Floats, depth: float, length: float) -> Floats:
+    tips = zip(plate.intensities(depth, length), (depth, length), strict=True)
+    free = law._replace(threshold=0.0, toughness=math.inf)
+    return np.hstack([_margins(law, free, cycles, unit, size) for unit, size in tips if unit])
+
+
+@kernel
+def _margins(law: Law, free: Law, cycles: Floats, intensity: float, size: float) -> Floats:
+    """Two rows: each cycle's threshold over its range, and its growth by the law `free`."""
+    found = np.empty((2, len(cycles)))
+    for i in range(len(cycles)):
+        k_max, k_min = cycles[i, 0] * intensity, cycles[i, 1] * intensity
+        found[0, i] = threshold_range(law, k_min / k_max, size) / (k_max - k_min)
+        found[1, i] = cycles[i, 2] * rate(free, k_max, k_min, size)
+    return found
