@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from rigbench.analysis.trends import ASSUMPTION, Trends
 from rigbench.core.checksum import checksums
+from rigbench.core.hours import hours_text
 from rigbench.reports import gear, mesh
 from rigbench.reports.document import Figure, Finding, Report, Section, Table, Tone, number
 from rigbench.workflows.analyzing.channel import ChannelResult
 from rigbench.workflows.analyzing.result import Analysis
+from rigbench.workflows.channel_life import channel_life
 
 _HEADLINES = 3
 _PLOTTED = 24
@@ -74,11 +76,10 @@ def _findings(result: Analysis) -> Iterator[Finding]:
     for channel, rainflow in counted:
         if rainflow.damage is not None:
             note = f"Miner's sum of {number(rainflow.cycles)} cycles."
-            if result.seconds and 0 < rainflow.damage < math.inf:
-                hours = number(result.seconds / 3600 / rainflow.damage, "h", 3)
-                note += f" It reaches 1 after {hours} of this duty."
+            if (life := channel_life(channel)) and life.hours < math.inf:
+                note += f" It reaches 1 after {hours_text(life.hours)} of this duty."
             tone: Tone = "bad" if rainflow.damage >= 1 else "plain"
-            yield Finding(f"Damage, {channel.name}", number(rainflow.damage, None, 3), note, tone)
+            yield Finding(f"Damage, {channel.name}", number(rainflow.damage, None, 2), note, tone)
     loads = [(c, rainflow) for c, rainflow in counted if c.is_load and rainflow.cycles]
     loads.sort(key=lambda load: load[1].cycles < 1)  # a counter or an encoder only climbs
     for channel, rainflow in loads[:_HEADLINES]:

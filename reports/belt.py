@@ -1,7 +1,8 @@
 """The belt's share of the `life` report."""
 
 from rigbench.analysis.belts.library import SOURCE
-from rigbench.reports.document import Finding, Section, Table, number
+from rigbench.core.hours import hours_text
+from rigbench.reports.document import Finding, Section, Table
 from rigbench.workflows.belts.result import BeltLife, Part
 
 METHODS = {
@@ -23,11 +24,11 @@ def findings(life: BeltLife) -> list[Finding]:
     else:
         note, marks = f"{at}, ended by the {life.first}.", _marks(life.parts[life.first])
     note += f" It is {marks}." if marks else ""
-    found = [Finding("Belt life", number(life.hours, "h", 3), note)]
+    found = [Finding("Belt life", hours_text(life.hours), note)]
     for key, part in life.parts.items():
         if life.first not in (None, key):
             note = f"It is {_marks(part)}." if _marks(part) else ""
-            found.append(Finding(f"Its {key} alone", number(part.life.hours, "h", 3), note))
+            found.append(Finding(f"Its {key} alone", hours_text(part.life.hours), note))
     return found
 
 

@@ -4,9 +4,12 @@ import math
 from collections.abc import Iterator
 
 from rigbench.core.channel import Channel
+from rigbench.core.hours import hours_text
 from rigbench.reports.analyze import duration
+from rigbench.reports.caveats import caveats
 from rigbench.reports.document import Finding, Report, Section, Table, Tone, number
 from rigbench.workflows.campaigning.combining import Combined, duty_of
+from rigbench.workflows.campaigning.gear import GearPart
 from rigbench.workflows.campaigning.result import CampaignResult
 
 _HEADLINES = 3
@@ -30,7 +33,7 @@ def report(result: CampaignResult) -> Report:
         subject=f"{len(result.logs)} logs",
         findings=list(_findings(result)),
         warnings=result.warnings,
-        summary=[_totals(result), *(_ranking(result, c) for c in result.channels[:1])],
+        summary=[_totals(result), *_rankings(result)],
         sections=lambda: list(_sections(result)),
         methods=_METHODS,
         settings={"Inputs": "The table of logs names each one, with its SHA-256."},
@@ -47,12 +50,13 @@ def _findings(result: CampaignResult) -> Iterator[Finding]:
         yield Finding("Logs left out", number(len(result.failed)), "See the warnings.", "bad")
     life = result.rig.campaign.service_life
     over = f"Over {duration(life)} of service" if life else "Over the time logged"
+    rated = [(part, part.damage) for part in _parts(result) if part.damage is not None]
+    for part, damage in sorted(rated, key=lambda pair: -pair[1])[:_HEADLINES]:
+        tone: Tone = "bad" if damage >= 1 else "plain"
+        value = "Breaks" if math.isinf(damage) else number(damage, None, 2)
+        note = f"{over}{_life(part.life_hours)}.{caveats(result.warnings, part.name)}"
+        yield Finding(f"Damage, {part.name}", value, note, tone)
     for channel in result.channels[:_HEADLINES]:
-        if channel.damage is not None:
-            hours = _life(channel.life_hours)
-            tone: Tone = "bad" if channel.damage >= 1 else "plain"
-            value = number(channel.damage, None, 3)
-            yield Finding(f"Damage, {channel.name}", value, f"{over}{hours}.", tone)
         equivalent = number(channel.equivalent_range, channel.unit)
         note = f"{over}: {number(channel.cycles)} cycles, at slope {channel.slope:g}."
         yield Finding(f"Equivalent range, {channel.name}", equivalent, note)
@@ -68,7 +72,7 @@ def _life(hours: float | None) -> str:
         return ""
     if not hours:
         return "; the part would break at once"
-    return f"; if the logs repeat, it reaches 1 after {number(hours, 'h', 3)}"
+    return f"; if the logs repeat, it reaches 1 after {hours_text(hours)}"
 
 
 def _totals(result: CampaignResult) -> Table:
@@ -81,14 +85,28 @@ def _totals(result: CampaignResult) -> Table:
     return Table("All logs combined", columns, rows)
 
 
-def _ranking(result: CampaignResult, channel: Combined) -> Table:
+def _parts(result: CampaignResult) -> list[GearPart | Combined]:
+    return [*result.gear_parts, *result.channels]
+
+
+def _rankings(result: CampaignResult) -> Iterator[Table]:
+    """Each part has its own, since a steady overload harms teeth, and a rough load the shaft."""
+    teeth = [part for part in result.gear_parts if part.name != "wear"][:1]
+    wear = [part for part in result.gear_parts if part.name == "wear"]
+    for part in (*teeth, *wear):
+        yield _ranking(result, part, f"the {part.name}")
+    for channel in result.channels[:1]:
+        yield _ranking(result, channel, f"the load cycles of {channel.name}")
+
+
+def _ranking(result: CampaignResult, part: GearPart | Combined, name: str) -> Table:
     entries = {str(entry.log): entry for entry in result.logs}
     rows = [
         (log, duty_of(entries[log].log, result.rig), entries[log].seconds, 100 * share)
-        for log, share in list(channel.shares.items())[:_RANKED]
+        for log, share in list(part.shares.items())[:_RANKED]
     ]
     columns = ["Log", "Duty", "Duration [s]", "Share of the damage [%]"]
-    return Table(f"The most damaging logs, for {channel.name}", columns, rows)
+    return Table(f"The most damaging logs, for {name}", columns, rows)
 
 
 def _sections(result: CampaignResult) -> Iterator[Section]:
@@ -99,7 +117,7 @@ def _sections(result: CampaignResult) -> Iterator[Section]:
             rainflow.exceedance({channel.name: channel.matrix}, channel.unit),
             rainflow.matrix(channel.matrix, channel.name, channel.unit),
         ]
-        tables = [_ranking(result, channel)] if index else []
+        tables = [_ranking(result, channel, f"the load cycles of {channel.name}")] if index else []
         yield Section(
             Channel(channel.name, channel.unit).label, "", [*map(style.half, figures)], tables
         )

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 from rigbench.analysis.gears.wear import WearResult
-from rigbench.reports.document import Finding, Section, Table, number
+from rigbench.core.hours import hours_text
+from rigbench.reports.document import Finding, Section, Table, Tone, number
 from rigbench.workflows.analyzing.gear import GearResult
 
 METHODS = {
     "K_A": "After ISO 6336-6: (Σ n T^p / Σ n)^(1/p) over the nominal torque, with n the "
-    "revolutions at torque T. Each flank is summed apart; the one with more damage is reported.",
+    "revolutions at torque T. Each flank is summed apart; the one with more damage is reported. "
+    "Idling counts for both.",
     "Quasi-static K_int": 'After Grzesica and Skoć, "An influence of external and internal load of '
     'a gear on deterioration of teeth fatigue life resources". Each tooth takes the peak torque '
     "while the pinion turns through its pitch; K_int is the mean of the teeth's equivalent loads "
@@ -22,14 +24,26 @@ WEAR_METHOD = (
 
 
 def findings(gear: GearResult) -> Iterator[Finding]:
-    """K_A, K_int and wear."""
+    """The teeth's damage, K_A, K_int and wear."""
+    if life := gear.life:
+        first = life.first
+        hours = hours_text(life.hours(first.damage))
+        note = f"Of the worst tooth. At this duty its life is {hours}."
+        if first.broken:
+            yield Finding(
+                f"Damage, {first.name}", "Breaks", "A load exceeds the static limit.", "bad"
+            )
+        else:
+            tone: Tone = "bad" if first.damage >= 1 else "plain"
+            yield Finding(f"Damage, {first.name}", number(first.damage, None, 2), note, tone)
     if gear.k_a is None:
         return
     equivalent = number(gear.k_a * gear.nominal_torque, "N·m")
+    revolutions = number(gear.revolutions_for_k_a[gear.duties[0].name])
     yield Finding(
         "Application factor K_A",
         f"{gear.k_a:.3f}",
-        f"{number(gear.revolutions)} revolutions did the damage of a constant {equivalent}; "
+        f"{revolutions} revolutions did the damage of a constant {equivalent}; "
         f"nominal is {number(gear.nominal_torque, 'N·m')}.",
     )
     if flank := gear.teeth.governing:
@@ -41,16 +55,17 @@ def findings(gear: GearResult) -> Iterator[Finding]:
 
 
 def _wear_findings(wear: WearResult) -> Iterator[Finding]:
+    wheel = f" The wheel: {number(wear.wheel_depth * 1e6, 'µm', 3)}." if wear.wheel_depth else ""
     source = "measured" if wear.share_measured else "as stated"
     yield Finding(
         "Wear in this log",
         number(wear.depth * 1e6, "µm", 3),
-        f"Impacts add {number(wear.impact * 1e6, 'µm', 3)}, "
-        f"in {number(wear.impact_share * 100, '%', 3)} of the running ({source}).",
+        f"On the pinion. Impacts add {number(wear.impact * 1e6, 'µm', 3)}, "
+        f"in {number(wear.impact_share * 100, '%', 3)} of the running ({source}).{wheel}",
     )
     if wear.limit is not None:
         note = f"From new to {number(wear.limit * 1e3, 'mm')}, at this log's duty."
-        yield Finding("Hours to the wear limit", number(wear.hours_to_limit, "h", 3), note)
+        yield Finding("Hours to the wear limit", hours_text(wear.hours_to_limit), note)
 
 
 def sections(gear: GearResult) -> Iterator[Section]:
@@ -74,7 +89,7 @@ def sections(gear: GearResult) -> Iterator[Section]:
             gears.revolutions_at_load(gear.duties, gear.nominal_torque),
             gears.tooth_loads(gear.teeth),
         ],
-        [Table("Flanks", columns, rows)],
+        [Table("Flanks", columns, rows), *_equivalent_cycles(gear)],
     )
     if wear := gear.wear:
         seen = ", ".join(f"{kind} {count}" for kind, count in wear.impacts.items())
@@ -83,3 +98,24 @@ def sections(gear: GearResult) -> Iterator[Section]:
             f"{number(wear.half_width * 1e3, 'mm', 3)}; sliding coefficient {wear.sliding:.3g}."
         )
         yield Section("Wear", text, [gears.wear(wear)])
+
+
+def _equivalent_cycles(gear: GearResult) -> Iterator[Table]:
+    """The teeth with the most and the fewest equivalent cycles. tooth_loads.csv has them all."""
+    if flank := gear.teeth.governing:
+        ends = {
+            "Most": flank.equivalent_cycles.argmax(),
+            "Fewest": flank.equivalent_cycles.argmin(),
+        }
+        rows = [
+            (name, int(i) + 1, flank.cycles[i], flank.equivalent_cycles[i], flank.cycle_ratios[i])
+            for name, i in ends.items()
+        ]
+        columns = [
+            "Equivalent cycles",
+            "Tooth",
+            "Real count N",
+            "N_eq, at nominal load",
+            "N_eq / N",
+        ]
+        yield Table(f"Cycles of a tooth, on the {flank.name} flank", columns, rows)

@@ -4,14 +4,17 @@ import math
 from collections.abc import Iterator
 
 from rigbench.core.checksum import checksums
+from rigbench.core.hours import hours_text, two_digits
 from rigbench.core.rig.strength import Strength
 from rigbench.reports import belt, crack, gear, mesh, sweep
+from rigbench.reports.caveats import caveats
 from rigbench.reports.document import Finding, Report, Section, Table, number
 from rigbench.workflows.lifetime.result import Life, Lives
 from rigbench.workflows.lifetime.spans import Span
 
 _MINER_METHOD = (
-    "After ISO 6336-6: one cycle an engagement, each flank summed apart, failure at a sum of 1. "
+    "After ISO 6336-6: each tooth of both gears takes one cycle an engagement, and every swing "
+    "of the load while it is in mesh. Each flank is summed apart, with failure at a sum of 1. "
     "Safety is the factor on stress that would use up the required life, or reach the static limit."
 )
 _ROOT_METHODS = {"iso": "After ISO 6336-3", "gost": "After GOST, as Kharchenko and Nosov use it"}
@@ -49,13 +52,8 @@ def report(result: Life) -> Report:
     )
 
 
-def _rounded(life: float) -> float:
-    """No life is good to more than three digits."""
-    return float(f"{life:.3g}")
-
-
 def _hours(span: Span) -> str:
-    return number(_rounded(span.hours), "h")
+    return hours_text(span.hours)
 
 
 def _findings(result: Life) -> Iterator[Finding]:
@@ -65,7 +63,7 @@ def _findings(result: Life) -> Iterator[Finding]:
     )
     if lives.first:
         value = f"{sweep.LIVES[lives.first]}, {_hours(lives.spans[lives.first])}"
-        yield Finding("Ends first", value, under)
+        yield Finding("Ends first", value, under + caveats(result.warnings, _first_part(result)))
     elif any(math.isinf(span.hours) for span in lives.spans.values()):
         yield Finding("Ends first", "None ends", under, "good")
     if lives.crack:
@@ -73,16 +71,32 @@ def _findings(result: Life) -> Iterator[Finding]:
     if miner := lives.miner:
         ends = math.isfinite(miner.span.hours)
         note = f"From new; the {miner.first} ends first." if ends else "No load does damage."
-        note += " Extrapolated: all its loads are under the limit." if miner.extrapolated else ""
+        note += (
+            " Extrapolated: most of its damage is done under the limit."
+            if miner.extrapolated
+            else ""
+        )
         yield Finding("Miner life", _hours(miner.span), note)
     if wear := lives.wear:
         limit = f"From new to {number(wear.limit * 1e3, 'mm')}" if wear.limit else "No limit is set"
-        rate = number(wear.rate * 1e9, "µm", 3)
-        yield Finding("Wear life", _hours(wear.span), f"{limit}; {rate} in 1000 h.")
+        rate = number(two_digits(wear.rate * 1e9), "µm")
+        yield Finding(
+            "Wear life", _hours(wear.span), f"{limit}; the {wear.first} wears {rate} in 1000 h."
+        )
     if lives.belt:
         yield from belt.findings(lives.belt)
     if lives.gear and lives.gear.mesh:
         yield from mesh.findings(lives.gear.mesh)
+
+
+def _first_part(result: Life) -> str:
+    """What the warnings call the part that ends first."""
+    lives = result.lives
+    if not (lives.first == "miner" and lives.miner and lives.duty):
+        return f"{lives.first}:".capitalize()
+    channels = lives.duty.stretches[0].analysis.channels
+    names = {f"channel {channel.key}": f"{channel.name}:" for channel in channels}
+    return names.get(lives.miner.first, lives.miner.first)
 
 
 def _miner_table(lives: Lives) -> list[Table]:
@@ -90,11 +104,15 @@ def _miner_table(lives: Lives) -> list[Table]:
     if miner is None or (len(miner.parts) == 1 and not miner.teeth):
         return []
     stresses = {
-        place.name: (place.peak_stress / 1e6, place.curve.knee_amplitude / 1e6, place.safety)
+        place.name: (
+            place.peak_stress / 1e6,
+            place.curve.knee_amplitude / 1e6,
+            miner.safeties[place.name],
+        )
         for place in miner.teeth
     }
     rows = [
-        (name, _rounded(span.hours), *stresses.get(name, (None,) * 3))
+        (name, two_digits(span.hours), *stresses.get(name, (None,) * 3))
         for name, span in miner.parts.items()
     ]
     columns = ("Part", "Life [h]", "Peak stress [MPa]", "Endurance limit [MPa]", "Safety")

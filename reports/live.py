@@ -1,7 +1,9 @@
 """What is shown of a run while it is being recorded."""
 
 from rigbench.acquisition.runs import Run
+from rigbench.core.hours import hours_text, two_digits
 from rigbench.reports import analyze
+from rigbench.reports.caveats import caveats
 from rigbench.reports.document import Figure, Finding, Table, number
 from rigbench.reports.figures import cycles, gears, rainflow
 from rigbench.workflows import watching
@@ -16,8 +18,10 @@ def findings(now: watching.Status, analysis: Analysis) -> list[Finding]:
     found = [f for f in analyze.report(analysis).findings if f.label != "Log"]
     if left := hours_left(now, analysis):
         end, hours = min(left.items(), key=lambda item: item[1])
+        part = end.removeprefix("the damage of ").removesuffix(" is 1")
         note = f"Until {end}, if the duty so far goes on."
-        found.insert(0, Finding("Time left", analyze.duration(hours * 3600), note))
+        shown = hours_text(hours) if hours >= 2 else analyze.duration(two_digits(hours * 3600))
+        found.insert(0, Finding("Time left", shown, note + caveats(analysis.warnings, part)))
     if now.cycles is not None:
         found.insert(0, Finding("Load cycles", number(now.cycles)))
     return found

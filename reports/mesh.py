@@ -45,7 +45,7 @@ def section(result: MeshResult) -> Section:
         ("Mesh stiffness c_γα [N/(mm µm)]", facts["mesh_stiffness_n_per_mm_um"]),
         ("Reduced mass [kg]", facts["reduced_mass_kg"]),
         ("Main resonance [rpm]", facts["resonance_rpm"]),
-        ("Mean speed over the revolutions [rpm]", facts["speed_rpm"]),
+        ("Mean speed, weighted by damage [rpm]", facts["speed_rpm"]),
         ("Pitch error after running in [µm]", result.iso.pitch_error * 1e6),
         ("Profile error after running in [µm]", result.iso.profile_error * 1e6),
         ("Tip relief [µm]", result.iso.tip_relief * 1e6),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from rigbench.core.hours import two_digits
 from rigbench.reports.document import Figure, Section, Table, number
 from rigbench.workflows.lifetime.result import Life, Lives
 
@@ -36,7 +37,7 @@ def tables(result: Life) -> list[Table]:
         return []
     axes = dict(map(result.axis, result.sweep[0].settings))
     hours, factors = _columns(result)
-    columns = {f"{name} life [h]": values for name, values in hours.items()} | factors
+    columns = {f"{name} life [h]": list(map(two_digits, h)) for name, h in hours.items()} | factors
     if len(axes) != 2:
         rows = zip(
             *(map(_label, values) for values in axes.values()), *columns.values(), strict=True

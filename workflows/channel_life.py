@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from rigbench.analysis.rainflow.doubts import Doubts, strength_warnings
 from rigbench.analysis.rainflow.joining import Piece
 from rigbench.analysis.rainflow.service import Service, Use
@@ -33,11 +35,15 @@ class ChannelLife:
 
 
 class CountedLog(NamedTuple):
-    """One channel of one log: its count in `unit`, and its running time, if it has a clock."""
+    """One channel of one log: its count in `unit`, and its running time, if it has a clock.
+
+    `noise` is the standard deviation of its white noise, in that unit.
+    """
 
     use: Use
     unit: str | None
     seconds: float | None
+    noise: float = 0.0
 
 
 def channel_lives(
@@ -54,7 +60,12 @@ def channel_lives(
     lives = {}
     for key, channels in logs.items():
         counted = [
-            CountedLog(Use(channel.rainflow.piece, times, duty), channel.unit, channel.seconds)
+            CountedLog(
+                Use(channel.rainflow.piece, times, duty),
+                channel.unit,
+                channel.seconds,
+                white_noise(channel),
+            )
             for channel, times, duty in channels
             if channel.rainflow and channel.rainflow.piece and len(channel.rainflow.piece.open)
         ]
@@ -66,6 +77,15 @@ def channel_lives(
 def channel_life(channel: "ChannelResult") -> ChannelLife | None:
     """The life if one log repeats. None without a damage rule or without time."""
     return channel_lives({"": [(channel, 1.0, "")]}).get("")
+
+
+def white_noise(channel: "ChannelResult") -> float:
+    """The standard deviation of the floor under the upper half of a channel's spectrum."""
+    spectrum = channel.spectrum
+    if spectrum is None or not len(spectrum.density):
+        return 0.0
+    floor = np.median(spectrum.density[len(spectrum.density) // 2 :])
+    return math.sqrt(floor * spectrum.frequency[-1])
 
 
 def life_of_logs(name: str, logs: Sequence[CountedLog], running: float) -> ChannelLife | None:
@@ -82,9 +102,13 @@ def life_of_logs(name: str, logs: Sequence[CountedLog], running: float) -> Chann
         if measure.breaks(*service.extremes):
             texts = strength_warnings(measure, *service.extremes)
             return ChannelLife(math.inf, 0.0, tuple(f"{name}: {text}" for text in texts))
+    noise = max(
+        log.noise * conversion_between(log.unit or "", logs[0].unit or "").scale for log in logs
+    )
     damage, texts = sum(service.totals.damage for service in rated), []
     for service in rated if math.isfinite(damage) else ():
-        texts += Doubts(service, damage, seconds / running, running < 0.999).warnings()
+        doubts = Doubts(service, damage, seconds / running, running < 0.999)
+        texts += [*doubts.warnings(), *doubts.of_noise(noise)]
     hours = seconds / running / 3600 / damage if damage else math.inf
     return ChannelLife(damage / seconds, hours, tuple(f"{name}: {t}" for t in dict.fromkeys(texts)))
 

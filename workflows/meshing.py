@@ -1,6 +1,5 @@
 """The full K_int: the measured load drives the model of the mesh. After Grzesica and Skoć."""
 
-import copy
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,7 +9,7 @@ import numpy as np
 
 from rigbench.analysis.gears.drive import Drive
 from rigbench.analysis.gears.dynamic_factor import N_PER_MM_UM, IsoMesh, iso_mesh
-from rigbench.analysis.gears.teeth import ToothResult, ToothSpectra
+from rigbench.analysis.gears.teeth import IDLE, ToothResult, ToothSpectra
 from rigbench.core.analyzer import Analyzer
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
@@ -64,7 +63,7 @@ class GearMesh:
 
 @dataclass(frozen=True)
 class MeshResult:
-    """K_int and K_V. Both K_V hold at the load K_A and at `speed`, the mean over revolutions."""
+    """K_int and K_V. Both K_V hold at the load K_A and at `speed`, the mean weighted by damage."""
 
     teeth: ToothResult
     k_a: float
@@ -136,7 +135,9 @@ class MeshLoads(Analyzer):
             raise error.at(rig.file) from None
         self.run = MeshRun(self.mesh.model)
         self.spectra = ToothSpectra(rig.gear.teeth[0], rig.gear.slope)
-        self.turned = self.speed_sum = 0.0
+        self.turned = self.speed_sum = (
+            0.0  # the angle, and that times the speed, weighted by damage
+        )
 
     def feed(self, drive: Drive) -> None:
         torque = drive.torque * (self.mesh.torque / self.gear.rated_torque)
@@ -150,18 +151,18 @@ class MeshLoads(Analyzer):
             self.run.start(torque[0], drive.angle[0])
         for peaks in self.run.feed(drive.time, torque, drive.angle):
             self._count(self.spectra, peaks)
-        self.turned += float(turned.sum())
-        self.speed_sum += float(turned @ speed)
+        load = np.abs(drive.torque[1:] + drive.torque[:-1]) / (2 * self.gear.rated_torque)
+        damage = turned * np.maximum(load, IDLE) ** self.gear.slope
+        self.turned += float(damage.sum())
+        self.speed_sum += float(damage @ speed)
 
     def _count(self, spectra: ToothSpectra, found: ToothPeaks) -> None:
-        coast = found.coast > 0
-        drive = (found.drive > 0) | ~coast
-        spectra.add(found.teeth[drive], self.mesh.relative(found.drive[drive]))
-        spectra.add(found.teeth[coast], -self.mesh.relative(found.coast[coast]))
+        relative = self.mesh.relative
+        spectra.engage(found.teeth, relative(found.drive), -relative(found.coast))
 
     def result(self, k_a: float) -> MeshResult:
         """`k_a` is the application factor of the same drive."""
-        spectra = copy.deepcopy(self.spectra)
+        spectra = self.spectra.copy()
         self._count(spectra, self.run.unfinished())
         speed, load = self.speed_sum / (self.turned or 1.0), k_a or 1.0
         iso = iso_mesh(self.gear, load * self.mesh.torque)

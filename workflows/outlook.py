@@ -6,6 +6,7 @@ from rigbench.acquisition.runs import Run, Trace
 from rigbench.core.errors import InputError
 from rigbench.core.rig.model import Rig
 from rigbench.workflows.analyzing.result import Analysis
+from rigbench.workflows.channel_life import channel_life
 from rigbench.workflows.comparing import predict
 from rigbench.workflows.watching import Status
 from rigbench.workflows.zooming import thinned
@@ -15,8 +16,15 @@ def hours_left(now: Status, analysis: Analysis) -> dict[str, float]:
     """Until each end that the rig file gives, by the words for it, if the duty so far goes on."""
     hours, left = (analysis.seconds or 0.0) / 3600, {}
     for channel in analysis.channels:
-        if channel.rainflow and (damage := channel.rainflow.damage):
-            left[f"the damage of {channel.name} is 1"] = hours * max(1 / damage - 1, 0.0)
+        if channel.rainflow and (life := channel_life(channel)):
+            damage = channel.rainflow.damage or 0.0
+            left[f"the damage of {channel.name} is 1"] = life.hours_left(damage)
+    if analysis.gear and (teeth := analysis.gear.life):
+        used = analysis.gear.seconds / 3600
+        for place in teeth.places:
+            left[f"the damage of the {place.name} is 1"] = max(
+                teeth.hours(place.damage) - used, 0.0
+            )
     if analysis.gear and analysis.gear.wear and analysis.gear.wear.hours_left is not None:
         left["the wear limit"] = analysis.gear.wear.hours_left
     if now.cycles and now.rig.endurance and (target := now.rig.endurance.target_cycles):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rigbench.core.arrays import Bools, Floats
 from rigbench.core.errors import InputError
 from rigbench.core.gearing import GearPair
 from rigbench.core.rig.gear import Gear
@@ -15,6 +16,7 @@ N_PER_MM_UM = 1e9
 
 _FULL_LOAD = 100e3  # N/m; under it the teeth are softer
 _STEEL = 206e9
+_RESONANCE_END = 1.15
 
 
 def virtual_teeth(pair: GearPair) -> tuple[float, float]:
@@ -34,10 +36,21 @@ def theoretical_stiffness(pair: GearPair) -> float:
     return N_PER_MM_UM / flexibility
 
 
+def _softening(line_load: Floats) -> Floats:
+    """The share of their full stiffness that teeth have under a light load."""
+    return np.sqrt(np.sqrt(np.minimum(1.0, line_load / _FULL_LOAD)))
+
+
+def _resonance_start(line_load: Floats) -> Floats:
+    """N_S, where the main resonance range begins, as a share of the resonance speed."""
+    start: Floats = 0.5 + 0.35 * _softening(line_load) ** 2
+    return start
+
+
 def single_stiffness(pair: GearPair, line_load: float, blank_factor: float = 1.0) -> float:
     """c' under the tangential force per face width `line_load`."""
     rack = (1 + 0.5 * (1.2 - pair.dedendum)) * (1 - 0.02 * (20 - math.degrees(pair.pressure_angle)))
-    light = min(1.0, line_load / _FULL_LOAD) ** 0.25
+    light = _softening(np.array(line_load))
     steel = 0.8 * theoretical_stiffness(pair) * blank_factor * rack * math.cos(pair.helix_angle)
     return float(steel * light * pair.youngs_modulus / _STEEL)
 
@@ -87,11 +100,18 @@ class IsoMesh:
     @property
     def resonance_range(self) -> tuple[float, float]:
         """The main resonance range, as shares of `resonance`."""
-        return 0.5 + 0.35 * math.sqrt(min(1.0, self.line_load / _FULL_LOAD)), 1.15
+        return float(_resonance_start(np.array(self.line_load))), _RESONANCE_END
 
     def k_v(self, speed: float) -> float:
         """K_V at the pinion's `speed`."""
-        deflection = self.line_load / self.single_stiffness
+        return float(self.method_b(np.array(speed), np.array(self.line_load), np.array(1.0))[0])
+
+    def method_b(self, speed: Floats, line_load: Floats, softer: Floats) -> tuple[Floats, Bools]:
+        """K_V, and whether it is in the main resonance range, at other speeds and loads.
+
+        `softer` is the stiffness under each load, over this mesh's own.
+        """
+        deflection = line_load / (self.single_stiffness * softer)
         b_p, b_f = self.pitch_error / deflection, self.profile_error / deflection
         b_k = abs(1 - self.tip_relief / deflection)
         e = self.pair.contact_ratio + self.pair.overlap_ratio
@@ -100,12 +120,23 @@ class IsoMesh:
             c2, c3 = 0.57 / (e - 0.3), 0.096 / (e - 1.56)
             c4, c6 = (0.57 - 0.05 * e) / (e - 1.44), 0.12 / (e - 1.74)
         c7 = 0.875 + 0.125 * math.sin(math.pi * (min(max(e, 1.5), 2.5) - 2))
-        n = speed / self.resonance
-        if n <= self.resonance_range[0]:
-            return 1 + n * (0.32 * b_p + c2 * b_f + c3 * b_k)
+        n = speed / (self.resonance * np.sqrt(softer))
+        subcritical = 1 + n * (0.32 * b_p + c2 * b_f + c3 * b_k)
         resonant = 1 + 0.32 * b_p + c2 * b_f + c4 * b_k
         supercritical = 0.47 * b_p + c6 * b_f + c7
-        return float(np.interp(n, (1.15, 1.5), (resonant, supercritical)))
+        past = np.clip((n - _RESONANCE_END) / (1.5 - _RESONANCE_END), 0, 1)
+        below = n <= _resonance_start(line_load)
+        k_v = np.where(below, subcritical, resonant + past * (supercritical - resonant))
+        return k_v, ~below & (past == 0)
+
+
+def dynamic_factors(gear: Gear, torque: Floats, speed: Floats) -> tuple[Floats, Bools]:
+    """K_V at each torque and speed of the pinion, and whether that is in the main resonance."""
+    per_torque = 2 / (gear.pair.diameters[0] * gear.face_width)
+    line_load = np.maximum(torque * per_torque, 1e-9)
+    stated = gear.mesh is not None and gear.mesh.stiffness
+    softer = np.ones(len(torque)) if stated else _softening(line_load)
+    return iso_mesh(gear, _FULL_LOAD / per_torque).method_b(speed, line_load, softer)
 
 
 def iso_mesh(gear: Gear, torque: float) -> IsoMesh:

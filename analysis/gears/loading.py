@@ -1,6 +1,5 @@
 """What a torque does to the teeth without mesh dynamics: K_A and the quasi-static K_int."""
 
-import copy
 import math
 from dataclasses import dataclass
 
@@ -18,10 +17,15 @@ _PITCH, _DIRECTION, _HIGH, _LOW = range(4)
 
 @dataclass(frozen=True)
 class FlankDuty:
-    """One flank's revolutions at load: `counts` of them between the `edges` of relative load."""
+    """One flank's revolutions at load: `counts` of them between the `edges` of relative load.
+
+    `k_a` does the flank's damage in its own revolutions and those of idling.
+    `equivalent_revolutions` at the nominal load do the same.
+    """
 
     name: str
     k_a: float
+    equivalent_revolutions: float
     peak: float
     counts: Floats
     edges: Floats
@@ -44,12 +48,15 @@ class RevolutionsAtLoad(Analyzer):
         self.steps = 0
 
     def feed(self, drive: Drive) -> None:
-        turns = np.abs(np.diff(drive.angle)) / math.tau
-        weights = (np.append(turns, 0) + np.append(0, turns)) / 2
-        rows = np.zeros(len(weights), np.int64)
-        self.spectra.add(rows, drive.torque / self.nominal_torque, weights)
+        rows = np.zeros(len(drive.time), np.int64)
+        self.spectra.add(rows, drive.torque / self.nominal_torque, drive.revolutions)
         self.seconds += float(drive.time[-1] - drive.time[0])
-        self.steps += len(turns)
+        self.steps += len(rows) - 1
+
+    @property
+    def revolutions_for_k_a(self) -> dict[str, float]:
+        """By flank, the revolutions that its K_A refers to: its own, and those of idling."""
+        return {name: float(self.spectra.cycles(flank)[0]) for flank, name in enumerate(FLANKS)}
 
     def result(self) -> tuple[FlankDuty, ...]:
         """The flanks that turned under load, the one with more damage first."""
@@ -58,6 +65,7 @@ class RevolutionsAtLoad(Analyzer):
             FlankDuty(
                 FLANKS[flank],
                 float(spectra.equivalent(flank)[0]),
+                float(spectra.powers[flank, 0]),
                 float(spectra.peaks[flank, 0]),
                 spectra.spectrum(flank)[0],
                 spectra.edges,
@@ -80,30 +88,25 @@ class Engagements(Analyzer):
     def feed(self, drive: Drive) -> None:
         position = frozen(drive.angle * (self.teeth / math.tau))
         load = frozen(drive.torque / self.nominal_torque)
-        if not drive.joined:
+        in_the_same_pitch = (
+            self.open[_DIRECTION] and abs(position[0] - self.open[_PITCH] - 0.5) <= 0.5
+        )
+        if not (drive.joined or in_the_same_pitch):
             self._close(self.spectra)
             self.open = np.array([math.floor(position[0]), 0, load[0], load[0]])
         pitches, extremes = np.empty(_BATCH, np.int64), np.empty((2, _BATCH))
         sample = 1
         while sample < len(load):
             sample, count = _engage(position, load, sample, self.open, pitches, extremes)
-            self._add(self.spectra, pitches[:count], extremes[0, :count], extremes[1, :count])
-
-    def _add(self, spectra: ToothSpectra, pitches: Ints, high: Floats, low: Floats) -> None:
-        """A load that changes sign within an engagement reaches both flanks."""
-        teeth, reverse = pitches % self.teeth, low < 0
-        forward = (high > 0) | ~reverse
-        spectra.add(
-            np.append(teeth[forward], teeth[reverse]), np.append(high[forward], low[reverse])
-        )
+            self.spectra.engage(pitches[:count] % self.teeth, *extremes[:, :count])
 
     def _close(self, spectra: ToothSpectra) -> None:
         if self.open[_DIRECTION]:
             pitch, _, high, low = self.open[:, None]
-            self._add(spectra, pitch.astype(np.int64), high, low)
+            spectra.engage(pitch.astype(np.int64) % self.teeth, high, low)
 
     def result(self) -> ToothResult:
-        spectra = copy.deepcopy(self.spectra)
+        spectra = self.spectra.copy()
         self._close(spectra)
         return spectra.result()
 

@@ -1,23 +1,24 @@
-"""The load cycles at each tooth's root, for crack growth and Miner sums.
+"""The load cycles on each tooth, for crack growth and Miner sums.
 
 After Kharchenko and Nosov, a tooth carries the whole load while the pinion turns through its
-pitch, and none otherwise. So each engagement is one cycle from zero, plus the ripples within it.
+pitch, and none otherwise. So each engagement is one cycle from zero, and the load's swings within
+it are counted by rainflow. A tooth that stands in mesh takes every swing.
 """
 
-import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from rigbench.analysis.gears.drive import Drive
 from rigbench.core.analyzer import Analyzer
-from rigbench.core.arrays import Floats, frozen
+from rigbench.core.arrays import Bools, Floats, Ints, frozen
 from rigbench.core.jit import kernel
 
 MAX_ORDERED = 200_000
 """More cycles than this, on all teeth together, are pooled and lose their order."""
+PITCH, LOADED, FLANK, HIGH, LOW = range(5)
+"""The columns that `MeshCycles` gives: the pitch in mesh, the one charged, and the cycle."""
 
 _GATE = 0.01  # a range under this share of its peak, or of a tenth of the nominal load, is noise
 _DEPTH, _BATCH = 256, 1 << 14
@@ -37,9 +38,21 @@ class RootCycles:
 
     @property
     def engagements(self) -> Floats:
-        """The rows without the ripples."""
+        """The rows without the swings within an engagement."""
         rows: Floats = self.rows[self.rows[:, 2] <= 0]
         return rows
+
+    def scaled(self, factor: float) -> "RootCycles":
+        """The same cycles under loads that are `factor` times as large."""
+        return RootCycles(self.rows * (1, factor, factor, 1), self.ordered)
+
+    def worst_first(self, teeth: int) -> "RootCycles":
+        """Numbered on from the tooth in which a crack grows fastest, by the cube of the ranges."""
+        tooth, high, low, count = self.rows.T
+        worst = np.bincount(tooth.astype(np.int64), count * (high - low.clip(0)) ** 3, 1).argmax()
+        return RootCycles(
+            np.column_stack([(tooth - worst) % teeth, high, low, count]), self.ordered
+        )
 
     def pooled(self) -> "RootCycles":
         """Cycles within 0.5 % in their peak and 0.02 in their ratio become one, at their mean."""
@@ -52,72 +65,94 @@ class RootCycles:
         return RootCycles(rows, False)
 
 
-def in_turn(parts: Sequence[tuple[RootCycles, int]]) -> RootCycles:
-    """Each part's cycles, repeated so many times."""
+def in_turn(parts: Sequence[tuple[RootCycles, float]]) -> RootCycles:
+    """Each part's cycles, repeated so many times. Only whole repeats keep their order."""
     fits = sum(len(part.rows) * times for part, times in parts) <= MAX_ORDERED
-    if fits and all(part.ordered for part, _ in parts):
-        return RootCycles(np.vstack([np.tile(part.rows, (times, 1)) for part, times in parts]))
+    if fits and all(part.ordered and times % 1 == 0 for part, times in parts):
+        return RootCycles(np.vstack([np.tile(part.rows, (int(times), 1)) for part, times in parts]))
     return RootCycles(np.vstack([part.rows * (1, 1, 1, times) for part, times in parts])).pooled()
 
 
-class RootCounter(Analyzer):
-    """Counts the cycles of one flank's roots. A negative `nominal_torque` picks the reverse one."""
+class MeshCycles(Analyzer):
+    """Counts the cycles of whichever tooth is in mesh, on both flanks, in the order of time.
 
-    STATE = ("rows", "ordered", "limit", "open", "stack", "lowest")
+    The pitches are numbered on from the start, so the cycles serve pinion and wheel alike.
 
-    def __init__(self, teeth: int, nominal_torque: float) -> None:
-        self.nominal_torque = nominal_torque
-        self.rows, self.ordered, self.limit = np.empty((0, 4)), True, MAX_ORDERED
-        self.open = np.array([0.0, 1.0, 1.0])  # the pitch in mesh, its direction, the stack's depth
-        self.stack = np.zeros(_DEPTH)  # the turning points of the engagement under way
-        self.lowest = np.zeros(teeth)  # each tooth's compression since its last cycle
+    Attributes:
+        first: By flank, the pitch, peak and starting load of the cycle that the log began in. It is
+            kept back, since the cycle that the log ends in may be its other half.
+        lowest: By flank, each pinion tooth's compression since its last cycle.
+    """
 
-    def feed(self, drive: Drive) -> None:
-        position = drive.angle * (len(self.lowest) / math.tau)
-        if not drive.joined:
-            self._unload()
-            self.open[:2] = math.floor(position[0]), 1
-        self._count(position, drive.torque / self.nominal_torque, int(drive.joined))
+    STATE = ("mesh", "stacks", "depths", "first", "lowest")
 
-    def _unload(self) -> None:
-        self._count(np.full(1, self.open[0] + 0.5), np.zeros(1), 0)
+    def __init__(self, teeth: int) -> None:
+        self.mesh = np.full(3, np.nan)  # the pitch, its direction, and the pitch that is charged
+        self.stacks = np.zeros((2, _DEPTH))  # the turning points of the engagement under way
+        self.depths = np.ones(2, np.int64)
+        self.first = np.zeros((2, 3))
+        self.lowest = np.zeros((2, teeth))
 
-    def _count(self, position: Floats, load: Floats, sample: int) -> None:
-        found, state = np.empty((_BATCH, 4)), (self.open, self.stack, self.lowest)
+    def feed(self, position: Floats, load: Floats, creeping: Bools, joined: bool) -> Floats:
+        """The cycles that these samples close.
+
+        Args:
+            position: The pinion's angle, in pitches.
+            load: In nominal loads. Its sign tells the flank.
+            creeping: Where the gear may in truth stand. All swings there are charged to one tooth.
+            joined: Whether the first sample is the last of the previous call.
+        """
+        closed = np.empty((0, 5))
+        if not self.started:
+            self.first[:, 2] = np.maximum((load[0], -load[0]), 0)
+        if not (joined or abs(position[0] - self.mesh[0] - 0.5) <= 0.5):
+            closed = self.unload()
+            self.mesh[:] = math.floor(position[0]), 0, math.floor(position[0])
+        return np.vstack([closed, self._count(position, load, creeping, int(joined))])
+
+    def unload(self) -> Floats:
+        """The cycles that close when the tooth in mesh lets go."""
+        if not self.started:
+            return np.empty((0, 5))
+        return self._count(self.mesh[:1] + 0.5, np.zeros(1), np.zeros(1, np.bool_), 0)
+
+    @property
+    def started(self) -> bool:
+        """Whether it has been fed."""
+        return not np.isnan(self.mesh[0])
+
+    @property
+    def last_loads(self) -> Floats:
+        """The load on each flank at the last sample."""
+        return self.stacks[(0, 1), self.depths - 1]
+
+    def _count(self, position: Floats, load: Floats, creeping: Bools, sample: int) -> Floats:
+        batches, found = [np.empty((0, 5))], np.empty((_BATCH, 5))
+        state = self.mesh, self.stacks, self.depths, self.first, self.lowest
         while sample < len(load):
-            sample, count = _walk(frozen(position), frozen(load), sample, *state, found)
-            self.rows = np.vstack([self.rows, found[:count]])
-            if len(self.rows) > self.limit:
-                self.rows, self.ordered = RootCycles(self.rows).pooled().rows, False
-                self.limit = len(self.rows) + MAX_ORDERED
-
-    def result(self) -> RootCycles:
-        ended = copy.deepcopy(self)
-        ended._unload()
-        rows = ended.rows
-        if not ended.ordered:
-            return RootCycles(rows).pooled()
-        engagements = np.flatnonzero(rows[:, 2] <= 0)
-        teeth, first = np.unique(rows[engagements, 0].astype(int), return_index=True)
-        first = engagements[first]  # as the log repeats, its last compression precedes these
-        rows[first, 2] = np.minimum(rows[first, 2], ended.lowest[teeth])
-        return RootCycles(rows)
+            sample, count = _walk(frozen(position), frozen(load), creeping, sample, *state, found)
+            batches.append(found[:count].copy())
+        return np.vstack(batches)
 
 
 @kernel
 def _walk(
-    position: Floats, load: Floats, sample: int, state: Floats, stack: Floats, lowest: Floats,
-    found: Floats,
+    position: Floats, load: Floats, creeping: Bools, sample: int, mesh: Floats, stacks: Floats,
+    depths: Ints, first: Floats, lowest: Floats, found: Floats,
 ) -> tuple[int, int]:  # fmt: skip
     """Count from `sample` on, until `found` is nearly full. Position is in pitches.
 
     Turning back takes half a pitch more, so that jitter on a border does not count as running.
     """
-    pitch, direction, depth, count = int(state[0]), int(state[1]), int(state[2]), 0
-    while sample < len(load) and count < len(found) - 2 * len(stack):
+    pitch, direction, standing, count = int(mesh[0]), int(mesh[1]), int(mesh[2]), 0
+    while sample < len(load) and count < len(found) - 2 * stacks.size:
         ahead, behind = pitch + (1.5 if direction < 0 else 1), pitch - (0.5 if direction > 0 else 0)
         there, value = position[sample], load[sample]
+        standing = standing if creeping[sample] else pitch
         crossing = not behind <= there <= ahead
+        if crossing and direction == 0 and position[sample - 1] == behind > there:
+            pitch -= 1  # it began on this border, so the tooth before has been in mesh all along
+            continue
         if crossing:
             direction, before = 1 if there > ahead else -1, position[sample - 1]
             share = ((ahead if there > ahead else behind) - before) / (there - before)
@@ -127,24 +162,32 @@ def _walk(
         # A border has three stages: the load there, one tooth letting go, the next taking it.
         for stage in range(3 if crossing else 1):
             pitch += direction * (stage == 2)
-            tooth, point = pitch % len(lowest), 0.0 if stage == 1 else max(value, 0.0)
-            top = stack[depth - 1]
-            if point != top and (depth == 1 or (top - stack[depth - 2]) * (point - top) < 0):
-                depth += 1
-            stack[depth - 1] = point
-            while depth >= 3:
-                one, other = stack[depth - 2], stack[depth - 3]
-                if abs(point - one) < abs(one - other) and depth < len(stack):
-                    break
-                high, low = max(one, other), min(one, other)
-                if high - low > _GATE * max(high, 0.1):
-                    if low == 0:
-                        low, lowest[tooth] = lowest[tooth], 0.0
-                    found[count, 0], found[count, 1] = tooth, high
-                    found[count, 2], found[count, 3] = low, 1.0
-                    count += 1
-                depth -= 2
-                stack[depth - 1] = point
-            lowest[tooth] = min(lowest[tooth], value)
-    state[0], state[1], state[2] = pitch, direction, depth
+            tooth = pitch % lowest.shape[1]
+            for flank in range(2):
+                signed, depth = -value if flank else value, depths[flank]
+                point, top = 0.0 if stage == 1 else max(signed, 0.0), stacks[flank, depth - 1]
+                if point != top and (
+                    depth == 1 or (top > stacks[flank, depth - 2]) == (point < top)
+                ):
+                    depth += 1
+                stacks[flank, depth - 1] = point
+                while depth >= 3:
+                    one, other = stacks[flank, depth - 2], stacks[flank, depth - 3]
+                    if abs(point - one) < abs(one - other) and depth < _DEPTH:
+                        break
+                    high, low = max(one, other), min(one, other)
+                    if low == 0 and first[flank, 2] and not first[flank, 1]:
+                        first[flank, 0], first[flank, 1] = pitch, high
+                    elif high - low > _GATE * max(high, 0.1):
+                        if low == 0:
+                            low, lowest[flank, tooth] = lowest[flank, tooth], 0.0
+                        row = found[count]
+                        row[PITCH], row[LOADED] = pitch, pitch if stage == 1 else standing
+                        row[FLANK], row[HIGH], row[LOW] = flank, high, low
+                        count += 1
+                    depth -= 2
+                    stacks[flank, depth - 1] = point
+                depths[flank] = depth
+                lowest[flank, tooth] = min(lowest[flank, tooth], signed)
+    mesh[0], mesh[1], mesh[2] = pitch, direction, standing
     return sample, count

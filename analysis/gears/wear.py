@@ -1,12 +1,14 @@
-"""Sliding wear of the pinion's flanks: h = 2 a lambda n z_s I_h t (1 + K_imp (K_f - 1))."""
+"""Sliding wear of the flanks: h = 2 a lambda n z_s I_h t (1 + K_imp (K_f - 1))."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from rigbench.analysis.gears.drive import STANDSTILL, Drive
+from rigbench.analysis.gears.drive import Drive
+from rigbench.analysis.gears.teeth import FLANKS, IDLE, idle_share
 from rigbench.core.analyzer import Analyzer
 from rigbench.core.arrays import Bools, Floats, frozen
 from rigbench.core.gearing import GearPair
@@ -14,8 +16,8 @@ from rigbench.core.jit import kernel
 from rigbench.core.rig.gear import Gear, Wear
 
 IMPACTS = ("starts", "stops", "reversals", "overloads")
-_BACKLASH = 0.05
-"""The torque must pass this share of the nominal one, both ways, to count as a reversal."""
+_STANDSTILL = 0.05
+"""Under this share of the nominal speed, or else of the top speed, the gear counts as standing."""
 _CREEP = 0.05
 """rad/s. Slower than this is standstill, whatever the top speed."""
 _POINTS = 512
@@ -30,21 +32,35 @@ def hertz_half_width(pair: GearPair, torque: float) -> float:
     return math.sqrt(4 * line_load * radius / (math.pi * modulus))
 
 
-def mean_sliding(pair: GearPair) -> float:
-    """The pinion's specific sliding |1 - v2/v1|, averaged over the path of contact."""
+def mean_sliding(pair: GearPair, member: int = 0) -> float:
+    """The specific sliding, averaged over the path of contact.
+
+    It is |1 - v2/v1| on the pinion (`member` 0), and |1 - v1/v2| on the wheel.
+    """
     start, end = pair.contact_path
-    start = max(start, 0.1 * pair.module)  # undercut teeth have no flank at the base circle
-    borders = np.linspace(start, end, 2001)
+    least = 0.1 * pair.module  # undercut teeth have no flank at the base circle
+    borders = np.linspace(max(start, least), min(end, pair.line_of_action - least), 2001)
     radius = (borders[1:] + borders[:-1]) / 2
-    return float(np.abs(1 - (pair.line_of_action - radius) / (pair.ratio * radius)).mean())
+    wheel_over_pinion = (pair.line_of_action - radius) / (pair.ratio * radius)
+    return float(np.abs(1 - (1 / wheel_over_pinion if member else wheel_over_pinion)).mean())
+
+
+def wheel_wear_ratio(pair: GearPair, wear: Wear) -> float | None:
+    """The wheel's wear over the pinion's. None for a rack, whose teeth mesh once in a pass."""
+    if pair.is_rack:
+        return None
+    intensity = (wear.wheel_intensity or wear.intensity) / wear.intensity
+    return intensity * mean_sliding(pair, 1) / mean_sliding(pair) / (pair.ratio * wear.meshes)
 
 
 @dataclass(frozen=True)
 class WearResult:
-    """Of the flank that wears more, in metres and seconds.
+    """Of the pinion's flank that wears more, as a mean over the teeth, in metres and seconds.
 
     `steady` is what the log would wear with no impacts, and `impact` what they add. `history`
     has the rows time, steady and impact. `half_width` is that under the nominal load.
+    `by_flank` is the depth on the forward and the reverse flank, and `wheel_ratio` the wheel's
+    wear over the pinion's.
     """
 
     steady: float
@@ -57,6 +73,9 @@ class WearResult:
     limit: float | None
     seconds: float
     history: Floats
+    by_flank: tuple[float, float]
+    wheel_ratio: float | None
+    warnings: tuple[str, ...]
 
     @property
     def depth(self) -> float:
@@ -64,11 +83,20 @@ class WearResult:
         return self.steady + self.impact
 
     @property
+    def wheel_depth(self) -> float | None:
+        """None for a rack."""
+        return None if self.wheel_ratio is None else self.depth * self.wheel_ratio
+
+    @property
     def hours_to_limit(self) -> float | None:
-        """From new, if the log's duty goes on. None without a limit; infinite without wear."""
+        """From new, for the gear that wears faster, if the log's duty goes on.
+
+        None without a limit; infinite without wear.
+        """
         if self.limit is None:
             return None
-        return self.limit / self.depth * self.seconds / 3600 if self.depth else math.inf
+        depth = max(self.depth, self.wheel_depth or 0.0)
+        return self.limit / depth * self.seconds / 3600 if depth else math.inf
 
     @property
     def hours_left(self) -> float | None:
@@ -80,6 +108,9 @@ class WearResult:
         return {
             "steady_um": self.steady * 1e6,
             "impact_um": self.impact * 1e6,
+            "flanks_um": {name: 1e6 * d for name, d in zip(FLANKS, self.by_flank, strict=True)},
+            "wheel_um": None if self.wheel_depth is None else self.wheel_depth * 1e6,
+            "wheel_ratio": self.wheel_ratio,
             "impact_share": self.impact_share,
             "impact_share_measured": self.share_measured,
             "impacts": self.impacts,
@@ -93,7 +124,18 @@ class WearResult:
 class FlankWear(Analyzer):
     """Integrates wear over the angle turned, and marks the running that is under impacts."""
 
-    STATE = ("depths", "turns", "seconds", "steps", "stride", "history", "watch", "impacts")
+    STATE = (
+        "depths",
+        "turns",
+        "seconds",
+        "steps",
+        "stride",
+        "history",
+        "watch",
+        "impacts",
+        "idling",
+        "by_tooth",
+    )
 
     def __init__(self, gear: Gear, wear: Wear) -> None:
         self.wear, self.nominal_torque = wear, gear.rated_torque
@@ -108,6 +150,13 @@ class FlankWear(Analyzer):
         self.history = np.empty((5, 0))  # time, and `depths` then
         self.watch = np.zeros(5)
         self.impacts = np.zeros(len(IMPACTS))
+        self.idling = 0.0  # the steady wear in idling, which both flanks are charged with
+        self.wheel_ratio = wheel_wear_ratio(gear.pair, wear)
+        counts = gear.pair.teeth[: 1 if gear.pair.is_rack else 2]
+        self.by_tooth = [np.zeros((2, teeth)) for teeth in counts]  # wear, and revolutions
+
+    def migrate(self, saved: dict[str, Any]) -> None:
+        """The warnings on idling and on single teeth cover only what follows."""
 
     def feed(self, drive: Drive) -> None:
         wear, load = self.wear, drive.torque / self.nominal_torque
@@ -121,11 +170,22 @@ class FlankWear(Analyzer):
         _mark_impacts(*signals, drive.joined, *levels, self.watch, self.impacts, hit)
         share = hit if wear.impact_share is None else wear.impact_share
         extra = steady * share * (wear.friction_ratio - 1)
-        reverse = load[1:] + load[:-1] < 0
-        parts = [steady * ~reverse, steady * reverse, extra * ~reverse, extra * reverse]
+        middle = (load[1:] + load[:-1]) / 2
+        idle = idle_share(middle)
+        forward, reverse = np.where(middle < 0, idle, 1.0), np.where(middle < 0, 1.0, idle)
+        parts = [steady * forward, steady * reverse, extra * forward, extra * reverse]
+        self.idling += float(steady @ idle)
+        self._share_out(drive.angle, steady, turns)
         self._extend(drive.time[1:], self.depths[:, None] + np.cumsum(parts, axis=1))
         self.turns += turns.sum(), turns[hit].sum()
         self.seconds += float(drive.time[-1] - drive.time[0])
+
+    def _share_out(self, angle: Floats, depths: Floats, turns: Floats) -> None:
+        """Add each step to the tooth in mesh."""
+        pitches = (angle[1:] + angle[:-1]) * (self.by_tooth[0].shape[1] / (2 * math.tau))
+        for sums in self.by_tooth:
+            teeth = np.floor(pitches).astype(np.int64) % sums.shape[1]
+            sums += [np.bincount(teeth, part, sums.shape[1]) for part in (depths, turns)]
 
     def _extend(self, time: Floats, depths: Floats) -> None:
         while self.steps + len(time) > self.stride * _POINTS:
@@ -149,7 +209,29 @@ class FlankWear(Analyzer):
             limit=self.wear.limit,
             seconds=self.seconds,
             history=self.history[[0, 1 + flank, 3 + flank]],
+            by_flank=(float(self.depths[::2].sum()), float(self.depths[1::2].sum())),
+            wheel_ratio=self.wheel_ratio,
+            warnings=tuple(f"Wear: {doubt}." for doubt in self._doubts(self.depths[flank])),
         )
+
+    def _doubts(self, steady: float) -> Iterator[str]:
+        if not self.exponent:
+            yield (
+                "it does not depend on the load, since the rig file fixes half_width and has no "
+                "pressure_exponent; leave half_width out, or an overload wears no more than idling"
+            )
+        if self.idling > 0.05 * steady:
+            yield (
+                f"{self.idling / steady:.0%} of it comes from idling, where the sensor's offset "
+                "and noise set the load. That part counts on both flanks, which is the safe side"
+            )
+        for name, (depths, turns) in zip(("pinion", "wheel"), self.by_tooth, strict=False):
+            rates = depths[turns > 0] / turns[turns > 0]
+            if turns.min() * len(turns) >= 10 and rates.max() > 1.25 * rates.mean():
+                yield (
+                    "it is the mean over the teeth, but high loads come back to the same ones: the "
+                    f"{name}'s worst tooth wears {rates.max() / rates.mean():.2g} times as fast"
+                )
 
 
 @kernel
@@ -169,17 +251,17 @@ def _mark_impacts(
     running, flank, overloaded, until, top = watch[0], watch[1], watch[2], watch[3], watch[4]
     if not joined:
         top = max(top, abs(speed[0]), nominal_speed)
-        running = 1.0 if abs(speed[0]) > max(STANDSTILL * top, _CREEP) else 0.0
-        flank = math.copysign(1.0, load[0]) if abs(load[0]) > _BACKLASH else 0.0
+        running = 1.0 if abs(speed[0]) > max(_STANDSTILL * top, _CREEP) else 0.0
+        flank = math.copysign(1.0, load[0]) if abs(load[0]) > IDLE else 0.0
         until = -math.inf
     for i in range(1, len(time)):
         pace, size = abs(speed[i]), abs(load[i])
         top = max(top, pace)
-        threshold = max(STANDSTILL * (nominal_speed or top), _CREEP)
+        threshold = max(_STANDSTILL * (nominal_speed or top), _CREEP)
         if (pace < threshold / 2) if running else (pace > threshold):
             counts[1 if running else 0] += 1
             running, until = 1.0 - running, time[i - 1] + lasts
-        if size > _BACKLASH:
+        if size > IDLE:
             if flank * load[i] < 0:
                 counts[2] += 1
                 until = time[i - 1] + lasts

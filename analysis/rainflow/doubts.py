@@ -9,6 +9,7 @@ from rigbench.analysis.damage import Curve, SNCurve, TestedCurve
 from rigbench.analysis.rainflow.estimate import BinnedCycles
 from rigbench.analysis.rainflow.service import Service
 from rigbench.analysis.rainflow.tally import Measure
+from rigbench.core.hours import hours_text
 
 FEW_CYCLES = 10
 LOW_CYCLE_END = 1e4
@@ -20,6 +21,7 @@ LARGE = 2.0
 OFTEN = 60.0
 """Seconds. Changes of duty are passed over if they would not be notable even this often."""
 _ROUNDING = 1e-6
+_NOISE_PEAK, _NOISE_MATTERS = 4.0, 1.05  # standard deviations; the factor on a life
 
 
 def strength_warnings(measure: Measure, low: float, high: float) -> list[str]:
@@ -67,8 +69,20 @@ class Doubts:
             found += [*self._few_cycles(), *self._curve()]
         return found
 
+    def of_noise(self, deviation: float) -> list[str]:
+        """Where white noise of this standard deviation, in the signal's unit, shortens the life."""
+        ranges = np.maximum(self.cycles.ranges - 2 * _NOISE_PEAK * deviation, 0)
+        clean = replace(self.cycles, ranges=ranges).damages(self.measure)[ranges > 0].sum()
+        if not _NOISE_MATTERS * clean < self.damages.sum() < math.inf:
+            return []
+        life = self._life_at(self.damage * float(clean / self.damages.sum()))
+        return [
+            f"Its noise of about {deviation:.2g} RMS widens every cycle. Without it {life} at most; "
+            "if it is not real, filter it in [conditioning]."
+        ]
+
     def _hours(self, damage: float) -> str:
-        return f"{float(f'{self.seconds / 3600 / damage:.3g}'):g} h"
+        return hours_text(self.seconds / 3600 / damage)
 
     def _damage_if(self, measure: Measure) -> float:
         return self.damage + float(self.cycles.damages(measure).sum() - self.damages.sum())

@@ -26,10 +26,12 @@ from rigbench.core.rig.strength import Strength
 
 
 class Wear(Section):
-    """Sliding wear of the pinion's flanks, with the extra friction under impacts."""
+    """Sliding wear of the flanks, with the extra friction under impacts."""
 
     intensity: Positive
     """I_h, the depth worn per distance slid, under steady nominal load."""
+    wheel_intensity: Positive | None = None
+    """I_h of the wheel. Default: the pinion's."""
     friction_ratio: Annotated[float, Field(ge=1)] = 2.34
     """K_f, friction under impact over steady friction."""
     impact_share: Share | None = None
@@ -37,13 +39,13 @@ class Wear(Section):
     half_width: Length | None = None
     """Half-width of the contact, taken as constant. Default: from Hertz and the measured load."""
     sliding: Positive | None = None
-    """The sliding coefficient. Default: its mean over the path of contact."""
+    """The pinion's sliding coefficient. Default: its mean over the path of contact."""
     meshes: Annotated[int, Field(ge=1)] = 1
-    """How often a tooth meshes in one revolution. Only wear uses it."""
+    """How often a pinion tooth meshes in one revolution. Only wear uses it."""
     pressure_exponent: NonNegative = 0.0
     """I_h grows with the contact pressure to this power. The source's tests gave 1.807."""
     limit: Length | None = None
-    """The wear depth that ends the gear's life."""
+    """The wear depth that ends the life of either gear."""
     overload: Positive = 1.5
     """A load above this multiple of the nominal one counts as an impact."""
     impact_time: Duration = 0.1

@@ -12,6 +12,44 @@ from tests.duty.generator import Duty, generate
 from tests.duty.reference import Truth
 from tests.duty.sensors import TIME, UNITS, Sensors, measure, random_sensors
 
+VERDICTS = WITHIN, SHORTER_WARNED, SHORTER, LONGER = (
+    "within 10 %",
+    "shorter, with its cause named",
+    "shorter, without",
+    "longer",
+)
+
+
+def _from_power(case):
+    return case.sensors.load == "power"
+
+
+def _angle_is_inexact(case):
+    return case.sensors.motion != "angle" or case.sensors.long_blanks or case.sensors.counts
+
+
+CAUSES = {
+    "tooth": {
+        "Miner: the load has noise": lambda case: case.sensors.torque_noise or _from_power(case),
+        "the power reads": lambda case: case.sensors.power_offset,
+        "power gives no torque": _from_power,
+        "a load comes back with each turn": _angle_is_inexact,
+        "the speed is near zero": lambda case: case.sensors.motion != "angle",
+        "main resonance": lambda case: not case.duty.gearbox.strength.k_v,
+        "just under the endurance limit": lambda case: (
+            case.duty.gearbox.strength.miner == "original"
+        ),
+    },
+    "wear": {"comes from idling": lambda case: True, "power gives no torque": _from_power},
+    "shaft": {
+        "Its noise": lambda case: case.sensors.torque_noise,
+        "leaves out the cycles below the knee": lambda case: (
+            case.duty.gearbox.shaft.miner == "original"
+        ),
+    },
+}
+"""By kind of life, the words of a warning, and whether a case has the cause that they name."""
+
 
 @dataclass(frozen=True)
 class Reported:
@@ -41,6 +79,33 @@ class Comparison:
         true = true | {"wear": min(true["pinion wear"], true["wheel wear"])}
         return {place: ratio(hours, true[place]) for place, hours in self.reported.hours.items()}
 
+    @property
+    def hides_load(self):
+        """Whether power is logged, and the load at standstill goes beyond that on either side."""
+        torque, standing = self.duty.torque, np.abs(self.duty.rpm) < 1
+        edges = np.flatnonzero(np.diff(standing, prepend=False, append=False)).reshape(-1, 2)
+        return self.sensors.load == "power" and any(
+            np.abs(torque[a:b]).max() > 1.01 * np.abs(torque[[a, b - 1]]).max()
+            or np.abs(np.diff(torque[a:b])).sum() > 2.01 * np.abs(torque[a:b]).max()
+            for a, b in edges
+        )
+
+    def verdict(self, place):
+        """One of VERDICTS."""
+        ratio = self.ratios[place]
+        if abs(ratio - 1) <= 0.1:
+            return WITHIN
+        if ratio > 1:
+            return LONGER
+        mode = place.split()[-1]
+        causes = CAUSES.get(mode, CAUSES["tooth"])
+        named = (
+            any(sign in text for text in self.warnings)
+            for sign, present in causes.items()
+            if present(self)
+        )
+        return SHORTER_WARNED if any(named) else SHORTER
+
 
 def run_seed(seed, sensors=None, phases=None):
     """One generated duty, seen by that seed's random sensors unless others are given."""
@@ -65,6 +130,7 @@ def report(measurement, with_analysis=True):
 def hours_of(lives):
     """The hours by place in the JSON of `life`. A life that is not given is NaN."""
     spans = {"wear": lives["wear"]} | lives["miner"]["parts"]
+    spans |= {f"{member} wear": span for member, span in lives["wear"]["parts"].items()}
     if "channel torque" in spans:
         spans["shaft"] = spans.pop("channel torque")
     missing = {True: math.inf, False: math.nan}

@@ -59,8 +59,8 @@ def test_duties_are_weighted_up_to_the_service_life(logs):
     damage = (heavy * 2**5 + light) / 1e6
     assert result.channels[0].damage == pytest.approx(damage)
     assert result.channels[0].life_hours == pytest.approx(1000 / damage)
-    k_a = ((heavy * 4**6.6 + light * 2**6.6) / 2 / (heavy + light)) ** (1 / 6.6)
-    assert (result.gear["revolutions"], result.gear["k_a"]) == pytest.approx((heavy + light, k_a))
+    k_a = ((0.1 * 4**6.6 + 0.9 * 2**6.6) / 2) ** (1 / 6.6)
+    assert (result.gear["revolutions"], result.gear["k_a"]) == pytest.approx((3.6e6, k_a))
 
 
 def test_a_duty_without_logs_gives_no_total(logs):

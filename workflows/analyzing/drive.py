@@ -1,11 +1,15 @@
 """Which channels of a log drive the gear, and their blocks as the pinion's torque and motion."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
-from rigbench.analysis.gears.drive import Aligner, Drive, DriveCutter, Motion
+from rigbench.analysis.gears.drive import Aligner, Drive, DriveCutter
+from rigbench.analysis.gears.frames import Blanks
+from rigbench.analysis.gears.motion import Motion
 from rigbench.core.analyzer import Analyzer
+from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Gap
 from rigbench.core.errors import InputError, suggest
 from rigbench.core.rig.belt import Belt
@@ -15,16 +19,17 @@ from rigbench.workflows.binding import Bound
 
 _LOAD_ROLES = ("torque", "power", "force")
 _MOTION_ROLES = ("speed", "angle")
+_NO_LOAD, _NO_MOTION = np.empty((2, 0)), np.empty((4, 0))
 
 
 class DriveReader(Analyzer):
-    """Takes a log's blocks and gaps, and gives pieces of `Drive`.
+    """Takes a log's blocks and gaps, and gives pieces of `Drive`. `finish` gives the last ones.
 
     A force is the tangential one at the pinion, and a speed in m/s that of its pitch circle.
     A belt's first pulley is read in the same way.
     """
 
-    STATE = ("motion", "aligner", "cutter")
+    STATE = ("blanks", "motion", "aligner", "cutter")
 
     def __init__(self, bound: Mapping[str, Bound], rig: Rig, part: Gear | Belt) -> None:
         table = "gear" if isinstance(part, Gear) else "belt"
@@ -44,21 +49,29 @@ class DriveReader(Analyzer):
             radius = part.pair.diameters[0] / 2
             torque_ratio, speed_ratio = part.torque_ratio, part.speed_ratio
             try:
-                nominal_speed, nominal_torque = part.nominal_speed, part.rated_torque
+                nominal_torque = part.rated_torque
             except InputError as error:
                 raise error.at(rig.file) from None
         else:
             radius, torque_ratio, speed_ratio = part.pitch_radii[0], 1.0, 1.0
-            nominal_speed, nominal_torque = part.speed, part.slack_torque
+            nominal_torque = part.slack_torque
         self.load, self.turn, self.stated_speed = load, turn, part.speed
         self.load_scale = load.conversion.scale * torque_ratio
         self.load_scale *= radius if load.role == "force" else 1.0
         self.turn_scale = turn.conversion.scale if turn else 1.0
         self.turn_scale /= radius if turn and turn.si_unit == "m/s" else 1.0
-        measured_angle = turn is not None and turn.role == "angle"
-        self.motion = Motion("angle" if measured_angle else "speed", speed_ratio if turn else 1)
+        load_rate, turn_rate = (source.channel.rate_hz or 0.0 for source in (load, turn or load))
+        self.blanks = Blanks()
+        self.motion = Motion(
+            "angle" if turn and turn.role == "angle" else "speed",
+            speed_ratio if turn else 1.0,
+            max(load_rate, turn_rate),
+        )
         self.aligner = Aligner()
-        self.cutter = DriveCutter(load.role == "power", nominal_speed, nominal_torque)
+        self.cutter = DriveCutter(load_rate, load.role == "power", nominal_torque)
+
+    def migrate(self, saved: dict[str, Any]) -> None:
+        """No blank is under way."""
 
     @property
     def names(self) -> list[str]:
@@ -68,28 +81,64 @@ class DriveReader(Analyzer):
     def feed(self, item: Block | Gap) -> list[Drive]:
         loads = item.clock == self.load.channel.clock
         turns = item.clock == (self.turn or self.load).channel.clock
-        if isinstance(item, Gap):
-            if loads and self.aligner.load.size:
-                self.aligner.interrupt_load()
-            elif loads:
-                self.cutter.interrupt()
-            if turns:
-                self.motion.interrupt()
-                self.aligner.interrupt_motion()
-            return []
         if not (loads or turns):
             return []
+        if isinstance(item, Gap):
+            if (loads and turns) or item.end < item.start:
+                return self.finish()
+            if loads:
+                self.blanks.interrupt()
+                return []
+            return self.cutter.feed(self.aligner.feed(_NO_LOAD, self.motion.interrupt()))
         time = item.time
-        if turns and self.turn:
-            motion = self.motion.feed(time, item.values[self.turn.channel.name] * self.turn_scale)
-        elif turns:
-            motion = self.motion.feed(time, np.full(len(time), self.stated_speed))
-        if not loads:
-            return self.cutter.feed(self.aligner.feed_motion(motion))
-        load = item.values[self.load.channel.name] * self.load_scale
-        if turns:
-            return self.cutter.feed(np.array([time, load, motion[1], motion[2]]))
-        return self.cutter.feed(self.aligner.feed_load(time, load))
+        load = self._load(time, item) if loads else _NO_LOAD
+        motion = self.motion.feed(time, self._turning(item)) if turns else _NO_MOTION
+        return self.cutter.feed(self.aligner.feed(load, motion))
+
+    def finish(self) -> list[Drive]:
+        """The pieces that were held back, at the end of the log or at a gap."""
+        self.blanks.interrupt()
+        rows = self.aligner.feed(_NO_LOAD, self.motion.interrupt())
+        return self.cutter.feed(np.hstack([rows, self.aligner.finish()])) + self.cutter.finish()
+
+    def _turning(self, block: Block) -> Floats:
+        if self.turn is None:
+            return np.full(len(block), self.stated_speed)
+        return block.values[self.turn.channel.name] * self.turn_scale
+
+    def _load(self, time: Floats, block: Block) -> Floats:
+        """Rows of time and load, with one NaN for each break."""
+        rows = [_NO_LOAD]
+        for part in self.blanks.feed(time, block.values[self.load.channel.name] * self.load_scale):
+            rows += [np.array([part.time[:1], [np.nan]])] * part.fresh
+            rows.append(np.array([part.time, part.values]))
+        return np.hstack(rows)
+
+    def doubts(self, revolutions: float) -> Iterator[str]:
+        """What the sensors left unknown, once the log is finished. Each is half a sentence."""
+        cutter, power = self.cutter, self.cutter.power
+        if self.blanks.lost:
+            yield f"the load is blank for {self.blanks.lost:.3g} s, which are left out of the time"
+        if cutter.unusable:
+            largest = f"{cutter.unusable_peak:.4g} {'W' if power else 'N m'}"
+            yield (
+                f"{cutter.unusable} samples lack a speed, and were left out with their time; "
+                f"the largest load among them is {largest}"
+            )
+        if self.motion.too_fast:
+            yield f"{self.motion.too_fast} samples show an impossible speed; check its unit"
+        if power and (power.standing or power.uncertain):
+            yield (
+                f"power gives no torque at standstill ({power.standing:.3g} s), nor at too low or "
+                f"uncertain a speed ({power.uncertain:.2g} of {revolutions:.3g} revolutions). The "
+                "larger of the torques before and after was carried on there. A jam or load cycles "
+                "at rest are not seen, and would shorten the life: measure the torque"
+            )
+        if power and power.rest_power:
+            yield (
+                f"the power reads up to {power.rest_power:.2g} W at standstill. Such a loss or "
+                "offset is counted as torque in running, and the more so the lower the speed"
+            )
 
 
 def _choose(

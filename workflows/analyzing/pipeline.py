@@ -1,20 +1,24 @@
 """All analyzers of a log as one, fed alike by a file, a live run or a simulation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
+from rigbench.analysis.gears.miner import stress_warnings
 from rigbench.core.analyzer import Analyzer
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel, find_channel
 from rigbench.core.errors import InputError
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.analyzing.channel import ChannelAnalyzer
+from rigbench.workflows.analyzing.channel import ChannelAnalyzer, ChannelResult
 from rigbench.workflows.analyzing.gaps import GapTally
-from rigbench.workflows.analyzing.gear import GearAnalyzer
+from rigbench.workflows.analyzing.gear import GearAnalyzer, GearResult
 from rigbench.workflows.analyzing.result import Analysis
 from rigbench.workflows.analyzing.streaming import run_all
 from rigbench.workflows.binding import bind, binding_warnings
+from rigbench.workflows.channel_life import channel_life
+from rigbench.workflows.example_values import example_warnings
 from rigbench.workflows.fatigue import rainflow_for
 from rigbench.workflows.trends import trends_for
 
@@ -24,10 +28,11 @@ _WORTH_THREADS = 1 << 16
 class Pipeline(Analyzer):
     """Analyses the channels in `names`; by default those that the rig lists, or else all.
 
-    With `count` off it only describes all channels, as `inspect` does. `file` is for messages.
+    With `count` off it only describes all channels, as `inspect` does. With `lives` off it leaves
+    out the warnings on lives, for a caller that adds up several logs. `file` is for messages.
     """
 
-    STATE = ("channels", "gaps", "gear", "trends")
+    STATE = ("channels", "gaps", "gear", "trends", "migrated_at")
 
     def __init__(
         self,
@@ -38,6 +43,7 @@ class Pipeline(Analyzer):
         *,
         file: str = "the log",
         count: bool = True,
+        lives: bool = True,
     ) -> None:
         if slope is not None and not 1 <= slope <= 50:
             raise InputError(f"a slope of {slope:g} is not possible", cure="give one from 1 to 50")
@@ -62,6 +68,11 @@ class Pipeline(Analyzer):
         self.gaps = GapTally()
         self.gear = GearAnalyzer(bound, rig, rig.gear) if rig.gear and count else None
         self.trends = trends_for(channels, rig, slope)
+        self.lives = lives and count
+        self.migrated_at: float | None = None  # up to this time, an earlier release analysed it
+
+    def migrate(self, saved: dict[str, Any]) -> None:
+        """Whoever restores an earlier state sets `migrated_at`."""
 
     @property
     def names(self) -> list[str]:
@@ -103,9 +114,28 @@ class Pipeline(Analyzer):
         gear = self.gear.result() if self.gear else None
         trends = self.trends.result() if self.trends else None
         warnings = [*self.notes, *self.gaps.warnings(), *(trends.warnings if trends else ())]
+        if self.migrated_at is not None:
+            warnings.append(
+                f"The first {self.migrated_at:.4g} s were analysed by an earlier release, and not "
+                "all their samples were kept. Its sums are carried on: they can be wrong for a "
+                "coarse encoder, torque from power, or a mean stress in torsion."
+            )
         for channel in channels:
             warnings += [f"{channel.name}: {flag.message}." for flag in channel.flags]
             if channel.rainflow is not None:
                 warnings += [f"{channel.name}: {text}" for text in channel.rainflow.warnings]
         warnings += gear.warnings if gear else ()
-        return Analysis(name, channels, self.gaps.result(), tuple(warnings), self.rig, gear, trends)
+        warnings += self._life_warnings(channels, gear) if self.lives else ()
+        once = tuple(dict.fromkeys(warnings))
+        return Analysis(name, channels, self.gaps.result(), once, self.rig, gear, trends)
+
+    def _life_warnings(
+        self, channels: Sequence[ChannelResult], gear: GearResult | None
+    ) -> Iterator[str]:
+        """What the hours rest on that the reports give for a log that repeats."""
+        lives = [life for life in map(channel_life, channels) if life]
+        yield from (text for life in lives for text in life.warnings)
+        if gear and gear.life and self.rig.gear:
+            yield from (*gear.life.warnings, *stress_warnings(self.rig.gear))
+        if lives or (gear and (gear.life or gear.wear)):
+            yield from example_warnings(self.rig)

@@ -9,16 +9,18 @@ from rigbench.analysis.belts.library import CORDS, TEETH, TOOTH_MODULE, TRUSTED_
 from rigbench.analysis.belts.life import TorqueSpectrum, part_life
 from rigbench.analysis.sn.kinetic import Kinetic
 from rigbench.core.errors import InputError
+from rigbench.core.hours import hours_text
 from rigbench.core.kinetic import KineticCurve
-from rigbench.core.log import Log, Progress, no_progress
+from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.belt import Belt
 from rigbench.core.rig.model import Rig
 from rigbench.workflows.belts.duty import constant_duty, measured_duty
 from rigbench.workflows.belts.result import BeltLife, Part
 from rigbench.workflows.curves import FittedCurve, read_curve
+from rigbench.workflows.duty_logs import DutyLogs
 
 
-def belt_life(rig: Rig, log: Log | None = None, progress: Progress = no_progress) -> BeltLife:
+def belt_life(rig: Rig, log: DutyLogs | None = None, progress: Progress = no_progress) -> BeltLife:
     """The life under a log's load, or without one under `belt.torque` and `belt.speed`."""
     belt = rig.belt
     if belt is None:
@@ -154,7 +156,7 @@ def _ratio_doubts(key: str, belt: Belt, duty: TorqueSpectrum, curve: FittedCurve
 
 
 def _hours(hours: float) -> str:
-    return f"{float(f'{hours:.3g}'):g} h" if math.isfinite(hours) else "without limit"
+    return hours_text(hours) if math.isfinite(hours) else "without limit"
 
 
 def _doubts(belt: Belt, duty: TorqueSpectrum, parts: dict[str, Part]) -> Iterator[str]:

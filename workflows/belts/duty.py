@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from rigbench.analysis.belts.life import RevolutionsAtTorque, TorqueSpectrum
+from rigbench.analysis.belts.standing import CyclesAtRest
+from rigbench.analysis.gears.drive import Drive
 from rigbench.core.block import Gap
 from rigbench.core.errors import InputError
 from rigbench.core.log import Log, Progress
@@ -12,7 +14,8 @@ from rigbench.core.rig.belt import Belt
 from rigbench.core.rig.model import Rig
 from rigbench.workflows.analyzing.drive import DriveReader
 from rigbench.workflows.analyzing.gaps import GapTally
-from rigbench.workflows.binding import bind
+from rigbench.workflows.binding import bind, binding_warnings
+from rigbench.workflows.duty_logs import DutyLogs, each_log, repeats
 
 
 def constant_duty(belt: Belt) -> TorqueSpectrum:
@@ -25,26 +28,59 @@ def constant_duty(belt: Belt) -> TorqueSpectrum:
 
 
 def measured_duty(
+    rig: Rig, belt: Belt, logs: DutyLogs, progress: Progress
+) -> tuple[TorqueSpectrum, list[str]]:
+    """The duty of a whole log or of a campaign, and what it leaves out."""
+    read = [_one_log(rig, belt, log, progress) for log in each_log(logs)]
+    spectra = [spectrum for spectrum, _ in read]
+    if not any(spectrum.revolutions.any() for spectrum in spectra):
+        cure = "check the speed channel, or choose a log in which the belt runs"
+        raise InputError("the belt never turns in this log", file=each_log(logs)[0].name, cure=cure)
+    times, running = repeats(logs, [spectrum.seconds for spectrum in spectra], rig)
+    torque, level = np.unique(
+        np.concatenate([each.torque for each in spectra]), return_inverse=True
+    )
+    turns = np.concatenate([each.revolutions * n for each, n in zip(spectra, times, strict=True)])
+    seconds = float(np.dot(times, [each.seconds for each in spectra])) / running
+    warnings = list(dict.fromkeys(text for _, texts in read for text in texts))
+    return TorqueSpectrum(torque, np.bincount(level, turns).astype(float), seconds), warnings
+
+
+def _one_log(
     rig: Rig, belt: Belt, log: Log, progress: Progress
 ) -> tuple[TorqueSpectrum, list[str]]:
-    """The duty of a whole log, and what it leaves out."""
-    reader = DriveReader(bind(log.channels, rig, log.name), rig, belt)
-    spectrum, gaps = RevolutionsAtTorque(), GapTally()
+    bound = bind(log.channels, rig, log.name)
+    reader = DriveReader(bound, rig, belt)
+    spectrum, gaps, at_rest = RevolutionsAtTorque(), GapTally(), CyclesAtRest(belt)
+
+    def count(drives: list[Drive]) -> None:
+        for drive in drives:
+            spectrum.feed(drive.time, drive.torque, drive.angle)
+            at_rest.feed(drive)
+
     for item in log.read(reader.names):
         progress("Reading the belt's load", log.fraction_read)
         if isinstance(item, Gap):
             gaps.feed(item)
-        for drive in reader.feed(item):
-            spectrum.feed(drive.time, drive.torque, drive.angle)
-    if not (spectrum.revolutions.any() and spectrum.seconds):
-        cure = "check the speed channel, or choose a log in which the belt runs"
-        raise InputError("the belt never turns in this log", file=log.name, cure=cure)
-    warnings = [*log.warnings, *gaps.warnings()]
-    if missing := reader.cutter.unusable:
-        warnings.append(f"Belt: {missing} samples lack a load or a speed, and were left out.")
-    if (turns := reader.cutter.guarded_turns) > 0.001 * spectrum.revolutions.sum():
-        warnings.append(
-            f"Belt: for {turns:.3g} revolutions the speed was too low to get torque from power, "
-            "and no torque was counted."
+        count(reader.feed(item))
+    count(reader.finish())
+    running = spectrum.result()
+    if not running.seconds:
+        raise InputError("there are no samples to use", file=log.name, cure="check the log")
+    doubts = list(reader.doubts(float(running.revolutions.sum())))
+    peaks, cycles = at_rest.result()
+    if len(peaks):
+        doubts.append(
+            f"the torque goes through {cycles.sum():.0f} cycles of up to {peaks.max():.4g} N m "
+            "while the belt stands. Each counts as a pass at its peak, which is the safe side"
         )
-    return spectrum.result(), warnings
+    turns_a_pass = belt.teeth / belt.pulley_teeth[0]
+    both = np.append(running.torque, peaks), np.append(running.revolutions, cycles * turns_a_pass)
+    used = {key: found for key, found in bound.items() if found.channel.name in reader.names}
+    units = [
+        text
+        for text in binding_warnings(bound, rig)
+        if any(b.channel.name in text for b in used.values())
+    ]
+    warnings = [*log.warnings, *units, *gaps.warnings(), *(f"Belt: {doubt}." for doubt in doubts)]
+    return TorqueSpectrum(*both, running.seconds), warnings

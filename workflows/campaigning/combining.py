@@ -122,7 +122,12 @@ def _channel(
     entries, duties = [entry for entry, _ in group], rig.campaign.duties
     counts, seconds = weights(entries, rig, [channel["seconds"] for _, channel in group])
     logs = [
-        CountedLog(Use(e.pieces[c["name"]], times, duty_of(e.log, rig)), c["unit"], c["seconds"])
+        CountedLog(
+            Use(e.pieces[c["name"]], times, duty_of(e.log, rig)),
+            c["unit"],
+            c["seconds"],
+            c["noise"],
+        )
         for (e, c), times in zip(group, counts, strict=True)
     ]
     life = life_of_logs(name, logs, sum(duty.share for duty in duties.values()) or 1.0)
@@ -154,22 +159,3 @@ def _channel(
 def _shares(entries: Sequence[Entry], harm: Floats) -> dict[str, float]:
     total = float(harm.sum()) or 1.0
     return {str(entries[i].log): float(harm[i]) / total for i in np.argsort(-harm, kind="stable")}
-
-
-def combine_gear(entries: Sequence[Entry], rig: Rig) -> dict[str, float | None]:
-    """Revolutions, K_A and wear over the service life. Each flank is summed apart."""
-    assert rig.gear is not None
-    slope, turns, powers = rig.gear.slope, {"": 0.0}, {"": 0.0}
-    wear = 0.0
-    for entry, weight in zip(entries, weights(entries, rig)[0], strict=True):
-        wear += weight * (entry.found["gear"]["wear_um"] or 0.0)
-        for name, flank in entry.found["gear"]["flanks"].items():
-            revolutions = weight * flank.get("revolutions", 0.0)
-            turns[name] = turns.get(name, 0.0) + revolutions
-            powers[name] = powers.get(name, 0.0) + revolutions * flank.get("k_a", 0.0) ** slope
-    worst = max(powers, key=powers.__getitem__)
-    return {
-        "revolutions": sum(turns.values()),
-        "k_a": (powers[worst] / turns[worst]) ** (1 / slope) if turns[worst] else None,
-        "wear_um": wear if rig.gear.wear else None,
-    }

@@ -20,10 +20,11 @@ from rigbench.core.files import new_file
 from rigbench.core.rig.model import Rig
 from rigbench.workflows.analyzing.logs import rig_for
 from rigbench.workflows.analyzing.result import Analysis
+from rigbench.workflows.channel_life import channel_life, white_noise
 from rigbench.workflows.fatigue import rainflow_for
 from rigbench.workflows.finding import version
 
-_FORMAT = 2
+_FORMAT = 3
 """Raise it when an entry's layout changes, or a method behind its figures."""
 
 
@@ -49,7 +50,12 @@ def entry_of(log: Path, analysis: Analysis) -> Entry:
     loads = [channel for channel in analysis.channels if channel.is_load] or analysis.channels
     pieces = {c.name: c.rainflow.piece for c in loads if c.rainflow and c.rainflow.piece}
     digest = " ".join(checksums(analysis.sources).values())
-    entry = Entry(log, {**analysis.to_json(), "sha256": digest}, pieces)
+    alone = {text for life in map(channel_life, loads) if life for text in life.warnings}
+    warnings = [text for text in analysis.warnings if text not in alone]  # the campaign has its own
+    found = {**analysis.to_json(), "warnings": warnings, "sha256": digest}
+    for described, channel in zip(found["channels"], analysis.channels, strict=True):
+        described["noise"] = white_noise(channel)
+    entry = Entry(log, found, pieces)
     if timed := next((channel for channel in loads if channel.seconds), None):
         zero = _date(analysis)
         span = zero + float(timed.history.time[0]), zero + timed.history.end

@@ -8,6 +8,7 @@ from rigbench.core.result import plain
 from rigbench.core.rig.model import Rig
 from rigbench.workflows.campaigning.combining import Combined, duty_of
 from rigbench.workflows.campaigning.entry import Entry
+from rigbench.workflows.campaigning.gear import GearPart
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +30,7 @@ class CampaignResult:
     channels: tuple[Combined, ...]
     gear: dict[str, float | None] | None
     warnings: tuple[str, ...]
+    gear_parts: tuple[GearPart, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         life = self.rig.campaign.service_life
@@ -46,7 +48,7 @@ class CampaignResult:
                 | {"ranking": [{"log": log, "share": share} for log, share in c.shares.items()]}
                 for c in self.channels
             ],
-            "gear": self.gear,
+            "gear": self.gear and self.gear | {"parts": [p.to_json() for p in self.gear_parts]},
             "warnings": self.warnings,
         }
         return dict(plain(found))
@@ -66,6 +68,7 @@ class CampaignResult:
                 )
             }
             | {key: entry.found.get("gear", {}).get(key) for key in _GEAR}
+            | {f"{part.name} share": part.shares[str(entry.log)] for part in self.gear_parts}
             | {"flags": " ".join(channel["flags"]), "warnings": " ".join(entry.found["warnings"])}
             | {"sha256": entry.found["sha256"]}
             for entry in self.logs

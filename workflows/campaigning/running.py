@@ -13,8 +13,9 @@ from rigbench.core.rig.campaign import Duty
 from rigbench.core.rig.loading import RigSource, load_rig, parse_rig
 from rigbench.workflows.analyzing.logs import Job
 from rigbench.workflows.analyzing.streaming import cores
-from rigbench.workflows.campaigning.combining import combine, combine_gear, duty_of
+from rigbench.workflows.campaigning.combining import combine, duty_of
 from rigbench.workflows.campaigning.entry import Cache, Entry, entry_of
+from rigbench.workflows.campaigning.gear import GearPart, combine_gear
 from rigbench.workflows.campaigning.result import CampaignResult
 from rigbench.workflows.finding import find_logs
 
@@ -62,12 +63,15 @@ def campaign(
         raise InputError(f"no log could be analysed. The first: {failed[0].error}")
     warnings = list(_warnings(good, failed, loaded.campaign.duties))
     combined = tuple(combine(good, loaded, warnings))
-    gear = None
+    gear, parts = None, tuple[GearPart, ...]()
     try:
-        gear = combine_gear(good, loaded) if loaded.gear else None
+        if all("gear" in entry.found for entry in good):
+            gear, parts = combine_gear(good, loaded)
     except InputError as error:
         warnings.append(f"The gear's loads are not combined: {error}.")
-    return CampaignResult(loaded, tuple(good), tuple(failed), combined, gear, tuple(warnings))
+    return CampaignResult(
+        loaded, tuple(good), tuple(failed), combined, gear, tuple(warnings), parts
+    )
 
 
 def failure(log: Path, error: BaseException) -> Entry:
@@ -114,7 +118,14 @@ def _warnings(
         yield f"{len(failed) - _LISTED} more logs are left out; the table of logs says why."
     if duties and (rest := 1 - sum(duty.share for duty in duties.values())) > 0.001:
         yield f"The duties leave {rest:.1%} of the time, which is taken to be free of load."
-    doubts = [f"{entry.log}: {text}" for entry in good for text in entry.found["warnings"]]
+    logs: dict[str, list[Path]] = {}
+    for entry in good:
+        for text in entry.found["warnings"]:
+            logs.setdefault(text, []).append(entry.log)
+    doubts = [
+        f"{paths[0]}{f' and {len(paths) - 1} more' * (len(paths) > 1)}: {text}"
+        for text, paths in sorted(logs.items(), key=lambda item: -len(item[1]))
+    ]
     yield from doubts[:_LISTED]
     if len(doubts) > _LISTED:
         yield f"{len(doubts) - _LISTED} more warnings stand with their logs, in the table and JSON."

@@ -4,17 +4,20 @@ from functools import partial
 from typing import Any
 
 from rigbench.core.errors import InputError
-from rigbench.core.log import Log, Progress, no_progress
+from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.loading import RigSource, load_rig
 from rigbench.core.rig.model import Rig
+from rigbench.workflows.analyzing.gear import stresses_teeth
 from rigbench.workflows.belts import belt_life
+from rigbench.workflows.duty_logs import DutyLogs, each_log, open_duty
+from rigbench.workflows.example_values import example_warnings
 from rigbench.workflows.lifetime.cracking import crack_life
-from rigbench.workflows.lifetime.duty import Duty, duty_of, stresses_teeth
+from rigbench.workflows.lifetime.duty import Duty, duty_of
 from rigbench.workflows.lifetime.result import Case, Life, Lives, spelled
 from rigbench.workflows.lifetime.spans import miner_life, wear_life
 from rigbench.workflows.lifetime.stresses import stressing
 from rigbench.workflows.lifetime.sweeping import Sweep, cases
-from rigbench.workflows.sources import LogSource, open_source
+from rigbench.workflows.sources import LogSource
 
 
 def life(
@@ -26,13 +29,16 @@ def life(
 ) -> Life:
     """The lives of a rig that repeats a log's duty, or without a log that of its model.
 
+    A list of files is one test in parts. If the rig has `[campaign.duties]`, the files are a
+    campaign instead, weighted by those shares; a folder or a pattern always is one.
+
     `sweep` adds the lives for each combination of values, as in
     `{"hoist.lift_height": ["5 m", "10 m"]}`.
     """
     rig = load_rig(rig)
     try:
         variants = cases(rig, sweep or {}, log is not None)
-        opened = None if log is None else open_source(log, rig)
+        opened = None if log is None else open_duty(log, rig)
         duty = _duty(rig, opened, progress)
         lives = _lives(rig, opened, duty, sensitivity=True)
     except InputError as error:
@@ -42,15 +48,16 @@ def life(
         tell = partial(_tell, progress, f"Case {done + 1} of {len(variants)}", done / len(variants))
         loading = _loading(variant, settings)
         try:
-            opened = None if log is None else open_source(log, variant)
+            opened = None if log is None else open_duty(log, variant)
             if duties.get(loading) is None:
                 duties[loading] = _duty(variant, opened, tell)
             swept.append(Case(settings, variant, _lives(variant, opened, duties[loading])))
         except InputError as error:
             error.cause += f" (with {spelled(settings)})"
             raise error.at(rig.file) from None
-    sources = *(opened.files if opened else ()), *(lives.belt.inputs if lives.belt else ())
-    return Life(rig, lives, tuple(swept), sources)
+    files = [file for each in (each_log(opened) if opened else ()) for file in each.files]
+    sources = *files, *(lives.belt.inputs if lives.belt else ())
+    return Life(rig, lives, tuple(swept), sources, tuple(example_warnings(rig)))
 
 
 def _tell(progress: Progress, case: str, share: float, task: str, done: float | None) -> None:
@@ -67,7 +74,7 @@ def _loading(rig: Rig, settings: dict[str, Any]) -> tuple[str, bool]:
     return spelled(changes), rig.crack is None
 
 
-def _duty(rig: Rig, log: Log | None, progress: Progress) -> Duty | None:
+def _duty(rig: Rig, log: DutyLogs | None, progress: Progress) -> Duty | None:
     """None for a rig with only a belt, which reads the log itself."""
     gear = rig.gear
     if rig.crack and not gear:
@@ -84,7 +91,7 @@ def _duty(rig: Rig, log: Log | None, progress: Progress) -> Duty | None:
     raise InputError("nothing in it has a life", cure=cure)
 
 
-def _lives(rig: Rig, log: Log | None, duty: Duty | None, sensitivity: bool = False) -> Lives:
+def _lives(rig: Rig, log: DutyLogs | None, duty: Duty | None, sensitivity: bool = False) -> Lives:
     gear, belt = rig.gear, belt_life(rig, log) if rig.belt else None
     if duty is None:
         return Lives(None, None, None, None, None, belt)
@@ -93,4 +100,4 @@ def _lives(rig: Rig, log: Log | None, duty: Duty | None, sensitivity: bool = Fal
         stress = stressing(gear, duty)
         crack = crack_life(gear, rig.crack, duty, stress, sensitivity) if rig.crack else None
     wear = wear_life(gear.wear.limit, duty) if gear and gear.wear else None
-    return Lives(duty, stress, crack, miner_life(rig, duty, stress), wear, belt)
+    return Lives(duty, stress, crack, miner_life(rig, duty), wear, belt)

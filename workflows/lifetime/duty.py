@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rigbench.analysis.gears.root_cycles import RootCounter, RootCycles, in_turn
+from rigbench.analysis.gears.root_cycles import RootCycles, in_turn
+from rigbench.analysis.gears.tooth_cycles import ToothLoads
 from rigbench.core.block import Block
 from rigbench.core.channel import Channel, match_channels
 from rigbench.core.errors import InputError
@@ -16,72 +17,143 @@ from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics import has_model, simulate
 from rigbench.workflows.analyzing.drive import DriveReader
 from rigbench.workflows.analyzing.gear import GearResult
+from rigbench.workflows.analyzing.logs import run
 from rigbench.workflows.analyzing.pipeline import Pipeline
 from rigbench.workflows.analyzing.result import Analysis
 from rigbench.workflows.binding import bind
+from rigbench.workflows.campaigning import combining
+from rigbench.workflows.duty_logs import DutyLogs, repeats
 
 _TURNS = 50
+_HELD = 0.1
+"""A load whose range is under this share of its peak is only held."""
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """One analysed log, which comes `count` times in the duty.
+    """One analysed log, which comes `count` times in a pass of the duty.
 
-    `seconds` leaves out its gaps, and `speed` is the pinion's mean over its revolutions.
+    `seconds` leaves out its gaps and blanks. `kind` names its duty in a campaign.
     """
 
     analysis: Analysis
     seconds: float
-    speed: float
-    flanks: tuple[RootCycles, ...]
-    count: int
     warnings: tuple[str, ...]
+    count: float = 1
+    kind: str = ""
 
 
 @dataclass(frozen=True)
 class Duty:
-    """One pass of the duty. `origin` says in words where its loads come from."""
+    """One pass of the duty. `origin` says in words where its loads come from.
+
+    The stretches fill the share `running` of its time. Those of a `campaign` do not number their
+    teeth alike, whereas all lifts of a mix start at the same place.
+    """
 
     origin: str
     stretches: tuple[Stretch, ...]
+    campaign: bool = False
+    running: float = 1.0
 
     @property
     def seconds(self) -> float:
-        return sum(stretch.count * stretch.seconds for stretch in self.stretches)
+        return sum(stretch.count * stretch.seconds for stretch in self.stretches) / self.running
 
     @property
     def lifts(self) -> int:
-        """The lifts in a pass. Any log counts as one."""
-        return sum(stretch.count for stretch in self.stretches)
+        """The lifts in a pass. Any log, or campaign, counts as one."""
+        return 1 if self.campaign else round(sum(stretch.count for stretch in self.stretches))
 
     @property
-    def gears(self) -> list[tuple[GearResult, int]]:
+    def gears(self) -> list[tuple[GearResult, float]]:
         """Each stretch's gear analysis, with its count."""
         return [(s.analysis.gear, s.count) for s in self.stretches if s.analysis.gear]
 
     @property
+    def tooth_loads(self) -> list[tuple[ToothLoads, float]]:
+        """The teeth's cycles in each log, with its count. A mix of lifts is one log."""
+        logs = [(gear.cycles, count) for gear, count in self.gears if gear.cycles]
+        if self.campaign or len(logs) < 2:
+            return logs
+        members = tuple(
+            (forward, reverse)
+            for member in range(len(logs[0][0].members))
+            for forward, reverse in [
+                [
+                    in_turn([(loads.members[member][flank], n) for loads, n in logs])
+                    for flank in (0, 1)
+                ]
+            ]
+        )
+        steepest = max((loads for loads, _ in logs), key=lambda loads: loads.k_v)
+        seconds = damaging_seconds = self.seconds
+        return [
+            (
+                replace(
+                    steepest, members=members, seconds=seconds, damaging_seconds=damaging_seconds
+                ),
+                1.0,
+            )
+        ]
+
+    @property
+    def k_v(self) -> tuple[float, str]:
+        """The largest K_V of any stretch, and where it comes from."""
+        return max((loads.k_v, loads.k_v_source) for loads, _ in self.tooth_loads)
+
+    @property
     def flanks(self) -> list[RootCycles]:
-        """The root cycles of the forward and the reverse flank."""
-        return [in_turn([(s.flanks[side], s.count) for s in self.stretches]) for side in (0, 1)]
+        """The pinion's root cycles on the forward and the reverse flank, over `k_v`."""
+        logs = [(loads.members[0], count) for loads, count in self.tooth_loads]
+        if len(logs) > 1:
+            teeth = self.stretches[0].analysis.rig.value("gear.teeth.0")
+            logs = [((a.worst_first(teeth), b.worst_first(teeth)), n) for (a, b), n in logs]
+        return [
+            in_turn([(flanks[side], count) for flanks, count in logs if count]).scaled(
+                1 / self.k_v[0]
+            )
+            for side in (0, 1)
+        ]
 
 
-def stresses_teeth(rig: Rig) -> bool:
-    """Whether a life follows from tooth stress: that of a crack, or a Miner life of the teeth."""
-    strength = rig.gear and rig.gear.strength
-    return bool(rig.crack or (strength and (strength.root_limit or strength.flank_limit)))
+def duty_of(rig: Rig, logs: DutyLogs | None, progress: Progress) -> Duty:
+    """Analyse the logs, or without any what the rig file says about its load."""
+    duty = _modelled_duty(rig, progress) if logs is None else _measured_duty(rig, logs, progress)
+    if rig.gear:
+        _check_work(duty)
+    return duty
 
 
-def duty_of(rig: Rig, log: Log | None, progress: Progress) -> Duty:
-    """Analyse the log, or without one what the rig file says about its load."""
-    if log is not None:
-        return Duty(log.name, (_stretch(log, rig, progress, measured=True),))
+def _measured_duty(rig: Rig, logs: DutyLogs, progress: Progress) -> Duty:
+    if isinstance(logs, Log):
+        return Duty(logs.name, (_stretch(logs, rig, progress, measured=True),))
+    stretches = [_stretch(log, rig, progress, measured=True) for log in logs.values()]
+    counts, running = repeats(logs, [stretch.seconds for stretch in stretches], rig)
+    weighted = (
+        replace(
+            stretch,
+            count=count,
+            kind=combining.duty_of(path, rig),
+            warnings=tuple(f"{path.name}: {text}" for text in stretch.warnings),
+        )
+        for path, stretch, count in zip(logs, stretches, counts, strict=True)
+    )
+    shares = ", ".join(f"{100 * d.share:g} % {name}" for name, d in rig.campaign.duties.items())
+    origin = f"a campaign of {len(logs)} logs" + f" as {shares}" * bool(shares)
+    return Duty(origin, tuple(weighted), campaign=True, running=running)
+
+
+def _modelled_duty(rig: Rig, progress: Progress) -> Duty:
     lifts = rig.crack.lifts if rig.crack else ()
     if lifts and rig.hoist is None:
         cure = "remove it, or add a [hoist] table"
         raise InputError("a mix of lifts needs a hoist", place="crack.lifts", cure=cure)
     if lifts:
         rigs = [(rig.changed_si({"hoist.lift_height": lift.height}), lift.count) for lift in lifts]
-        stretches = tuple(_stretch(*_modelled(each), progress, count) for each, count in rigs)
+        stretches = tuple(
+            replace(_stretch(*_modelled(each), progress), count=n) for each, n in rigs
+        )
         return Duty(f"a mix of {sum(lift.count for lift in lifts)} simulated lifts", stretches)
     if has_model(rig):
         origin = "one simulated lift" if rig.hoist or rig.crane else "the rig's simulated model"
@@ -89,44 +161,39 @@ def duty_of(rig: Rig, log: Log | None, progress: Progress) -> Duty:
     return Duty("the constant nominal load", (_stretch(*_nominal(rig), progress),))
 
 
-def _stretch(
-    log: Log, rig: Rig, progress: Progress, count: int = 1, measured: bool = False
-) -> Stretch:
+def _stretch(log: Log, rig: Rig, progress: Progress, measured: bool = False) -> Stretch:
     """Analyse one log. Only a `measured` one is warned about for faults of its sensors."""
-    bound, gear = bind(log.channels, rig, log.name), rig.gear
-    reader = DriveReader(bound, rig, gear) if gear else None
     names = [key for key, channel in rig.channels.items() if channel.fatigue]
-    names += [reader.load.key] if reader else []
-    pipeline = Pipeline(log.channels, rig, names, file=log.name)
-    counters, speed_sum = [], 0.0
-    if gear and stresses_teeth(rig):
-        counters = [RootCounter(gear.teeth[0], sign * gear.rated_torque) for sign in (1, -1)]
-    for item in log.read(pipeline.names):
-        pipeline.feed(item)
-        for drive in reader.feed(item) if reader and counters else ():
-            speed_sum += float(np.abs(np.diff(drive.angle)) @ np.abs(drive.speed[1:])) / math.tau
-            for counter in counters:
-                counter.feed(drive)
-        progress(f"Reading {log.name}", log.fraction_read)
-    analysis = pipeline.result(log.name)
-    if analysis.gear and not analysis.gear.duties:
-        cause, cure = "the pinion never turns", "give a log of the gear at work"
-        raise InputError(cause, file=log.name, cure=cure)
+    if rig.gear:
+        names.append(DriveReader(bind(log.channels, rig, log.name), rig, rig.gear).load.key)
+    analysis = run(log, Pipeline(log.channels, rig, names, file=log.name, lives=False), progress)
     if not all(channel.rate_hz for channel in analysis.channels):
         cure = "give the sample rate, as in --rate 1kHz"
         raise InputError("a life in hours needs the log's time", file=log.name, cure=cure)
-    stored = min(c.statistics.samples / (c.rate_hz or 1) for c in analysis.channels)
-    seconds = analysis.gear.seconds if analysis.gear else stored
-    if not seconds:
-        raise InputError("there are no samples to use", file=log.name, cure="check the log")
-    flanks = tuple(counter.result() for counter in counters)
+    running = [channel.seconds or 0.0 for channel in analysis.channels]
+    seconds = analysis.gear.seconds if analysis.gear else max(running)
+    if not (seconds and all(running)):
+        cure = "check its load and speed for blanks"
+        raise InputError("there are no samples to use", file=log.name, cure=cure)
+    sensors = {f"{c.name}: {flag.message}." for c in analysis.channels for flag in c.flags}
+    doubts = tuple(text for text in analysis.warnings if measured or text not in sensors)
+    return Stretch(analysis, seconds, doubts)
+
+
+def _check_work(duty: Duty) -> None:
+    """Refuse a duty in which the gear does nothing, since a sensor is then the likely cause."""
+    loads = [each.statistics for s in duty.stretches for each in s.analysis.channels]
+    cycled = any(s.max - s.min > _HELD * max(s.max, -s.min) for s in loads)
+    if not (cycled or any(gear.duties for gear, _ in duty.gears)):
+        cause, cure = (
+            "the pinion never turns, and its load is steady",
+            "give a log of the gear at work",
+        )
+        raise InputError(cause, file=duty.origin, cure=cure)
+    flanks = [flank for loads, _ in duty.tooth_loads for flank in loads.members[0]]
     if flanks and not any(len(flank.rows) for flank in flanks):
         cure = "check the load's channel and unit, and the nominal load"
-        raise InputError("the teeth carry no load", file=log.name, cure=cure)
-    sensors = {f"{c.name}: {flag.message}." for c in analysis.channels for flag in c.flags}
-    doubts = [w for w in analysis.warnings if measured or w not in sensors]
-    speed = speed_sum / analysis.gear.revolutions if analysis.gear else 0.0
-    return Stretch(analysis, seconds, speed, flanks, count, (*log.warnings, *doubts))
+        raise InputError("the teeth carry no load", file=duty.origin, cure=cure)
 
 
 def _modelled(rig: Rig) -> tuple[Log, Rig]:

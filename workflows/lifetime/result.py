@@ -99,11 +99,12 @@ class Life:
     lives: Lives
     sweep: tuple[Case, ...] = ()
     sources: tuple[Path, ...] = ()
+    example_warnings: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> list[str]:
         """The rig's own, then those that only cases of the sweep have, each with its first case."""
-        found = {warning: warning for warning in self.lives.warnings}
+        found = {warning: warning for warning in (*self.lives.warnings, *self.example_warnings)}
         for case in self.sweep:
             for warning in case.lives.warnings:
                 found.setdefault(warning, f"With {spelled(case.settings)}: {warning}")
@@ -129,6 +130,9 @@ class Life:
 
         lives = self.lives
         spans = lives.spans | (lives.miner.parts if lives.miner else {})
+        spans |= (
+            {f"{name} wear": span for name, span in lives.wear.parts.items()} if lives.wear else {}
+        )
         rows = [(name, span.hours, span.lifts) for name, span in spans.items()]
         tables = {"lives": pd.DataFrame(rows, columns=["life", "time [h]", "lifts"])}
         if crack := lives.crack:

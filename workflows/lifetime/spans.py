@@ -1,14 +1,17 @@
 """A life in hours and lifts; and the Miner and wear lives, which are sums over the duty."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from rigbench.analysis.gears.miner import ToothDamage, tooth_damages
+import numpy as np
+
+from rigbench.analysis.gears.miner import MEMBERS, ToothDamage
+from rigbench.analysis.gears.tooth_life import share_under_knee, tooth_life
 from rigbench.core.rig.model import Rig
+from rigbench.workflows.analyzing.channel import ChannelResult
+from rigbench.workflows.channel_life import channel_lives
 from rigbench.workflows.lifetime.duty import Duty
-from rigbench.workflows.lifetime.stresses import Stressing
 
 
 @dataclass(frozen=True)
@@ -32,10 +35,15 @@ def until_one(duty: Duty, per_pass: float) -> Span:
 
 @dataclass(frozen=True)
 class MinerLife:
-    """`parts` has the life of each place on the gears, and of each channel with an S-N curve."""
+    """`parts` has the life of each place on the gears, and of each channel with an S-N curve.
+
+    `safeties` are those of the `teeth`, by name, and `k_v` is in their nominal stresses.
+    """
 
     parts: dict[str, Span]
     teeth: tuple[ToothDamage, ...]
+    safeties: dict[str, float]
+    k_v: float
     warnings: tuple[str, ...]
 
     @property
@@ -49,15 +57,15 @@ class MinerLife:
 
     @property
     def extrapolated(self) -> bool:
-        """Whether the part that ends first has all its loads under its endurance limit."""
+        """Whether most of the damage to the teeth that end first is done under their knee."""
         return any(_extrapolated(place) for place in self.teeth if place.name == self.first)
 
     def to_json(self) -> dict[str, Any]:
         parts = {name: span.to_json() for name, span in self.parts.items()}
         for place in self.teeth:
             parts[place.name] |= {
-                "safety": place.safety,
-                "nominal_stress_mpa": place.nominal_stress / 1e6,
+                "safety": self.safeties[place.name],
+                "nominal_stress_mpa": float(place.stress(np.array(self.k_v))) / 1e6,
                 "peak_stress_mpa": place.peak_stress / 1e6,
                 "endurance_limit_mpa": place.curve.knee_amplitude / 1e6,
                 "extrapolated": _extrapolated(place),
@@ -65,66 +73,82 @@ class MinerLife:
         return self.span.to_json() | {"first": self.first, "parts": parts}
 
 
-def miner_life(rig: Rig, duty: Duty, stress: Stressing | None) -> MinerLife | None:
+def miner_life(rig: Rig, duty: Duty) -> MinerLife | None:
     """None if the rig file gives no S-N curve."""
-    teeth = []
-    if rig.gear and stress:
-        repeats = stress.strength.required_life / duty.seconds
-        teeth = tooth_damages(rig.gear, stress.strength, duty.flanks, stress.k_v, repeats)
-    damages = {place.name: place.damage for place in teeth}
+    teeth = tooth_life(rig.gear, duty.tooth_loads, duty.running) if rig.gear else None
+    places, safeties, warnings = teeth.places if teeth else (), {}, teeth.warnings if teeth else ()
+    if rig.gear and rig.gear.strength:
+        repeats = rig.gear.strength.required_life / duty.seconds
+        safeties = {place.name: place.safety(repeats) for place in places}
+    parts = {place.name: until_one(duty, place.damage) for place in places}
+    for key, life in channel_lives(_channels(duty), duty.running).items():
+        parts[f"channel {key}"] = Span(life.hours, life.hours * 3600 / duty.seconds * duty.lifts)
+        warnings += life.warnings
+    k_v = duty.k_v[0] if teeth else 1.0
+    return MinerLife(parts, places, safeties, k_v, warnings) if parts else None
+
+
+def _channels(duty: Duty) -> dict[str, list[tuple[ChannelResult, float, str]]]:
+    """By key, each log's channel and its count. A duty keeps its share, whatever is blank in it."""
+    found: dict[str, list[tuple[ChannelResult, float, str]]] = {}
     for stretch in duty.stretches:
+        kin = [each for each in duty.stretches if each.kind == stretch.kind]
         for channel in stretch.analysis.channels:
-            if channel.rainflow and channel.rainflow.damage is not None:
-                name = f"channel {channel.key}"
-                damages[name] = damages.get(name, 0.0) + stretch.count * channel.rainflow.damage
-    parts = {name: until_one(duty, damage) for name, damage in damages.items()}
-    warnings = tuple(f"Miner: {doubt}." for doubt in _doubts(teeth, duty))
-    return MinerLife(parts, tuple(teeth), warnings) if parts else None
+            key = channel.key or channel.name
+            seen = sum(each.analysis.channel(key).seconds or 0.0 for each in kin)
+            count = stretch.count * sum(each.seconds for each in kin) / seen
+            found.setdefault(key, []).append((channel, count, stretch.kind))
+    return found
 
 
 def _extrapolated(place: ToothDamage) -> bool:
-    return place.damage > 0 and place.peak_stress < place.curve.knee_amplitude
-
-
-def _listed(names: list[str]) -> str:
-    *others, last = names
-    return f"{', '.join(others)} and {last}" if others else last
-
-
-def _doubts(teeth: list[ToothDamage], duty: Duty) -> Iterator[str]:
-    if broken := [place.name for place in teeth if math.isinf(place.damage)]:
-        yield f"the largest load exceeds the static strength of the {_listed(broken)}"
-    if below := [place.name for place in teeth if _extrapolated(place)]:
-        yield (
-            f"every load on the {_listed(below)} is under the endurance limit, "
-            "so the life there is extrapolated beyond the curve's knee"
-        )
-    reverses = any(
-        len(g.duties) > 1 and g.duties[1].peak > g.duties[0].k_a / 2 for g, _ in duty.gears
-    )
-    if reverses and any(place.name.endswith("root") for place in teeth):
-        yield "both flanks are loaded, which weakens the root; if that is usual, lower root_factor"
+    return share_under_knee(place) > 0.5
 
 
 @dataclass(frozen=True)
 class WearLife:
-    """`rate` is the depth worn in an hour, and `limit` the depth that ends the life, in metres."""
+    """`rates` are the depths worn in an hour, and `limit` the depth that ends a life, in metres.
 
-    span: Span
-    rate: float
+    `parts` and `rates` are by gear: the pinion, and the wheel unless it is a rack.
+    """
+
+    parts: dict[str, Span]
+    rates: dict[str, float]
     limit: float | None
+
+    @property
+    def first(self) -> str:
+        """The gear that wears faster."""
+        return max(self.rates, key=self.rates.__getitem__)
+
+    @property
+    def span(self) -> Span:
+        return self.parts[self.first]
+
+    @property
+    def rate(self) -> float:
+        """Of the gear that wears faster."""
+        return self.rates[self.first]
 
     @property
     def warnings(self) -> tuple[str, ...]:
         return () if self.limit else ("Wear: there is no life without a gear.wear.limit.",)
 
     def to_json(self) -> dict[str, Any]:
+        parts = {
+            name: span.to_json() | {"rate_um_per_h": self.rates[name] * 1e6}
+            for name, span in self.parts.items()
+        }
         limit = self.limit and self.limit * 1e6
-        return self.span.to_json() | {"rate_um_per_h": self.rate * 1e6, "limit_um": limit}
+        return parts[self.first] | {"limit_um": limit, "first": self.first, "parts": parts}
 
 
 def wear_life(limit: float | None, duty: Duty) -> WearLife:
-    """From new to the limit."""
-    depth = sum(count * found.wear.depth for found, count in duty.gears if found.wear)
-    span = until_one(duty, depth / limit) if limit else Span(math.nan, math.nan)
-    return WearLife(span, depth / duty.seconds * 3600, limit)
+    """From new to the limit, on the flank that wears more."""
+    worn = [(gear.wear, count) for gear, count in duty.gears if gear.wear]
+    depths = {"pinion": float(np.sum([np.multiply(w.by_flank, n) for w, n in worn], axis=0).max())}
+    if (ratio := worn[0][0].wheel_ratio) is not None:
+        depths[MEMBERS[1]] = depths["pinion"] * ratio
+    unknown = Span(math.nan, math.nan)
+    parts = {name: until_one(duty, d / limit) if limit else unknown for name, d in depths.items()}
+    return WearLife(parts, {name: d / duty.seconds * 3600 for name, d in depths.items()}, limit)

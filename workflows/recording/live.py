@@ -16,7 +16,7 @@ from rigbench.workflows.analyzing.result import Analysis
 from rigbench.workflows.recording.folders import rig_of
 
 RESULTS_FILE = "analysis.json"
-STATE_VERSION = 1
+STATE_VERSION = 2
 """The layout and meaning of the analyzers' saved state. Raise it only with a migration: for a run
 of snapshots, the state is the only record of the whole test."""
 
@@ -35,16 +35,22 @@ class LiveAnalysis:
     def _restored(self, saved: checkpoint.Checkpoint) -> tuple[Pipeline, Cursor] | None:
         """A later version may mean something else by the same numbers, so it is never restored.
 
-        Nor is a checkpoint that is ahead of the data, as in a folder copied while it grew.
+        Nor is a checkpoint that is ahead of the data, as in a folder copied while it grew. An
+        earlier version's is migrated only if samples are gone; else today's methods start afresh.
         """
         written = self.run.written().seq
-        if saved.version != STATE_VERSION or 0 < written < saved.cursor.seq:
+        earlier = saved.version < STATE_VERSION
+        if saved.version > STATE_VERSION or 0 < written < saved.cursor.seq:
+            return None
+        if earlier and not self.run.snapshots:
             return None
         pipeline = self._pipeline()
         try:
             pipeline.restore(zlib.decompress(saved.state))
         except _UNREADABLE:
             return None
+        if earlier:
+            pipeline.migrated_at = saved.cursor.time
         return pipeline, saved.cursor
 
     def _pipeline(self) -> Pipeline:
@@ -106,6 +112,8 @@ def headline(analysis: Analysis) -> dict[str, float]:
     if gear := analysis.gear:
         numbers |= {"Revolutions": gear.revolutions, "K_A": gear.k_a}
         numbers["K_int, quasi-static"] = gear.k_int_quasi_static
+        if gear.life:
+            numbers[f"Damage of the {gear.life.first.name}"] = gear.life.first.damage
         numbers["K_int"] = gear.mesh.k_int if gear.mesh else None
         if gear.wear:
             numbers["Wear [µm]"] = gear.wear.depth * 1e6

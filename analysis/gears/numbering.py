@@ -1,0 +1,123 @@
+"""Which tooth of a gear takes each cycle, where the angle drifts or is lost in a gap.
+
+An angle that is summed from a speed is off by that sensor's error. A load that is locked to a
+shaft then seems to wander round it, which would share out one tooth's damage among all. So a
+pattern of loads that comes back with each revolution is kept on the same teeth.
+"""
+
+import numpy as np
+
+from rigbench.analysis.gears.root_cycles import HIGH, LOADED, LOW, PITCH
+from rigbench.core.analyzer import Analyzer
+from rigbench.core.arrays import Floats, frozen
+from rigbench.core.jit import kernel
+
+MAX_DRIFT = 0.005
+"""The largest error of a speed that is followed, as a share of it."""
+_ALIKE = 0.6  # the least correlation of two patterns
+_SLIGHT = 0.03  # of the load: a pattern that stands out less is not worth following
+_MOST_WAITING = 1 << 14
+_SLOPE = 12  # of the sums that tell whether the shifts matter
+_SHIFT, _ALLOWED, _MATCHES = range(3)
+
+
+class ToothNumbers(Analyzer):
+    """Numbers the cycles of `MeshCycles` for one gear, a revolution at a time.
+
+    Args:
+        teeth: Of this gear.
+        drift: How far the angle may run off, as a share of the angle turned.
+    """
+
+    STATE = ("waiting", "pattern", "state", "sums")
+
+    def __init__(self, teeth: int, drift: float) -> None:
+        self.teeth, self.drift = teeth, drift
+        self.waiting = np.empty((0, 5))
+        self.pattern = np.zeros(teeth)
+        self.state = np.zeros(3)
+        self.sums = np.zeros((2, teeth))  # of each tooth, as the angle says and as shifted
+
+    @property
+    def gathering(self) -> float:
+        """About how many times more damage the worst tooth takes for the shifts."""
+        plain, shifted = self.sums.max(axis=1)
+        return float(shifted / plain) if plain else 1.0
+
+    def feed(self, cycles: Floats) -> Floats:
+        """The cycles of each revolution that is complete, with the tooth in the column `LOADED`."""
+        cycles = np.vstack([self.waiting, cycles])
+        shifts = np.empty(len(cycles))
+        done = _number(frozen(cycles), self.drift * self.teeth, self.pattern, self.state, shifts)
+        self.waiting = cycles[done:].copy()
+        return self._numbered(cycles[:done], shifts[:done])
+
+    def interrupt(self, angle_lost: bool = False) -> Floats:
+        """Note a gap or the log's end, and give the cycles that still wait."""
+        cycles, self.waiting = self.waiting, self.waiting[:0]
+        self.state[_ALLOWED] += self.teeth * angle_lost
+        return self._numbered(cycles, self.state[_SHIFT])
+
+    def _numbered(self, cycles: Floats, shifts: Floats) -> Floats:
+        damage = (cycles[:, HIGH] - cycles[:, LOW].clip(0)) ** _SLOPE
+        for sums, teeth in zip(
+            self.sums, (cycles[:, LOADED], cycles[:, LOADED] + shifts), strict=True
+        ):
+            sums += np.bincount(teeth.astype(np.int64) % self.teeth, damage, self.teeth)
+        cycles[:, LOADED] = (cycles[:, LOADED] + shifts) % self.teeth
+        return cycles
+
+
+@kernel
+def _number(cycles: Floats, drift: float, pattern: Floats, state: Floats, shifts: Floats) -> int:
+    """Fill in `shifts` for each complete revolution, and return how many cycles that covers."""
+    teeth, begin = len(pattern), 0
+    peaks = np.zeros(teeth)
+    for i in range(len(cycles)):
+        apart = abs(cycles[i, PITCH] - cycles[begin, PITCH])
+        if apart >= teeth or i - begin >= _MOST_WAITING:
+            if apart >= teeth:
+                state[_ALLOWED] += drift * apart / teeth
+                forward = cycles[i, PITCH] > cycles[begin, PITCH]
+                start = int(cycles[begin, PITCH] + state[_SHIFT]) + (0 if forward else 1)
+                _match(_relief(peaks, start % teeth), drift, pattern, state)
+            shifts[begin:i], peaks[:], begin = state[_SHIFT], 0.0, i
+        if cycles[i, LOW] <= 0:
+            tooth = int(cycles[i, PITCH] + state[_SHIFT]) % teeth
+            peaks[tooth] = max(peaks[tooth], cycles[i, HIGH])
+    return begin
+
+
+@kernel
+def _relief(peaks: Floats, start: int) -> Floats:
+    """The peaks of a revolution that began at the tooth `start`, less their straight trend."""
+    teeth = len(peaks)
+    along = (np.arange(teeth) - start) % teeth - (teeth - 1) / 2
+    relief: Floats = peaks - peaks.mean() - along * (along * peaks).sum() / (along * along).sum()
+    return relief if np.abs(relief).max() > _SLIGHT * peaks.max() else np.zeros(teeth)
+
+
+@kernel
+def _match(relief: Floats, drift: float, pattern: Floats, state: Floats) -> None:
+    """Shift the numbers to where a revolution fits the pattern best, or take it as the pattern.
+
+    A pattern must have come back once to be followed, and twice to outlast a lighter running.
+    """
+    teeth, size, known = len(relief), (relief * relief).sum(), (pattern * pattern).sum()
+    if state[_MATCHES] >= 2 and size < known / 10:
+        return
+    reach = int(min(state[_ALLOWED], teeth // 2)) if state[_MATCHES] and size else 0
+    best, fit = 0, (relief * pattern).sum()
+    for shift in range(-reach, reach + 1):
+        moved = 0.0
+        for tooth in range(teeth):
+            moved += relief[tooth] * pattern[(tooth + shift) % teeth]
+        if moved > 1.000001 * abs(fit) or moved > 0 > fit:
+            best, fit = shift, moved
+    if fit > _ALIKE * np.sqrt(size * known):
+        state[_SHIFT] += best
+        state[_MATCHES] += 1
+        state[_ALLOWED] = min(state[_ALLOWED] - abs(best), 1.0 if drift else 0.0)
+    else:
+        pattern[:], state[_MATCHES] = relief, 0
+        state[_ALLOWED] = 1.0 if drift else 0.0

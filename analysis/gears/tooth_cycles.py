@@ -1,0 +1,202 @@
+"""Each tooth's load cycles on pinion and wheel, with K_V at the speed and load of each moment."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rigbench.analysis.gears import root_cycles
+from rigbench.analysis.gears.drive import Drive
+from rigbench.analysis.gears.dynamic_factor import dynamic_factors
+from rigbench.analysis.gears.numbering import MAX_DRIFT, ToothNumbers
+from rigbench.analysis.gears.root_cycles import FLANK, HIGH, LOADED, LOW, MeshCycles, RootCycles
+from rigbench.analysis.power import power
+from rigbench.core.analyzer import Analyzer
+from rigbench.core.arrays import Bools, Floats
+from rigbench.core.rig.gear import Gear
+
+Flanks = tuple[RootCycles, RootCycles]
+"""The cycles of the forward and of the reverse flank."""
+
+_CREEP_SHARE, _CREEP = 0.002, math.tau / 60
+"""A speed sensor's zero may be off by this share of the nominal or top speed, or these rad/s."""
+_LEVELS_AN_OCTAVE, _OCTAVES = 16, 8  # on each side of the nominal load
+_POOL_ABOVE = 20_000
+
+
+@dataclass(frozen=True)
+class ToothLoads:
+    """The cycles of one log, in nominal loads and with K_V in them.
+
+    Attributes:
+        members: Those of the pinion, and of the wheel unless it is a rack.
+        seconds: The running time that they stand for.
+        k_v: The constant K_V that would do the same damage, at the gear's slope.
+        k_v_source: In words, where K_V comes from.
+        resonant_share: The share of the damage that is done in the mesh's main resonance range.
+        damaging_seconds: The time under the highest loads, which do nine tenths of the damage.
+        gathering: For each member, the factor on damage from keeping a recurring load on its teeth.
+        crept: Whether load swings were charged to one tooth although the speed was not quite zero.
+        noise: The standard deviation of white noise on the load, in nominal loads.
+        unseen_seconds: The time at rest in which the load is not known, as from a power.
+    """
+
+    members: tuple[Flanks, ...]
+    seconds: float
+    k_v: float
+    k_v_source: str
+    resonant_share: float
+    damaging_seconds: float
+    gathering: tuple[float, ...]
+    crept: bool
+    noise: float = 0.0
+    unseen_seconds: float = 0.0
+
+    def with_k_v(self, k_v: float, source: str) -> "ToothLoads":
+        """The loads raised to this K_V, if it is the larger."""
+        if k_v <= self.k_v:
+            return self
+        members = tuple(
+            (a.scaled(k_v / self.k_v), b.scaled(k_v / self.k_v)) for a, b in self.members
+        )
+        return replace(self, members=members, k_v=k_v, k_v_source=source)
+
+
+class Member(Analyzer):
+    """One gear's cycles. They keep their order until a flank has more than `limit`."""
+
+    STATE = ("numbers", "rows", "ordered", "limits")
+
+    def __init__(self, teeth: int, drift: float, limit: int) -> None:
+        self.numbers, self.limit = ToothNumbers(teeth, drift), limit
+        self.rows = [np.empty((0, 4)), np.empty((0, 4))]
+        self.ordered, self.limits = [True, True], [limit, limit]
+
+    def add(self, cycles: Floats) -> None:
+        """Keep cycles that `numbers` has numbered."""
+        for flank in range(2):
+            own = cycles[cycles[:, FLANK] == flank][:, [LOADED, HIGH, LOW]]
+            if len(own):
+                self.rows[flank] = np.vstack([self.rows[flank], np.insert(own, 3, 1.0, axis=1)])
+            if len(self.rows[flank]) > self.limits[flank]:
+                self.rows[flank] = RootCycles(self.rows[flank]).pooled().rows
+                self.ordered[flank] = False
+                self.limits[flank] = 2 * len(self.rows[flank]) + self.limit
+
+    def close(self, last: Floats, first: Floats, valleys: Floats) -> None:
+        """Add the cycles that the log ends and begins in.
+
+        If one tooth is in mesh at both ends, it stays loaded as the log repeats. Its two cycles
+        are then one, with a swing down to the lower of the two end loads, the flank's valley.
+        """
+        self.add(self.numbers.interrupt())
+        self.numbers.waiting = last.copy()
+        last = self.numbers.interrupt()
+        for flank, (pitch, high, _) in enumerate(first):
+            row = np.array([[pitch, pitch % self.numbers.teeth, flank, high, 0.0]])
+            ends = np.flatnonzero((last[:, FLANK] == flank) & (last[:, LOW] <= 0))
+            if len(ends) and valleys[flank] and last[ends[0], LOADED] == row[0, LOADED]:
+                lower, last[ends[0], HIGH] = sorted((high, last[ends[0], HIGH]))
+                row[0, [HIGH, LOW]] = lower, valleys[flank]
+            last = np.vstack([last, row[row[:, HIGH] > 1.01 * row[:, LOW] + 1e-3]])
+        self.add(last)
+
+    def flank(self, flank: int, lowest: Floats | None) -> RootCycles:
+        """As the log repeats, each tooth's last compression, `lowest`, precedes its first cycle."""
+        rows = self.rows[flank]
+        if not self.ordered[flank]:
+            return RootCycles(rows).pooled()
+        if lowest is not None:
+            engagements = np.flatnonzero(rows[:, 2] <= 0)
+            teeth, first = np.unique(rows[engagements, 0].astype(int), return_index=True)
+            rows[engagements[first], 2] = np.minimum(rows[engagements[first], 2], lowest[teeth])
+        return RootCycles(rows)
+
+
+class ToothCycles(Analyzer):
+    """Takes the pinion's drive, and gives `ToothLoads`.
+
+    Args:
+        gear: Its `strength.k_v`, if given, takes the place of ISO's.
+        motion: Whether the motion is from a measured "angle" or "speed", or is "stated".
+        keep_order: Whether the pinion's cycles should keep their order, as a crack needs.
+    """
+
+    STATE = ("mesh", "members", "seconds", "top_speed", "damages", "levels", "crept")
+
+    def __init__(self, gear: Gear, motion: str, keep_order: bool = False) -> None:
+        self.gear, self.may_creep = gear, motion == "speed"
+        self.stated_k_v = gear.strength.k_v if gear.strength else None
+        self.mesh = MeshCycles(gear.teeth[0])
+        drift = 0.0 if motion == "angle" else MAX_DRIFT
+        limit = root_cycles.MAX_ORDERED if keep_order else _POOL_ABOVE
+        self.members = [Member(gear.teeth[0], drift, limit)]
+        self.members += (
+            [] if gear.pair.is_rack else [Member(gear.pair.teeth[1], drift, _POOL_ABOVE)]
+        )
+        self.seconds = self.top_speed = 0.0
+        self.damages = np.zeros(2)  # sums of revolutions x load^slope: without K_V; in resonance
+        self.levels = np.zeros((2, 2 * _OCTAVES * _LEVELS_AN_OCTAVE + 1))  # that sum; seconds
+        self.crept = False
+
+    def feed(self, drive: Drive, absolute: bool = False) -> None:
+        """If the angle is `absolute`, the teeth keep their numbers across a gap."""
+        gear, static = self.gear, drive.torque / self.gear.rated_torque
+        if self.stated_k_v:
+            load, resonant = static * self.stated_k_v, np.zeros(len(static), np.bool_)
+        else:
+            k_v, resonant = dynamic_factors(gear, np.abs(drive.torque), np.abs(drive.speed))
+            load = static * np.maximum(k_v, 1.0)
+        self._weigh(drive, np.abs(static), np.abs(load), resonant)
+        position = drive.angle * (gear.teeth[0] / math.tau)
+        if not drive.joined:
+            closed = self.mesh.feed(position[:1], load[:1], np.zeros(1, np.bool_), False)
+            for member in self.members:
+                member.add(member.numbers.feed(closed))
+                member.add(member.numbers.interrupt(angle_lost=not absolute))
+        cycles = self.mesh.feed(position, load, self._creeping(drive), True)
+        elsewhere = cycles[cycles[:, LOADED] != cycles[:, root_cycles.PITCH]]
+        self.crept |= bool((elsewhere[:, HIGH] - elsewhere[:, LOW] > 0.2).any())
+        for member in self.members:
+            member.add(member.numbers.feed(cycles))
+
+    def _creeping(self, drive: Drive) -> Bools:
+        pace, nominal = np.abs(drive.speed), self.gear.nominal_speed
+        top = np.maximum(np.maximum.accumulate(pace), self.top_speed)
+        self.top_speed = float(top[-1])
+        least = min(_CREEP, 0.05 * nominal) if nominal else _CREEP
+        offset = np.maximum(_CREEP_SHARE * (nominal or top), least) if self.may_creep else 0.0
+        return pace <= offset
+
+    def _weigh(self, drive: Drive, static: Floats, load: Floats, resonant: Bools) -> None:
+        turns, slope = drive.revolutions, self.gear.slope
+        damage = turns * power(load, slope)
+        self.damages += turns @ power(static, slope), damage[resonant].sum()
+        octave = np.log2(np.clip(load, 2.0**-_OCTAVES, 2.0**_OCTAVES)) + _OCTAVES
+        level, size = (octave * _LEVELS_AN_OCTAVE).astype(np.int64), self.levels.shape[1]
+        self.levels[0] += np.bincount(level, damage, size)
+        self.levels[1] += np.bincount(level[1:], np.diff(drive.time), size)
+        self.seconds += float(drive.time[-1] - drive.time[0])
+
+    def result(self) -> ToothLoads:
+        ended = self.copy()
+        mesh = ended.mesh
+        valleys = np.minimum(mesh.last_loads, mesh.first[:, 2]) * (not self.gear.pair.is_rack)
+        last, members = mesh.unload(), []
+        for index, member in enumerate(ended.members):
+            member.close(last, mesh.first, valleys)
+            forward, reverse = (member.flank(f, None if index else mesh.lowest[f]) for f in (0, 1))
+            members.append((forward, reverse))
+        damage, seconds = np.cumsum(self.levels[:, ::-1], axis=1)
+        total, (static, resonant) = damage[-1], self.damages
+        iso = (total / static) ** (1 / self.gear.slope) if static else 1.0
+        return ToothLoads(
+            members=tuple(members),
+            seconds=self.seconds,
+            k_v=self.stated_k_v or float(iso),
+            k_v_source="as given" if self.stated_k_v else "after ISO 6336, at each speed and load",
+            resonant_share=float(resonant / total) if total else 0.0,
+            damaging_seconds=float(seconds[np.searchsorted(damage, 0.9 * total)]),
+            gathering=tuple(member.numbers.gathering for member in ended.members),
+            crept=self.crept,
+        )

@@ -1,0 +1,22 @@
+"""A life as people read it, with no more digits than are known."""
+
+import math
+
+LONGEST_SHOWN = 1e6
+"""Hours. Over a century of running, a figure would only show how the curve was extended."""
+
+
+def two_digits(value: float) -> float:
+    """One percent of load changes a fatigue life by five to fifteen, so no more are known."""
+    return float(f"{value:.2g}")
+
+
+def hours_text(hours: float | None) -> str:
+    """Such as "1400 h", "over 1 000 000 h" or "unlimited". A dash if the life is not known."""
+    if hours is None or math.isnan(hours):
+        return "–"
+    if math.isinf(hours):
+        return "unlimited"
+    shown = two_digits(min(hours, LONGEST_SHOWN))
+    digits = f"{shown:,.0f}".replace(",", "\u202f") if shown >= 1e4 else f"{shown:g}"
+    return f"{'over ' * (hours > LONGEST_SHOWN)}{digits} h"

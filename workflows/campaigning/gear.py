@@ -1,0 +1,106 @@
+"""Adding up the gear's loads, wear and damage over the logs of a campaign."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rigbench.analysis.gears.teeth import FLANKS
+from rigbench.core.arrays import Floats
+from rigbench.core.errors import InputError
+from rigbench.core.rig.model import Rig
+from rigbench.workflows.campaigning.combining import weights
+from rigbench.workflows.campaigning.entry import Entry
+
+
+@dataclass(frozen=True)
+class GearPart:
+    """One way in which the gear is used up, over the service life.
+
+    Attributes:
+        name: Such as "wheel root" or "wear". "teeth" stands for a gear without endurance limits.
+        damage: Miner's sum, or the wear over its limit. None without a limit.
+        life_hours: Until that is 1, if the logs repeat.
+        shares: Of the damage by log, falling.
+    """
+
+    name: str
+    damage: float | None
+    life_hours: float | None
+    shares: dict[str, float]
+
+    def to_json(self) -> dict[str, Any]:
+        ranking = [{"log": log, "share": share} for log, share in self.shares.items()]
+        return {
+            "name": self.name,
+            "damage": self.damage,
+            "life_hours": self.life_hours,
+            "ranking": ranking,
+        }
+
+
+def combine_gear(entries: Sequence[Entry], rig: Rig) -> tuple[dict[str, Any], tuple[GearPart, ...]]:
+    """Revolutions, K_A and wear over the service life; and the parts, the shortest life first.
+
+    Each flank is summed apart, and each log's worst tooth is taken to be the same one.
+    """
+    gears = [entry.found["gear"] for entry in entries]
+    if len({(gear["nominal_torque_nm"], gear["slope"]) for gear in gears}) > 1:
+        raise InputError("the runs have different gears", cure="give one rig file for all")
+    counts, seconds = weights(entries, rig, [gear["seconds"] or math.ulp(0) for gear in gears])
+    assert seconds is not None
+    times, logs = np.array(counts)[:, None], [str(entry.log) for entry in entries]
+
+    def of_flanks(key: str) -> Floats:
+        found = [[gear["flanks"].get(name, {}).get(key, 0.0) for name in FLANKS] for gear in gears]
+        return np.asarray(times * found)
+
+    def part(name: str, by_flank: Floats, limit: float | None) -> GearPart:
+        """`by_flank` has a row for each log. The flank with the larger sum counts."""
+        each = by_flank[:, by_flank.sum(axis=0).argmax()]
+        damage = float(each.sum()) / limit if limit else None
+        each = np.isinf(each) * 1.0 if np.isinf(each).any() else each
+        shares = {
+            logs[i]: float(each[i] / (each.sum() or 1)) for i in np.argsort(-each, kind="stable")
+        }
+        hours = None if damage is None else seconds / 3600 / damage if damage else math.inf
+        return GearPart(name, damage, hours, shares)
+
+    equivalent = of_flanks("equivalent_revolutions")
+    worse = equivalent.sum(axis=0).argmax()
+    turned = float(times[:, 0] @ [gear["revolutions_for_k_a"][FLANKS[worse]] for gear in gears])
+    totals = {
+        "revolutions": float(of_flanks("revolutions").sum()),
+        "k_a": float(equivalent[:, worse].sum() / turned) ** (1 / gears[0]["slope"])
+        if turned
+        else None,
+        "wear_um": None,
+    }
+    rated = [
+        name for name in gears[0].get("miner", {}) if all(name in g.get("miner", {}) for g in gears)
+    ]
+    parts = [
+        part(
+            name,
+            np.array([_damage(g["miner"][name], n) for g, n in zip(gears, counts, strict=True)]),
+            1.0,
+        )
+        for name in rated
+    ] or [part("teeth", equivalent, None)]
+    if all(gear["wear"] for gear in gears):
+        wear = gears[0]["wear"]
+        depths = times * np.array(
+            [[g["wear"]["flanks_um"][name] for name in FLANKS] for g in gears]
+        )
+        totals["wear_um"] = float(depths.sum(axis=0).max())
+        parts.append(part("wear", depths * max(wear["wheel_ratio"] or 1.0, 1.0), wear["limit_um"]))
+    return totals, tuple(sorted(parts, key=lambda each: -(each.damage or 0.0)))
+
+
+def _damage(place: dict[str, Any], times: float) -> list[float]:
+    """On each flank. A load beyond the static limit ends the life at once."""
+    if place["broken"] and times:
+        return [math.inf] * len(FLANKS)
+    return [times * place["flanks"][name] for name in FLANKS]

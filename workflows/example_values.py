@@ -1,0 +1,50 @@
+"""Telling when a life rests on values that came with a template."""
+
+import tomllib
+from collections.abc import Iterator
+from typing import Any
+
+from rigbench.core.errors import InputError
+from rigbench.core.rig.loading import parse_rig
+from rigbench.core.rig.model import Rig
+from rigbench.workflows.starting import templates
+
+_DECISIVE = {
+    "fatigue": ("stress", "knee_amplitude"),
+    "gear": ("module", "face_width"),
+    "strength": ("root_limit", "flank_limit"),
+    "wear": ("intensity", "half_width", "limit"),
+    "crack": ("size",),
+    "belt": ("pretension", "cord", "cords"),
+}
+"""By the last word of a table's name, the keys that set a life and differ from rig to rig."""
+
+
+def example_warnings(rig: Rig) -> list[str]:
+    """A warning if the rig has a template's name or first line, and still its decisive values."""
+    for name, text in templates().items():
+        table = tomllib.loads(text)
+        if rig.name != table["name"] and text.partition("\n")[0] not in rig.text:
+            continue
+        template = parse_rig(text)
+        if kept := [key for key in _keys(table, "") if _value(rig, key) == template.value(key)]:
+            return [
+                f'These values are still the examples of the template "{name}": {", ".join(kept)}. '
+                "Any damage, wear or life that rests on them is only an example too; put in your "
+                "own, or if they are right, change the rig's name and delete its first line."
+            ]
+    return []
+
+
+def _keys(table: dict[str, Any], path: str) -> Iterator[str]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from (f"{path}{key}.{own}" for own in _DECISIVE.get(key, ()) if own in value)
+            yield from _keys(value, f"{path}{key}.")
+
+
+def _value(rig: Rig, key: str) -> Any:
+    try:
+        return rig.value(key)
+    except InputError:
+        return None
