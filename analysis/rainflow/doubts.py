@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from rigbench.analysis.damage import Curve, SNCurve, TestedCurve
 from rigbench.analysis.rainflow.estimate import BinnedCycles
 from rigbench.analysis.rainflow.service import Service
@@ -77,8 +79,8 @@ class Doubts:
             return []
         life = self._life_at(self.damage * float(clean / self.damages.sum()))
         return [
-            f"Its noise of about {deviation:.2g} RMS widens every cycle. Without it {life} at most; "
-            "if it is not real, filter it in [conditioning]."
+            f"Its noise of about {deviation:.2g} RMS widens every cycle. Without it {life} "
+            "at most; if it is not real, filter it in [conditioning]."
         ]
 
     def _hours(self, damage: float) -> str:
