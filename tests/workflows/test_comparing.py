@@ -50,7 +50,7 @@ def hoist():
 def test_simulate_then_compare_from_the_command_line(cli, tmp_path):
     rig, log = init("hoist", tmp_path / "rig.toml"), tmp_path / "lift.csv"
     plain = ["--set", "hoist.brake_at=2 s"]
-    assert cli("simulate", rig, "--out", log, *plain, "--json").json["duration_s"] == 4
+    assert cli("simulate", rig, "--out", log, *plain, "--json").json["duration_s"] == 2 + 5
     assert log.read_text().startswith("time [s],speed [m/s],position [m],mesh_force [N],")
     assert "exists" in cli("simulate", rig, "--out", log).err
     found = cli("compare", log, "--rig", rig, *plain, "--json").json
@@ -157,7 +157,7 @@ def test_gaps_missing_samples_other_units_and_another_rate(hoist):
     result = compare(log, hoist.changed({"compare.channels": {"mesh_force": "Load"}}))
     (channel,) = result.channels
     assert result.reasons == []
-    assert channel.errors.model_mean == approx(14.71, rel=0.01)
+    assert channel.errors.model_mean == approx(14.71 * 7.1 / 7.6, rel=0.01)  # 0.5 s unloaded
     assert channel.bandwidth <= 100
     assert any("has no data" in warning for warning in result.warnings)
 
@@ -250,7 +250,9 @@ def test_a_log_of_several_lifts_meets_a_model_that_repeats(hoist):
 
 
 def test_a_slow_logger_without_a_filter_agrees(hoist):
-    assert compare(hoist_log().iloc[::250], hoist).reasons == []
+    """The sudden start's swings are too fast for 4 Hz, and cannot be lined up."""
+    smooth = {"hoist.start_from": "equilibrium"}
+    assert compare(hoist_log(smooth).iloc[::250], hoist.changed(smooth)).reasons == []
 
 
 def test_a_large_start_does_not_hide_wrong_impacts():
@@ -275,7 +277,7 @@ def test_one_lift_is_found_anywhere_in_a_log(hoist, delay, start):
     ("name", "signal", "unit"), [("hoist", "mesh_force", "N"), ("drivetrain", "drum_torque", "N*m")]
 )
 def test_a_stretch_hours_into_a_run_lines_up_for_little_work(monkeypatch, name, signal, unit):
-    """Ten hours are a whole number of lifts of 9 s, and of impacts 1.5 s apart."""
+    """Ten hours are a whole number of lifts of 12 s, and of impacts 1.5 s apart."""
     rig = template(name)
     duty = signals(rig)[signal]
     values = np.tile(duty[:-1], 2)[3000:13000] if name == "hoist" else duty[3000:]
