@@ -32,6 +32,7 @@ _BY_TARGET = {
     "s": {"S": "s", "h": "hour"},
 }
 _TEMPERATURES = {"°C": "degC", "°С": "degC", "°F": "degF", "°K": "K"}
+_GRAVITY = ("g0", "g_n")
 _FACTOR = r"\(*(?:[^\W\d]+0?|1|%)(?:\^-?\d(?:\.\d{1,3})?)?\)*"
 _GRAMMAR = re.compile(rf"{_FACTOR}(?:[*/]{_FACTOR})*")
 
@@ -50,6 +51,8 @@ def standard_spelling(unit: str, target: str = "") -> str | None:
         return "rpm"
     if special := _BY_TARGET.get(target, {}).get(text) or _TEMPERATURES.get(text.replace(" ", "")):
         return special
+    if text in _GRAVITY:
+        return "g_0"
     text = text.replace("°", "deg").replace("**", "^")
     text = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", text)  # m2, s-1
     text = re.sub(r"\s*([*/^])\s*", r"\1", text)

@@ -1,13 +1,16 @@
 """Finding the rig's channels in a log, and their way to SI."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rigbench.core.channel import Channel, find_channel, match_channels
 from rigbench.core.errors import InputError
-from rigbench.core.rig.channels import si_unit
+from rigbench.core.rig.channels import RigChannel, si_unit
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import Conversion, conversion, conversion_between, is_unit, usual_unit
+
+_NAME_ENDING = re.compile(r"(?<=.)[(_ ]([^()_ ]{2,})\)?$")
 
 
 @dataclass(frozen=True)
@@ -48,22 +51,53 @@ def bind(channels: Sequence[Channel], rig: Rig, file: str) -> dict[str, Bound]:
     A channel is found by its `column`, or else by its key, as in a run. One that names a column
     or has a fatigue table must be there.
     """
-    bound = {}
-    for key, wanted in rig.channels.items():
-        name = next((n for n in (wanted.column, key) if n and match_channels(channels, n)), None)
-        if name is None and wanted.column is None and wanted.fatigue is None:
-            continue
-        try:
-            channel = find_channel(channels, name or wanted.column or key)
-        except InputError as error:
-            error.cause += f" in {file}"
-            raise error.at(rig.file, f"channels.{key}.column") from None
-        overruled = wanted.unit is not None and not (channel.unit and is_unit(channel.unit))
-        unit = wanted.unit if overruled else channel.unit
-        bound[key] = Bound(key, wanted.role, channel, unit, file)
-        if unit is not None and is_unit(unit):
-            _ = bound[key].conversion  # a unit of the wrong kind means the wrong column
+    found = {key: bind_one(channels, rig, key, file) for key in rig.channels}
+    return {key: bound for key, bound in found.items() if bound is not None}
+
+
+def name_in_log(channels: Sequence[Channel], rig: Rig, key: str) -> str | None:
+    """The `column` or else the key of a rig channel, whichever the log has."""
+    names = (rig.channels[key].column, key)
+    return next((name for name in names if name and match_channels(channels, name)), None)
+
+
+def bind_one(channels: Sequence[Channel], rig: Rig, key: str, file: str) -> Bound | None:
+    """One of the rig's channels, or None if the log lacks it and may."""
+    wanted, name = rig.channels[key], name_in_log(channels, rig, key)
+    if name is None and wanted.column is None and wanted.fatigue is None:
+        return None
+    try:
+        channel = find_channel(channels, name or wanted.column or key)
+    except InputError as error:
+        error.cause += f" in {file}"
+        raise error.at(rig.file, f"channels.{key}.column") from None
+    unit = unit_of(channel, wanted)
+    bound = Bound(key, wanted.role, channel, unit, file)
+    if unit is not None and is_unit(unit):
+        _ = bound.conversion  # a unit of the wrong kind means the wrong column
     return bound
+
+
+def unit_of(channel: Channel, wanted: RigChannel) -> str | None:
+    """The log's unit, or the rig file's where the log gives none that is known."""
+    own = channel.unit
+    if wanted.unit is None or (own and (is_unit(own) or _ratio(own, wanted.unit) is not None)):
+        return own
+    return wanted.unit
+
+
+def relabelling(channel: Channel, unit: str | None) -> str | None:
+    """The warning for taking a channel to be in `unit`, if the log suggests another."""
+    if unit is None or unit == channel.unit:
+        return None
+    taken = f'The values are taken to be in "{unit}", as the rig file says, and are not converted'
+    cure = "if they are not, give the channel's true unit in the rig file"
+    if channel.unit:
+        return f'{channel.name}: the log\'s unit "{channel.unit}" is not known. {taken}; {cure}.'
+    ending = _NAME_ENDING.search(channel.name)
+    if ending and _ratio(ending[1], unit) is not None and not _same_unit(ending[1], unit):
+        return f'{channel.name}: the name ends in the unit "{ending[1]}". {taken}; {cure}.'
+    return None
 
 
 def binding_warnings(bound: dict[str, Bound], rig: Rig) -> list[str]:
@@ -72,6 +106,8 @@ def binding_warnings(bound: dict[str, Bound], rig: Rig) -> list[str]:
     for key, wanted in rig.channels.items():
         if key not in bound:
             warnings.append(f'The log has no channel "{key}", which the rig file lists.')
+        elif warning := relabelling(bound[key].channel, bound[key].unit):
+            warnings.append(warning)
         elif wanted.unit and (unit := bound[key].unit) and not _same_unit(unit, wanted.unit):
             warnings.append(
                 f'{bound[key].channel.name}: the log says "{unit}" and the rig file '
@@ -80,8 +116,13 @@ def binding_warnings(bound: dict[str, Bound], rig: Rig) -> list[str]:
     return warnings
 
 
-def _same_unit(one: str, other: str) -> bool:
+def _ratio(one: str, other: str) -> float | None:
+    """What 1 of one unit is in the other, or None if they do not convert."""
     try:
-        return abs(conversion_between(one, other).to_si(1.0) - 1) < 1e-9
+        return conversion_between(one, other).to_si(1.0)
     except InputError:
-        return False
+        return None
+
+
+def _same_unit(one: str, other: str) -> bool:
+    return abs((_ratio(one, other) or 0.0) - 1) < 1e-9

@@ -16,6 +16,7 @@ from rigbench.core.files import PathLike
 from rigbench.core.log import Log
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.reading import Reading
+from rigbench.workflows.binding import name_in_log, relabelling, unit_of
 
 LogSource = PathLike | Log | Sequence[PathLike | Log] | Mapping[str, ArrayLike] | ArrayLike
 """A file, a run's folder, a log, a list of these to join, arrays, or a pandas object."""
@@ -24,15 +25,17 @@ LogSource = PathLike | Log | Sequence[PathLike | Log] | Mapping[str, ArrayLike] 
 def open_source(source: LogSource, rig: Rig | None = None, *, conditioned: bool = True) -> Log:
     """The log, read as `[log]` says, with the units that only the rig file gives.
 
-    `[conditioning]` is applied unless `conditioned` is off.
+    The `derived` channels that it lacks are added. Then `[conditioning]` is applied, unless
+    `conditioned` is off.
     """
     log = _open(source, rig.log if rig else Reading())
     if rig is None:
         return log
-    units = _missing_units(log, rig)
-    if units:
-        log = copy.copy(log) if log is source else log
-        log.channels = tuple(replace(c, unit=units.get(c.name, c.unit)) for c in log.channels)
+    log = _with_units(log, rig)
+    if any(channel.derived for channel in rig.channels.values()):
+        from rigbench.workflows.deriving import with_derived
+
+        log = with_derived(log, rig)
     if conditioned and rig.conditioning is not None:
         from rigbench.workflows.conditioning import ConditionedLog
 
@@ -61,12 +64,19 @@ def _open(source: Any, reading: Reading) -> Log:
     return open_arrays(source, reading)
 
 
-def _missing_units(log: Log, rig: Rig) -> dict[str, str]:
-    units = {}
+def _with_units(log: Log, rig: Rig) -> Log:
+    """A copy with the rig file's units where the log gives none that is known."""
+    units, warnings = {}, []
     for key, wanted in rig.channels.items():
-        found = match_channels(log.channels, wanted.column or key) or match_channels(
-            log.channels, key
-        )
-        if wanted.unit and len(found) == 1 and found[0].unit is None:
-            units[found[0].name] = wanted.unit
-    return units
+        name = name_in_log(log.channels, rig, key)
+        found = match_channels(log.channels, name) if name else []
+        if len(found) == 1 and (unit := unit_of(found[0], wanted)) != found[0].unit:
+            units[found[0].name] = unit
+            warnings.append(relabelling(found[0], unit))
+    if not units:
+        return log
+    log = copy.copy(log)
+    log.channels = tuple(replace(c, unit=units.get(c.name, c.unit)) for c in log.channels)
+    for warning in filter(None, warnings):
+        log.warn(warning)
+    return log

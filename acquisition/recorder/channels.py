@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rigbench.acquisition.recorder.derived import Formula, formula
+from rigbench.acquisition.recorder.derived import HISTORY_S, Formula, formula
 from rigbench.acquisition.recorder.limits import stale_after
 from rigbench.acquisition.runs.layout import StoredClock
 from rigbench.core.arrays import Floats
@@ -18,8 +18,6 @@ from rigbench.core.units import conversion_between
 
 TARE_S = 0.5
 """A tare is the mean over this long."""
-
-_HISTORY_S = 2.0
 
 
 class Channels:
@@ -84,14 +82,13 @@ class Channels:
         block = replace(calibrated, values=values)
         for derived in self._formulas:
             if derived.channel.clock == block.clock:
-                period = min(1 / (derived.channel.rate_hz or 1.0), _HISTORY_S)
                 inputs = [
-                    values[key] if key in values else self._beside(key, block, period)
+                    values[key] if key in values else self._beside(derived, key, block)
                     for key in derived.spec.of
                 ]
                 values[derived.channel.name] = derived(inputs)
         if self._formulas:
-            _remember(self._recent[block.clock], block, _HISTORY_S)
+            _remember(self._recent[block.clock], block, HISTORY_S)
         return block
 
     def interrupt(self, gap: Gap) -> None:
@@ -110,19 +107,11 @@ class Channels:
         self.tare[key] = float(values.mean())
         return self.tare[key]
 
-    def _beside(self, key: str, block: Block, period: float) -> Floats:
-        """Another device's channel at each of the block's times, unless it is stale.
-
-        That is its mean over the `period` before, or its latest sample if there is none in it.
-        """
+    def _beside(self, derived: Formula, key: str, block: Block) -> Floats:
+        """Another device's channel at each of the block's times, unless it is stale."""
         channel = self.by_key[key]
         time, values = _history(self._recent[channel.clock], key)
-        found = np.full(len(block), np.nan)
-        for index, now in enumerate(block.time):
-            first, stop = np.searchsorted(time, [now - period, now], side="right")
-            if stop and now - time[stop - 1] <= stale_after(self.rig, channel):
-                found[index] = values[min(first, stop - 1) : stop].mean()
-        return found
+        return derived.beside(block.time, time, values, stale_after(self.rig, channel))
 
 
 def _remember(blocks: deque[Block], block: Block, seconds: float) -> None:

@@ -13,6 +13,9 @@ from rigbench.core.units import Conversion, conversion, converts
 
 FASTEST_APART_HZ = 50.0
 """No device waits for another, so the other's latest samples may be some 50 ms behind."""
+HISTORY_S = 2.0
+"""The longest time over which an input on another clock is averaged."""
+_SAME_TIME_S = 1e-9
 
 
 @dataclass(frozen=True)
@@ -35,9 +38,30 @@ class Formula:
             value = si[0] * self.spec.stiffness * self.spec.arm
         return self.output.from_si(value)
 
+    def beside(self, own: Floats, time: Floats, values: Floats, stale_after: float) -> Floats:
+        """An input on another clock, with samples at `time`, at this channel's `own` times.
 
-def formula(key: str, unit: str | None, spec: Derived, known: Mapping[str, Channel]) -> Formula:
-    """The channel `key`. Its inputs must be among the `known` channels."""
+        That is its mean over the period before, or its latest sample if there is none in it. It is
+        missing where that sample is older than `stale_after`. All times are in seconds.
+        """
+        if not len(time) or not len(own):
+            return np.full(len(own), np.nan)
+        period = min(1 / (self.channel.rate_hz or 1.0), HISTORY_S)
+        first, stop = np.searchsorted(time - _SAME_TIME_S, [own - period, own], side="right")
+        latest = np.maximum(stop - 1, 0)
+        first = np.minimum(first, latest)
+        edges = np.column_stack([first, latest + 1]).ravel()
+        means = np.add.reduceat(np.append(values, 0.0), edges)[::2] / (latest + 1 - first)
+        return np.where((stop > 0) & (own - time[latest] <= stale_after), means, np.nan)
+
+
+def formula(
+    key: str, unit: str | None, spec: Derived, known: Mapping[str, Channel], *, live: bool = True
+) -> Formula:
+    """The channel `key`. Its inputs must be among the `known` channels.
+
+    Two fast clocks cannot be paired `live`, but they can in a file.
+    """
     for name in spec.of:
         if name not in known:
             cause = f'"{name}" is neither measured, nor derived further up in the file'
@@ -56,7 +80,12 @@ def formula(key: str, unit: str | None, spec: Derived, known: Mapping[str, Chann
             raise InputError(f'"{source.name}" has no unit', cure="give that channel one")
     inputs = (conversion(source.unit or "", si) for source, si in zip(sources, takes, strict=True))
     slowest = min(sources, key=lambda source: source.rate_hz or 0.0)
-    if sources[0].clock != sources[-1].clock and (slowest.rate_hz or 0.0) > FASTEST_APART_HZ:
+    apart = sources[0].clock != sources[-1].clock
+    if apart and not slowest.rate_hz:
+        raise InputError(
+            "its inputs cannot be paired without time", cure="give the rate with --rate"
+        )
+    if apart and live and (slowest.rate_hz or 0.0) > FASTEST_APART_HZ:
         cause = f"its inputs are on two devices, both faster than {FASTEST_APART_HZ:g} Hz"
         raise InputError(cause, cure="measure both on one device, so that their samples pair up")
     channel = Channel(key, unit or gives, slowest.rate_hz, slowest.clock)

@@ -76,7 +76,7 @@ class Consecutive(Joined):
                 self.warn(f"{own.name}: only some files give its unit; all are taken to share it.")
             if own.rate_hz and channel.rate_hz and abs(channel.rate_hz / own.rate_hz - 1) > 0.01:
                 rates = f"{channel.rate_hz:g} Hz, not {own.rate_hz:g} Hz"
-                self.warn(f"{part.name} is sampled at {rates}. Resample for a true spectrum.")
+                self.warn(f"{part.name} is sampled at {rates}.")
         if absent := [name for name in self._own if name not in {c.name for c in part.channels}]:
             self.warn(f"{part.name} lacks {', '.join(absent)}; those samples are missing.")
         return conversions
@@ -113,7 +113,7 @@ class Consecutive(Joined):
     def _needed(self, index: int, wanted: Sequence[Channel]) -> list[str]:
         """A part's wanted channels, and for a clock that lacks them another one, for its times."""
         channels, clocks = self._parts[index].channels, self._clocks[index]
-        needed = [c for c in channels if self._own[c.name] in wanted]
+        needed = [c for c in channels if any(c.name == own.name for own in wanted)]
         lacking = {c.clock for c in wanted} - {clocks[c.clock] for c in needed}
         spare = {c.clock: c for c in channels if clocks[c.clock] in lacking}
         return [channel.name for channel in (*needed, *spare.values())]
