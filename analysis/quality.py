@@ -27,7 +27,7 @@ _TOP, _BOTTOM = 15, 18  # each: the level, the samples that lay flat on it, the 
 
 @dataclass(frozen=True)
 class Flag:
-    """`kind` is empty, missing, saturated, frozen, spikes or undersampled."""
+    """`kind` is empty, missing, saturated, frozen, spikes, undersampled or uneven."""
 
     kind: str
     message: str

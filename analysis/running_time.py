@@ -110,9 +110,9 @@ class RunningTime(Analyzer):
         std = math.sqrt(max(tally[_SQUARES] / tally[_TIME] - offset * offset, 0.0))
         scatter = math.sqrt(max(tally[_ROW_SQUARES] * tally[_STEPS] / tally[_ROW_TIME] ** 2 - 1, 0))
         change = max(abs(mean - plain.mean), abs(std - plain.std))
-        matters = change > max(1e-3, 3 / plain.samples) * plain.std
-        if tally[_BLANKS] and scatter <= 0.01:  # an even table, whose column may change its rate
-            matters = change > max(0.02, 3 / math.sqrt(plain.samples)) * plain.std
+        # What the two ends, jitter or scattered blanks change by chance is no reason.
+        chance = 3 * (1 if tally[_BLANKS] else scatter) / math.sqrt(plain.samples)
+        matters = change > max(1e-3, 3 / plain.samples, chance) * plain.std
         if scatter > 0.5 or (matters and (scatter > 0.01 or tally[_BLANKS])):
             return replace(plain, mean=mean, std=std)
         return None
@@ -157,7 +157,8 @@ class RunningTime(Analyzer):
             return np.array([span, total, squares, count, span, steps])
         step = 1 / (block.rate_hz or self.rate_hz)
         total, squares = _even_sums(values, self.shift)
-        return step * np.array([count, total, squares, count / step, count, count * step])
+        span = count * step
+        return np.array([span, total * step, squares * step, count, span, span * step])
 
 
 @kernel

@@ -7,11 +7,14 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from rigbench.analysis.peaks import Peak, few_cycles, spectral_peaks, strongest
 from rigbench.core.analyzer import Analyzer
 from rigbench.core.arrays import Floats, Ints, frozen
 from rigbench.core.jit import summing_kernel
 
 _SHORTEST = 16
+_KEPT = 5
+"""Stretches that are kept in a log that never fills a segment."""
 _BATCH = 16
 _IN_FULL = 256
 """So many segments are all transformed. After that, ever fewer of them are, ..."""
@@ -21,17 +24,32 @@ _SPARSEST = 127
 
 @dataclass(frozen=True)
 class Density:
-    """One-sided power spectral density, in unit^2/Hz. Empty if there were too few samples."""
+    """One-sided power spectral density, in unit^2/Hz. Empty if there were too few samples.
+
+    It is the mean of `averages` segments. `peaks`, if given, were found with finer lines as well.
+    """
 
     frequency: Floats
     density: Floats
+    averages: float = 1.0
+    peaks: tuple[Peak, ...] | None = None
+
+    @property
+    def power(self) -> float:
+        """The variance that it accounts for, in unit^2."""
+        return float(self.density.sum() * self.frequency[1]) if len(self.density) else 0.0
+
+    def standing_out(self) -> tuple[Peak, ...]:
+        """The peaks that noise, a drift or a step would not make."""
+        if self.peaks is not None or not len(self.density):
+            return self.peaks or ()
+        return tuple(spectral_peaks(self.density, float(self.frequency[1]), self.averages))
 
     @property
     def dominant(self) -> float | None:
-        """The frequency of the highest peak, leaving out the slope down from 0 Hz."""
-        inner = self.density[2:-1]
-        peaks = np.flatnonzero((inner > self.density[1:-2]) & (inner >= self.density[3:])) + 2
-        return float(self.frequency[peaks[self.density[peaks].argmax()]]) if len(peaks) else None
+        """The frequency, in Hz, of the peak with the most power. None if no peak stands out."""
+        peak = strongest(self.standing_out())
+        return peak.frequency if peak else None
 
 
 class Spectrum(Analyzer):
@@ -40,13 +58,14 @@ class Spectrum(Analyzer):
     A long log is sampled evenly, each segment weighted by those that it stands for.
     """
 
-    STATE = ("pending", "power", "weight", "segments", "longest")
+    STATE = ("pending", "power", "weight", "segments", "longest", "open")
 
     def __init__(self, rate_hz: float, length: int = 4096) -> None:
         self.rate_hz = rate_hz
         self.length = length
         self.pending = np.empty(0)
         self.longest = np.empty(0)
+        self.open = np.empty(0)  # the start of a stretch that goes on in `pending`
         self.power = np.zeros(length // 2 + 1)
         self.weight = 0.0
         self.segments = 0
@@ -54,6 +73,9 @@ class Spectrum(Analyzer):
     def feed(self, values: Floats) -> None:
         hop, held = self.length // 2, len(self.pending)
         count = max((held + len(values)) // hop - 1, 0)
+        if not count:
+            self.pending = np.concatenate([self.pending, values])
+            return
         index = self.segments + np.arange(count)
         every = np.minimum(2 ** np.frexp(index // _IN_FULL)[1].astype(np.int64), _SPARSEST)
         chosen = np.flatnonzero(index % every == 0)
@@ -65,41 +87,68 @@ class Spectrum(Analyzer):
             _add_power(np.fft.rfft(rows), weights, self.power)
             self.weight += float(weights.sum())
         done = count * hop
+        if not self.weight:  # a stretch that is still open is kept whole
+            whole = np.concatenate([self.open, self.pending, values])
+            passed = len(self.open) + done
+            end = int(np.flatnonzero(~np.isfinite(whole[:passed])).max(initial=-1)) + 1
+            self._keep(_stretches(whole[:end]))
+            self.open = whole[end:passed][-self.length :].copy()
         self.pending = np.concatenate([self.pending[done:], values[max(done - held, 0) :]])
         self.segments += count
 
     def interrupt(self) -> None:
         """Note a gap."""
-        self.longest = self._longest()
-        self.pending = np.empty(0)
+        self._keep(self._unfinished())
+        self.pending = self.open = np.empty(0)
 
     def merge(self, later: "Spectrum") -> None:
         """Add the piece that follows. The segments across the cut are left out."""
-        self.longest = max(self._longest(), later.longest, key=len)
-        self.pending = later.pending
+        self._keep([*self._unfinished(), *_stretches(later.longest)])
+        self.pending, self.open = later.pending, later.open
         self.power += later.power
         self.weight += later.weight
         self.segments += later.segments
 
-    def _longest(self) -> Floats:
-        """The best stretch to fall back on, in a log that never fills a segment."""
-        stretches = np.split(self.pending, np.flatnonzero(~np.isfinite(self.pending)))
-        return max([self.longest, *(s[np.isfinite(s)] for s in stretches)], key=len)
+    def _unfinished(self) -> list[Floats]:
+        return _stretches(np.concatenate([self.open, self.pending]))
+
+    def _keep(self, stretches: list[Floats]) -> None:
+        """Keep the longest stretches, with NaN between, for a log that never fills a segment."""
+        best = [] if self.weight else self._best(stretches)
+        self.longest = np.concatenate([np.empty(0), *(np.append(s, np.nan) for s in best)])
+
+    def _best(self, stretches: list[Floats]) -> list[Floats]:
+        return sorted([*_stretches(self.longest), *stretches], key=len, reverse=True)[:_KEPT]
+
+    def peaks(self) -> list[Peak]:
+        """Those that stand out of the spectrum, and that of a short log with only a few cycles."""
+        peaks = list(self.result().standing_out())
+        stretches = [] if self.weight else self._best(self._unfinished())
+        if stretches and (slow := few_cycles(stretches, self.rate_hz)):
+            apart = [p for p in peaks if abs(p.frequency - slow.frequency) > 2 * slow.resolution]
+            return [slow, *apart]
+        return peaks
 
     def result(self) -> Density:
         if self.weight:
             length, power = self.length, self.power / self.weight
         else:
-            short = self._longest()
-            if len(short) < _SHORTEST:
+            if not (stretches := self._best(self._unfinished())):
                 return Density(np.empty(0), np.empty(0))
-            length, short = len(short), short - short[0]
+            length, short = len(stretches[0]), stretches[0] - stretches[0][0]
             power = np.abs(np.fft.rfft((short - short.mean()) * _window(length))) ** 2
         density = power / self.rate_hz
         density[1 : (length + 1) // 2] *= 2
-        return Density(
-            np.linspace(0, length // 2 * self.rate_hz / length, length // 2 + 1), density
-        )
+        frequency = np.linspace(0, length // 2 * self.rate_hz / length, length // 2 + 1)
+        return Density(frequency, density, max(min(self.weight, _IN_FULL), 1.0))
+
+
+def _stretches(values: Floats) -> list[Floats]:
+    """The longest stretches without a missing sample, in their order, if they are long enough."""
+    edges = np.concatenate([[-1], np.flatnonzero(~np.isfinite(values)), [len(values)]])
+    longest = np.sort(np.argsort(-np.diff(edges), kind="stable")[:_KEPT])
+    found = [values[edges[k] + 1 : edges[k + 1]] for k in longest]
+    return [stretch for stretch in found if len(stretch) >= _SHORTEST]
 
 
 @lru_cache(maxsize=4)

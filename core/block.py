@@ -1,7 +1,7 @@
 """What flows from drivers, readers and models: blocks of samples, gaps and events."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -44,21 +44,23 @@ class Block:
     @property
     def start(self) -> float:
         """The time of the first sample."""
-        return float(self.time_at(np.array([0]))[0])
+        return self._time_of(0)
 
     @property
     def end(self) -> float:
         """The time of the last sample."""
-        return float(self.time_at(np.array([len(self) - 1]))[0])
+        return self._time_of(len(self) - 1)
+
+    def _time_of(self, position: int) -> float:
+        if self.stamps is not None:
+            return float(self.stamps[position])
+        return float(self.origin + (self.first + position) / (self.rate_hz or 1.0))
 
     def cut(self, begin: int, stop: int | None = None) -> "Block":
         """The samples from position `begin` (not negative) up to `stop`, without copying."""
-        return replace(
-            self,
-            values={name: column[begin:stop] for name, column in self.values.items()},
-            first=self.first + begin,
-            stamps=None if self.stamps is None else self.stamps[begin:stop],
-        )
+        values = {name: column[begin:stop] for name, column in self.values.items()}
+        stamps = None if self.stamps is None else self.stamps[begin:stop]
+        return Block(values, self.rate_hz, self.origin, self.first + begin, stamps, self.clock)
 
 
 @dataclass(frozen=True)

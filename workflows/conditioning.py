@@ -9,6 +9,9 @@ import numpy as np
 from rigbench.analysis.conditioning.filters import Neighbourhood, low_pass, spike_removal
 from rigbench.analysis.conditioning.resampling import Resampler
 from rigbench.analysis.conditioning.stages import Offsets, Stage, TimeRange, through
+from rigbench.analysis.even_grid import is_uneven
+from rigbench.analysis.running_time import RunningTime
+from rigbench.analysis.statistics import Statistics
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel, find_channel
 from rigbench.core.errors import InputError
@@ -55,6 +58,7 @@ class ConditionedLog(Log):
                 self._find("low_pass_channels", n).name for n in steps.low_pass_channels
             ]
         self._describe()
+        self._warn_of_derived()
 
     def read(self, names: Collection[str] | None = None) -> Iterator[Block | Gap]:
         chosen = [c for c in self._log.channels if names is None or c.name in names]
@@ -64,11 +68,13 @@ class ConditionedLog(Log):
             clock: self._stages([c for c in chosen if c.clock == clock], spikes[clock])
             for clock in clocks
         }
+        rates = {c.clock: c.rate_hz for c in chosen}
         first, last, kept = math.inf, -math.inf, False
         for item in self._log.read(names):
             self.fraction_read = self._log.fraction_read
             if isinstance(item, Block):
                 first, last = min(first, item.start), max(last, item.end)
+                self._warn_if_uneven(item, rates[item.clock])
             for block in through(stages[item.clock], item if isinstance(item, Block) else None):
                 kept = True
                 yield block
@@ -87,6 +93,25 @@ class ConditionedLog(Log):
         for name in self._heights:
             if count := sum(stage.changed[name] for stage in spikes.values()):
                 self.warn(f"{name}: spike removal replaced {count} sample{'s' * (count > 1)}.")
+
+    def _warn_if_uneven(self, block: Block, rate: float | None) -> None:
+        steps = self._steps
+        effects = {
+            "spike removal counts samples, not time": self._heights,
+            "the low-pass filters straight lines between the samples": steps.low_pass,
+            "resampling may lose peaks where the steps are shortest": steps.resample,
+        }
+        said = "; ".join(effect for effect, used in effects.items() if used)
+        warning = f"The time steps are uneven: {said}."
+        stamped = block.stamps is not None or block.rate_hz != rate
+        if (
+            said
+            and rate
+            and stamped
+            and warning not in self.warnings
+            and is_uneven(block.time, rate)
+        ):
+            self.warn(warning)
 
     def _clipped(self, gap: Gap) -> Gap | None:
         start, end = self._range.start, self._range.end
@@ -129,6 +154,19 @@ class ConditionedLog(Log):
             raise self._error(key, cause, "raise it, or export the log at a lower rate first")
         return low_pass(names, cut_off, self._steps.low_pass_order, rate)
 
+    def _warn_of_derived(self) -> None:
+        changed = self._heights.keys() | self._offsets.keys()
+        for key, bound in self._bound.items():
+            spec = self._rig.channels[key].derived
+            inputs = (
+                {self._bound[k].channel.name for k in spec.of if k in self._bound}
+                if spec
+                else set()
+            )
+            if bound.channel.name not in changed and (names := sorted(inputs & changed)):
+                cause = f"is derived before [conditioning] corrects {' and '.join(names)}"
+                self.warn(f'"{key}" {cause}, and lacks that correction.')
+
     def _warn_too_slow(self, names: list[str], rate: float) -> None:
         if names:
             cause = f"the cut-off is not under half their rate of {rate:g} Hz"
@@ -165,7 +203,7 @@ class ConditionedLog(Log):
             )
         spikes = spike_removal(self._heights, self._steps.spike_width)
         stages: list[Stage] = [TimeRange(start, end), spikes]
-        count = 0
+        count, plain, running = 0, Statistics(), RunningTime(channel.name, channel.rate_hz)
 
         def samples() -> Iterator[float]:
             nonlocal count
@@ -173,13 +211,18 @@ class ConditionedLog(Log):
                 for block in through(stages, item):
                     values = block.values[channel.name]
                     count += len(known := values[np.isfinite(values)])
+                    plain.feed(values)
+                    running.feed(block)
                     yield from known.tolist()
+                if item is None:
+                    running.interrupt()
 
         total = math.fsum(samples())  # exact, so the same wherever blocks are cut
         if not count:
             cause = f"the channel has no sample from {start:g} s to {end:g} s"
             raise self._error(f"zero.{name}", cause, "give times as `inspect` shows them")
-        return channel.name, total / count
+        weighted = running.weighted(plain.result())
+        return channel.name, weighted.mean if weighted else total / count
 
     def _error(self, key: str, cause: str, cure: str) -> InputError:
         return InputError(cause, file=self._rig.file, place=f"conditioning.{key}", cure=cure)

@@ -22,6 +22,7 @@ from rigbench.acquisition.formats.timing import (
     Timeline,
     assumed_unit,
     overruled_rate,
+    overruled_unit,
     pace_of,
     rates_agree,
     seconds_in,
@@ -33,6 +34,7 @@ from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
 from rigbench.core.log import BLOCK_SAMPLES, Log
 from rigbench.core.rig.reading import Reading
+from rigbench.core.units import Conversion
 
 _BLOCK_VALUES = 1 << 21
 _PACE_SAMPLES = 1 << 14
@@ -156,6 +158,8 @@ class ColumnLog(Log):
     def _unit_of(self, time: Column, stamps: Floats) -> float:
         """The length of a time column's unit, in seconds."""
         unit = self._reading.time_unit or time.unit
+        if warning := overruled_unit(time.name, time.unit, self._reading.time_unit):
+            self.warn(warning)
         if unit is None:
             assumed, warning = assumed_unit(time.name, stamps)
             if warning:
@@ -168,9 +172,23 @@ class ColumnLog(Log):
     def _items(
         self, clock: _Timed, columns: dict[str, Column], file: Any, rows: int
     ) -> Iterator[Block | Gap]:
+        batches, first = self._batches(columns, file, rows), 0
+        if clock.time is not None:
+            times, unit = _Queue(clock.time.read(file, rows)), Conversion(clock.seconds)
+            yield from Timeline(self, clock.pace, clock.name, self._reading.gap).items(
+                (unit.to_si(_padded(times.take(count), count)), values, None)
+                for count, values in batches
+            )
+            return
+        for count, values in batches:
+            yield Block(values, clock.pace.rate_hz, clock.origin, first, clock=clock.name)
+            first += count
+
+    def _batches(
+        self, columns: dict[str, Column], file: Any, rows: int
+    ) -> Iterator[tuple[int, dict[str, Floats]]]:
+        """The number of rows and the values of each piece of some columns."""
         queues = {name: _Queue(column.read(file, rows)) for name, column in columns.items()}
-        times = _Queue(clock.time.read(file, rows)) if clock.time else None
-        timeline, first = Timeline(self, clock.pace, clock.name, self._reading.gap), 0
         marks, missing = self._contents.marks, self._reading.missing
         while True:
             unjoined = min(filter(None, map(_Queue.at_hand, queues.values())), default=0)
@@ -182,12 +200,7 @@ class ColumnLog(Log):
                 name: _padded(without_marks(piece, name, self, marks, missing), count)
                 for name, piece in pieces.items()
             }
-            if times is None:
-                yield Block(values, clock.pace.rate_hz, clock.origin, first, clock=clock.name)
-            else:
-                stamps = _padded(times.take(count), count)
-                yield from timeline.split(stamps * clock.seconds, values)
-            first += count
+            yield count, values
 
 
 class _Queue:

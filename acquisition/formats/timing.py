@@ -4,13 +4,15 @@ Readers count wall-clock time in seconds from the first sample, and give that sa
 time, in ISO form, as `log.how["start"]`. Without a date, that is its time of day.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from rigbench.acquisition.formats.steps import REACH, dropouts
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Gap
+from rigbench.core.errors import InputError
 from rigbench.core.log import BLOCK_SAMPLES, Log
 
 DAY = 86_400
@@ -27,6 +29,8 @@ _SECONDS = {
 _EPOCH = (6e8, 4e9)
 """Seconds since 1970, from 1989 to 2096."""
 _SAME_RATE = 1e-3
+_TAIL = 1024
+"""So many rows hold the steps that a long one is judged by, even if most repeat a time."""
 
 NAME_THE_UNIT = "say which with --read time_unit=s, ms, us, min, h or d"
 
@@ -59,6 +63,13 @@ def assumed_unit(name: str, times: Floats) -> tuple[float, str | None]:
     return 1.0, f"{doubt}; if it is not, {NAME_THE_UNIT}"
 
 
+def overruled_unit(name: str, own: str | None, stated: str | None) -> str | None:
+    """The warning for a stated unit of time that is not the one which the column gives."""
+    if stated and seconds_in(own) not in (None, seconds_in(stated)):
+        return f'the time "{name}" is in "{own}", but "{stated}" is used, as stated'
+    return None
+
+
 def rates_agree(found: float, stated: float) -> bool:
     """Whether a rate that was stated is the one that a file's time gives."""
     return abs(found / stated - 1) < _SAME_RATE
@@ -74,12 +85,14 @@ class Pace:
     """How a clock runs. A step longer than `gap` seconds is a gap.
 
     `tick` is the resolution of stamps that are too coarse to tell samples apart, and else 0.
+    `late` is how many samples of the first tick had passed when the log began.
     """
 
     rate_hz: float | None = None
     gap: float = np.inf
     tick: float = 0.0
     even: bool = True
+    late: int = 0
 
 
 def pace_of(stamps: Floats) -> Pace:
@@ -106,7 +119,8 @@ def pace_of(stamps: Floats) -> Pace:
         return Pace(float(1 / usual), gap)
     doubt = (0.0 if coarse else np.ptp(kept)) + noise * (1 + len(steps) - len(kept))
     rate = _tidy_rate(len(kept) / kept.sum(), min(doubt / kept.sum(), 1e-3))
-    return Pace(rate, gap, float(usual) if coarse else 0.0, bool(high <= 2.05 * low))
+    late = max(round(usual * rate) - int(changes[0]) - 1, 0) if coarse else 0
+    return Pace(rate, gap, float(usual) if coarse else 0.0, bool(high <= 2.05 * low), late)
 
 
 def _tidy_rate(rate: float, tolerance: float) -> float:
@@ -118,6 +132,10 @@ def _tidy_rate(rate: float, tolerance: float) -> float:
     return float(rate)
 
 
+Batch = tuple[Floats, Mapping[str, Floats], Callable[[int], str] | None]
+"""The arguments of `Timeline.split`: stamps, values and place."""
+
+
 class Timeline:
     """Cuts the stamped samples of one clock into blocks and gaps. Make one for each pass."""
 
@@ -126,25 +144,58 @@ class Timeline:
         self._gap = gap or pace.gap
         self._count = 0
         self._last = np.nan
-        self._repeats = 0
-        self._steps = np.full(2, np.nan)
+        self._repeats = pace.late - 1
+        self._steps = np.full(REACH, np.nan)
         self._adapts = gap is None
         self._warned: set[str] = set()
+
+    def items(self, batches: Iterable[Batch]) -> Iterator[Block | Gap]:
+        """A whole pass. A batch that ends in a long step waits for the steps that explain it."""
+        held: list[Batch] = []
+        try:
+            for batch in batches:
+                held += [batch] if len(batch[0]) else []
+                while held and not self._must_wait(held):
+                    yield from self._first_of(held)
+        except InputError:
+            while held:  # the rows before the damage are sound
+                yield from self._first_of(held)
+            raise
+        while held:
+            yield from self._first_of(held)
+
+    def _first_of(self, held: list[Batch]) -> Iterator[Block | Gap]:
+        ahead = _steps_ahead(held)
+        return self.split(*held.pop(0), ahead)
+
+    def _must_wait(self, held: list[Batch]) -> bool:
+        stamps = held[0][0]
+        last = np.append(self._last, stamps) if len(stamps) <= _TAIL else stamps[-_TAIL:]
+        with np.errstate(invalid="ignore"):
+            if not (np.diff(last) > self._gap).any():
+                return False
+        return len(_steps_ahead(held)) < REACH and sum(len(b[0]) for b in held[1:]) < _TAIL
 
     def split(
         self,
         stamps: Floats,
         values: Mapping[str, Floats],
         place: Callable[[int], str] | None = None,
+        ahead: Floats | None = None,
     ) -> Iterator[Block | Gap]:
-        """The next samples. `place` names the row at a position, for warnings."""
+        """The next samples.
+
+        `place` names the row at a position, for warnings. `ahead` holds the steps that follow.
+        """
         if not len(stamps):
             return
         before = self._count
         place = place or (lambda position: f"row {before + position + 1}")
-        if not np.abs(stamps).max() < 1e18:
+        if not -1e18 < stamps.min() <= stamps.max() < 1e18:
             stamps = self._filled(stamps, place)
-        steps = np.diff(stamps, prepend=self._last)
+        steps = np.empty(len(stamps))
+        steps[0] = stamps[0] - self._last
+        np.subtract(stamps[1:], stamps[:-1], out=steps[1:])
         if len(repeats := np.flatnonzero(steps == 0)):
             spread = "; samples that share a stamp are spread evenly" if self._pace.tick else ""
             self._warn("repeat", f"time repeats, first at {place(int(repeats[0]))}{spread}")
@@ -158,7 +209,7 @@ class Timeline:
         block = Block(values, self._pace.rate_hz, 0.0, before, stamps, self._clock)
         self._count += len(stamps)
         begin = 0
-        for cut in self._cuts(steps, place):
+        for cut in self._cuts(steps, np.empty(0) if ahead is None else ahead, place):
             yield from _pieces(block, begin, cut)
             begin, start, end = cut, float(stamps[cut - 1] if cut else previous), float(stamps[cut])
             if steps[cut] < 0:
@@ -168,25 +219,28 @@ class Timeline:
             yield Gap(start, end, reason, self._clock)
         yield from _pieces(block, begin, len(stamps))
 
-    def _cuts(self, steps: Floats, place: Callable[[int], str]) -> list[int]:
-        """Where a gap ends. Long steps that keep coming evenly are a lower rate, and no gaps."""
-        known = np.concatenate((self._steps, steps))
-        self._steps = known[-2:]
-        cuts = np.flatnonzero((steps < 0) | (steps > self._gap))
-        long = steps[cuts]
-        slower = (abs(known[cuts] - long) < long / 10) & (abs(known[cuts + 1] - long) < long / 10)
+    def _cuts(self, steps: Floats, ahead: Floats, place: Callable[[int], str]) -> list[int]:
+        """Where a gap ends. Long steps that keep coming are a lower rate or a solver's."""
         rate, pace = self._pace.rate_hz, self._pace
-        if (
-            rate
-            and pace.even
-            and not pace.tick
-            and (len(cuts) or np.fmin.reduce(steps) * rate < 0.6)
-        ):
+        cuts = np.flatnonzero((steps < 0) | (steps > self._gap))
+        variable = cuts[:0]
+        if len(cuts) and rate and self._adapts:
+            moving = np.flatnonzero(steps != 0)
+            known = [self._steps, steps[moving], ahead, np.full(REACH - len(ahead), np.nan)]
+            lost = dropouts(np.concatenate(known), 1 / rate, self._gap, even=pace.even)
+            variable = moving[~lost & (steps[moving] > self._gap)]
+        last = steps[-_TAIL:]
+        self._steps = np.append(self._steps, last[last != 0])[-REACH:]
+        if rate and pace.even and not pace.tick and np.fmin.reduce(steps) * rate < 0.6:
             quick = np.flatnonzero(abs(steps * rate - 0.3) < 0.29)
-            runs = quick[:-9][quick[9:] - quick[:-9] == 9]
-            if changes := [*cuts[slower][:1], *runs[:1]]:
-                self._warn("rate", f"the rate changes from {rate:.6g} Hz at {place(min(changes))}")
-        return [int(cut) for cut in (cuts[~slower] if self._adapts else cuts)]
+            for at in quick[:-9][quick[9:] - quick[:-9] == 9][:1]:
+                self._warn("rate", f"the rate changes from {rate:.6g} Hz at {place(int(at))}")
+        for at in variable[:1]:
+            taken = "long steps that keep coming are taken as running time, not as gaps"
+            cure = "if rows were lost there, give the longest true step with --read gap=..."
+            change = f"the rate changes from {rate:.6g} Hz at {place(int(at))}"
+            self._warn("long", f"{change}; {taken}; {cure}")
+        return [int(cut) for cut in np.setdiff1d(cuts, variable, assume_unique=True)]
 
     def _filled(self, stamps: Floats, place: Callable[[int], str]) -> Floats:
         """Stamps for rows that have none: one step after the row before."""
@@ -205,7 +259,7 @@ class Timeline:
 
     def _spread(self, stamps: Floats, steps: Floats) -> Floats:
         index = np.arange(len(stamps))
-        anchor = np.maximum.accumulate(np.where(steps != 0, index, -1 - self._repeats))
+        anchor = np.maximum.accumulate(np.where(np.abs(steps) > 0, index, -1 - self._repeats))
         self._repeats = int(index[-1] - anchor[-1])
         return stamps + self._offset((index - anchor).astype(np.float64))
 
@@ -216,6 +270,13 @@ class Timeline:
         if kind not in self._warned:
             self._warned.add(kind)
             self._log.warn(message)
+
+
+def _steps_ahead(held: list[Batch]) -> Floats:
+    """The steps that follow the first batch, without those of zero."""
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(np.concatenate([held[0][0][-1:], *(b[0][:_TAIL] for b in held[1:])]))
+    return np.asarray(steps[steps != 0][:REACH])
 
 
 def _pieces(block: Block, begin: int, stop: int) -> Iterator[Block]:

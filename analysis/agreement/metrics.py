@@ -7,10 +7,13 @@ import numpy as np
 from scipy import signal
 
 from rigbench.analysis.agreement.waveforms import Waveform
+from rigbench.analysis.peaks import FIRST_LINE, strongest
 from rigbench.analysis.spectrum import Density
 from rigbench.core.arrays import Floats
 
 _NOISE_ALLOWANCE = 1.5
+_CLEAR = 0.02
+"""The share of the power that a dominant peak must have."""
 _QUIET = 3.0
 """A measurement whose deviation is under this many times its noise shows no oscillation."""
 _LEVEL = 1e-4
@@ -91,7 +94,8 @@ def errors(measured: Floats, model: Floats, noise: float = 0.0, slight: float = 
 class Spectra:
     """Both spectra, with their peaks in Hz, strongest first.
 
-    `dominant` is the measurement's strongest peak that is clear enough to judge a model by.
+    `dominant` is the measurement's strongest peak that is clear enough to judge a model by. If
+    it is too slow for the spectra, `finer` is the step, in Hz, of the lines that showed it.
     """
 
     measured: Density
@@ -99,6 +103,7 @@ class Spectra:
     measured_peaks: tuple[float, ...]
     model_peaks: tuple[float, ...]
     dominant: float | None
+    finer: float = math.inf
 
     @property
     def matching_peak(self) -> float | None:
@@ -117,15 +122,36 @@ class Spectra:
     @property
     def resolution(self) -> float:
         """The step between the lines, in Hz."""
-        return float(self.measured.frequency[1]) if len(self.measured.frequency) else math.inf
+        return min([self.finer, *self.measured.frequency[1:2].tolist()])
 
 
 def spectra(measured: Waveform, model: Waveform) -> Spectra:
     """The spectra of two waveforms on the same samples."""
     length = min(max(len(measured.values) // 2, 16), 1 << 15)
     found, predicted = measured.density(length), model.density(length)
-    dominant = next(iter(_peaks(found, share=0.02, rise=5)), None)
-    return Spectra(found, predicted, _peaks(found), _peaks(predicted), dominant)
+    peaks, model_peaks, standing = _peaks(found), _peaks(predicted), measured.peaks()
+    line = measured.rate / length
+    slow = strongest(standing)
+    if (
+        slow
+        and slow.frequency < FIRST_LINE * line
+        and slow.power > _CLEAR * np.nanvar(measured.values)
+    ):
+        # Too slow for these spectra, so both sides are searched with finer lines.
+        top = FIRST_LINE * line
+        theirs = strongest([peak for peak in model.peaks() if peak.frequency < top])
+        peaks = (slow.frequency, *(peak for peak in peaks if peak >= top))
+        if theirs:
+            model_peaks = (theirs.frequency, *(peak for peak in model_peaks if peak >= top))
+        return Spectra(
+            found, predicted, peaks[:5], model_peaks[:5], slow.frequency, slow.resolution
+        )
+    clear = (
+        frequency
+        for frequency in _peaks(found, share=_CLEAR, rise=5)
+        if any(abs(p.frequency - frequency) < 2 * line + frequency / 4 for p in standing)
+    )
+    return Spectra(found, predicted, peaks, model_peaks, next(clear, None))
 
 
 def _peaks(spectrum: Density, share: float = 0.002, rise: float = 2) -> tuple[float, ...]:

@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage, signal
 
+from rigbench.analysis.frequencies import Frequencies
+from rigbench.analysis.peaks import Peak
 from rigbench.analysis.spectrum import Density, Spectrum
 from rigbench.core.arrays import Bools, Floats
+from rigbench.core.block import Block
 
 PASSBAND = 0.4
 """The share of a sample rate up to which a signal is trusted."""
@@ -67,18 +70,29 @@ class Waveform:
         spectrum.feed(self.bridged())
         return spectrum.result()
 
+    def peaks(self) -> tuple[Peak, ...]:
+        """The peaks that stand out, down to a cycle or two in the whole stretch."""
+        frequencies, block = Frequencies("", self.rate), Block({"": self.bridged()}, self.rate)
+        frequencies.feed(block)
+        return frequencies.result().standing_out()
 
-def evenly(time: Floats, values: Floats, rate: float) -> Waveform:
-    """Samples at rising times on an even grid, with holes where three or more periods pass."""
+
+def evenly(time: Floats, values: Floats, rate: float, joined: Bools | None = None) -> Waveform:
+    """Samples at rising times on an even grid, with holes where three or more periods pass.
+
+    `joined` marks the steps that are no gaps, however long: straight lines fill those.
+    """
     places = (time - time[0]) * rate
     nearest = np.rint(places).astype(np.int64)
-    grid = np.full(nearest[-1] + 1, np.nan)
-    if np.abs(places - nearest).max() < 0.1:
+    index, steps = np.arange(nearest[-1] + 1), np.diff(places)
+    on_grid = np.abs(places - nearest).max() < 0.1 and steps.min() > 0.5
+    filled = steps < (1.5 if on_grid else 3)
+    filled |= False if joined is None else joined
+    places = nearest.astype(np.float64) if on_grid else places
+    before = np.clip(np.searchsorted(places, index, side="right") - 1, 0, len(places) - 2)
+    grid = np.where(filled[before], np.interp(index, places, values), np.nan)
+    if on_grid:
         grid[nearest] = values
-    else:
-        index = np.arange(len(grid))
-        before = np.clip(np.searchsorted(places, index, side="right") - 1, 0, len(places) - 2)
-        grid = np.where(np.diff(places)[before] < 3, np.interp(index, places, values), np.nan)
     return Waveform(float(time[0]), rate, grid)
 
 

@@ -8,13 +8,18 @@ import numpy as np
 from scipy import ndimage, signal
 
 from rigbench.analysis.conditioning.stages import concatenated
+from rigbench.analysis.even_grid import is_uneven
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block
 
-Smoother = Callable[[Floats], Floats]
+Smoother = Callable[[Floats, Floats | None], Floats]
+"""Takes values, and their times in seconds if the steps are uneven."""
 
 _PIECE = 1 << 16
 _FORGOTTEN = 1e-13
+_POINTS_A_PERIOD = 128
+"""Of the cut-off, on the grid on which uneven samples are filtered."""
+_MOST_POINTS = 1 << 22
 
 
 class Neighbourhood:
@@ -22,10 +27,13 @@ class Neighbourhood:
 
     It cuts each stretch into pieces of a fixed length, whatever blocks it is fed. Missing samples
     are bridged for the functions, and stay missing. `changed` counts the samples that they altered.
+    Given the nominal `rate`, in Hz, it hands them the times of a piece whose steps are uneven.
     """
 
-    def __init__(self, functions: Mapping[str, Smoother], margin: int) -> None:
-        self.functions, self.margin = functions, margin
+    def __init__(
+        self, functions: Mapping[str, Smoother], margin: int, rate: float | None = None
+    ) -> None:
+        self.functions, self.margin, self.rate = functions, margin, rate
         self.changed = dict.fromkeys(functions, 0)
         self._piece = max(_PIECE, 2 * margin)
         self._held: list[Block] = []
@@ -50,14 +58,17 @@ class Neighbourhood:
 
     def _apply(self, block: Block, stop: int) -> Block:
         values, kept = dict(block.values), slice(self._done, stop)
+        even = block.stamps is None and block.rate_hz == self.rate
+        time = None if even or not self.rate or not is_uneven(block.time, self.rate) else block.time
         for name in self.functions.keys() & values.keys():
             old = values[name]
             known = np.isfinite(old)
             if known.all():
-                values[name] = self.functions[name](old)
+                values[name] = self.functions[name](old, time)
             elif known.any():
-                bridged = np.interp(np.arange(len(old)), np.flatnonzero(known), old[known])
-                values[name] = np.where(known, self.functions[name](bridged), old)
+                at = np.arange(len(old)) if time is None else time
+                bridged = np.interp(at, at[known], old[known])
+                values[name] = np.where(known, self.functions[name](bridged, time), old)
             self.changed[name] += int((known & (values[name] != old))[kept].sum())
         return replace(block, values=values).cut(self._done, stop)
 
@@ -71,20 +82,43 @@ def low_pass(names: list[str], cut_off: float, order: int, rate: float) -> Neigh
     _, poles, _ = signal.butter(order, cut_off, fs=rate, output="zpk")
     margin = math.ceil(math.log(_FORGOTTEN) / math.log(max(np.abs(poles).max(), 0.5)))
 
-    def smooth(values: Floats) -> Floats:
+    def smooth(values: Floats, time: Floats | None) -> Floats:
+        if time is not None:
+            return _low_pass_in_time(values, time * cut_off, order)
         pad = min(margin, len(values) - 1)
         return np.ascontiguousarray(
             signal.sosfiltfilt(sections, values, padtype="even", padlen=pad)
         )
 
-    return Neighbourhood(dict.fromkeys(names, smooth), margin)
+    return Neighbourhood(dict.fromkeys(names, smooth), margin, rate)
+
+
+def _low_pass_in_time(values: Floats, periods: Floats, order: int) -> Floats:
+    """The filter on straight lines between uneven samples, timed in periods of the cut-off."""
+    steps = np.diff(periods) * _POINTS_A_PERIOD
+    if steps.sum() > _MOST_POINTS:  # the filter settles within a long step, which can be shortened
+        steps = np.minimum(steps, max(_MOST_POINTS / len(steps), 2 * _POINTS_A_PERIOD))
+    places = np.append(0, np.cumsum(steps))
+    if not places[-1] > 0:
+        return values
+    # Each point of the grid is the mean over its step, so that nothing fast folds down.
+    edges = np.linspace(0, places[-1], max(math.ceil(places[-1]), 2) + 1)
+    rest = values - values[0]
+    areas = np.append(0, np.cumsum(steps * (rest[1:] + rest[:-1]) / 2))
+    before = np.searchsorted(places, edges, "right") - 1
+    part = (edges - places[before]) * (rest[before] + np.interp(edges, places, rest)) / 2
+    grid = np.diff(areas[before] + part) / edges[1]
+    sections = signal.butter(order, edges[1], fs=_POINTS_A_PERIOD, output="sos")
+    pad = min(2 * order * _POINTS_A_PERIOD, len(grid) - 1)
+    smooth = signal.sosfiltfilt(sections, grid, padtype="even", padlen=pad)
+    return np.asarray(np.interp(places, edges[1:] - edges[1] / 2, smooth) + values[0])
 
 
 def spike_removal(heights: Mapping[str, float], width: int) -> Neighbourhood:
     """Replaces a sample by the median of the 2 width + 1 around it, if it is further off."""
 
     def remover(height: float) -> Smoother:
-        def remove(values: Floats) -> Floats:
+        def remove(values: Floats, time: Floats | None) -> Floats:
             median = ndimage.median_filter(values, 2 * width + 1, mode="mirror")
             return np.where(np.abs(values - median) > height, median, values)
 

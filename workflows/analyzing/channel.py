@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from rigbench.analysis.frequencies import Frequencies
 from rigbench.analysis.overview import Envelope, Overview
 from rigbench.analysis.quality import Flag, Quality
 from rigbench.analysis.rainflow import Rainflow, RainflowSummary
 from rigbench.analysis.running_time import RunningTime
-from rigbench.analysis.spectrum import Density, Spectrum
+from rigbench.analysis.spectrum import Density
 from rigbench.analysis.statistics import Statistics, Summary
 from rigbench.core.analyzer import Analyzer
 from rigbench.core.block import Block
@@ -75,9 +76,10 @@ class ChannelAnalyzer(Analyzer):
         self.statistics = Statistics()
         self.quality = Quality()
         self.overview = Overview(channel.name)
-        self.spectrum = Spectrum(channel.rate_hz) if rainflow and channel.rate_hz else None
+        rate = channel.rate_hz
+        self.spectrum = Frequencies(channel.name, rate) if rainflow and rate else None
         self.rainflow = rainflow
-        self.running = RunningTime(channel.name, channel.rate_hz) if channel.rate_hz else None
+        self.running = RunningTime(channel.name, rate) if rate else None
 
     def migrate(self, saved: dict[str, Any]) -> None:
         """Format 1 kept no running time. Its samples are taken to have come at the rate."""
@@ -95,8 +97,10 @@ class ChannelAnalyzer(Analyzer):
             if self.running is not None:
                 self.running.feed(block)
 
-        counters = (self.rainflow, self.spectrum)
-        return [describe, *(partial(each.feed, values) for each in counters if each is not None)]
+        jobs: list[Callable[[], object]] = [describe]
+        jobs += [partial(self.rainflow.feed, values)] if self.rainflow else []
+        jobs += [partial(self.spectrum.feed, block)] if self.spectrum else []
+        return jobs
 
     def interrupt(self) -> None:
         """Note a gap. Rainflow carries on across it."""
@@ -119,6 +123,9 @@ class ChannelAnalyzer(Analyzer):
                 return f"sample {index + 1}"
             return f"{float(history.time_of(index)):.9g} s"
 
+        weighted = self.running.weighted(summary) if self.running else None
+        regridded = self.spectrum is not None and self.spectrum.placer.uneven
+        flags = (*self.quality.result(summary, place), *_uneven(weighted is not None, regridded))
         result = ChannelResult(
             name=channel.name,
             unit=channel.unit,
@@ -126,8 +133,8 @@ class ChannelAnalyzer(Analyzer):
             clock=channel.clock,
             key=self.key,
             role=self.role,
-            statistics=summary,
-            flags=self.quality.result(summary, place),
+            statistics=weighted or summary,
+            flags=flags,
             history=history,
             spectrum=self.spectrum.result() if self.spectrum else None,
             rainflow=self.rainflow.result() if self.rainflow else None,
@@ -136,3 +143,11 @@ class ChannelAnalyzer(Analyzer):
         if result.is_load:
             return result
         return replace(result, flags=tuple(f for f in result.flags if f.kind != "undersampled"))
+
+
+def _uneven(weighted: bool, regridded: bool) -> list[Flag]:
+    """The flag that says what uneven time steps changed."""
+    changes = ["mean and deviation are weighted by time"] * weighted
+    changes += ["the spectrum is that of straight lines between the samples"] * regridded
+    words = f"its samples are unevenly spaced, so {', and '.join(changes)}"
+    return [Flag("uneven", f"{words}; other flags count samples, not time")] if changes else []

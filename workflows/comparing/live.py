@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from rigbench.acquisition.runs import Run, windows
 from rigbench.acquisition.runs.database import reading
 from rigbench.core.arrays import Floats
+from rigbench.core.block import Block, Gap
 from rigbench.core.log import MemoryLog
 from rigbench.core.rig.loading import RigSource, load_rig
 from rigbench.core.rig.model import Rig
@@ -34,7 +35,7 @@ def predict(run: Run, rig: RigSource, start: float, stop: float) -> dict[str, Pr
         blocks = [
             b for index, clock in clocks for b in windows.blocks(db, index, clock, start, stop)
         ]
-    measured = measure(MemoryLog(run.name, run.channels, blocks), model, origin=0.0)
+    measured = measure(MemoryLog(run.name, run.channels, _with_gaps(blocks)), model, origin=0.0)
     match = align(measured, model)
     predictions = {}
     for name, source in measured.pairs.items():
@@ -43,6 +44,19 @@ def predict(run: Run, rig: RigSource, start: float, stop: float) -> dict[str, Pr
             source.unit, found.time, found.values, predicted.values
         )
     return predictions
+
+
+def _with_gaps(blocks: list[Block]) -> list[Block | Gap]:
+    """The blocks of a window, with a gap wherever three periods or more lie between two."""
+    items: list[Block | Gap] = []
+    ends: dict[str, float] = {}
+    for block in filter(len, blocks):
+        end = ends.get(block.clock, block.start)
+        if (block.start - end) * (block.rate_hz or 1.0) >= 3:
+            items.append(Gap(end, block.start, "no samples", block.clock))
+        items.append(block)
+        ends[block.clock] = block.end
+    return items
 
 
 def _over_any_stretch(rig: Rig) -> Rig:

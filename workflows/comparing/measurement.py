@@ -1,13 +1,15 @@
 """The measured side: which channels belong to the model, and their samples in memory."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rigbench.analysis.agreement.waveforms import Waveform, evenly
-from rigbench.core.arrays import Floats
+from rigbench.analysis.even_grid import is_uneven
+from rigbench.core.arrays import Bools, Floats
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel, find_channel, match_channels
 from rigbench.core.errors import InputError, suggest
@@ -22,6 +24,7 @@ MAX_SAMPLES = 10_000_000
 """Of all channels together, on either side of a comparison."""
 SHORTER = 'compare a part, as in --set compare.start="60 s" --set compare.end="120 s"'
 _FEWEST = 16
+_UNEVEN_SAMPLES = 500_000
 
 
 @dataclass(frozen=True)
@@ -159,14 +162,19 @@ def _pair(
 def _read(
     log: Log, names: Iterable[str], start: float, end: float, origin: float | None, tell: Progress
 ) -> dict[str, list[Floats]]:
-    """Pieces of each channel, as rows of time and value. Reading stops after the stretch."""
+    """Pieces of each channel, as rows of time, value, and the number of gaps so far.
+
+    Reading stops after the stretch.
+    """
     pieces: dict[str, list[Floats]] = {name: [] for name in names}
     unfinished, total = set(pieces), 0
+    gaps: Counter[str] = Counter()
     for block in log.read(list(pieces)):
         if isinstance(block, Gap):
+            gaps[block.clock] += 1
             continue
         origin = block.start if origin is None else origin
-        total += _keep(block, origin, start, end, pieces)
+        total += _keep(block, origin, start, end, gaps[block.clock], pieces)
         if total > MAX_SAMPLES:
             raise InputError(f"there are over {MAX_SAMPLES:,} samples to compare", cure=SHORTER)
         if block.end - origin > end:
@@ -178,13 +186,19 @@ def _read(
 
 
 def _keep(
-    block: Block, origin: float, start: float, end: float, pieces: dict[str, list[Floats]]
+    block: Block,
+    origin: float,
+    start: float,
+    end: float,
+    gaps: int,
+    pieces: dict[str, list[Floats]],
 ) -> int:
     time = block.time - origin
     inside = (time >= start - 1e-9) & (time <= end + 1e-9)
     names = pieces.keys() & block.values.keys() if inside.any() else set()
     for name in names:
-        pieces[name].append(np.array([time[inside], block.values[name][inside]]))
+        rows = time[inside], block.values[name][inside], np.full(inside.sum(), gaps)
+        pieces[name].append(np.array(rows))
     return len(names) * int(inside.sum())
 
 
@@ -193,16 +207,21 @@ def _waveforms(
 ) -> dict[str, Waveform]:
     waveforms: dict[str, Waveform] = {}
     for name, rate in rates.items():
-        time, values = np.hstack([np.empty((2, 0)), *pieces.pop(name)])
+        time, values, gaps = np.hstack([np.empty((3, 0)), *pieces.pop(name)])
         onward = time > np.append(-np.inf, np.maximum.accumulate(time)[:-1])
         if not onward.all():
             warnings.append(f"{name}: {(~onward).sum()} samples repeat a time, and are left out.")
         time, values = time[onward], np.where(np.isfinite(values), values, np.nan)[onward]
+        joined = np.diff(gaps[onward]) == 0
+        if len(time) >= _FEWEST and (finer := _rate_if_uneven(time, joined, rate)):
+            rate = finer
+            lines = f"straight lines between the samples are compared, at {rate:.4g} Hz"
+            warnings.append(f"{name}: the time steps are uneven, so {lines}.")
         held = sum(len(waveform.values) for waveform in waveforms.values())
         if len(time) and held + (time[-1] - time[0]) * rate > MAX_SAMPLES:
             cause = f"with its gaps, the stretch is over {MAX_SAMPLES:,} samples long"
             raise InputError(cause, cure=SHORTER)
-        waveform = evenly(time, values, rate) if len(time) >= _FEWEST else None
+        waveform = evenly(time, values, rate, joined) if len(time) >= _FEWEST else None
         if waveform is None or waveform.known.sum() < _FEWEST:
             cure = "check the channel, compare.start and compare.end"
             raise InputError(f'"{name}" has under {_FEWEST} samples in the stretch', cure=cure)
@@ -210,6 +229,15 @@ def _waveforms(
             warnings.append(f"{name}: {100 * missing:.2g} % of the stretch has no data.")
         waveforms[name] = waveform
     return waveforms
+
+
+def _rate_if_uneven(time: Floats, joined: Bools, rate: float) -> float | None:
+    """A rate, in Hz, that shows the short ones of uneven steps, as far as there is room."""
+    steps = np.diff(time)[joined]
+    if not is_uneven(np.append(0, np.cumsum(steps)), rate):
+        return None
+    room = max(len(time), _UNEVEN_SAMPLES) / (time[-1] - time[0])
+    return float(f"{min(1 / np.quantile(steps, 0.1), room):.6g}")
 
 
 def _while_known(waveform: Waveform, driver: Waveform) -> Waveform:

@@ -175,16 +175,21 @@ class TextLog(Log):
         parser = self._parser(clock.channels, clock.channels if self._several else names)
         timeline = Timeline(self, clock.pace, clock.name, self._reading.gap)
         stamper, count = self._stamper(), 0
-        try:
+
+        def batches() -> Iterator[tuple[Rows, dict[str, Floats]]]:
+            nonlocal count
             for rows in self._rows(parser, clock.channels):
-                values = {name: self._values(rows, name) for name in names}
-                if clock.stamped:
-                    yield from timeline.split(stamper.stamps(rows), values, rows.place)
-                else:
+                yield rows, {name: self._values(rows, name) for name in names}
+                count += len(rows.lines)
+
+        try:
+            if clock.stamped:
+                yield from timeline.items((stamper.stamps(r), v, r.place) for r, v in batches())
+            else:
+                for _, values in batches():
                     block = Block(values, clock.pace.rate_hz, 0.0, count, clock=clock.name)
                     for begin in range(0, len(block), BLOCK_SAMPLES):
                         yield block.cut(begin, begin + BLOCK_SAMPLES)
-                count += len(rows.lines)
             self._warn_of_the_whole(count)
         finally:
             for message in parser.warnings():

@@ -15,6 +15,7 @@ from rigbench.acquisition.formats.timing import (
     NAME_THE_UNIT,
     assumed_unit,
     is_unix_time,
+    overruled_unit,
     seconds_in,
 )
 from rigbench.core.arrays import Floats
@@ -117,7 +118,8 @@ def _numeric(
 ) -> tuple[Time, list[str]]:
     unit = reading.time_unit or column.unit
     if scale := seconds_in(unit):
-        return Time((index,), scale), []
+        warning = overruled_unit(column.name, column.unit, reading.time_unit)
+        return Time((index,), scale), [warning] if warning else []
     if unit not in (None, "-", "UTC"):
         raise InputError(f'the time is in "{unit}", which is no unit of time', cure=NAME_THE_UNIT)
     if _is_in_days(column, values):

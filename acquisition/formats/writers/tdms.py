@@ -16,6 +16,7 @@ def write(log: Log, path: Path, tick: Tick) -> None:
     if len(set(groups.values())) < len(groups):
         groups = {clock: f"Data {number}" for number, clock in enumerate(clocks, 1)}
     starts: dict[str, float] = {}
+    ends: dict[str, float] = {}
     uneven = set()
     with path.open("wb") as stream, TdmsWriter(stream) as writer:
 
@@ -36,7 +37,9 @@ def write(log: Log, path: Path, tick: Tick) -> None:
             if rate := clocks[item.clock][0].rate_hz:
                 columns = {time: item.time, **columns}
                 starts.setdefault(item.clock, item.start)
-                if np.abs(np.diff(columns[time]) * rate - 1).max(initial=0) > 1e-6:
+                steps = np.diff(columns[time], prepend=ends.get(item.clock, item.start - 1 / rate))
+                ends[item.clock] = item.end
+                if np.abs(steps * rate - 1).max() > 1e-6:
                     uneven.add(item.clock)
             writer.write_segment([ChannelObject(groups[item.clock], *c) for c in columns.items()])
             tick()

@@ -146,16 +146,20 @@ def test_rounded_stamps_give_the_true_rate_and_no_gaps(rate):
     assert np.diff(stamps).max() < pace_of(stamps).gap
 
 
-@given(st.lists(st.sampled_from([0, 0, 1, 1, 1, 9, -3]), min_size=2, max_size=40), st.data())
-def test_the_timeline_does_not_depend_on_cuts(steps, data):
-    stamps = np.cumsum(steps, dtype=float)
-    cut = data.draw(st.integers(0, len(stamps)))
+@given(
+    st.sampled_from([0, 400]),
+    st.lists(st.sampled_from([0, 0, 1, 1, 1, 9, 9, 9, 4.5, 200, -3]), min_size=2, max_size=40),
+    st.data(),
+)
+def test_the_timeline_does_not_depend_on_cuts(usual, steps, data):
+    stamps = np.cumsum([1] * usual + steps, dtype=float)
+    cut = data.draw(st.integers(usual, len(stamps)))
 
     def run(*parts):
         timeline = Timeline(MemoryLog("", [], []), pace_of(stamps))
-        items = [item for part in parts for item in timeline.split(part, {"x": part})]
+        items = list(timeline.items((part, {"x": part}, None) for part in parts))
         times = [t for item in items if not isinstance(item, Gap) for t in item.time]
         return times, [item for item in items if isinstance(item, Gap)]
 
-    assert run(stamps) == run(stamps[:cut], stamps[cut:])
+    assert run(stamps) == run(stamps[:cut], stamps[cut:]) == run(*stamps[:, None])
     assert len(run(stamps)[0]) == len(stamps)
