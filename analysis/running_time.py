@@ -25,7 +25,8 @@ _EDGE = 8
 # Slots of the tally, all over the steps that are running time but the last.
 _TIME, _TOTAL, _SQUARES = range(3)  # the integrals of 1, x and x^2 over time
 _STEPS, _ROW_TIME, _ROW_SQUARES = range(3, 6)  # count, sum and squares of the time for one row
-_BLANKS, _ENDS = 6, 7  # blank rows passed over; rows that the ends of stretches stand for
+_JUMPS = 6  # the squares of that time's changes from one step to the next
+_BLANKS, _ENDS = 7, 8  # blank rows passed over; rows that the ends of stretches stand for
 
 
 class RunningTime(Analyzer):
@@ -39,7 +40,7 @@ class RunningTime(Analyzer):
 
     def __init__(self, name: str, rate_hz: float) -> None:
         self.name, self.rate_hz = name, rate_hz
-        self.tally = np.zeros(8)
+        self.tally = np.zeros(9)
         self.held = np.empty((3, 0))  # time, value and row of the last samples since a gap
         self.first: Floats | None = None  # those of the first sample; empty after a leading gap
         self.rows = 0
@@ -52,8 +53,7 @@ class RunningTime(Analyzer):
             return
         self._take(block.cut(0, _EDGE))
         # Where no sample is missing there is nothing to judge, and one quick pass will do.
-        inner = block.cut(_EDGE - 3, len(values) - 2)
-        sums = self._dense_sums(inner)
+        sums = self._dense_sums(block.cut(_EDGE - 3, len(values) - 1))
         if np.isfinite(sums).all() and np.isfinite(values[:_EDGE].sum() + values[-2:].sum()):
             self.tally[: len(sums)] += sums
             self.rows += len(values) - _EDGE - _KEPT
@@ -113,7 +113,11 @@ class RunningTime(Analyzer):
         # What the two ends, jitter or scattered blanks change by chance is no reason.
         chance = 3 * (1 if tally[_BLANKS] else scatter) / math.sqrt(plain.samples)
         matters = change > max(1e-3, 3 / plain.samples, chance) * plain.std
-        if scatter > 0.5 or (matters and (scatter > 0.01 or tally[_BLANKS])):
+        # Jitter and rounding change from step to step; a solver's steps and a rate persist.
+        persists = tally[_JUMPS] * tally[_STEPS] < (scatter * tally[_ROW_TIME]) ** 2
+        if scatter > (0.01 if persists else 0.5) or (
+            matters and (scatter > 0.01 or tally[_BLANKS])
+        ):
             return replace(plain, mean=mean, std=std)
         return None
 
@@ -149,12 +153,12 @@ class RunningTime(Analyzer):
         return tally
 
     def _dense_sums(self, block: Block) -> Floats:
-        """The first slots of the tally for a block without a missing sample."""
-        values, count = frozen(block.values[self.name]), len(block) - 1
+        """The first slots of the tally for all but the last step of a block without a hole."""
+        values, count = frozen(block.values[self.name][:-1]), len(block) - 2
         if block.stamps is not None:
-            total, squares, steps = _stamped_sums(frozen(block.stamps), values, self.shift)
-            span = block.end - block.start
-            return np.array([span, total, squares, count, span, steps])
+            total, squares, steps, jumps = _stamped_sums(frozen(block.stamps), values, self.shift)
+            span = block.stamps[-2] - block.stamps[0]
+            return np.array([span, total, squares, count, span, steps, jumps])
         step = 1 / (block.rate_hz or self.rate_hz)
         total, squares = _even_sums(values, self.shift)
         span = count * step
@@ -183,19 +187,23 @@ def _judge_steps(samples: Floats, begin: int, last: bool, shift: float, tally: F
         tally[_ROW_TIME] += step / apart
         tally[_ROW_SQUARES] += (step / apart) ** 2
         tally[_BLANKS] += apart - 1
+        if k + 1 < steps:
+            following = (time[k + 2] - time[k + 1]) / (rows[k + 2] - rows[k + 1])
+            tally[_JUMPS] += (following - step / apart) ** 2
     if last:
         tally[_ENDS] += usual
 
 
 @summing_kernel
-def _stamped_sums(time: Floats, values: Floats, shift: float) -> tuple[float, float, float]:
-    total = squares = steps = 0.0
+def _stamped_sums(time: Floats, values: Floats, shift: float) -> tuple[float, ...]:
+    total = squares = steps = jumps = 0.0
     for i in range(len(values) - 1):
         step, a, b = time[i + 1] - time[i], values[i] - shift, values[i + 1] - shift
         total += step * (a + b)
         squares += step * (a * a + b * b)
         steps += step * step
-    return total / 2, squares / 2, steps
+        jumps += (time[i + 2] - time[i + 1] - step) ** 2
+    return total / 2, squares / 2, steps, jumps
 
 
 @summing_kernel

@@ -42,6 +42,7 @@ SOLVERS = {
     "irregular": stepped((3000, 1e-4), (60, RANDOM(1).uniform(0.01, 0.3, 60)), (3000, 1e-4)),
     "events": stepped(*[(900, 1e-4), (2, 0), (5, 0.2), (1, 0), (5, 0.2), (1, 0)] * 4),
     "random": stepped((20_000, RANDOM(2).exponential(1e-3, 20_000))),
+    "smooth": stepped((500, 0.02 + 0.008 * np.sin(np.arange(500) / 30))),
     "Radau": adaptive("Radau"),
     "LSODA": adaptive("LSODA"),
 }
