@@ -19,7 +19,8 @@ _METHODS = {
     "Counts and damage come from exact ranges; only the plots use bins. Pseudo-damage is "
     "Σ count × range^slope. Counting carries on across missing samples and gaps.",
     "Spectrum": "Welch's method: Hann windows of 4096 samples that overlap by half. Beyond half a "
-    "million samples, an even selection of the windows is used.",
+    "million samples, an even selection of the windows is used. Straight lines bridge short "
+    "holes and uneven steps. The dominant frequency is also sought below the lowest line.",
     "Data quality": "Gaps, missing samples, saturation, frozen channels, spikes and too few "
     "samples a cycle are flagged, and not repaired.",
 }

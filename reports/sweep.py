@@ -38,6 +38,8 @@ def tables(result: Life) -> list[Table]:
     axes = dict(map(result.axis, result.sweep[0].settings))
     hours, factors = _columns(result)
     columns = {f"{name} life [h]": list(map(two_digits, h)) for name, h in hours.items()} | factors
+    if all(cracks := [case.lives.crack for case in result.sweep]):
+        columns["Cycles to fracture"] = [two_digits(crack.cycles) for crack in cracks if crack]
     if len(axes) != 2:
         rows = zip(
             *(map(_label, values) for values in axes.values()), *columns.values(), strict=True

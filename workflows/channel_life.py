@@ -80,9 +80,12 @@ def channel_life(channel: "ChannelResult") -> ChannelLife | None:
 
 
 def white_noise(channel: "ChannelResult") -> float:
-    """The standard deviation of the floor under the upper half of a channel's spectrum."""
-    spectrum = channel.spectrum
-    if spectrum is None or not len(spectrum.density):
+    """The standard deviation of the floor under the upper half of a channel's spectrum.
+
+    Zero for a channel with only a few samples a cycle, whose signal lies there too.
+    """
+    spectrum, coarse = channel.spectrum, any(f.kind == "undersampled" for f in channel.flags)
+    if spectrum is None or coarse or not len(spectrum.density):
         return 0.0
     floor = np.median(spectrum.density[len(spectrum.density) // 2 :])
     return math.sqrt(floor * spectrum.frequency[-1])

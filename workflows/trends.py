@@ -4,10 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from rigbench.analysis.trends import CycleTrends, Quantity, Trends
-from rigbench.core.arrays import Floats
 from rigbench.core.channel import Channel
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import converts
@@ -105,12 +102,4 @@ def _with_damage(quantity: Quantity, key: str, rig: Rig) -> Quantity:
     from rigbench.workflows.fatigue import rainflow_for
 
     measure = rainflow_for(rig, key, quantity.unit, None).measure
-    if (rule := measure.rule) is None:
-        return quantity
-
-    def damage(ranges: Floats, means: Floats) -> Floats:
-        amplitudes = abs(measure.scale) * ranges / 2
-        each = rule.per_cycle(amplitudes, measure.scale * means + measure.offset)
-        return np.where(ranges > 0, each, 0.0)
-
-    return replace(quantity, damage=damage)
+    return quantity if measure.rule is None else replace(quantity, damage=measure.per_cycle)

@@ -91,9 +91,15 @@ class DriveCutter(Analyzer):
 
     STATE = ("frames", "power", "previous", "unusable", "unusable_peak", "noise_sums")
 
-    def __init__(self, rate: float, from_power: bool, nominal_torque: float) -> None:
+    def __init__(
+        self, rate: float, from_power: bool, nominal_torque: float, nominal_speed: float | None
+    ) -> None:
         self.frames = Frames(5, rate)
-        self.power = TorqueFromPower(nominal_torque, self.frames.margin) if from_power else None
+        self.power = (
+            TorqueFromPower(nominal_torque, nominal_speed, self.frames.margin)
+            if from_power
+            else None
+        )
         self.previous = np.empty((4, 0))  # the last sample handed on, if the next continues it
         self.unusable, self.unusable_peak = 0, 0.0
         self.noise_sums = np.zeros(2)

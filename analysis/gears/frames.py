@@ -74,14 +74,13 @@ class Stretch(NamedTuple):
 class Blanks(Analyzer):
     """Takes the missing samples out of a channel, and says where they leave a break.
 
-    A straight line may stand in for a few samples, for `bridge` seconds, and for the regular
-    blanks of a slow column in a fast table. `lost` sums the seconds of all longer blanks.
+    A straight line may stand in for a few samples, and for the regular blanks of a slow column in
+    a fast table. `lost` sums the seconds of all longer blanks.
     """
 
     STATE = ("last_time", "missing", "usual", "lost")
 
-    def __init__(self, bridge: float = 0.0) -> None:
-        self.bridge = bridge
+    def __init__(self) -> None:
         self.last_time = math.nan
         self.missing = 0  # since the last sample that was present
         self.usual = math.inf  # how many were missing before that one
@@ -108,7 +107,7 @@ class Blanks(Analyzer):
         missing = np.diff(places, prepend=-1.0 - self.missing) - 1
         usual = np.where(np.isnan(step), math.inf, missing)
         regular = (missing <= 3.5 * np.append(self.usual, usual[:-1])) & (step <= LONGEST_BRIDGE_S)
-        fresh = ~(((missing <= _FEW_SAMPLES) | regular | (step <= self.bridge)) & (step >= 0))
+        fresh = ~(((missing <= _FEW_SAMPLES) | regular) & (step >= 0))
         self.lost += float(step[fresh & (step > 0)].sum())
         self.last_time, self.usual = float(time[places[-1]]), float(usual[-1])
         self.missing = len(values) - 1 - int(places[-1])

@@ -8,6 +8,7 @@ import numpy as np
 from rigbench.analysis.gears.frames import LONGEST_BRIDGE_S, Blanks, Frame, Frames
 from rigbench.analysis.gears.smoothing import (
     SIGMAS,
+    Noise,
     counted_angle,
     integral,
     noise_of_angle,
@@ -42,6 +43,7 @@ class Motion(Analyzer):
         "blanks",
         "frames",
         "reading",
+        "noise",
         "end",
         "angle",
         "lead",
@@ -52,11 +54,12 @@ class Motion(Analyzer):
 
     def __init__(self, measured: Literal["speed", "angle"], ratio: float, rate: float) -> None:
         self.measured, self.ratio = measured, ratio
-        self.blanks = Blanks(bridge=1.0 if measured == "speed" else 0.0)
+        self.blanks = Blanks()
         self.frames = Frames(2, rate)
         self.reading = [math.nan, math.nan, 0.0, 0.0]  # an angle's time, value, speed, and sum
         self.end = [math.nan, 0.0, 0.0]  # the last row's time and speed, and the step before it
         self.angle = self.lead = 0.0  # `lead` is how far the sensor is ahead of `angle`
+        self.noise = list(Noise())  # of the latest frame
         self.running = False
         self.absolute = False  # whether the angle has shown that it counts whole turns too
         self.too_fast = 0
@@ -74,7 +77,7 @@ class Motion(Analyzer):
         rows = [_NO_ROWS]
         for stretch in self.blanks.feed(time, values):
             if stretch.fresh:
-                rows.append(self._finish())
+                rows.append(self._finish(stretch.time[0]))
             samples = np.array([stretch.time, stretch.values])
             if self.measured == "angle":
                 samples[1] = self._unwrapped(stretch.time, stretch.values)
@@ -90,13 +93,17 @@ class Motion(Analyzer):
         self.blanks.interrupt()
         return self._finish()
 
-    def _finish(self) -> Floats:
-        """The last speed goes on for one more step, for the load of a faster clock."""
+    def _finish(self, resumes: float = math.inf) -> Floats:
+        """The last speed goes on for one more step, for the load of a faster clock.
+
+        If a speed `resumes` within a second, there is no break, so that the load there counts.
+        """
         rows = [_NO_ROWS, *map(self._rows, self.frames.finish())]
         if self.running:
             time, speed, step = self.end
             rows.append(np.array([[time + step], [speed], [0.0], [self.angle + speed * step]]))
-            rows.append(_break_at(np.nextafter(time + step, math.inf)))
+            if not (self.measured == "speed" and step < resumes - time <= 1):
+                rows.append(_break_at(np.nextafter(time + step, math.inf)))
         self.running = False
         return np.hstack(rows)
 
@@ -108,12 +115,13 @@ class Motion(Analyzer):
         self.absolute |= bool(np.abs(readings).max() > 2 * math.tau)
         turned = np.nan_to_num(turned - within_a_turn * math.tau * np.round(turned / math.tau))
         speed = np.divide(turned, step, out=np.zeros(len(step)), where=step > 0)
-        expected = np.append(last_speed, speed[:-1]) * np.where(step < 1, step, 0).clip(0)
+        regular = np.where(np.abs(turned) <= math.pi, speed, 0.0)  # it bridges the next blank
+        expected = np.append(last_speed, regular[:-1]) * np.where(step < 1, step, 0).clip(0)
         turned += within_a_turn * math.tau * np.round((expected - turned) / math.tau)
         wild = np.abs(speed * self.ratio) > MAX_SPEED
         self.too_fast += int(wild.sum())
         angle = np.cumsum(np.append(total, np.where(wild, expected, turned) * self.ratio))[1:]
-        self.reading = [float(each[-1]) for each in (time, readings, speed, angle)]
+        self.reading = [float(each[-1]) for each in (time, readings, regular, angle)]
         return angle
 
     def _rows(self, frame: Frame) -> Floats:
@@ -121,7 +129,7 @@ class Motion(Analyzer):
         distinct = np.append(np.diff(time) > 0, True)  # a solver repeats the time at an event
         if distinct.sum() < 2:
             return _NO_ROWS
-        found = _estimate(self.measured, time[distinct], values[distinct], self.frames.margin)
+        found = self._estimate(time[distinct], values[distinct])
         if not distinct.all():
             found = found[:, np.cumsum(distinct) - distinct]
         speed, error, moved, sensed, play = found
@@ -142,6 +150,29 @@ class Motion(Analyzer):
         self.angle, self.lead, self.running = float(state[0]), float(state[1]), True
         return rows
 
+    def _estimate(self, time: Floats, values: Floats) -> Floats:
+        """Rows of speed, its error, its integral, the sensor's own angle, and the play in that."""
+        reach = self.frames.margin
+        sensed = (
+            _without_resets(values) if self.measured == "angle" else counted_angle(time, values)
+        )
+        if sensed is not None:
+            noise, raw = noise_of_angle(time, sensed), np.gradient(sensed, time)
+        else:
+            noise = noise_of_speed(time, values, Noise(*self.noise))
+            self.noise, raw, sensed = list(noise), values, integral(time, values)
+        speed, error = smoothed(time, raw, sensed, noise, _PRECISION, reach)
+        speed[np.abs(speed) <= error] = 0.0
+        spacing = (time[-1] - time[0]) / (len(time) - 1)
+        play = noise.tolerance + min(
+            SIGMAS * noise.deviation * math.sqrt(reach * spacing), _MOST_PLAY
+        )
+        if (jitter := _jitter(time, speed)).any():
+            error[jitter] += np.abs(speed[jitter]).max()
+            speed[jitter], play = 0.0, max(play, _JITTER)
+        error[1:-1] += np.abs(np.diff(speed, 2)) / 2  # between the samples, at a sudden change
+        return np.array([speed, error, integral(time, speed), sensed, np.full(len(time), play)])
+
     def _free_from(self) -> float:
         return self.end[0] + 1.01 * self.end[2]
 
@@ -158,34 +189,15 @@ def _break_at(time: float) -> Floats:
     return np.array([[time], [np.nan], [np.nan], [np.nan]])
 
 
-def _estimate(measured: str, time: Floats, values: Floats, reach: float) -> Floats:
-    """Rows of speed, its error, its integral, the sensor's own angle, and how far that may err."""
-    sensed = _without_resets(values) if measured == "angle" else counted_angle(time, values)
-    if sensed is not None:
-        noise, raw = noise_of_angle(time, sensed), np.gradient(sensed, time)
-    else:
-        noise, raw, sensed = noise_of_speed(time, values), values, integral(time, values)
-    speed, error = smoothed(time, raw, sensed, noise, _PRECISION, reach)
-    speed[np.abs(speed) <= error] = 0.0
-    spacing = (time[-1] - time[0]) / (len(time) - 1)
-    play = noise.tolerance + min(SIGMAS * noise.deviation * math.sqrt(reach * spacing), _MOST_PLAY)
-    if (jitter := _jitter(time, speed)).any():
-        error[jitter] += np.abs(speed[jitter]).max()
-        speed[jitter], play = 0.0, max(play, _JITTER)
-    error[1:-1] += np.abs(np.diff(speed, 2)) / 2  # between the samples, at a sudden change
-    moved = integral(time, speed)
-    return np.array([speed, error, moved, sensed, np.full(len(time), play)])
-
-
 def _without_resets(angle: Floats) -> Floats:
     """A counter that overflows, or is reset, jumps far against the direction of its neighbours."""
     turned = np.diff(angle)
-    around = (turned[:-2] + turned[2:]) / 2
-    jump = turned[1:-1]
-    reset = (np.abs(jump) > math.pi + 10 * np.abs(around)) & (jump * around < 0)
+    beside = np.pad(turned, 1, "reflect")
+    around = (beside[:-2] + beside[2:]) / 2
+    reset = (np.abs(turned) > math.pi + 10 * np.abs(around)) & (turned * around < 0)
     if not reset.any():
         return angle
-    turned[1:-1][reset] = around[reset]
+    turned[reset] = around[reset]
     return np.cumsum(np.append(angle[0], turned))
 
 

@@ -151,7 +151,7 @@ def _walk(
         standing = standing if creeping[sample] else pitch
         crossing = not behind <= there <= ahead
         if crossing and direction == 0 and position[sample - 1] == behind > there:
-            pitch -= 1  # it began on this border, so the tooth before has been in mesh all along
+            pitch, direction = pitch - 1, -1  # it began on this border, in the tooth before it
             continue
         if crossing:
             direction, before = 1 if there > ahead else -1, position[sample - 1]

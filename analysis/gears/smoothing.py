@@ -61,11 +61,16 @@ def noise_of_angle(time: Floats, angle: Floats) -> Noise:
     return Noise(tolerance=float(max(min(off_line, 4 * count), SIGMAS * white_noise(angle))))
 
 
-def noise_of_speed(time: Floats, speed: Floats) -> Noise:
-    """White noise; and for a speed that comes from counts, the angle that one count stands for."""
+def noise_of_speed(time: Floats, speed: Floats, before: Noise) -> Noise:
+    """White noise; and for a speed that comes from counts, the angle that one count stands for.
+
+    A stretch with too few counts to show them keeps those that were found `before`.
+    """
     step, lasts = _flicker(time, speed)
     if lasts > _LONGEST_FLICKER:
-        return Noise(white_noise(speed))
+        steps = np.diff(speed) / before.step
+        counted = before.tolerance and np.abs(steps - np.round(steps)).max() < 0.05
+        return before if counted else Noise(white_noise(speed))
     blocks = speed[: len(speed) // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
     beyond_counts = white_noise(blocks.mean(axis=1)) * math.sqrt(_BLOCK)  # counts cancel in a mean
     return Noise(beyond_counts * (beyond_counts > step / 2), step * lasts, step)
@@ -155,7 +160,7 @@ def _widen(
                 bound += min(step, 2 * tolerance * left / apart)
             low, high = max(low, wider - bound), min(high, wider + bound)
             if low > high:  # the rate changes nearby, and has begun to bias the last window too
-                error *= 2
+                rate, error = (rate, 2 * error) if abs(rate) > 4 * error else (0.0, 4 * error)
                 break
             rate, error, half = wider, bound, 2 * half
         found[0, i], found[1, i] = rate, error

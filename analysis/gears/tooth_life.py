@@ -100,8 +100,8 @@ class ToothLife:
             return f"the {place.name} takes the loads of each log's worst tooth.{spread[:-1]}"
         else:
             return None
-        cure = "Log for longer, since more or larger loads would shorten it"
-        return f"the life of the {place.name} rests on {basis}.{spread} {cure}"
+        doubt = "It holds only if such loads come as often in service, and none are larger"
+        return f"the life of the {place.name} rests on {basis}.{spread} {doubt}"
 
     def _decisive_cycles(self, place: ToothDamage) -> int:
         """How many of the worst tooth's logged cycles do nine tenths of its damage."""

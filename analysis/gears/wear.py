@@ -148,7 +148,7 @@ class FlankWear(Analyzer):
         self.turns = np.zeros(2)  # all, and under impacts
         self.seconds, self.steps, self.stride = 0.0, 0, 1
         self.history = np.empty((5, 0))  # time, and `depths` then
-        self.watch = np.zeros(5)
+        self.watch = np.zeros(6)
         self.impacts = np.zeros(len(IMPACTS))
         self.idling = 0.0  # the steady wear in idling, which both flanks are charged with
         self.wheel_ratio = wheel_wear_ratio(gear.pair, wear)
@@ -157,6 +157,7 @@ class FlankWear(Analyzer):
 
     def migrate(self, saved: dict[str, Any]) -> None:
         """The warnings on idling and on single teeth cover only what follows."""
+        self.watch = np.append(self.watch, -math.inf)
 
     def feed(self, drive: Drive) -> None:
         wear, load = self.wear, drive.torque / self.nominal_torque
@@ -247,19 +248,27 @@ def _mark_impacts(
     counts: Floats,
     hit: Bools,
 ) -> None:
-    """Mark each step that ends under an overload, or soon after a start, stop or reversal."""
+    """Mark each step that ends under an overload, or soon after a start, stop or reversal.
+
+    A start and a stop within the time of one impact are a doubt of the sensor, and cancel.
+    """
     running, flank, overloaded, until, top = watch[0], watch[1], watch[2], watch[3], watch[4]
     if not joined:
         top = max(top, abs(speed[0]), nominal_speed)
         running = 1.0 if abs(speed[0]) > max(_STANDSTILL * top, _CREEP) else 0.0
         flank = math.copysign(1.0, load[0]) if abs(load[0]) > IDLE else 0.0
-        until = -math.inf
+        until = watch[5] = -math.inf
     for i in range(1, len(time)):
         pace, size = abs(speed[i]), abs(load[i])
         top = max(top, pace)
         threshold = max(_STANDSTILL * (nominal_speed or top), _CREEP)
         if (pace < threshold / 2) if running else (pace > threshold):
-            counts[1 if running else 0] += 1
+            if time[i] - watch[5] < lasts:
+                counts[0 if running else 1] -= 1
+                watch[5] = -math.inf
+            else:
+                counts[1 if running else 0] += 1
+                watch[5] = time[i]
             running, until = 1.0 - running, time[i - 1] + lasts
         if size > IDLE:
             if flank * load[i] < 0:

@@ -27,7 +27,7 @@ def crack_growth(life: CrackLife) -> Figure:
 
 def spectra(title: str, places: Sequence[ToothDamage], repeats: float) -> Figure:
     """How often each stress is reached in `repeats` passes of the duty, and the S-N curves."""
-    plot = figure(title, "engagements of a tooth", "stress [MPa]", log_x=True)
+    plot = figure(title, "cycles of the worst tooth", "stress range [MPa]", log_x=True)
     for place, colour in zip(places, COLOURS, strict=False):
         order = np.argsort(-place.stresses)
         stress, reached = place.stresses[order] / 1e6, np.cumsum(place.counts[order]) * repeats

@@ -34,6 +34,7 @@ CAUSES = {
         "the power reads": lambda case: case.sensors.power_offset,
         "power gives no torque": _from_power,
         "a load comes back with each turn": _angle_is_inexact,
+        "One tooth is taken to meet them": _angle_is_inexact,
         "the speed is near zero": lambda case: case.sensors.motion != "angle",
         "main resonance": lambda case: not case.duty.gearbox.strength.k_v,
         "just under the endurance limit": lambda case: (
@@ -81,12 +82,11 @@ class Comparison:
 
     @property
     def hides_load(self):
-        """Whether power is logged, and the load at standstill goes beyond that on either side."""
-        torque, standing = self.duty.torque, np.abs(self.duty.rpm) < 1
+        """Whether power is logged, and the load rises or swings while the gear stands."""
+        torque, standing = np.abs(self.duty.torque), self.duty.rpm == 0
         edges = np.flatnonzero(np.diff(standing, prepend=False, append=False)).reshape(-1, 2)
         return self.sensors.load == "power" and any(
-            np.abs(torque[a:b]).max() > 1.01 * np.abs(torque[[a, b - 1]]).max()
-            or np.abs(np.diff(torque[a:b])).sum() > 2.01 * np.abs(torque[a:b]).max()
+            torque[a:b].max() > 1.01 * torque[a] or np.diff(torque[a:b]).clip(0).sum() > 1
             for a, b in edges
         )
 

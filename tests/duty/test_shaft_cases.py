@@ -97,7 +97,7 @@ def test_a_repeated_log_closes_its_residue(assess):
 def test_a_residue_rule_that_is_written_down_is_honoured(assess, rule, cycles):
     hours, said = assess(REVERSAL, shaft(f'[rainflow]\nresidue = "{rule}"'))
     assert hours == pytest.approx(hours_at(190, 0.1) / cycles if cycles else math.inf)
-    assert (f'rainflow.residue = "{rule}"' in said) == ("558 h" in said) == (rule != "repeat")
+    assert (f'rainflow.residue = "{rule}"' in said) == ("560 h" in said) == (rule != "repeat")
 
 
 def test_a_log_that_ran_once_keeps_its_half_cycles_and_a_service_life_does_not(tmp_path):
@@ -175,7 +175,7 @@ def test_changes_of_duty_are_not_counted_but_given_a_figure(tmp_path):
     assert hours == pytest.approx(hours_at(19))
     assert "from one log to another" not in said
     # A change there and back makes a cycle of 190 MPa, which is worth 1e5 of 19 MPa: 5.56 h.
-    assert "every 5.56 h would halve" in said
+    assert "every 5.6 h would halve" in said
     hours, said = by_campaign(logs[0], shaft(duty("a")))
     assert hours == pytest.approx(2 * hours_at(19))
     assert "and rest" in said
@@ -232,7 +232,7 @@ def test_a_static_shear_stress_adds_to_a_mean_of_either_sign(assess, sign):
 
 @pytest.mark.parametrize(
     ("correction", "hours", "other"),
-    [("goodman", hours_at(133), 4.87), ("swt", math.inf, 3.79), ("none", hours_at(133), 3.79)],
+    [("goodman", hours_at(133), 4.9), ("swt", math.inf, 3.8), ("none", hours_at(133), 3.8)],
 )
 def test_credit_for_compression_comes_with_the_life_for_the_other_sign(
     assess, correction, hours, other

@@ -18,6 +18,7 @@ from rigbench.core.errors import InputError, RigbenchError
 from rigbench.workflows.analyzing.logs import Job, described, rig_for
 from rigbench.workflows.analyzing.pipeline import Pipeline
 from rigbench.workflows.analyzing.result import Analysis
+from rigbench.workflows.sources import open_source
 
 T = TypeVar("T")
 Piece = tuple[bytes, list[str]]
@@ -106,7 +107,9 @@ def _cuts(job: Job) -> list[Cursor]:
         return []
     run = open_run(job.log)
     count = min(run.files[0].stat().st_size // PIECE_BYTES, _MOST_PIECES)
-    if count < 2 or run.snapshots or rig_for(run, job.rig).conditioning:
+    rig = rig_for(run, job.rig)
+    as_recorded = open_source(run, rig, conditioned=False).channels == run.channels
+    if count < 2 or run.snapshots or rig.conditioning or not as_recorded:
         return []
     return run.cuts(count)
 

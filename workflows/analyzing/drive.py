@@ -49,12 +49,12 @@ class DriveReader(Analyzer):
             radius = part.pair.diameters[0] / 2
             torque_ratio, speed_ratio = part.torque_ratio, part.speed_ratio
             try:
-                nominal_torque = part.rated_torque
+                nominal_speed, nominal_torque = part.nominal_speed, part.rated_torque
             except InputError as error:
                 raise error.at(rig.file) from None
         else:
             radius, torque_ratio, speed_ratio = part.pitch_radii[0], 1.0, 1.0
-            nominal_torque = part.slack_torque
+            nominal_speed, nominal_torque = part.speed, part.slack_torque
         self.load, self.turn, self.stated_speed = load, turn, part.speed
         self.load_scale = load.conversion.scale * torque_ratio
         self.load_scale *= radius if load.role == "force" else 1.0
@@ -68,7 +68,7 @@ class DriveReader(Analyzer):
             max(load_rate, turn_rate),
         )
         self.aligner = Aligner()
-        self.cutter = DriveCutter(load_rate, load.role == "power", nominal_torque)
+        self.cutter = DriveCutter(load_rate, load.role == "power", nominal_torque, nominal_speed)
 
     def migrate(self, saved: dict[str, Any]) -> None:
         """No blank is under way."""

@@ -112,7 +112,7 @@ def crack_life(
     law, flanks = law_of(crack), duty.flanks
     if not all(flank.ordered for flank in flanks):
         law = law.without_retardation()
-    nominal = nominal_stress(gear, stress.strength, "root", 0, stress.k_v)
+    nominal = nominal_stress(gear, stress.strength, "root", 0, 1.0)
     roots = list(_roots(flanks, gear.teeth[0], nominal, keep_order=bool(law.zone_per_k2)))
     root, growth = _weakest(roots, plate, law, start)
     per_pass = Span(duty.seconds / 3600, duty.lifts)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rigbench.analysis.gears.root_cycles import RootCycles, in_turn
-from rigbench.analysis.gears.tooth_cycles import ToothLoads
+from rigbench.analysis.gears.root_cycles import in_turn
+from rigbench.analysis.gears.tooth_cycles import Flanks, ToothLoads
 from rigbench.core.block import Block
 from rigbench.core.channel import Channel, match_channels
 from rigbench.core.errors import InputError
@@ -77,24 +77,15 @@ class Duty:
         if self.campaign or len(logs) < 2:
             return logs
         members = tuple(
-            (forward, reverse)
+            _mixed([(loads.members[member], count) for loads, count in logs])
             for member in range(len(logs[0][0].members))
-            for forward, reverse in [
-                [
-                    in_turn([(loads.members[member][flank], n) for loads, n in logs])
-                    for flank in (0, 1)
-                ]
-            ]
         )
-        steepest = max((loads for loads, _ in logs), key=lambda loads: loads.k_v)
-        seconds = damaging_seconds = self.seconds
+        steepest, seconds = (
+            max((loads for loads, _ in logs), key=lambda each: each.k_v),
+            self.seconds,
+        )
         return [
-            (
-                replace(
-                    steepest, members=members, seconds=seconds, damaging_seconds=damaging_seconds
-                ),
-                1.0,
-            )
+            (replace(steepest, members=members, seconds=seconds, damaging_seconds=seconds), 1.0)
         ]
 
     @property
@@ -103,18 +94,19 @@ class Duty:
         return max((loads.k_v, loads.k_v_source) for loads, _ in self.tooth_loads)
 
     @property
-    def flanks(self) -> list[RootCycles]:
-        """The pinion's root cycles on the forward and the reverse flank, over `k_v`."""
+    def flanks(self) -> Flanks:
+        """The pinion's root cycles on the forward and the reverse flank, with K_V in them."""
         logs = [(loads.members[0], count) for loads, count in self.tooth_loads]
         if len(logs) > 1:
             teeth = self.stretches[0].analysis.rig.value("gear.teeth.0")
             logs = [((a.worst_first(teeth), b.worst_first(teeth)), n) for (a, b), n in logs]
-        return [
-            in_turn([(flanks[side], count) for flanks, count in logs if count]).scaled(
-                1 / self.k_v[0]
-            )
-            for side in (0, 1)
-        ]
+        return _mixed(logs)
+
+
+def _mixed(logs: Sequence[tuple[Flanks, float]]) -> Flanks:
+    """One gear's cycles of several logs, each so many times."""
+    forward, reverse = (in_turn([(flanks[side], n) for flanks, n in logs if n]) for side in (0, 1))
+    return forward, reverse
 
 
 def duty_of(rig: Rig, logs: DutyLogs | None, progress: Progress) -> Duty:

@@ -141,6 +141,7 @@ class Life:
                 {
                     "time [h]": growth.passes * span.hours,
                     "lifts": growth.passes * span.lifts,
+                    "cycles": growth.passes * crack.cycles_per_pass,
                     "depth [mm]": growth.depth * 1e3,
                     "length [mm]": growth.length * 1e3,
                 }
@@ -160,6 +161,7 @@ def outcome(lives: Lives) -> dict[str, Any]:
     row: dict[str, Any] = {}
     for name, span in lives.spans.items():
         row |= {f"{name} [h]": span.hours, f"{name} lifts": span.lifts}
+    row |= {"crack cycles": lives.crack.cycles} if lives.crack else {}
     return row | lives.load_factors | {"first": lives.first}
 
 

@@ -50,23 +50,20 @@ def test_single_contact_factor_is_the_standards():
     assert stress.single_contact_factor(pair, 1) == 1
 
 
-def damages(load, repeats=1.0, **keys):
+def damages(load, **keys):
     """Each tooth meshes once, with the nominal load at the root's endurance limit."""
     gear = Gear.model_validate(SPUR)
     limit = nominal_stress(gear, Strength(), "root", 0, 1.0) / 2
     strength = Strength.model_validate({"root_limit": f"{limit} Pa", **keys})
     cycles = RootCycles(np.array([[tooth, load, 0, 1] for tooth in range(25)], float))
-    return {place.name: place for place in tooth_damages(gear, strength, [cycles], 1.0, repeats)}
+    flanks = cycles, RootCycles(np.empty((0, 4)))
+    return {place.name: place for place in tooth_damages(gear, strength, [([flanks] * 2, 1.0)])}
 
 
 def test_miner_damage_and_safety():
-    root = damages(1.5, repeats=1e4)["pinion root"]
+    root = damages(1.5)["pinion root"]
     assert root.damage == pytest.approx(1.5**8.7378 / 3e6, rel=1e-4)
-    assert root.safety == pytest.approx((3e6 / 1e4) ** (1 / 8.7378) / 1.5, rel=1e-4)
-
-
-def test_a_wheel_tooth_meshes_less_often():
-    assert damages(1.5)["wheel root"].counts.sum() == pytest.approx(1 / 3)
+    assert root.safety(1e4) == pytest.approx((3e6 / 1e4) ** (1 / 8.7378) / 1.5, rel=1e-4)
 
 
 def test_under_the_limit_the_rule_decides():
@@ -77,4 +74,4 @@ def test_under_the_limit_the_rule_decides():
 def test_past_the_static_limit_there_is_no_life():
     root = damages(3.0)["pinion root"]
     assert root.damage == math.inf
-    assert root.safety == pytest.approx(2.5 / 3)
+    assert root.safety(1.0) == pytest.approx(2.5 / 3)

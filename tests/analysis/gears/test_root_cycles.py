@@ -8,25 +8,35 @@ from hypothesis import strategies as st
 
 from rigbench.analysis.gears import root_cycles
 from rigbench.analysis.gears.drive import Drive
-from rigbench.analysis.gears.root_cycles import RootCounter, RootCycles, in_turn
+from rigbench.analysis.gears.root_cycles import RootCycles, in_turn
+from rigbench.analysis.gears.tooth_cycles import ToothCycles
+from rigbench.core.rig.gear import Gear
 
-TEETH = 5
+TEETH = 25
+RACK = {
+    "teeth": [TEETH, "rack"],
+    "module": "5 mm",
+    "face_width": "50 mm",
+    "nominal_torque": "1 N*m",
+}
+GEAR = Gear.model_validate(RACK | {"strength": {"k_v": 1}})
 
 
-def counted(pitches, loads, cuts=(), nominal=1.0):
+def counted(pitches, loads, cuts=(), flank=0):
     angle, loads = np.array(pitches, float) * math.tau / TEETH, np.array(loads, float)
-    counter, edges = RootCounter(TEETH, nominal), sorted({0, *cuts, len(loads) - 1})
+    counter, edges = ToothCycles(GEAR, "angle", True), sorted({0, *cuts, len(loads) - 1})
     for begin, end in pairwise(edges):
         part = slice(begin, end + 1)
-        counter.feed(Drive(angle[part], loads[part], loads[part], angle[part], begin > 0))
-        saved, counter = counter.save(), RootCounter(TEETH, nominal)
+        time = np.arange(begin, end + 1.0)
+        counter.feed(Drive(time, loads[part], np.ones(len(time)), angle[part], begin > 0))
+        saved, counter = counter.save(), ToothCycles(GEAR, "angle", True)
         counter.restore(saved)
-    return counter.result()
+    return counter.result().members[0][flank]
 
 
 def test_a_constant_load_is_one_cycle_an_engagement_even_between_samples():
-    cycles = counted([0, 9.5], [2, 2])
-    assert cycles.rows.tolist() == [[tooth % TEETH, 2, 0, 1] for tooth in range(10)]
+    cycles = counted([0, 29.5], [2, 2])
+    assert sorted(cycles.rows.tolist()) == sorted([tooth % TEETH, 2, 0, 1] for tooth in range(30))
 
 
 def test_ripples_within_an_engagement_are_counted_by_rainflow():
@@ -42,7 +52,7 @@ def test_jitter_on_a_border_is_not_running():
 def test_a_load_on_the_other_flank_is_compression():
     pitches, loads = [0.1, 0.2, 0.3, 0.4], [3, 0, -2, 0]
     assert counted(pitches, loads).rows.tolist() == [[0, 3, -2, 1]]
-    assert counted(pitches, loads, nominal=-1.0).rows.tolist() == [[0, 2, -3, 1]]
+    assert counted(pitches, loads, flank=1).rows.tolist() == [[0, 2, -3, 1]]
 
 
 @given(st.integers(0, 1000), st.lists(st.integers(1, 298), max_size=5))
@@ -57,7 +67,7 @@ def test_a_long_log_is_pooled_and_keeps_its_damage(monkeypatch):
     exact = counted(pitches, loads).engagements
     monkeypatch.setattr(root_cycles, "MAX_ORDERED", 1000)
     pooled = counted(pitches, loads)
-    assert not pooled.ordered and len(pooled.rows) < 3000
+    assert not pooled.ordered and len(pooled.rows) < 15_000
     _, high, _, count = pooled.engagements.T
     assert count @ high**9 == pytest.approx((exact[:, 1] ** 9).sum(), rel=2e-4)
 
