@@ -5,7 +5,6 @@ import os
 import shutil
 import socket
 import subprocess
-import sys
 import sysconfig
 import time
 from contextlib import contextmanager, suppress
@@ -33,8 +32,7 @@ class Outcome:
 
 def _options(words, folder):
     """The installed program, and an environment without the settings of the tests."""
-    scripts = sysconfig.get_path("scripts")
-    program = sys.executable if words[0] == "python" else shutil.which(words[0], path=scripts)
+    program = shutil.which(words[0], path=sysconfig.get_path("scripts"))
     assert program, f"{words[0]} is not installed"
     kept = {k: v for k, v in os.environ.items() if not k.startswith(("RIGBENCH_", "PYTEST_"))}
     return {

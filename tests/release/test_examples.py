@@ -1,7 +1,8 @@
-"""Every command and every piece of code that is shown to users runs, as a process of its own."""
+"""Every piece of code that is shown to users runs, and every command as a process of its own."""
 
 import http.client
 import re
+import runpy
 import shutil
 from contextlib import ExitStack
 
@@ -28,13 +29,14 @@ def each(files):
 
 
 @each([page for page in shown.PAGES if any(shown.steps(page))])
-def test_a_page_runs_in_an_empty_folder(file, tmp_path):
+def test_a_page_runs_in_an_empty_folder(file, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     for kind, step in shown.steps(file):
         if kind == "toml":
             assert parse_rig(step).text
         elif kind == "python":
             (tmp_path / "example.py").write_text(step, encoding="utf-8")
-            succeed(["python", "example.py"], tmp_path)
+            runpy.run_path("example.py")
         else:
             run_block(step, tmp_path)
 
