@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -125,3 +126,28 @@ def test_running_in_takes_its_share_of_the_largest_errors(keys, largest):
 
 def test_a_given_mass_is_shared_over_the_face_width():
     assert from_rig(reduced_mass="2 kg").mass == approx(40)
+
+
+@pytest.mark.parametrize(("module", "width"), [(5, 50), (150, 1000)], ids=["small", "a mill's"])
+@pytest.mark.parametrize("stated", [None, 14.0], ids=["stiffness after ISO", "stated"])
+def test_k_v_of_many_loads_and_speeds_at_once(stated, module, width):
+    """Under 100 N/mm the teeth are softer, unless their stiffness is stated."""
+    mesh = {"pitch_error": "10 um", "running_in": 0, "tip_relief": 0, "reduced_mass": "1 kg"}
+    mesh |= {"stiffness": f"{stated} N/(mm*um)"} if stated else {}
+    keys = {"teeth": [20, 50], "module": f"{module} mm", "face_width": f"{width} mm"}
+    gear = Gear.model_validate({**keys, "dedendum": 1.2, "mesh": mesh})
+    eps, rows = gear.pair.contact_ratio, []
+    c7 = 0.875 + 0.125 * math.sin(math.pi * (eps - 2))
+    for n_per_mm, light in ((6.25, 0.5), (400, 1)):
+        c = stated or 0.8 * SPUR_C_TH * light
+        rpm = 30000 / (math.pi * 20) * math.sqrt(c * (0.75 * eps + 0.25) / (1 / width))
+        b_p, resonance = c * 10 / n_per_mm, rpm * math.tau / 60
+        torque = n_per_mm * width * 20 * module / 2000
+        rows += [
+            (torque, 0.5 * resonance, 1 + 0.5 * (0.32 * b_p + 0.23), False),
+            (torque, resonance, 1 + 0.32 * b_p + 0.90, True),
+            (torque, 2 * resonance, 0.47 * b_p + c7, False),
+        ]
+    torque, speed, k_v, resonant = zip(*rows, strict=True)
+    found = iso.dynamic_factors(gear, np.array(torque), np.array(speed))
+    assert (tuple(found[0]), tuple(found[1])) == (approx(k_v), resonant)
