@@ -4,6 +4,7 @@ import argparse
 import math
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from typing import NamedTuple
 
 from benchmarks.validation.table import table
@@ -12,6 +13,7 @@ from tests.duty.generator import generate
 from tests.duty.sensors import Sensors, measure, random_sensors
 
 GROUPS = ("Perfect sensors", "Torque", "Power", "Power, with load hidden at standstill")
+MISSES = (study.SHORTER, study.LONGER)
 
 
 class Outcome(NamedTuple):
@@ -23,10 +25,23 @@ class Outcome(NamedTuple):
     place: str
     ratio: float
     details: str
+    by_the_angle: bool = False
 
 
 def judged(seed: int, perfect: bool) -> Outcome:
-    duty, sensors = generate(seed), Sensors(seed) if perfect else random_sensors(seed)
+    """A miss is tried again with an exact angle, to tell whether the motion sensor caused it."""
+    sensors = Sensors(seed) if perfect else random_sensors(seed)
+    outcome = _worst(seed, sensors, perfect)
+    if outcome.verdict in MISSES and not perfect:
+        exact = replace(sensors, motion="angle", motion_every=1).without(
+            "counts", "wrapped", "dither", "two_clocks"
+        )
+        return outcome._replace(by_the_angle=_worst(seed, exact, perfect).verdict not in MISSES)
+    return outcome
+
+
+def _worst(seed: int, sensors: Sensors, perfect: bool) -> Outcome:
+    duty = generate(seed)
     logged = measure(duty, sensors)
     case = study.Comparison(duty, sensors, duty.truth(logged.seen), study.report(logged, False))
     ranks = {place: study.VERDICTS.index(case.verdict(place)) for place in case.ratios}
@@ -50,12 +65,25 @@ def main() -> None:
     for group in GROUPS:
         if own := [each for each in outcomes if each.group == group]:
             counts, ratios = Counter(each.verdict for each in own), [each.ratio for each in own]
+            cured = sum(each.by_the_angle for each in own)
             span = f"{min(ratios):.2g} to {max(ratios):.3g}"
-            rows.append([group, len(own), *(counts[name] for name in study.VERDICTS), span])
-    print(table(["Sensors", "Duties", *study.VERDICTS, "Life over the reference's"], rows))
+            rows.append([group, len(own), *(counts[name] for name in study.VERDICTS), cured, span])
+    print(
+        table(
+            [
+                "Sensors",
+                "Duties",
+                *study.VERDICTS,
+                "Misses gone with an exact angle",
+                "Life over the reference's",
+            ],
+            rows,
+        )
+    )
     for each in outcomes:
-        if each.verdict in (study.SHORTER, study.LONGER):
-            print(f"\n{each.seed} ({each.group}): {each.place} {each.ratio:.3g}; {each.details}")
+        if each.verdict in MISSES:
+            place = f"{each.place} {each.ratio:.3g}{' by the angle' * each.by_the_angle}"
+            print(f"\n{each.seed} ({each.group}): {place}; {each.details}")
 
 
 if __name__ == "__main__":

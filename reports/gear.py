@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rigbench.analysis.gears.wear import WearResult
 from rigbench.core.hours import hours_text
 from rigbench.reports.document import Finding, Section, Table, Tone, number
-from rigbench.workflows.analyzing.gear import GearResult
+from rigbench.workflows.analyzing.gear_result import GearResult
 
 METHODS = {
     "K_A": "After ISO 6336-6: (Σ n T^p / Σ n)^(1/p) over the nominal torque, with n the "

@@ -15,16 +15,16 @@ from rigbench.analysis.gears.smoothing import (
     noise_of_speed,
     smoothed,
 )
+from rigbench.analysis.gears.unwrapping import MAX_SPEED, Unwrapper, without_resets
 from rigbench.core.analyzer import Analyzer
 from rigbench.core.arrays import Bools, Floats, frozen
 from rigbench.core.jit import kernel
 
-MAX_SPEED = 500_000 * math.tau / 60
-"""No gear turns faster, in rad/s. A higher reading counts as missing."""
 _PRECISION = 0.002
 _JITTER = 0.005
 """Turning to and fro by less than this, in rad, is standing."""
 _MOST_PLAY = 0.02  # rad, for the noise of a speed
+_ENOUGH = 100  # samples, to show the counts of an encoder
 _NO_ROWS = np.empty((4, 0))
 
 
@@ -41,32 +41,32 @@ class Motion(Analyzer):
 
     STATE = (
         "blanks",
+        "unwrapper",
         "frames",
-        "reading",
         "noise",
         "end",
         "angle",
         "lead",
         "running",
-        "absolute",
         "too_fast",
+        "least_error",
     )
 
     def __init__(self, measured: Literal["speed", "angle"], ratio: float, rate: float) -> None:
         self.measured, self.ratio = measured, ratio
         self.blanks = Blanks()
         self.frames = Frames(2, rate)
-        self.reading = [math.nan, math.nan, 0.0, 0.0]  # an angle's time, value, speed, and sum
+        self.unwrapper = Unwrapper(ratio)
         self.end = [math.nan, 0.0, 0.0]  # the last row's time and speed, and the step before it
         self.angle = self.lead = 0.0  # `lead` is how far the sensor is ahead of `angle`
         self.noise = list(Noise())  # of the latest frame
         self.running = False
-        self.absolute = False  # whether the angle has shown that it counts whole turns too
         self.too_fast = 0
+        self.least_error = math.inf  # of a measured angle while it turns, in rad
 
     def migrate(self, saved: dict[str, Any]) -> None:
         if self.measured == "angle":
-            self.reading = [math.nan, saved["last"][1], 0.0, self.angle]
+            self.unwrapper.reading = [math.nan, saved["last"][1], 0.0, self.angle]
 
     def feed(self, time: Floats, values: Floats) -> Floats:
         if self.measured == "speed":
@@ -80,7 +80,7 @@ class Motion(Analyzer):
                 rows.append(self._finish(stretch.time[0]))
             samples = np.array([stretch.time, stretch.values])
             if self.measured == "angle":
-                samples[1] = self._unwrapped(stretch.time, stretch.values)
+                samples[1] = self.unwrapper.feed(stretch.time, stretch.values)
             rows += map(self._rows, self.frames.feed(samples))
         # The load need not wait for the end of a blank that is too long already.
         overdue = time[-1] - max(2 * LONGEST_BRIDGE_S, 20 * self.frames.length / 1024)
@@ -106,23 +106,6 @@ class Motion(Analyzer):
                 rows.append(_break_at(np.nextafter(time + step, math.inf)))
         self.running = False
         return np.hstack(rows)
-
-    def _unwrapped(self, time: Floats, readings: Floats) -> Floats:
-        """The pinion's angle since the log began, from an angle that may start again each turn."""
-        last_time, last, last_speed, total = self.reading
-        step, turned = np.diff(time, prepend=last_time), np.diff(readings, prepend=last)
-        within_a_turn = np.maximum(np.abs(readings), np.abs(readings - turned)) <= math.tau * 1.001
-        self.absolute |= bool(np.abs(readings).max() > 2 * math.tau)
-        turned = np.nan_to_num(turned - within_a_turn * math.tau * np.round(turned / math.tau))
-        speed = np.divide(turned, step, out=np.zeros(len(step)), where=step > 0)
-        regular = np.where(np.abs(turned) <= math.pi, speed, 0.0)  # it bridges the next blank
-        expected = np.append(last_speed, regular[:-1]) * np.where(step < 1, step, 0).clip(0)
-        turned += within_a_turn * math.tau * np.round((expected - turned) / math.tau)
-        wild = np.abs(speed * self.ratio) > MAX_SPEED
-        self.too_fast += int(wild.sum())
-        angle = np.cumsum(np.append(total, np.where(wild, expected, turned) * self.ratio))[1:]
-        self.reading = [float(each[-1]) for each in (time, readings, regular, angle)]
-        return angle
 
     def _rows(self, frame: Frame) -> Floats:
         (time, values), core = frame
@@ -153,11 +136,11 @@ class Motion(Analyzer):
     def _estimate(self, time: Floats, values: Floats) -> Floats:
         """Rows of speed, its error, its integral, the sensor's own angle, and the play in that."""
         reach = self.frames.margin
-        sensed = (
-            _without_resets(values) if self.measured == "angle" else counted_angle(time, values)
-        )
+        sensed = without_resets(values) if self.measured == "angle" else counted_angle(time, values)
         if sensed is not None:
             noise, raw = noise_of_angle(time, sensed), np.gradient(sensed, time)
+            if len(time) >= _ENOUGH and np.ptp(sensed) > math.tau:
+                self.least_error = min(self.least_error, noise.tolerance)
         else:
             noise = noise_of_speed(time, values, Noise(*self.noise))
             self.noise, raw, sensed = list(noise), values, integral(time, values)
@@ -187,18 +170,6 @@ class Motion(Analyzer):
 
 def _break_at(time: float) -> Floats:
     return np.array([[time], [np.nan], [np.nan], [np.nan]])
-
-
-def _without_resets(angle: Floats) -> Floats:
-    """A counter that overflows, or is reset, jumps far against the direction of its neighbours."""
-    turned = np.diff(angle)
-    beside = np.pad(turned, 1, "reflect")
-    around = (beside[:-2] + beside[2:]) / 2
-    reset = (np.abs(turned) > math.pi + 10 * np.abs(around)) & (turned * around < 0)
-    if not reset.any():
-        return angle
-    turned[reset] = around[reset]
-    return np.cumsum(np.append(angle[0], turned))
 
 
 def _jitter(time: Floats, speed: Floats) -> Bools:

@@ -17,7 +17,8 @@ def command(
         typer.Option(
             "--log",
             metavar="LOG",
-            help="The duty that repeats. Default: the rig's model. Repeat it for a test in parts.",
+            help="The duty that repeats. Default: the rig's model. Repeat it for a test in parts, "
+            "or for the duties in the rig file's campaign table.",
         ),
     ] = None,
     sweep: Annotated[

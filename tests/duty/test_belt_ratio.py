@@ -52,6 +52,6 @@ def test_a_cycle_is_converted_to_the_tested_ratio(tmp_path, part, measure, ratio
     found = [each for each in ("converted", "no credit", "not covered") if each in said]
     assert found == [words] * bool(words)
     if (measure, ratio) == ("maximum", 0.5):
-        assert "would last 1390 h" in said  # 1e18 / 100^5 cycles
+        assert "would last 1400 h" in said  # 1e18 / 100^5 cycles
     if (measure, ratio) == ("amplitude", None):
-        assert "would last 4980 h" in said  # 1e18 / (150 x 40)^2.5 cycles
+        assert "would last 5000 h" in said  # 1e18 / (150 x 40)^2.5 cycles

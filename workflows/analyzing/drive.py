@@ -125,8 +125,8 @@ class DriveReader(Analyzer):
                 f"{cutter.unusable} samples lack a speed, and were left out with their time; "
                 f"the largest load among them is {largest}"
             )
-        if self.motion.too_fast:
-            yield f"{self.motion.too_fast} samples show an impossible speed; check its unit"
+        if too_fast := self.motion.too_fast + self.motion.unwrapper.too_fast:
+            yield f"{too_fast} samples show an impossible speed; check its unit"
         if power and (power.standing or power.uncertain):
             yield (
                 f"power gives no torque at standstill ({power.standing:.3g} s), nor at too low or "

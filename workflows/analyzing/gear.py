@@ -1,117 +1,24 @@
 """Everything that follows from the pinion's torque and motion: K_A, K_int, wear and damage."""
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from dataclasses import replace
+from typing import Any
 
 from rigbench.analysis.gears.drive import Drive
 from rigbench.analysis.gears.loading import Engagements, FlankDuty, RevolutionsAtLoad
 from rigbench.analysis.gears.teeth import ToothResult
 from rigbench.analysis.gears.tooth_cycles import ToothCycles, ToothLoads
-from rigbench.analysis.gears.tooth_life import ToothLife, tooth_life
-from rigbench.analysis.gears.wear import FlankWear, WearResult
+from rigbench.analysis.gears.tooth_life import tooth_life
+from rigbench.analysis.gears.wear import FlankWear
 from rigbench.core.analyzer import Analyzer
 from rigbench.core.block import Block, Gap
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.model import Rig
 from rigbench.workflows.analyzing.drive import DriveReader
+from rigbench.workflows.analyzing.gear_result import GearResult
 from rigbench.workflows.binding import Bound
 from rigbench.workflows.meshing import MeshLoads, MeshResult
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-@dataclass(frozen=True)
-class GearResult:
-    """Loads are relative to `nominal_torque`, in N m. The flank with more damage comes first.
-
-    `cycles` are there if the rig has a crack or endurance limits, and `life` if it has the limits.
-    """
-
-    nominal_torque: float
-    slope: float
-    seconds: float
-    duties: tuple[FlankDuty, ...]
-    revolutions_for_k_a: dict[str, float]
-    teeth: ToothResult
-    wear: WearResult | None
-    mesh: MeshResult | None
-    cycles: ToothLoads | None
-    life: ToothLife | None
-    warnings: tuple[str, ...]
-
-    @property
-    def revolutions(self) -> float:
-        """Of the pinion, in either direction."""
-        return sum((duty.revolutions for duty in self.duties), 0.0)
-
-    @property
-    def k_a(self) -> float | None:
-        """None if the gear never turned."""
-        return self.duties[0].k_a if self.duties else None
-
-    @property
-    def k_int_quasi_static(self) -> float | None:
-        """None if the gear never turned."""
-        return self.teeth.governing.k_int if self.teeth.governing else None
-
-    def to_json(self) -> dict[str, Any]:
-        flanks: dict[str, dict[str, Any]] = {
-            duty.name: {"revolutions": duty.revolutions, "k_a": duty.k_a, "peak_load": duty.peak}
-            | {"equivalent_revolutions": duty.equivalent_revolutions}
-            for duty in self.duties
-        }
-        for flank in self.teeth.flanks:
-            flanks.setdefault(flank.name, {})["quasi_static"] = flank.to_json()
-        governing = self.teeth.governing
-        return {
-            "revolutions": self.revolutions,
-            "k_a": self.k_a,
-            "k_int_quasi_static": self.k_int_quasi_static,
-            "k_int_quasi_static_std": governing.std if governing else None,
-            "worst_tooth_quasi_static": governing.worst_tooth if governing else None,
-            "nominal_torque_nm": self.nominal_torque,
-            "slope": self.slope,
-            "flanks": flanks,
-            "wear_um": self.wear.depth * 1e6 if self.wear else None,
-            "wear": self.wear.to_json() if self.wear else None,
-            "revolutions_for_k_a": self.revolutions_for_k_a,
-            "seconds": self.seconds,
-            **({"miner": self.life.to_json()} if self.life else {}),
-            **(self.mesh.to_json() if self.mesh else {}),
-        }
-
-    def tables(self) -> dict[str, "pd.DataFrame"]:
-        import pandas as pd
-
-        def torques(edges: Any, cell: int) -> list[float]:
-            return list(edges[cell : cell + 2] * self.nominal_torque)
-
-        span = ["torque from [N*m]", "torque to [N*m]"]
-        duty = [
-            (d.name, *torques(d.edges, int(cell)), d.counts[cell])
-            for d in self.duties
-            for cell in np.flatnonzero(d.counts)
-        ]
-        spectra = [
-            (f.name, tooth + 1, *torques(f.edges, cell), f.spectra[tooth, cell])
-            for f in self.teeth.flanks
-            for tooth, cell in np.argwhere(f.spectra)
-        ]
-        tables = {
-            "revolutions_at_load": pd.DataFrame(duty, columns=["flank", *span, "revolutions"]),
-            "tooth_loads": self.teeth.table(),
-            "tooth_spectra": pd.DataFrame(spectra, columns=["flank", "tooth", *span, "count"]),
-        }
-        if self.wear:
-            history = self.wear.history.T * (1, 1e6, 1e6)
-            tables["wear"] = pd.DataFrame(
-                history, columns=["time [s]", "steady [um]", "impact [um]"]
-            )
-        return tables | (self.mesh.tables() if self.mesh else {})
 
 
 def stresses_teeth(rig: Rig) -> bool:
@@ -149,7 +56,7 @@ class GearAnalyzer(Analyzer):
                 if analyzer is not None:
                     analyzer.feed(drive)
             if self.cycles:
-                self.cycles.feed(drive, self.reader.motion.absolute)
+                self.cycles.feed(drive, self.reader.motion.unwrapper.absolute)
 
     def result(self) -> GearResult:
         ended = self.copy()
@@ -208,6 +115,15 @@ class GearAnalyzer(Analyzer):
         yield from self.reader.doubts(revolutions)
         if self.pieces > 1 and self.reader.motion.measured == "speed":
             yield "the angle was lost in a gap, so teeth keep their numbers only between gaps"
+        if (
+            0.25
+            < (error := self.reader.motion.least_error * self.gear.teeth[0] / math.tau)
+            < math.inf
+        ):
+            yield (
+                f"the angle is known only to {error:.1g} of a tooth's pitch, so a load that comes "
+                "back to one tooth may be shared with its neighbours; use a finer encoder"
+            )
         if self.cycles and self.cycles.seconds < 0.999 * self.duty.seconds:
             covered = f"{self.cycles.seconds:.4g} of {self.duty.seconds:.4g} s"
             yield f"the teeth's damage covers only the last {covered}; an earlier release kept none"

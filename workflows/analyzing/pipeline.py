@@ -13,7 +13,8 @@ from rigbench.core.errors import InputError
 from rigbench.core.rig.model import Rig
 from rigbench.workflows.analyzing.channel import ChannelAnalyzer, ChannelResult
 from rigbench.workflows.analyzing.gaps import GapTally
-from rigbench.workflows.analyzing.gear import GearAnalyzer, GearResult
+from rigbench.workflows.analyzing.gear import GearAnalyzer
+from rigbench.workflows.analyzing.gear_result import GearResult
 from rigbench.workflows.analyzing.result import Analysis
 from rigbench.workflows.analyzing.streaming import run_all
 from rigbench.workflows.binding import bind, binding_warnings

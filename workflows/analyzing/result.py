@@ -13,7 +13,7 @@ from rigbench.workflows.analyzing.channel import ChannelResult
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rigbench.workflows.analyzing.gear import GearResult
+    from rigbench.workflows.analyzing.gear_result import GearResult
     from rigbench.workflows.trends import Trends
 
 

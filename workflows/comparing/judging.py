@@ -16,7 +16,8 @@ from rigbench.core.block import Block
 from rigbench.core.errors import InputError
 from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.modes import modes
-from rigbench.workflows.analyzing.gear import GearAnalyzer, GearResult
+from rigbench.workflows.analyzing.gear import GearAnalyzer
+from rigbench.workflows.analyzing.gear_result import GearResult
 from rigbench.workflows.binding import bind
 from rigbench.workflows.comparing.matching import Match, has_zero, max_lag, side_by_side
 from rigbench.workflows.comparing.measurement import Measurement, Source

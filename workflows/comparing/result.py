@@ -13,7 +13,7 @@ from rigbench.core.log import Log
 from rigbench.core.result import plain
 from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.modes import Mode
-from rigbench.workflows.analyzing.gear import GearResult
+from rigbench.workflows.analyzing.gear_result import GearResult
 from rigbench.workflows.comparing.measurement import Source
 
 if TYPE_CHECKING:

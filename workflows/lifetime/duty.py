@@ -1,30 +1,24 @@
 """The duty that a life repeats: a log, the rig's model, or else the nominal load."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from rigbench.analysis.gears.root_cycles import in_turn
 from rigbench.analysis.gears.tooth_cycles import Flanks, ToothLoads
-from rigbench.core.block import Block
-from rigbench.core.channel import Channel, match_channels
 from rigbench.core.errors import InputError
-from rigbench.core.log import Log, MemoryLog, Progress
-from rigbench.core.rig.channels import RigChannel, Role
+from rigbench.core.log import Log, Progress
 from rigbench.core.rig.model import Rig
-from rigbench.simulators.dynamics import has_model, simulate
+from rigbench.simulators.dynamics import has_model
 from rigbench.workflows.analyzing.drive import DriveReader
-from rigbench.workflows.analyzing.gear import GearResult
+from rigbench.workflows.analyzing.gear_result import GearResult
 from rigbench.workflows.analyzing.logs import run
 from rigbench.workflows.analyzing.pipeline import Pipeline
 from rigbench.workflows.analyzing.result import Analysis
 from rigbench.workflows.binding import bind
 from rigbench.workflows.campaigning import combining
 from rigbench.workflows.duty_logs import DutyLogs, repeats
+from rigbench.workflows.lifetime.unmeasured import modelled_log, nominal_log
 
-_TURNS = 50
 _HELD = 0.1
 """A load whose range is under this share of its peak is only held."""
 
@@ -144,13 +138,13 @@ def _modelled_duty(rig: Rig, progress: Progress) -> Duty:
     if lifts:
         rigs = [(rig.changed_si({"hoist.lift_height": lift.height}), lift.count) for lift in lifts]
         stretches = tuple(
-            replace(_stretch(*_modelled(each), progress), count=n) for each, n in rigs
+            replace(_stretch(*modelled_log(each), progress), count=n) for each, n in rigs
         )
         return Duty(f"a mix of {sum(lift.count for lift in lifts)} simulated lifts", stretches)
     if has_model(rig):
         origin = "one simulated lift" if rig.hoist or rig.crane else "the rig's simulated model"
-        return Duty(origin, (_stretch(*_modelled(rig), progress),))
-    return Duty("the constant nominal load", (_stretch(*_nominal(rig), progress),))
+        return Duty(origin, (_stretch(*modelled_log(rig), progress),))
+    return Duty("the constant nominal load", (_stretch(*nominal_log(rig), progress),))
 
 
 def _stretch(log: Log, rig: Rig, progress: Progress, measured: bool = False) -> Stretch:
@@ -186,67 +180,3 @@ def _check_work(duty: Duty) -> None:
     if flanks and not any(len(flank.rows) for flank in flanks):
         cure = "check the load's channel and unit, and the nominal load"
         raise InputError("the teeth carry no load", file=duty.origin, cure=cure)
-
-
-def _modelled(rig: Rig) -> tuple[Log, Rig]:
-    """The model's log, and the rig with its channels pointing at the model's signals."""
-    log = simulate(rig)
-    if rig.hoist and rig.gear:
-        _check_pinion(rig.gear.pair.diameters[0], rig.hoist.pinion_diameter, rig.gear.module)
-        return log, _driven_by(rig, log.channels, "mesh_force", "force")
-    return log, _with_channels(rig, _present(rig, log.channels))
-
-
-def _check_pinion(diameter: float, in_hoist: float, module: float) -> None:
-    if abs(diameter - in_hoist) > 0.51 * module:
-        cause = f"the pinion is {diameter:.4g} m across here, and {in_hoist:.4g} m in [hoist]"
-        cure = f"give it {round(in_hoist / module)} teeth, or change hoist.pinion_diameter"
-        raise InputError(cause, place="gear.teeth", cure=cure)
-
-
-def _nominal(rig: Rig) -> tuple[Log, Rig]:
-    """Whole revolutions at the nominal torque and speed."""
-    speed = rig.gear and (rig.gear.nominal_speed or rig.gear.speed)
-    if rig.gear is None or not speed:
-        cure = "give a log with --log" + (", or add gear.nominal_speed" if rig.gear else "")
-        raise InputError("there is no load to work from", cure=cure)
-    samples = _TURNS * 4 * rig.gear.teeth[0]
-    seconds = (_TURNS - 1e-6) * math.tau / speed  # so that rounding engages no tooth once more
-    rate = samples / seconds
-    values = {"torque": rig.gear.rated_torque, "speed": speed}
-    block = Block({name: np.full(samples + 1, value) for name, value in values.items()}, rate)
-    channels = Channel("torque", "N*m", rate), Channel("speed", "rad/s", rate)
-    log = MemoryLog("the nominal load", channels, [block])
-    log.warn("With no log and no model, the load is taken as constant and nominal (K_A = 1).")
-    if curves := [key for key, channel in rig.channels.items() if channel.fatigue]:
-        log.warn(f"The Miner life of {', '.join(curves)} needs a log, and is left out.")
-    return log, _driven_by(_with_channels(rig, {}), channels, "torque", "torque")
-
-
-def _with_channels(rig: Rig, channels: dict[str, RigChannel]) -> Rig:
-    """The rig with these channels only, and without the gates of those that it loses."""
-    lost = rig.channels.keys() - channels.keys()
-    gates = {key: gate for key, gate in rig.rainflow.gate.items() if key not in lost}
-    counting = rig.rainflow.model_copy(update={"gate": gates})
-    return rig.model_copy(update={"channels": channels, "rainflow": counting})
-
-
-def _present(rig: Rig, signals: Sequence[Channel]) -> dict[str, RigChannel]:
-    """The rig's channels that a model has too, and those whose damage must not be passed over."""
-    return {
-        key: channel.model_copy(update={"unit": None})
-        for key, channel in rig.channels.items()
-        if channel.fatigue or any(match_channels(signals, n) for n in (key, channel.column or key))
-    }
-
-
-def _driven_by(rig: Rig, signals: Sequence[Channel], load: str, role: Role) -> Rig:
-    """The rig, with its gear loaded and turned directly by the signals `load` and `speed`."""
-    assert rig.gear is not None
-    channels = _present(rig, signals)
-    for key, kind in ((load, role), ("speed", "speed")):
-        channel = channels.get(key, RigChannel())
-        channels[key] = channel.model_copy(update={"role": kind, "column": None})
-    direct = {"torque_channel": load, "speed_channel": "speed", "torque_ratio": 1, "speed_ratio": 1}
-    gear = rig.gear.model_copy(update=direct)
-    return _with_channels(rig, channels).model_copy(update={"gear": gear})

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from rigbench.core.result import plain
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import split_quantity
-from rigbench.workflows.analyzing.gear import GearResult
+from rigbench.workflows.analyzing.gear_result import GearResult
 from rigbench.workflows.belts import BeltLife
 from rigbench.workflows.lifetime.cracking import CrackLife
 from rigbench.workflows.lifetime.duty import Duty

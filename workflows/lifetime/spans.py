@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from rigbench.analysis.gears.miner import MEMBERS, ToothDamage
-from rigbench.analysis.gears.tooth_life import share_under_knee, tooth_life
+from rigbench.analysis.gears.tooth_doubts import share_under_knee
+from rigbench.analysis.gears.tooth_life import tooth_life
 from rigbench.core.rig.model import Rig
 from rigbench.workflows.analyzing.channel import ChannelResult
 from rigbench.workflows.channel_life import channel_lives
