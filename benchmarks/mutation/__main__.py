@@ -6,7 +6,7 @@
 It works on a copy of the checkout, and needs fork, so it does not run on Windows. A rerun tries
 only what survived and the functions that changed, and an interrupted run loses nothing. Kill a
 survivor with a test whose expected value comes from a source. If it changes no reported number,
-copy its line of the report into benchmarks/mutation/harmless.toml, and give the reason.
+copy its line of the report into a file in benchmarks/mutation/harmless/, and give the reason.
 
 A mutant goes in after the tests are imported, and only in their own process. So it does not reach
 an object that a test file builds as it is imported, nor a command run as a process of its own.
@@ -25,7 +25,9 @@ SUBJECTS = (
     "core/gearing.py", "analysis/gears", "analysis/damage.py", "analysis/cracks", "analysis/belts",
     "workflows/lifetime", "workflows/belts", "workflows/analyzing/drive.py",
     "workflows/analyzing/gear.py", "workflows/meshing.py", "workflows/fatigue.py",
-    "workflows/curves.py", "workflows/campaigning/combining.py",
+    "workflows/curves.py", "workflows/campaigning/combining.py", "workflows/campaigning/gear.py",
+    "workflows/analyzing/gear_result.py", "workflows/channel_life.py", "workflows/duty_logs.py",
+    "analysis/rainflow/service.py", "analysis/rainflow/joining.py", "core/hours.py",
 )  # fmt: skip
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS")
 

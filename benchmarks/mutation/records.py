@@ -11,7 +11,7 @@ from benchmarks.mutation.mutants import Mutant
 
 KILLED, HARMLESS = "killed", "harmless"
 SURVIVED, UNREACHED, NOT_SWAPPED, UNTRIED = "survived", "unreached", "not swapped", "untried"
-HARMLESS_FILE = Path(__file__).with_name("harmless.toml")
+HARMLESS_FOLDER = Path(__file__).with_name("harmless")
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,8 @@ class Records:
             self._outcomes[tuple(key)] = Outcome(status, detail)
         self._harmless = {
             (path, title, change): reason
-            for path, titles in tomllib.loads(HARMLESS_FILE.read_text("utf-8")).items()
+            for file in sorted(HARMLESS_FOLDER.glob("*.toml"))
+            for path, titles in tomllib.loads(file.read_text("utf-8")).items()
             for title, changes in titles.items()
             for change, reason in changes.items()
         }
