@@ -7,6 +7,7 @@ from rigbench.analysis.trends import ASSUMPTION, Trends
 from rigbench.core.checksum import checksums
 from rigbench.core.hours import hours_text
 from rigbench.reports import gear, mesh
+from rigbench.reports.caveats import caveats
 from rigbench.reports.document import Figure, Finding, Report, Section, Table, Tone, number
 from rigbench.workflows.analyzing.channel import ChannelResult
 from rigbench.workflows.analyzing.result import Analysis
@@ -72,13 +73,14 @@ def duration(seconds: float) -> str:
 def _findings(result: Analysis) -> Iterator[Finding]:
     if result.gear:
         yield from mesh.findings(result.gear.mesh) if result.gear.mesh else ()
-        yield from gear.findings(result.gear)
+        yield from gear.findings(result.gear, result.warnings)
     counted = [(c, c.rainflow) for c in result.channels if c.rainflow is not None]
     for channel, rainflow in counted:
         if rainflow.damage is not None:
             note = f"Miner's sum of {number(rainflow.cycles)} cycles."
             if (life := channel_life(channel)) and life.hours < math.inf:
                 note += f" It reaches 1 after {hours_text(life.hours)} of this duty."
+                note += caveats(result.warnings, f"{channel.name}:")
             tone: Tone = "bad" if rainflow.damage >= 1 else "plain"
             yield Finding(f"Damage, {channel.name}", number(rainflow.damage, None, 2), note, tone)
     loads = [(c, rainflow) for c, rainflow in counted if c.is_load and rainflow.cycles]

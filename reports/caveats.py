@@ -15,4 +15,4 @@ def caveats(warnings: Sequence[str], part: str) -> str:
     found = [name for name, sign in _OF_ONE_PART.items() if re.search(sign, own)]
     if any("examples of the template" in text for text in warnings):
         found.append("a template's example values")
-    return f" It rests on {', and on '.join(found)}: see the warnings." if found else ""
+    return f" It rests on: {'; '.join(found)}." if found else ""

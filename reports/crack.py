@@ -3,6 +3,7 @@
 import math
 
 from rigbench.analysis.cracks.rate import MPA_ROOT_M, unverified_constants
+from rigbench.core.hours import hours_text, two_digits
 from rigbench.reports.document import Finding, Section, Table, number
 from rigbench.workflows.lifetime.cracking import CrackLife
 
@@ -18,7 +19,7 @@ METHOD = (
 def finding(life: CrackLife, passes: str) -> Finding:
     crack, final = life.crack, number(life.growth.depth[-1] * 1e3, "mm", 3)
     marked = " Illustrative: the constants are unverified." if unverified_constants(crack) else ""
-    without = f"Without the threshold it lasts {_hours(life.hours_without_threshold)}."
+    without = f"Without the threshold it lasts {hours_text(life.hours_without_threshold)}."
     if life.growth.end == "no growth":
         more = number(100 * max(life.load_to_grow - 1, 0), "%", 2)
         note = f"No cycle passes the threshold, but with {more} more load one does. {without}"
@@ -29,11 +30,11 @@ def finding(life: CrackLife, passes: str) -> Finding:
         note = f"The largest load takes K past the toughness.{marked}"
         return Finding("Crack life", "Breaks at once", note, "bad")
     note = (
-        f"{number(_rounded(life.span.lifts))} {passes} or {number(_rounded(life.cycles))} load "
+        f"{number(two_digits(life.span.lifts))} {passes} or {number(two_digits(life.cycles))} load "
         f"cycles, for a {crack.shape} crack in tooth {life.root.tooth} to go from "
         f"{number(crack.size * 1e3, 'mm')} to {final}.{marked}"
     )
-    return Finding("Crack life", _hours(life.span.hours), note)
+    return Finding("Crack life", hours_text(life.span.hours), note)
 
 
 def section(life: CrackLife) -> Section:
@@ -50,19 +51,10 @@ def section(life: CrackLife) -> Section:
         (
             number(threshold / MPA_ROOT_M)
             + (" (used)" if threshold == life.crack.threshold else ""),
-            number(_rounded(hours)) if math.isfinite(hours) else "does not grow",
+            number(two_digits(hours)) if math.isfinite(hours) else "does not grow",
         )
         for threshold, hours in life.by_threshold.items()
     ]
     table = Table("Sensitivity to the threshold", ("ΔK₀ [MPa √m]", "Life [h]"), rows)
     plots = [crack_growth(life)] if len(life.growth.passes) > 1 else []
     return Section("Crack growth", text, plots, [table])
-
-
-def _rounded(life: float) -> float:
-    """No life is good to more than three digits."""
-    return float(f"{life:.3g}")
-
-
-def _hours(life: float) -> str:
-    return number(_rounded(life), "h")

@@ -1,9 +1,10 @@
 """The gear's part of an analysis report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rigbench.analysis.gears.wear import WearResult
 from rigbench.core.hours import hours_text
+from rigbench.reports.caveats import caveats
 from rigbench.reports.document import Finding, Section, Table, Tone, number
 from rigbench.workflows.analyzing.gear_result import GearResult
 
@@ -23,12 +24,13 @@ WEAR_METHOD = (
 )
 
 
-def findings(gear: GearResult) -> Iterator[Finding]:
+def findings(gear: GearResult, warnings: Sequence[str]) -> Iterator[Finding]:
     """The teeth's damage, K_A, K_int and wear."""
     if life := gear.life:
         first = life.first
         hours = hours_text(life.hours(first.damage))
         note = f"Of the worst tooth. At this duty its life is {hours}."
+        note += caveats(warnings, first.name)
         if first.broken:
             yield Finding(
                 f"Damage, {first.name}", "Breaks", "A load exceeds the static limit.", "bad"
@@ -51,10 +53,10 @@ def findings(gear: GearResult) -> Iterator[Finding]:
         note = f"Scatter {flank.std:.3f}. {worst}."
         yield Finding("Quasi-static K_int", f"{flank.k_int:.3f}", note)
     if gear.wear:
-        yield from _wear_findings(gear.wear)
+        yield from _wear_findings(gear.wear, warnings)
 
 
-def _wear_findings(wear: WearResult) -> Iterator[Finding]:
+def _wear_findings(wear: WearResult, warnings: Sequence[str]) -> Iterator[Finding]:
     wheel = f" The wheel: {number(wear.wheel_depth * 1e6, 'µm', 3)}." if wear.wheel_depth else ""
     source = "measured" if wear.share_measured else "as stated"
     yield Finding(
@@ -65,6 +67,7 @@ def _wear_findings(wear: WearResult) -> Iterator[Finding]:
     )
     if wear.limit is not None:
         note = f"From new to {number(wear.limit * 1e3, 'mm')}, at this log's duty."
+        note += caveats(warnings, "Wear:")
         yield Finding("Hours to the wear limit", hours_text(wear.hours_to_limit), note)
 
 

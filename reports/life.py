@@ -107,7 +107,7 @@ def _miner_table(lives: Lives) -> list[Table]:
         place.name: (
             place.peak_stress / 1e6,
             place.curve.knee_amplitude / 1e6,
-            miner.safeties[place.name],
+            round(miner.safeties[place.name], 2),
         )
         for place in miner.teeth
     }

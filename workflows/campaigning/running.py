@@ -20,6 +20,7 @@ from rigbench.workflows.campaigning.result import CampaignResult
 from rigbench.workflows.finding import find_logs
 
 _LISTED = 10
+_DECISIVE = 0.2  # of the damage
 
 
 def campaign(
@@ -61,7 +62,7 @@ def campaign(
     failed = [done[path] for path in paths if done[path].error is not None]
     if not good:
         raise InputError(f"no log could be analysed. The first: {failed[0].error}")
-    warnings = list(_warnings(good, failed, loaded.campaign.duties))
+    warnings: list[str] = []
     combined = tuple(combine(good, loaded, warnings))
     gear, parts = None, tuple[GearPart, ...]()
     try:
@@ -69,6 +70,7 @@ def campaign(
             gear, parts = combine_gear(good, loaded)
     except InputError as error:
         warnings.append(f"The gear's loads are not combined: {error}.")
+    warnings[:0] = _warnings(good, failed, loaded.campaign.duties, parts)
     return CampaignResult(
         loaded, tuple(good), tuple(failed), combined, gear, tuple(warnings), parts
     )
@@ -111,7 +113,10 @@ def _on_cluster(jobs: Sequence[Job], scheduler: str) -> Iterator[Entry]:
 
 
 def _warnings(
-    good: Sequence[Entry], failed: Sequence[Entry], duties: dict[str, Duty]
+    good: Sequence[Entry],
+    failed: Sequence[Entry],
+    duties: dict[str, Duty],
+    parts: Sequence[GearPart],
 ) -> Iterator[str]:
     yield from (f"Left out: {entry.error}." for entry in failed[:_LISTED])
     if len(failed) > _LISTED:
@@ -121,7 +126,8 @@ def _warnings(
     logs: dict[str, list[Path]] = {}
     for entry in good:
         for text in entry.found["warnings"]:
-            logs.setdefault(text, []).append(entry.log)
+            if not text.startswith("Miner: "):
+                logs.setdefault(text, []).append(entry.log)
     doubts = [
         f"{paths[0]}{f' and {len(paths) - 1} more' * (len(paths) > 1)}: {text}"
         for text, paths in sorted(logs.items(), key=lambda item: -len(item[1]))
@@ -129,3 +135,8 @@ def _warnings(
     yield from doubts[:_LISTED]
     if len(doubts) > _LISTED:
         yield f"{len(doubts) - _LISTED} more warnings stand with their logs, in the table and JSON."
+    # What the teeth's life rests on matters only in the logs that set that life.
+    for part in [part for part in parts if part.name != "wear"][:1]:
+        for entry in (entry for entry in good if part.shares[str(entry.log)] >= _DECISIVE):
+            of_teeth = (text for text in entry.found["warnings"] if text.startswith("Miner: "))
+            yield from (f"{entry.log}, if it ran alone: {text}" for text in of_teeth)

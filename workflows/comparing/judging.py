@@ -189,4 +189,5 @@ def _gear(
     if not (found.k_int_quasi_static and predicted.k_int_quasi_static):
         warnings.append("The gear is not compared: it does not turn under load on both sides.")
         return None
+    warnings += [text for text in found.warnings if text.startswith("Gear:")]
     return GearComparison(found, predicted)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from rigbench.acquisition.runs import Run
 from rigbench.analysis.gears.root_cycles import in_turn
 from rigbench.analysis.gears.tooth_cycles import Flanks, ToothLoads
 from rigbench.core.errors import InputError
@@ -11,7 +12,7 @@ from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics import has_model
 from rigbench.workflows.analyzing.drive import DriveReader
 from rigbench.workflows.analyzing.gear_result import GearResult
-from rigbench.workflows.analyzing.logs import run
+from rigbench.workflows.analyzing.logs import analyze, run
 from rigbench.workflows.analyzing.pipeline import Pipeline
 from rigbench.workflows.analyzing.result import Analysis
 from rigbench.workflows.binding import bind
@@ -152,7 +153,7 @@ def _stretch(log: Log, rig: Rig, progress: Progress, measured: bool = False) -> 
     names = [key for key, channel in rig.channels.items() if channel.fatigue]
     if rig.gear:
         names.append(DriveReader(bind(log.channels, rig, log.name), rig, rig.gear).load.key)
-    analysis = run(log, Pipeline(log.channels, rig, names, file=log.name, lives=False), progress)
+    analysis = _analysis(log, rig, names, progress)
     if not all(channel.rate_hz for channel in analysis.channels):
         cure = "give the sample rate, as in --rate 1kHz"
         raise InputError("a life in hours needs the log's time", file=log.name, cure=cure)
@@ -164,6 +165,16 @@ def _stretch(log: Log, rig: Rig, progress: Progress, measured: bool = False) -> 
     sensors = {f"{c.name}: {flag.message}." for c in analysis.channels for flag in c.flags}
     doubts = tuple(text for text in analysis.warnings if measured or text not in sensors)
     return Stretch(analysis, seconds, doubts)
+
+
+def _analysis(log: Log, rig: Rig, names: list[str], progress: Progress) -> Analysis:
+    """Of a run of snapshots, only the live analysis has seen every sample."""
+    if isinstance(log, Run) and log.snapshots:
+        whole = analyze(log, rig, channels=names, progress=progress)
+        gear = whole.gear
+        if not (gear and gear.cycles and gear.cycles.seconds < 0.999 * gear.seconds):
+            return whole
+    return run(log, Pipeline(log.channels, rig, names, file=log.name, lives=False), progress)
 
 
 def _check_work(duty: Duty) -> None:
