@@ -1,0 +1,108 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from rigbench.analysis.gears.unwrapping import Unwrapper, without_resets
+
+TAU = math.tau
+FASTEST = 500_000 * TAU / 60
+
+
+def fed(time, readings, ratio=1.0, size=100):
+    unwrapper, rows = Unwrapper(ratio), np.array([time, readings], float)
+    parts = np.split(rows, range(size, len(time), size), axis=1)
+    return np.hstack([unwrapper.feed(*part) for part in parts]), unwrapper
+
+
+@pytest.mark.parametrize("size", [1, 3, 100])
+@pytest.mark.parametrize("lowest", [0, -math.pi, -TAU])
+@pytest.mark.parametrize("step", [0.7, -0.7, 3.1])
+def test_an_angle_that_starts_again_each_turn_is_summed_from_zero(step, lowest, size):
+    angle = step * np.arange(20)
+    found, unwrapper = fed(np.arange(20) / 8, (angle + 2) % TAU + lowest, 3.0, size)
+    assert found == approx(3 * angle)
+    assert (unwrapper.absolute, unwrapper.too_fast) == (False, 0)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("top", "wraps"), [(1.001 * TAU, True), (1.002 * TAU, False)])
+def test_a_reading_may_pass_a_whole_turn_by_a_thousandth(top, wraps, sign):
+    assert fed([0, 1], [0, sign * top])[0][1] == approx(sign * (top - wraps * TAU))
+    assert fed([0, 1], [sign * top, 0])[0][1] == approx(-sign * (top - wraps * TAU))
+
+
+def test_a_sensor_that_counts_turns_may_make_many_in_a_step():
+    angle = np.array([0.0, 20, 21, 50, 30])
+    assert fed(np.arange(5) / 8, angle + 10)[0] == approx(angle)
+
+
+@pytest.mark.parametrize(("turns", "absolute"), [(2, False), (2.01, True), (-2.01, True)])
+def test_a_reading_beyond_two_turns_shows_for_good_that_turns_are_counted(turns, absolute):
+    assert fed(range(4), [0, turns * TAU, 1, 0], size=2)[1].absolute is absolute
+
+
+@pytest.mark.parametrize("size", [1, 3, 100])
+@pytest.mark.parametrize("speed", [20, -20])
+@pytest.mark.parametrize(("blank", "turns_lost"), [(0.9375, 0), (1.0, 3)])
+def test_the_last_speed_counts_the_turns_in_a_blank_of_under_a_second(
+    blank, turns_lost, speed, size
+):
+    time = np.cumsum([0, 1 / 16, 1 / 16, blank, 1 / 16])
+    found, _ = fed(time, speed * time % TAU, size=size)
+    assert found[-1] == approx(speed * time[-1] - np.sign(speed) * turns_lost * TAU)
+
+
+@pytest.mark.parametrize("size", [3, 4])
+@pytest.mark.parametrize("start", [0, 6])
+def test_the_speed_before_a_blank_is_that_of_the_last_step(start, size):
+    time, angle = [0, 1 / 16, 2 / 16, 1], np.array([0, 0.1, 1.1, 15.1])
+    assert fed(time, (start + angle) % TAU, size=size)[0] == approx(angle)
+
+
+@pytest.mark.parametrize("time", [[0, 0.01, 0.01, 0.02], [0, 0.01, -0.5, -0.49], [0, 1, 1, 1.9]])
+def test_a_clock_that_repeats_or_jumps_back_adds_no_turns(time):
+    assert fed(time, [0, 1, 1.5, -1])[0] == approx([0, 1, 1.5, -1])
+
+
+@pytest.mark.parametrize("size", [1, 100])
+@pytest.mark.parametrize("wild", [1e6, -1e6])
+def test_a_jump_that_no_gear_makes_is_replaced_by_the_last_speed(wild, size):
+    found, unwrapper = fed(np.arange(5) / 8, [10, 11, 12, wild, wild + 1], 2.0, size)
+    assert found == approx([0, 2, 4, 6, 8])
+    assert unwrapper.too_fast == 1
+
+
+@pytest.mark.parametrize(("step", "carried"), [(math.pi, math.pi), (3.2, 0), (-3.2, 0)])
+def test_only_a_step_of_up_to_half_a_turn_is_trusted_as_the_last_speed(step, carried):
+    found, _ = fed([0, 0.5, 1], [step * 2, step * 3, 1e9])
+    assert found == approx([0, step, step + carried])
+
+
+@pytest.mark.parametrize(("speed", "too_fast"), [(FASTEST, 0), (FASTEST * 1.000001, 1)])
+def test_no_pinion_is_faster_than_500_000_rpm(speed, too_fast):
+    assert fed([0, 1], [0, speed / 4], 4.0)[1].too_fast == too_fast
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("steps", "mended"),
+    [
+        ([1, 2, -100, 4, 5], [1, 2, 3, 4, 5]),
+        ([-100, 2, 3], [2, 2, 3]),
+        ([1, 2, -100], [1, 2, 2]),
+        ([0.1, 0.1, -4.2, 0.1], [0.1, 0.1, 0.1, 0.1]),
+        ([0.1, 0.1, -4.1, 0.1], None),
+        ([1, 2, 100, 4, 5], None),
+        ([0, 0, -100, 0], None),
+    ],
+)
+def test_a_reset_is_a_far_jump_against_its_neighbours_and_takes_their_mean(steps, mended, sign):
+    angle = sign * np.cumsum([7.0, *steps])
+    assert without_resets(angle) == approx(sign * np.cumsum([7.0, *(mended or steps)]))
+
+
+def test_a_jump_back_by_just_half_a_turn_and_ten_steps_is_no_reset():
+    angle = np.array([-0.25, 0, -(math.pi + 2.5)])
+    assert without_resets(angle) == approx(angle)
