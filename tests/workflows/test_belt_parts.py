@@ -200,3 +200,18 @@ def test_no_life_is_given_for_unfavourable_tests_if_it_is_no_shorter(life_of):
 def test_a_tooth_curve_in_stress_needs_an_area(life_of):
     with pytest.raises(InputError, match="tooth_area"):
         life_of(tooth_curve="c.json")
+
+
+def test_a_life_that_is_unlimited_by_either_reading_needs_no_other(life_of):
+    assert "would last" not in said(life_of(KINETIC, **OWN_TOOTH, torque="12 N*m"))
+
+
+def test_a_limit_under_one_newton_is_still_a_limit(life_of):
+    parameters = {"endurance_limit": 0.9, "v0": 0.2, "scatter": 0.1, "q": 1e6}
+    life = life_of(KINETIC | {"unit": "N", "parameters": parameters}, tooth_curve="c.json")
+    assert "scatters too much" not in said(life)
+
+
+def test_a_v0_without_a_library_tooth_leaves_the_curve_file_in_use(life_of):
+    life = life_of(**OWN_TOOTH, tooth_v0="4 MPa")
+    assert life.parts["tooth"].life.passes == pytest.approx(1e8 / 2)

@@ -16,7 +16,7 @@ from rigbench.core.rig.strength import Crack, Strength
 from rigbench.workflows.lifetime.cracking import crack_life
 from rigbench.workflows.lifetime.stresses import Stressing
 
-GEAR = {"teeth": (20, 40), "module": "10 mm", "face_width": "35 mm", "nominal_torque": "1750 N*m"}
+GEAR = {"teeth": (20, 18), "module": "10 mm", "face_width": "35 mm", "nominal_torque": "1750 N*m"}
 NOMINAL = 100  # MPa: 17,500 N / (35 mm x 10 mm) x a form factor of 2
 CRACK = {
     "size": "1 mm", "thickness": "25 mm", "law": "paris",
@@ -58,6 +58,7 @@ def two_digits(value):
 def test_the_report_of_the_worst_tooth():
     life = life_of([(2, 150, 0, 1)], [(19, 200, -50, 2), (19, 180, 80, 5)])
     expected = passes([(200, 2), (100, 5)])
+    assert life.per_pass.hours == HOURS_A_PASS
     found = life.to_json()
     assert (found.pop("unverified"), found.pop("by_threshold"), life.warnings) == ([], [], ())
     labels = [found.pop(key) for key in ("end", "shape", "tooth", "flank", "unlimited")]
@@ -149,10 +150,13 @@ def test_a_crack_right_at_the_threshold_needs_next_to_no_more_load():
     assert "and 0.1 % more load starts it" in life.warnings[0]
 
 
-def test_a_crack_that_the_threshold_stops_is_told_its_depth():
-    threshold = 200 * crack_sum.newman_raju("surface", 2.5e-3, 3.35e-3, 0, bending=True)
-    keys = {"shape": "surface", "loading": "bending", "size": "2.5 mm", "aspect": 2.5 / 3.2}
-    assert "stops it at 2.5 mm" in life_of([PULSE], threshold=threshold, **keys).warnings[0]
+def test_a_crack_that_the_threshold_stops_is_told_its_depth(monkeypatch):
+    monkeypatch.setitem(GEAR, "face_width", "350 mm")
+    monkeypatch.setitem(GEAR, "nominal_torque", "17500 N*m")
+    monkeypatch.setattr(crack_sum, "WIDTH", 0.35)
+    threshold = 200 * crack_sum.newman_raju("surface", 9.8e-3, 0.04, math.pi / 2, bending=True)
+    keys = {"shape": "surface", "loading": "bending", "size": "9 mm", "aspect": 9 / 40}
+    assert "stops it at 9.8 mm" in life_of([PULSE], threshold=threshold, **keys).warnings[0]
 
 
 @pytest.mark.parametrize(("gain", "warned"), [(1.96, False), (2.06, True)])

@@ -39,9 +39,9 @@ def spectrum(torque, turns):
     return counter.result()
 
 
-def at_rest(*pieces, speed=0.0):
-    """Rows of peak and count, on a belt that goes slack at 200 N m."""
-    table = {"module": "10 mm", "pulley_teeth": (40, 20), "teeth": 100, "pretension": "500 N"}
+def at_rest(*pieces, speed=0.0, pretension="500 N"):
+    """Rows of peak and count, on a belt that by default goes slack at 200 N m."""
+    table = {"module": "10 mm", "pulley_teeth": (40, 20), "teeth": 100, "pretension": pretension}
     counter = CyclesAtRest(Belt.model_validate(table | {"cord": "5L15", "cords": 10}))
     for index, piece in enumerate(pieces):
         torque = np.array(piece, float)
@@ -70,7 +70,7 @@ def test_torques_within_a_bin_become_their_mean_by_revolutions():
 
 
 def test_no_torque_is_too_small_or_too_large_to_count():
-    assert spectrum([0, 1e12], turns=[0, 1]).torque.tolist() == [0, 1e12]
+    assert spectrum([0, 1, 1e12], turns=[0, 1, 2]).torque.tolist() == [0, 1, 1e12]
 
 
 def test_each_cycle_counts_as_it_is_or_converted_whichever_is_worse():
@@ -116,12 +116,17 @@ def test_peaks_at_rest_that_are_nearly_the_same_are_pooled():
 
 
 @pytest.mark.parametrize(
-    ("peak", "swing", "cycles"), [(100, 19.5, 1), (100, 20.5, 2), (600, 59, 1), (600, 61, 2)]
+    ("peak", "swing", "cycles"),
+    [(20, 1, 0), (100, 19, 1), (100, 21, 2), (600, 59, 1), (600, 61, 2)],
 )
-def test_a_swing_counts_from_a_tenth_of_its_peak_and_of_the_slack_torque(peak, swing, cycles):
+def test_a_swing_counts_above_a_tenth_of_its_peak_and_of_the_slack_torque(peak, swing, cycles):
     assert at_rest([0, peak, peak - swing, peak, 0])[:, 1].sum() == cycles
 
 
 @pytest.mark.parametrize(("speed", "cycles"), [(0.19, 1), (-0.19, 1), (0.2, 0), (-0.2, 0)])
 def test_only_a_belt_that_stands_has_cycles_at_rest(speed, cycles):
     assert len(at_rest([0, 150, 0], speed=speed)) == cycles
+
+
+def test_a_running_belt_has_no_cycles_at_rest_however_light_it_is():
+    assert len(at_rest([0, 1, 0], speed=9, pretension="1 N")) == 0

@@ -124,3 +124,14 @@ def test_it_does_not_matter_where_a_repeating_history_begins():
     plate = Plate("through", THICKNESS, WIDTH)
     lives = {grow(plate, law, np.roll(cycles, n, axis=0), 4e-3, 4e-3).life for n in range(3)}
     assert len(lives) == 1
+
+
+def test_the_highest_cycle_breaks_the_crack_wherever_it_comes():
+    cycles = np.array([[100e6, 50e6, 9], [STRESS * 1e6, 0, 1], [150e6, 0, 5]])
+    growth = grow(Plate("through", THICKNESS, WIDTH), paris(toughness=60), cycles, 4e-3, 4e-3)
+    assert edge(growth.depth[-1]) == pytest.approx(60, rel=2e-5)
+
+
+def test_a_crack_under_the_threshold_never_starts():
+    growth = grown("through", paris(threshold=1.001e6 * edge(1e-3)), 1e-3, 1e-3)
+    assert (growth.end, growth.life, growth.depth.tolist()) == ("no growth", math.inf, [1e-3])
