@@ -1,6 +1,7 @@
 """The life of a channel from the counts of its logs, and the figures in its warnings."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,12 @@ from pytest import approx
 from rigbench.analysis.damage import DamageRule, SNCurve
 from rigbench.analysis.rainflow import Rainflow
 from rigbench.analysis.rainflow.service import Use
-from rigbench.core import InputError
+from rigbench.core import InputError, parse_rig
 from rigbench.workflows import analyze
 from rigbench.workflows.channel_life import (
     ChannelLife,
     CountedLog,
+    channel_lives,
     life_of_logs,
     services,
     white_noise,
@@ -126,9 +128,9 @@ def test_a_log_without_a_unit_is_not_added_to_one_with(units):
         services([counted(unit=unit) for unit in units], True)
 
 
-def channel_of(values):
+def channel_of(values, rig=None):
     table = pd.DataFrame({"time [s]": np.arange(len(values)) / 1000, "force [N]": values})
-    return analyze(table).channels[0]
+    return analyze(table, rig).channels[0]
 
 
 def test_noise_is_read_from_the_upper_half_of_the_spectrum():
@@ -142,3 +144,15 @@ def test_noise_is_read_from_the_upper_half_of_the_spectrum():
 
 def test_a_signal_of_a_few_samples_a_cycle_is_not_taken_for_noise():
     assert white_noise(channel_of(np.random.default_rng(0).normal(0, 3, 2000))) == 0
+
+
+def test_the_noise_floor_reaches_to_the_highest_frequency():
+    spectrum = SimpleNamespace(frequency=np.arange(5.0), density=np.array([99, 99, 9, 50, 8]))
+    assert white_noise(SimpleNamespace(spectrum=spectrum, flags=())) == math.sqrt(9 * 4)
+
+
+def test_a_log_in_which_the_channel_is_blank_is_left_out_of_its_life():
+    curve = {"load": "1 N", "stress": "1 MPa", "knee_amplitude": "100 MPa", "knee_cycles": 1e6}
+    rig = parse_rig("").changed({"channels.force.fatigue": curve | {"slope": 5}})
+    logs = [(channel_of(np.tile([x, -x], 50), rig), 1, "") for x in (100, np.nan)]
+    assert channel_lives({"rod": logs})["rod"].hours == approx(1e6 / 500 / 3600)

@@ -27,7 +27,7 @@ def log(name, height, cycles=10, strength=None, curve=True, column="rod", key=No
     """Cycles from zero in 36 s. Those of 200 MPa are borne a million times."""
     rule = DamageRule(SNCurve(100e6, 1e6, 5), ultimate_strength=strength) if curve else None
     counter = Rainflow(3, damage=rule, scale=1e6)
-    counter.feed(np.resize([0, height], 2 * cycles + 1 if cycles else 0))
+    counter.feed(np.resize([0, height], int(2 * cycles) + 1 if cycles else 0))
     channel = {"name": column, "key": key, "unit": "MPa", "seconds": 36.0, "noise": 0.0}
     return Entry(Path(name), {"channels": [channel]}, {column: counter.piece()}, 36.0)
 
@@ -140,3 +140,10 @@ def test_a_channel_that_is_blank_in_a_log_is_warned_about(cycles, warned):
     assert found.life_hours == approx(1000)
     assert ("rod is in only 1 of the 2 logs." in warnings) == warned
     assert sum("is in only" in text for text in warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("keys", "cycles"), [({}, 0.5), ({"life": "36 s"}, 1), ({"a": 100}, 1)], ids=str
+)
+def test_a_service_life_or_duties_close_the_residue(keys, cycles):
+    assert combined([log("a", 200, 0.5)], rig_with(**keys)).cycles == cycles

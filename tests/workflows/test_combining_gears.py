@@ -110,3 +110,12 @@ def test_a_log_without_running_time_adds_nothing():
 def test_different_gears_are_not_added_up(other):
     with pytest.raises(InputError, match="different gears"):
         combined(log("a"), log("b", **other))
+
+
+def test_one_log_is_a_campaign_too():
+    only = log("a", (100, 2), miner={"root": place(0.01, 0)}, wear=worn(0.2, 0))
+    totals, parts = combined(only, b=0)
+    assert totals == approx({"revolutions": 5000, "k_a": 2, "wear_um": 10})
+    assert {name: part.life_hours for name, part in parts.items()} == approx(
+        {"root": 20, "wear": 100}
+    )

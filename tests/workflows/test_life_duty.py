@@ -1,18 +1,15 @@
-"""The duty that a life repeats: a mix of lifts, a campaign, or the nominal load; and its sweeps."""
+"""The duty that a life repeats: one log, a mix of lifts, or a campaign."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench.core import InputError, load_rig, parse_rig
-from rigbench.workflows import init, life
+from rigbench.core import InputError, parse_rig
+from rigbench.workflows import life
 from rigbench.workflows.lifetime.duty import Duty
-from rigbench.workflows.lifetime.spans import miner_life
-from rigbench.workflows.lifetime.sweeping import cases, parse_sweeps
-from rigbench.workflows.lifetime.unmeasured import modelled_log, nominal_log
+from rigbench.workflows.lifetime.spans import miner_life, wear_life
 from tests.duty import iso_stress
 from tests.duty.iso_stress import Pair
 from tests.duty.logs import WEAR, rig_for, root_damage, save, table, times
@@ -85,19 +82,46 @@ def test_a_shaft_lasts_so_many_lifts_of_a_mix():
     rig = gear(channels__torque__fatigue=SHAFT)
     duty = duty_of(rig, (running(swinging(100)), 1), (running(swinging(0)), 3))
     shaft = miner_life(rig, duty).parts["channel torque"]
-    assert (shaft.hours, shaft.lifts) == approx((4000 * 4 / 3600, 4000 * 4), rel=5e-3)
+    assert shaft.hours == approx(4000 * 4 / 3600, rel=5e-3)
+    assert shaft.lifts == approx(shaft.hours * 3600)  # a lift takes a second
+
+
+def test_a_shaft_goes_by_its_key_whatever_its_column_is_called():
+    rig = parse_rig("").changed({"channels.shaft": {"column": "torque", "fatigue": SHAFT}})
+    assert list(life(rig, running(swinging(100))).lives.miner.parts) == ["channel shaft"]
+
+
+def test_a_blank_shaft_is_refused_even_if_the_gear_has_run():
+    log = running(800.0).assign(**{"shaft [N*m]": np.nan})
+    with pytest.raises(InputError, match="no samples to use"):
+        life(gear(channels__shaft__fatigue=SHAFT), log)
+
+
+def test_only_a_measured_load_is_warned_about_for_never_changing():
+    rig = gear(gear__nominal_speed="600 rpm")
+    measured, nominal = (" ".join(life(rig, log).warnings) for log in (running(800.0), None))
+    assert "torque: " in measured and "torque: " not in nominal
+    assert "constant and nominal" in nominal
+
+
+def test_logs_on_opposite_flanks_do_not_add_their_wear():
+    rig = gear(gear__wear=WEAR | {"impact_share": 0})
+    logs = (running(800.0), 2), (running(-800.0), 1), (running(800.0), 1)
+    rate = wear_life(None, duty_of(rig, *logs, campaign=True)).rate
+    sliding = 2e-3 * iso_stress.half_width(Pair(), 800) * iso_stress.mean_sliding(Pair(), 0)
+    assert rate == approx(0.75 * sliding * WEAR["intensity"] * 36_000, rel=1e-4)
 
 
 def test_a_duty_keeps_its_share_of_a_shaft_s_life_where_the_speed_is_blank(tmp_path):
     speed = np.where(np.arange(1001) <= 500, 600.0, np.nan)
     save(running(swinging(100, 2), speed, 2), tmp_path / "a.csv")
-    save(running(swinging(200)), tmp_path / "b.csv")
+    save(running(swinging(200, 3), seconds=3), tmp_path / "b.csv")
     rig = gear(channels__torque__fatigue=SHAFT, campaign__duties=duties(a=64, b=1))
     found = life(rig, tmp_path).to_json()
     assert "a campaign of 2 logs as 64 % a, 1 % b" in found["duty"]["origin"]
     hours = 4000 / 3600 / (0.64 + 0.01 * 2**5)
     assert found["miner"]["parts"]["channel torque"]["hours"] == approx(hours, rel=5e-3)
-    assert found["duty"]["duration_s"] == approx(2, rel=5e-3)
+    assert found["duty"]["duration_s"] == approx(1 + 3, rel=5e-3)
     assert "k_a" not in found["gear"]
 
 
@@ -107,6 +131,12 @@ def test_several_files_are_a_campaign_only_if_the_rig_has_duties(tmp_path, share
     found = life(gear(campaign__duties=duties(**shares)), logs)
     assert found.lives.duty.campaign == bool(shares)
     assert list(found.sources) == logs
+
+
+def test_one_file_is_repeated_whatever_the_duties(tmp_path):
+    found = life(gear(campaign__duties=duties(a=50)), save(running(1000.0), tmp_path / "a.csv"))
+    assert found.lives.duty.seconds == approx(1)
+    assert "leaves out the shares" in found.warnings[0]
 
 
 def test_without_a_gear_a_pass_lasts_as_long_as_the_longest_channel():
@@ -126,83 +156,3 @@ def test_a_standing_gear_works_if_its_load_swings_by_over_a_tenth(sign, low, ref
             life(gear(), log)
     else:
         assert life(gear(), log).lives.miner.span.hours > 0
-
-
-def test_the_nominal_load_is_fifty_revolutions():
-    found = life(gear(gear__nominal_speed="600 rpm", gear__wear=WEAR)).to_json()
-    hours = 1 / 36_000 / root_damage(800, 100)
-    assert (found["duty"]["duration_s"], found["gear"]["k_a"]) == approx((5, 1))
-    assert (found["miner"]["hours"], found["miner"]["lifts"]) == approx((hours, hours * 720), 1e-3)
-
-
-def test_the_nominal_load_is_the_pinion_s_wherever_the_sensors_are():
-    keys = {"gear__speed_ratio": 3, "gear__torque_ratio": 2, "gear__nominal_speed": "600 rpm"}
-    _, rig = nominal_log(gear(**keys))
-    assert (rig.gear.speed_ratio, rig.gear.torque_ratio) == (1, 1)
-
-
-@pytest.fixture
-def hoist(tmp_path):
-    """Its pinion is 740 mm across, with 74 teeth. A lift is short."""
-    keys = {"hoist.brake_at": "0.2 s", "hoist.pause": "0.1 s"}
-    return load_rig(init("hoist", tmp_path / "hoist.toml"), keys)
-
-
-@pytest.mark.parametrize("diameter", ["734.7 mm", "745.3 mm"])
-def test_a_pinion_over_half_a_tooth_off_the_hoist_s_is_refused(hoist, diameter):
-    with pytest.raises(InputError, match="teeth, or change"):
-        modelled_log(hoist.changed({"hoist.pinion_diameter": diameter}))
-
-
-def test_a_model_keeps_the_gates_of_the_channels_that_it_has(hoist):
-    gates = {"rope_force": "1 N", "oil": "1 K"}
-    keys = {"channels.oil.unit": "K", "rainflow.gate": gates, "hoist.pinion_diameter": "745 mm"}
-    _, rig = modelled_log(hoist.changed(keys))
-    assert rig.rainflow.gate == {"rope_force": "1 N"}
-
-
-@pytest.mark.parametrize(
-    ("sweep", "teeth"),
-    [
-        ({"gear.module": ["5 mm"]}, 148),
-        ({"gear.module": ["5 mm"], "gear.helix_angle": ["20 deg"]}, 139),  # 148 cos 20°
-        ({"gear.module": ["5 mm"], "gear.teeth.0": [30]}, 30),
-        ({"gear.helix_angle": ["20 deg"]}, 74),
-    ],
-)
-def test_a_swept_module_sets_a_hoist_s_teeth_unless_they_are_swept_too(hoist, sweep, teeth):
-    ((_, rig),) = cases(hoist, sweep, False)
-    assert rig.gear.teeth[0] == teeth
-
-
-def test_a_swept_nominal_load_takes_the_place_of_the_file_s():
-    rig = gear(gear__nominal_speed="600 rpm")
-    ((_, swept),) = cases(rig, {"gear.nominal_power": ["10 kW"]}, False)
-    assert swept.gear.rated_torque == approx(1000 / math.tau)
-
-
-@pytest.mark.parametrize(
-    ("count", "cause"), [(0, "has 0 cases"), (1000, "no such key"), (1001, "has 1001 cases")]
-)
-def test_a_sweep_has_from_1_to_1000_cases(count, cause):
-    with pytest.raises(InputError, match=cause):
-        cases(gear(), {"gear.unknown": range(count)}, False)
-
-
-def test_a_mix_of_lifts_overrules_only_their_height(hoist):
-    mix = hoist.changed({"crack.lifts": [{"height": "3 m"}]})
-    assert cases(mix, {"hoist.carriage_mass": ["1 t"]}, False)
-    with pytest.raises(InputError, match="overrules"):
-        cases(mix, {"hoist.lift_height": ["5 m"]}, False)
-
-
-def test_a_log_s_loads_cannot_be_swept_through_the_model(hoist):
-    with pytest.raises(InputError, match="do not depend on the model"):
-        cases(hoist, {"hoist.carriage_mass": ["1 t"]}, True)
-
-
-def test_only_bare_numbers_take_the_last_value_s_unit():
-    assert parse_sweeps(["a=1 km,2,3 m", "b=1 m,2"]) == {
-        "a": ["1 km", "2 m", "3 m"],
-        "b": ["1 m", 2],
-    }

@@ -181,3 +181,9 @@ def test_a_sweep_of_the_crack_gives_its_cycles_and_keeps_mixed_units_as_written(
     assert found["crack.size"].tolist() == sweep["crack.size"]
     assert found["crack cycles"].tolist() == approx(cycles, rel=5e-3)
     assert found["crack [h]"].tolist() == approx(cycles / TURNS_AN_HOUR, rel=5e-3)
+
+
+def test_a_swept_word_or_list_is_shown_as_written():
+    sweep = {"gear.strength.method": ["iso"], "gear.teeth": [[25, 50]]}
+    (row,) = life_of(steady(), 100, sweep).tables()["sweep"].to_dict("records")
+    assert (row["gear.strength.method"], row["gear.teeth"]) == ("iso", "[25, 50]")
