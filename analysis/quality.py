@@ -116,7 +116,9 @@ def _flags(
         half_angle = math.asin(min(math.sqrt(tally[_SQUARES] / steps) / (2 * summary.std), 1))
         if half_angle * MIN_SAMPLES_A_CYCLE > math.pi * 1.01:
             words = f"about {math.pi / half_angle:.1f} samples a cycle, or mostly noise"
-            loss = f"peaks may read up to {1 - math.cos(half_angle):.0%} low"
+            loss = (
+                f"a sine's peaks may read {1 - math.cos(half_angle):.0%} low, and short ones more"
+            )
             yield Flag("undersampled", f"{words}; {loss}, so sample faster")
 
 

@@ -61,7 +61,7 @@ def _findings(result: CampaignResult) -> Iterator[Finding]:
         note = f"{over}: {number(channel.cycles)} cycles, at slope {channel.slope:g}."
         yield Finding(f"Equivalent range, {channel.name}", equivalent, note)
     if gear := result.gear:
-        note = f"{over}: {number(gear['revolutions'])} revolutions."
+        note = f"{over}: {number(gear['revolutions_for_k_a'])} revolutions of the worse flank."
         yield Finding("Application factor K_A", number(gear["k_a"]), note)
         if gear["wear_um"] is not None:
             yield Finding("Wear", number(gear["wear_um"], "µm", 3), f"{over}.")
@@ -94,7 +94,7 @@ def _rankings(result: CampaignResult) -> Iterator[Table]:
     teeth = [part for part in result.gear_parts if part.name != "wear"][:1]
     wear = [part for part in result.gear_parts if part.name == "wear"]
     for part in (*teeth, *wear):
-        yield _ranking(result, part, f"the {part.name}")
+        yield _ranking(result, part, f"the {part.name} on the {part.flank} side")
     for channel in result.channels[:1]:
         yield _ranking(result, channel, f"the load cycles of {channel.name}")
 

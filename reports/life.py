@@ -56,6 +56,11 @@ def _hours(span: Span) -> str:
     return hours_text(span.hours)
 
 
+def _rounded_down(safety: float) -> float:
+    """To two decimals, so that 0.999 does not pass for 1."""
+    return math.floor(100 * safety) / 100
+
+
 def _findings(result: Life) -> Iterator[Finding]:
     lives = result.lives
     under = (
@@ -107,7 +112,7 @@ def _miner_table(lives: Lives) -> list[Table]:
         place.name: (
             place.peak_stress / 1e6,
             place.curve.knee_amplitude / 1e6,
-            round(miner.safeties[place.name], 2),
+            _rounded_down(miner.safeties[place.name]),
         )
         for place in miner.teeth
     }

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rigbench.analysis.gears.frames import Frame, Frames
+from rigbench.analysis.gears.held import update_interval
 from rigbench.analysis.gears.power import TorqueFromPower
 from rigbench.analysis.gears.smoothing import SIGMAS, white_noise
 from rigbench.core.analyzer import Analyzer
@@ -87,9 +88,10 @@ class DriveCutter(Analyzer):
         power: Finds the torque, if the load is a power.
         unusable: How many samples had a load, but neither speed nor angle.
         unusable_peak: The largest load among them, in its SI unit.
+        held: The longest time, in seconds, for which the load's meter holds a reading.
     """
 
-    STATE = ("frames", "power", "previous", "unusable", "unusable_peak", "noise_sums")
+    STATE = ("frames", "power", "previous", "unusable", "unusable_peak", "noise_sums", "held")
 
     def __init__(
         self, rate: float, from_power: bool, nominal_torque: float, nominal_speed: float | None
@@ -102,7 +104,7 @@ class DriveCutter(Analyzer):
         )
         self.previous = np.empty((4, 0))  # the last sample handed on, if the next continues it
         self.unusable, self.unusable_peak = 0, 0.0
-        self.noise_sums = np.zeros(2)
+        self.noise_sums, self.held = np.zeros(2), 0.0
 
     def migrate(self, saved: dict[str, Any]) -> None:
         """The samples that follow begin a new piece."""
@@ -142,6 +144,8 @@ class DriveCutter(Analyzer):
     def _samples(self, frame: Frame) -> Floats:
         time, load, speed, _, angle = frame.rows[:, frame.core]
         torque, error = self.power.feed(frame) if self.power else (load, 0.0)
+        if len(time) > 1 and np.ptp(load) > 0.1 * np.abs(load).max():
+            self.held = max(self.held, update_interval(time, load, 0.0))
         weight = float(np.abs(torque).max()) ** 4
         self.noise_sums += weight * max(white_noise(torque), error / SIGMAS), weight
         return np.array([time, torque, speed, angle])

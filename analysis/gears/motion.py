@@ -6,25 +6,12 @@ from typing import Any, Literal
 import numpy as np
 
 from rigbench.analysis.gears.frames import LONGEST_BRIDGE_S, Blanks, Frame, Frames
-from rigbench.analysis.gears.smoothing import (
-    SIGMAS,
-    Noise,
-    counted_angle,
-    integral,
-    noise_of_angle,
-    noise_of_speed,
-    smoothed,
-)
-from rigbench.analysis.gears.unwrapping import MAX_SPEED, Unwrapper, without_resets
+from rigbench.analysis.gears.speed import SpeedEstimator
+from rigbench.analysis.gears.unwrapping import MAX_SPEED, Unwrapper
 from rigbench.core.analyzer import Analyzer
-from rigbench.core.arrays import Bools, Floats, frozen
+from rigbench.core.arrays import Floats, frozen
 from rigbench.core.jit import kernel
 
-_PRECISION = 0.002
-_JITTER = 0.005
-"""Turning to and fro by less than this, in rad, is standing."""
-_MOST_PLAY = 0.02  # rad, for the noise of a speed
-_ENOUGH = 100  # samples, to show the counts of an encoder
 _NO_ROWS = np.empty((4, 0))
 
 
@@ -43,13 +30,12 @@ class Motion(Analyzer):
         "blanks",
         "unwrapper",
         "frames",
-        "noise",
+        "speed",
         "end",
         "angle",
         "lead",
         "running",
         "too_fast",
-        "least_error",
     )
 
     def __init__(self, measured: Literal["speed", "angle"], ratio: float, rate: float) -> None:
@@ -57,12 +43,11 @@ class Motion(Analyzer):
         self.blanks = Blanks()
         self.frames = Frames(2, rate)
         self.unwrapper = Unwrapper(ratio)
+        self.speed = SpeedEstimator(measured == "angle", self.frames.margin)
         self.end = [math.nan, 0.0, 0.0]  # the last row's time and speed, and the step before it
         self.angle = self.lead = 0.0  # `lead` is how far the sensor is ahead of `angle`
-        self.noise = list(Noise())  # of the latest frame
         self.running = False
         self.too_fast = 0
-        self.least_error = math.inf  # of a measured angle while it turns, in rad
 
     def migrate(self, saved: dict[str, Any]) -> None:
         if self.measured == "angle":
@@ -112,7 +97,7 @@ class Motion(Analyzer):
         distinct = np.append(np.diff(time) > 0, True)  # a solver repeats the time at an event
         if distinct.sum() < 2:
             return _NO_ROWS
-        found = self._estimate(time[distinct], values[distinct])
+        found = self.speed.feed(time[distinct], values[distinct], *time[core][[0, -1]])
         if not distinct.all():
             found = found[:, np.cumsum(distinct) - distinct]
         speed, error, moved, sensed, play = found
@@ -133,29 +118,6 @@ class Motion(Analyzer):
         self.angle, self.lead, self.running = float(state[0]), float(state[1]), True
         return rows
 
-    def _estimate(self, time: Floats, values: Floats) -> Floats:
-        """Rows of speed, its error, its integral, the sensor's own angle, and the play in that."""
-        reach = self.frames.margin
-        sensed = without_resets(values) if self.measured == "angle" else counted_angle(time, values)
-        if sensed is not None:
-            noise, raw = noise_of_angle(time, sensed), np.gradient(sensed, time)
-            if len(time) >= _ENOUGH and np.ptp(sensed) > math.tau:
-                self.least_error = min(self.least_error, noise.tolerance)
-        else:
-            noise = noise_of_speed(time, values, Noise(*self.noise))
-            self.noise, raw, sensed = list(noise), values, integral(time, values)
-        speed, error = smoothed(time, raw, sensed, noise, _PRECISION, reach)
-        speed[np.abs(speed) <= error] = 0.0
-        spacing = (time[-1] - time[0]) / (len(time) - 1)
-        play = noise.tolerance + min(
-            SIGMAS * noise.deviation * math.sqrt(reach * spacing), _MOST_PLAY
-        )
-        if (jitter := _jitter(time, speed)).any():
-            error[jitter] += np.abs(speed[jitter]).max()
-            speed[jitter], play = 0.0, max(play, _JITTER)
-        error[1:-1] += np.abs(np.diff(speed, 2)) / 2  # between the samples, at a sudden change
-        return np.array([speed, error, integral(time, speed), sensed, np.full(len(time), play)])
-
     def _free_from(self) -> float:
         return self.end[0] + 1.01 * self.end[2]
 
@@ -170,18 +132,6 @@ class Motion(Analyzer):
 
 def _break_at(time: float) -> Floats:
     return np.array([[time], [np.nan], [np.nan], [np.nan]])
-
-
-def _jitter(time: Floats, speed: Floats) -> Bools:
-    """The samples of each swing between two changes of direction that hardly turns at all."""
-    moving = np.flatnonzero(speed)
-    turns = np.flatnonzero(np.diff(speed[moving] > 0)) + 1
-    found = np.zeros(len(speed), np.bool_)
-    if len(turns) >= 4:
-        starts = np.append(0, turns)
-        travel = np.add.reduceat((speed * np.gradient(time))[moving], starts)
-        found[moving] = np.repeat(np.abs(travel) < _JITTER, np.diff(starts, append=len(moving)))
-    return found
 
 
 @kernel

@@ -12,13 +12,13 @@ from rigbench.core.analyzer import Analyzer
 from rigbench.core.arrays import Floats, frozen
 from rigbench.core.jit import kernel
 
-MAX_DRIFT = 0.005
-"""The largest error of a speed that is followed, as a share of it."""
+MAX_DRIFT = 0.006
+"""How fast a pattern may wander, as a share of the speed: enough for an error of 0.5 %."""
 _ALIKE = 0.6  # the least correlation of two patterns
 _SLIGHT = 0.03  # of the load: a pattern that stands out less is not worth following
 _MOST_WAITING = 1 << 14
 _SLOPE = 12  # of the sums that tell whether the shifts matter
-_SHIFT, _ALLOWED, _MATCHES = range(3)
+_SHIFT, _ALLOWED, _MATCHES, _MEAN = range(4)
 
 
 class ToothNumbers(Analyzer):
@@ -35,7 +35,7 @@ class ToothNumbers(Analyzer):
         self.teeth, self.drift = teeth, drift
         self.waiting = np.empty((0, 5))
         self.pattern = np.zeros(teeth)
-        self.state = np.zeros(3)
+        self.state = np.zeros(4)
         self.sums = np.zeros((2, teeth))  # of each tooth, as the angle says and as shifted
 
     @property
@@ -80,7 +80,13 @@ def _number(cycles: Floats, drift: float, pattern: Floats, state: Floats, shifts
                 state[_ALLOWED] += drift * apart / teeth
                 forward = cycles[i, PITCH] > cycles[begin, PITCH]
                 start = int(cycles[begin, PITCH] + state[_SHIFT]) + (0 if forward else 1)
-                _match(_relief(peaks, start % teeth), drift, pattern, state)
+                at_seam, in_mean = (
+                    cycles[i, HIGH] - cycles[begin, HIGH],
+                    peaks.mean() - state[_MEAN],
+                )
+                rise = np.median(np.array([at_seam, in_mean, 0.0])) * (1 if forward else -1)
+                _match(_relief(peaks, start % teeth, rise), drift, pattern, state)
+                state[_MEAN] = peaks.mean()
             shifts[begin:i], peaks[:], begin = state[_SHIFT], 0.0, i
         if cycles[i, LOW] <= 0:
             tooth = int(cycles[i, PITCH] + state[_SHIFT]) % teeth
@@ -89,11 +95,14 @@ def _number(cycles: Floats, drift: float, pattern: Floats, state: Floats, shifts
 
 
 @kernel
-def _relief(peaks: Floats, start: int) -> Floats:
-    """The peaks of a revolution that began at the tooth `start`, less their straight trend."""
+def _relief(peaks: Floats, start: int, rise: float) -> Floats:
+    """The peaks of a revolution from the tooth `start` on, less their mean and their `rise`.
+
+    A load that is locked to the shaft does not rise from one revolution to the next.
+    """
     teeth = len(peaks)
     along = (np.arange(teeth) - start) % teeth - (teeth - 1) / 2
-    relief: Floats = peaks - peaks.mean() - along * (along * peaks).sum() / (along * along).sum()
+    relief: Floats = peaks - peaks.mean() - along * rise / teeth
     return relief if np.abs(relief).max() > _SLIGHT * peaks.max() else np.zeros(teeth)
 
 
@@ -117,7 +126,7 @@ def _match(relief: Floats, drift: float, pattern: Floats, state: Floats) -> None
     if fit > _ALIKE * np.sqrt(size * known):
         state[_SHIFT] += best
         state[_MATCHES] += 1
-        state[_ALLOWED] = min(state[_ALLOWED] - abs(best), 1.0 if drift else 0.0)
+        state[_ALLOWED] = min(state[_ALLOWED] - abs(best), 2.0 if drift else 0.0)
     else:
         pattern[:], state[_MATCHES] = relief, 0
         state[_ALLOWED] = 1.0 if drift else 0.0

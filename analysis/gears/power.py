@@ -41,7 +41,7 @@ class TorqueFromPower(Analyzer):
         self.standing = self.uncertain = self.rest_power = 0.0
 
     def feed(self, frame: Frame) -> tuple[Floats, float]:
-        """The torque in a frame's core, and the most that the largest quotient there may be off.
+        """The torque in a frame's core, and the most that its largest quotients may be off.
 
         The frame has rows of time, power, speed, its error, and angle.
         """
@@ -68,7 +68,8 @@ class TorqueFromPower(Analyzer):
         known = error <= _KNOWN * np.maximum(np.abs(torque), self.nominal_torque / 10)
         lasting = np.ones(int(rate * _USABLE_FOR_S) + 1, np.bool_)
         used = known | binary_opening(error <= _USABLE * np.abs(torque), lasting)
-        at_peak = np.where(used, error, 0.0)[core][np.abs(torque * used)[core].argmax()]
+        size = np.abs(torque * used)[core]
+        at_peak = np.median(np.where(used, error, 0.0)[core][size >= 0.9 * size.max()])
         error = np.where(used, 0.0, error) + offset
         known &= offset <= _KNOWN * np.abs(torque)
 

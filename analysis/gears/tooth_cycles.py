@@ -38,6 +38,8 @@ class ToothLoads:
         gathering: For each member, the factor on damage from keeping a recurring load on its teeth.
         crept: Whether load swings were charged to one tooth although the speed was not quite zero.
         noise: The standard deviation of white noise on the load, in nominal loads.
+        from_speed: Whether the angle is the sum of a measured speed.
+        from_power: Whether the load is a power over the speed.
         unseen_seconds: The time at rest in which the load is not known, as from a power.
     """
 
@@ -50,6 +52,8 @@ class ToothLoads:
     gathering: tuple[float, ...]
     crept: bool
     noise: float = 0.0
+    from_speed: bool = False
+    from_power: bool = False
     unseen_seconds: float = 0.0
 
     def with_k_v(self, k_v: float, source: str) -> "ToothLoads":
@@ -199,4 +203,5 @@ class ToothCycles(Analyzer):
             damaging_seconds=float(seconds[np.searchsorted(damage, 0.9 * total)]),
             gathering=tuple(member.numbers.gathering for member in ended.members),
             crept=self.crept,
+            from_speed=self.may_creep,
         )

@@ -9,7 +9,7 @@ import numpy as np
 from rigbench.analysis.gears.miner import MEMBERS, ToothDamage, solve
 from rigbench.analysis.gears.tooth_cycles import ToothLoads
 from rigbench.core.arrays import Floats
-from rigbench.core.hours import hours_text
+from rigbench.core.hours import LONGEST_SHOWN, hours_text, two_digits
 
 _MATTERS = 1.05  # a doubt is named if it could change a life by this factor
 _FEW = 10  # cycles, or seconds
@@ -40,11 +40,18 @@ class ToothDoubts:
                 "limit, so the life there is extrapolated beyond the curve's knee"
             )
         loaded = ending + [place for place in self.places if not 0 < place.damage < math.inf]
-        for doubt in (self._few_events, self._mean_stress, self._reversals, self._unseen):
+        for doubt in (
+            self._few_events,
+            self._mean_stress,
+            self._reversals,
+            self._creep,
+            self._unseen,
+        ):
             doubts += [text for text in map(doubt, ending) if text][:1]
         for doubt in (self._noise, self._under_the_limit):
             doubts += [text for text in map(doubt, loaded) if text][:1]
-        return tuple(f"Miner: {doubt}." for doubt in (*doubts, *self._of_the_logs()))
+        doubts += sensor_doubts([loads for loads, _ in self.logs])
+        return tuple(f"Miner: {doubt}." for doubt in doubts)
 
     def _text(self, damage: float) -> str:
         return hours_text(self.seconds / 3600 / damage if damage else math.inf)
@@ -62,7 +69,9 @@ class ToothDoubts:
         if (cycles := self._decisive_cycles(place)) < _FEW:
             basis = f"{cycles} load cycle{'s' * (cycles > 1)} of its worst tooth"
         elif brief and _swings(place) < 0.5:
-            basis = f"the highest loads, of {seconds:.2g} s in all"
+            basis = (
+                f"the highest loads, of {seconds:.2g} s in all" if seconds else "the highest loads"
+            )
         elif len(self.logs) > 1 and spread:
             return f"the {place.name} takes the loads of each log's worst tooth.{spread[:-1]}"
         else:
@@ -107,12 +116,33 @@ class ToothDoubts:
         damage = place.damage + float(
             paired @ (1 / bent - 1 / place.curve.cycles(place.stress(peak)))
         )
-        if damage < _MATTERS * place.damage:
+        if len(self.logs) > 1:  # the flank may also change from one log to the next
+            flanks = place.owners // place.shape[2] % 2
+            own, other = (
+                place.cycles[side, 0].max(initial=0)
+                for side in (place.worst, flanks != flanks[place.worst][0])
+            )
+            between = place.stress(np.array([own + (1 / _REVERSED_BENDING - 1) * other, own]))
+            damage += float(np.dot((1, -1), 1 / place.curve.cycles(between)))
+        if damage < _MATTERS * place.damage or self.seconds / 3600 / damage > LONGEST_SHOWN:
             return None
         return (
             "both flanks are loaded, which weakens the root and is not allowed for. Reversed "
-            f"bending could shorten the life of the {place.name} to {self._text(damage)}, and "
-            f"that of the wheel alike; root_factor = {_REVERSED_BENDING} covers it"
+            f"bending could shorten the life of the {place.name} to {self._text(damage)}; "
+            f"root_factor = {_REVERSED_BENDING} covers it, on both gears"
+        )
+
+    def _creep(self, place: ToothDamage) -> str | None:
+        """Swings that do most of the damage come many to a tooth, so the gear is very slow."""
+        if not any(loads.from_speed for loads, _ in self.logs) or _swings(place) < 0.5:
+            return None
+        swings = place.by_tooth(place.ranges * (place.cycles[:, 1] > 0))
+        on_one = float(swings.sum(axis=(0, 2)).max())
+        if on_one < 2 * place.damage:
+            return None
+        return (
+            "the load swings while the gear turns slowly. If it stood, and its speed is only the "
+            f"sensor's offset, the {place.name} lasts {self._text(on_one)}"
         )
 
     def _unseen(self, place: ToothDamage) -> str | None:
@@ -140,9 +170,10 @@ class ToothDoubts:
         still_broken = place.stress(high).max(initial=0) > place.static_limit
         if still_broken or place.damage <= _MATTERS * clean:
             return None
+        deviation = two_digits(noise.max() * self.nominal_torque)
         return (
-            f"the load has noise of about {noise.max() * self.nominal_torque:.2g} N m, whose peaks "
-            f"count as load. Without it the life of the {place.name} could be as long as "
+            f"the load has noise of about {deviation:g} N m, whose peaks "
+            f"count as load. Without it the life of the {place.name} could be "
             f"{self._text(clean)}; if it is not real, filter it in [conditioning]"
         )
 
@@ -156,27 +187,31 @@ class ToothDoubts:
             f"stress would end the {place.name} after {self._text(higher)}"
         )
 
-    def _of_the_logs(self) -> Iterator[str]:
-        logs = [loads for loads, _ in self.logs]
-        for member, factor in zip(
-            MEMBERS, np.max([log.gathering for log in logs], 0), strict=False
-        ):
-            if factor > 1.02:
-                yield (
-                    f"a load comes back with each turn of the {member}, but wanders as the error "
-                    "of a speed or a gap would make it. It is kept on the same teeth, which is the "
-                    f"safe side by a factor of about {factor:.2g}; an encoder's angle would tell"
-                )
-        if any(log.crept for log in logs):
+
+def sensor_doubts(logs: Sequence[ToothLoads]) -> Iterator[str]:
+    """What was assumed in counting the cycles, for a Miner life and a crack alike."""
+    for member, factor in zip(MEMBERS, np.max([log.gathering for log in logs], 0), strict=False):
+        if factor > 1.02:
             yield (
-                "the load swings while the speed is near zero, which may be the sensor's offset at "
-                "standstill. One tooth is taken to bear those cycles, which is the safe side"
+                f"a load comes back with each turn of the {member}, but wanders as the error of a "
+                "speed or a gap would make it. It is kept on the same teeth, which adds about "
+                f"{factor - 1:.0%} to their damage; an encoder's angle would tell if that is right"
             )
-        if (share := max(log.resonant_share for log in logs)) > 0.01:
-            yield (
-                f"{share:.0%} of the damage is done in the mesh's main resonance, where ISO's K_V "
-                "jumps and is uncertain by 40 %"
-            )
+    if any(log.crept for log in logs):
+        yield (
+            "the load swings while the speed is near zero, which may be the sensor's offset at "
+            "standstill. One tooth is taken to bear those cycles, which is the safe side"
+        )
+    if any(log.from_power for log in logs):
+        yield (
+            "the load is power over speed. A meter that averages hides short peaks, so that a life "
+            "is too long; a loss, or a lag between the two, makes false peaks in starts and stops"
+        )
+    if (share := max(log.resonant_share for log in logs)) > 0.01:
+        yield (
+            f"{share:.0%} of the damage is done in the mesh's main resonance, where ISO's K_V "
+            "jumps and is uncertain by 40 %"
+        )
 
 
 def share_under_knee(place: ToothDamage) -> float:

@@ -46,12 +46,16 @@ class Unwrapper(Analyzer):
 
 
 def without_resets(angle: Floats) -> Floats:
-    """A counter that overflows, or is reset, jumps far against the direction of its neighbours."""
+    """A counter that overflows, or is reset, jumps far against the steps before and after."""
     turned = np.diff(angle)
-    beside = np.pad(turned, 1, "reflect")
-    around = (beside[:-2] + beside[2:]) / 2
-    reset = (np.abs(turned) > math.pi + 10 * np.abs(around)) & (turned * around < 0)
+    moving = np.flatnonzero(turned)
+    if len(moving) < 3:
+        return angle
+    steps = np.pad(turned[moving], 1, "reflect")
+    before, jump, after = steps[:-2], steps[1:-1], steps[2:]
+    against = (jump * before < 0) & (jump * after < 0)
+    reset = against & (np.abs(jump) > math.pi + np.maximum(np.abs(before), np.abs(after)))
     if not reset.any():
         return angle
-    turned[reset] = around[reset]
+    turned[moving[reset]] = (before[reset] + after[reset]) / 2
     return np.cumsum(np.append(angle[0], turned))

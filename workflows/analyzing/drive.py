@@ -1,5 +1,6 @@
 """Which channels of a log drive the gear, and their blocks as the pinion's torque and motion."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -19,6 +20,8 @@ from rigbench.workflows.binding import Bound
 
 _LOAD_ROLES = ("torque", "power", "force")
 _MOTION_ROLES = ("speed", "angle")
+_BRIEF_HOLD_S = 0.02
+_USUAL_TOP_SPEED = 3000 * math.tau / 60  # rad/s, where the rig file gives no nominal speed
 _NO_LOAD, _NO_MOTION = np.empty((2, 0)), np.empty((4, 0))
 
 
@@ -61,6 +64,7 @@ class DriveReader(Analyzer):
         self.turn_scale = turn.conversion.scale if turn else 1.0
         self.turn_scale /= radius if turn and turn.si_unit == "m/s" else 1.0
         load_rate, turn_rate = (source.channel.rate_hz or 0.0 for source in (load, turn or load))
+        self.nominal_speed = nominal_speed
         self.blanks = Blanks()
         self.motion = Motion(
             "angle" if turn and turn.role == "angle" else "speed",
@@ -127,6 +131,17 @@ class DriveReader(Analyzer):
             )
         if too_fast := self.motion.too_fast + self.motion.unwrapper.too_fast:
             yield f"{too_fast} samples show an impossible speed; check its unit"
+        if dropped := self.motion.speed.dropped:
+            yield (
+                f"the speed drops to zero and comes back at once, for {dropped:.3g} s in all. That "
+                "is taken as a fault of the sensor, and the gear as turning on"
+            )
+        if cutter.held > _BRIEF_HOLD_S:
+            yield (
+                f"the load is updated only every {cutter.held:.2g} s. Shorter peaks are missed or "
+                "averaged away, which makes K_A too low and a life too long"
+            )
+        yield from self._aliasing()
         if power and (power.standing or power.uncertain):
             yield (
                 f"power gives no torque at standstill ({power.standing:.3g} s), nor at too low or "
@@ -138,6 +153,18 @@ class DriveReader(Analyzer):
             yield (
                 f"the power reads up to {power.rest_power:.2g} W at standstill. Such a loss or "
                 "offset is counted as torque in running, and the more so the lower the speed"
+            )
+
+    def _aliasing(self) -> Iterator[str]:
+        """An angle that starts again with each turn cannot show half a turn between samples."""
+        if self.turn is None or self.motion.measured != "angle" or self.motion.unwrapper.absolute:
+            return
+        fastest = math.pi * (self.turn.channel.rate_hz or 0.0) * self.motion.ratio
+        if fastest < (1.2 * self.nominal_speed if self.nominal_speed else _USUAL_TOP_SPEED):
+            yield (
+                "the angle stays within one turn, so at its rate it shows at most "
+                f"{fastest * 60 / math.tau:.0f} rpm. Faster turning is miscounted, with too few "
+                "revolutions and too long a life; log the speed, or the angle more often"
             )
 
 

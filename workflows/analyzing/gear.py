@@ -91,6 +91,7 @@ class GearAnalyzer(Analyzer):
         loads = replace(
             counter.result(),
             noise=cutter.noise / self.gear.rated_torque,
+            from_power=cutter.power is not None,
             unseen_seconds=cutter.power.standing if cutter.power else 0.0,
         )
         if mesh and not (counter.stated_k_v or mesh.mesh.settings.unit_load):
@@ -117,11 +118,11 @@ class GearAnalyzer(Analyzer):
             yield "the angle was lost in a gap, so teeth keep their numbers only between gaps"
         if (
             0.25
-            < (error := self.reader.motion.least_error * self.gear.teeth[0] / math.tau)
+            < (error := self.reader.motion.speed.least_error * self.gear.teeth[0] / math.tau)
             < math.inf
         ):
             yield (
-                f"the angle is known only to {error:.1g} of a tooth's pitch, so a load that comes "
+                f"the angle is known only to ±{error:.1f} teeth, so a load that comes "
                 "back to one tooth may be shared with its neighbours; use a finer encoder"
             )
         if self.cycles and self.cycles.seconds < 0.999 * self.duty.seconds:

@@ -24,12 +24,14 @@ class GearPart:
         damage: Miner's sum, or the wear over its limit. None without a limit.
         life_hours: Until that is 1, if the logs repeat.
         shares: Of the damage by log, falling.
+        flank: The one that takes more damage, and that the shares are of.
     """
 
     name: str
     damage: float | None
     life_hours: float | None
     shares: dict[str, float]
+    flank: str
 
     def to_json(self) -> dict[str, Any]:
         ranking = [{"log": log, "share": share} for log, share in self.shares.items()]
@@ -37,6 +39,7 @@ class GearPart:
             "name": self.name,
             "damage": self.damage,
             "life_hours": self.life_hours,
+            "flank": self.flank,
             "ranking": ranking,
         }
 
@@ -59,14 +62,15 @@ def combine_gear(entries: Sequence[Entry], rig: Rig) -> tuple[dict[str, Any], tu
 
     def part(name: str, by_flank: Floats, limit: float | None) -> GearPart:
         """`by_flank` has a row for each log. The flank with the larger sum counts."""
-        each = by_flank[:, by_flank.sum(axis=0).argmax()]
+        flank = int(by_flank.sum(axis=0).argmax())
+        each = by_flank[:, flank]
         damage = float(each.sum()) / limit if limit else None
         each = np.isinf(each) * 1.0 if np.isinf(each).any() else each
         shares = {
             logs[i]: float(each[i] / (each.sum() or 1)) for i in np.argsort(-each, kind="stable")
         }
         hours = None if damage is None else seconds / 3600 / damage if damage else math.inf
-        return GearPart(name, damage, hours, shares)
+        return GearPart(name, damage, hours, shares, FLANKS[flank])
 
     equivalent = of_flanks("equivalent_revolutions")
     worse = equivalent.sum(axis=0).argmax()
@@ -76,6 +80,7 @@ def combine_gear(entries: Sequence[Entry], rig: Rig) -> tuple[dict[str, Any], tu
         "k_a": float(equivalent[:, worse].sum() / turned) ** (1 / gears[0]["slope"])
         if turned
         else None,
+        "revolutions_for_k_a": turned,
         "wear_um": None,
     }
     rated = [
@@ -97,6 +102,25 @@ def combine_gear(entries: Sequence[Entry], rig: Rig) -> tuple[dict[str, Any], tu
         totals["wear_um"] = float(depths.sum(axis=0).max())
         parts.append(part("wear", depths * max(wear["wheel_ratio"] or 1.0, 1.0), wear["limit_um"]))
     return totals, tuple(sorted(parts, key=lambda each: -(each.damage or 0.0)))
+
+
+def flank_warnings(entries: Sequence[Entry], parts: Sequence[GearPart]) -> list[str]:
+    """Where the logs load different flanks, which no single log's warnings tell."""
+    flanks = [entry.found["gear"]["flanks"] for entry in entries if parts]
+    peaks = [
+        max((each.get(name, {}).get("peak_load", 0.0) for each in flanks), default=0.0)
+        for name in FLANKS
+    ]
+    if (
+        len(flanks) < 2
+        or min(peaks) <= max(peaks) / 4
+        or not any("root" in part.name for part in parts)
+    ):
+        return []
+    return [
+        "The logs load both flanks, which weakens the roots and is not allowed for. rigbench life "
+        "gives a figure for reversed bending, and root_factor = 0.7 covers it."
+    ]
 
 
 def _damage(place: dict[str, Any], times: float) -> list[float]:

@@ -15,7 +15,7 @@ from rigbench.workflows.analyzing.logs import Job
 from rigbench.workflows.analyzing.streaming import cores
 from rigbench.workflows.campaigning.combining import combine, duty_of
 from rigbench.workflows.campaigning.entry import Cache, Entry, entry_of
-from rigbench.workflows.campaigning.gear import GearPart, combine_gear
+from rigbench.workflows.campaigning.gear import GearPart, combine_gear, flank_warnings
 from rigbench.workflows.campaigning.result import CampaignResult
 from rigbench.workflows.finding import find_logs
 
@@ -70,6 +70,7 @@ def campaign(
             gear, parts = combine_gear(good, loaded)
     except InputError as error:
         warnings.append(f"The gear's loads are not combined: {error}.")
+    warnings += flank_warnings(good, parts)
     warnings[:0] = _warnings(good, failed, loaded.campaign.duties, parts)
     return CampaignResult(
         loaded, tuple(good), tuple(failed), combined, gear, tuple(warnings), parts

@@ -31,6 +31,7 @@ THRESHOLDS = (0.0, 2.2e6, 4.4e6, 6.6e6)
 """The sensitivity study's, in Pa m^0.5: from none to that of a tough steel."""
 _POOL_ABOVE = 20_000
 _FEW_PASSES = 100
+_NOISE = 0.05  # of the peak stress; smaller swings grow the crack, but are not listed as cycles
 _MUCH_LONGER = 2.0
 """A threshold that multiplies the life by more than this is warned about."""
 
@@ -69,8 +70,9 @@ class CrackLife:
 
     @property
     def cycles_per_pass(self) -> float:
-        """The cracked root's engagements, and the ripples within them, in a pass of the duty."""
-        return float(self.root.cycles[:, 2].sum())
+        """The cracked root's engagements in a pass, and its swings that are more than noise."""
+        high, low, count = self.root.cycles.T
+        return float(count[(low <= 0) | (high - low > _NOISE * high.max())].sum())
 
     @property
     def cycles(self) -> float:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from rigbench.analysis.gears.miner import stress_warnings
+from rigbench.analysis.gears.tooth_doubts import sensor_doubts
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.strength import Strength
 from rigbench.workflows.lifetime.duty import Duty
@@ -21,4 +22,8 @@ class Stressing:
 def stressing(gear: Gear, duty: Duty) -> Stressing:
     """The load factors of this duty, with what they assume."""
     strength = gear.strength or Strength()
-    return Stressing(strength, *duty.k_v, stress_warnings(gear))
+    warnings = stress_warnings(gear)
+    if not (strength.root_limit or strength.flank_limit):  # else the Miner life says these
+        doubts = sensor_doubts([loads for loads, _ in duty.tooth_loads])
+        warnings += tuple(f"Tooth stress: {doubt}." for doubt in doubts)
+    return Stressing(strength, *duty.k_v, warnings)

@@ -1,0 +1,56 @@
+"""Readings that a meter or a drive holds between its updates, and a speed that drops out."""
+
+import math
+
+import numpy as np
+
+from rigbench.core.arrays import Bools, Floats
+
+_LONGEST_HOLD_S = 1.05
+_LONGEST_DROPOUT_S = 1.05
+
+
+def update_interval(time: Floats, values: Floats, before: float) -> float:
+    """The seconds between the updates of a held reading, or zero for one that is not held.
+
+    It changes only at whole multiples of that interval, and at times by little, which a machine
+    that switches between two states does not. A stretch with too few changes to show the interval
+    keeps that found `before`, if it fits.
+    """
+    changes = np.flatnonzero(np.diff(values)) + 1
+    lasts, step = np.diff(time[changes]), (time[-1] - time[0]) / (len(time) - 1)
+    if len(changes) > len(time) / 3:
+        return 0.0
+    slight = np.abs(np.diff(values)[changes - 1]) < 0.05 * np.abs(values).max()
+    interval = float(np.quantile(lasts, 0.25)) if len(lasts) >= 3 and slight.any() else before
+    if not 2.5 * step < interval <= _LONGEST_HOLD_S:
+        return 0.0
+    multiples = np.maximum(np.round(lasts / interval), 1)
+    fits = np.abs(lasts / multiples - interval) <= max(0.1 * interval, 1.01 * step)
+    return interval if fits.all() else 0.0
+
+
+def between_updates(time: Floats, values: Floats, interval: float) -> Floats:
+    """Straight lines from each update of a held reading to the next."""
+    changes = np.flatnonzero(np.diff(values)) + 1
+    if not len(changes):
+        return values
+    before = np.maximum(time[changes] - interval, np.append(-math.inf, time[changes[:-1]]))
+    knots = np.column_stack([before, time[changes]]).ravel()
+    return np.interp(time, knots, np.column_stack([values[changes - 1], values[changes]]).ravel())
+
+
+def dropouts(time: Floats, speed: Floats, count: float) -> Bools:
+    """Where a speed falls to zero in one sample, and is soon back as it was, which no gear does.
+
+    `count` is the speed that one count of its sensor stands for, or zero.
+    """
+    found, least = np.zeros(len(speed), np.bool_), max(np.abs(speed).max() / 10, 3 * count)
+    ends = np.flatnonzero(np.diff(speed == 0, prepend=False, append=False)).reshape(-1, 2)
+    first, after = ends[(ends[:, 0] > 0) & (ends[:, 1] < len(speed))].T
+    old, new = speed[first - 1], speed[after]
+    brief = time[after] - time[first] <= _LONGEST_DROPOUT_S
+    sudden = (np.abs(old) > least) & (np.abs(new - old) < 0.1 * np.abs(old))
+    for begin, end in zip(first[brief & sudden], after[brief & sudden], strict=True):
+        found[begin:end] = True
+    return found

@@ -1,0 +1,149 @@
+"""Sensors that are slow, held, a little off or drop out, each against a closed form."""
+
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from rigbench.workflows import campaign, life
+from tests.duty.logs import (
+    degrees,
+    gear_of,
+    kilowatts,
+    lives_of,
+    rig_for,
+    root_damage,
+    save,
+    table,
+    times,
+)
+
+
+def held(values, samples):
+    return np.repeat(values[::samples], samples)[: len(values)]
+
+
+def said(gear):
+    return " ".join(gear.warnings)
+
+
+@pytest.mark.parametrize("error", [0, 0.001, -0.002, 0.003, 0.005, -0.005])
+@pytest.mark.parametrize(("part", "turns"), [("pinion root", 1), ("wheel root", 3)])
+def test_a_swing_once_a_turn_stays_on_its_teeth_when_the_speed_is_off(error, part, turns):
+    time = times(12, 2000)
+    torque = 1000 + 200 * np.sin(math.tau * 25 / turns * time)
+    hours, warnings = lives_of(table(time, torque=torque, speed=1500 * (1 + error)), 80)
+    true = 1 / (25 / turns * 3600 * root_damage(1200, 80, member=turns // 3))
+    assert hours[part] == approx(true, rel=0.06)
+    assert (f"each turn of the {part.split()[0]}" in warnings) == bool(error)
+
+
+@pytest.mark.parametrize(("rate", "rpm"), [(5, 1450), (10, 1450), (10, -1450), (2000, 20)])
+def test_a_16_bit_counter_is_unwrapped_at_any_rate(rate, rpm):
+    time = times(60, rate)
+    gear = gear_of(table(time, torque=800.0, angle=degrees(time, rpm, 4096) % (16 * 360)))
+    assert gear.revolutions == approx(abs(rpm), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("rate", "nominal", "warned"),
+    [
+        (10, "1450 rpm", True),
+        (50, "1450 rpm", True),
+        (60, "1450 rpm", False),
+        (99, None, True),
+        (101, None, False),
+    ],
+)
+def test_an_angle_within_one_turn_says_how_fast_it_can_count(rate, nominal, warned):
+    time = times(5, rate)
+    gear = gear_of(
+        table(time, torque=800.0, angle=degrees(time, 1450) % 360), gear__nominal_speed=nominal
+    )
+    assert (f"at most {30 * rate} rpm" in said(gear)) == warned
+    assert "at most" not in said(gear_of(table(time, torque=800.0, angle=degrees(time, 1450))))
+
+
+@pytest.mark.parametrize("samples", [10, 50, 250])
+def test_a_held_speed_is_joined_by_lines(samples):
+    time = times(20, 500)
+    rpm = np.interp(time % 10, [1, 2, 7, 8], [0, 1450, 1460, 0])
+    torque = np.where(np.abs(time % 10 - 1.5) < 0.5, 1600, 400.0)
+    gear = gear_of(table(time, torque=torque, speed=held(rpm, samples)))
+    turns = 725, 5 * 1455 + 730
+    assert gear.k_a == approx(
+        (np.dot(turns, [2**6.6, 0.5**6.6]) / sum(turns)) ** (1 / 6.6), rel=2e-3
+    )
+
+
+def test_a_machine_that_switches_between_two_speeds_is_not_held():
+    time = times(10, 500)
+    fast = time % 1 < 0.5
+    gear = gear_of(
+        table(time, torque=np.where(fast, 400, 1600.0), speed=np.where(fast, 900, 100.0))
+    )
+    assert gear.k_a == approx((0.9 * 0.5**6.6 + 0.1 * 2**6.6) ** (1 / 6.6), rel=5e-3)
+
+
+@pytest.mark.parametrize(("zero_for", "lost"), [(0.2, 0), (1, 0), (1.2, 1.2)])
+def test_a_speed_that_drops_out_is_bridged(zero_for, lost):
+    time = times(15, 500)
+    speed = np.where((time % 5 >= 2) & (time % 5 < 2 + zero_for - 1e-9), 0, 600.0)
+    gear = gear_of(table(time, torque=800.0, speed=speed))
+    assert gear.revolutions == approx(30 * (5 - lost), rel=1e-3)
+    assert (f"at once, for {3 * zero_for:.3g} s in all" in said(gear)) == (not lost)
+
+
+def test_a_meter_that_holds_its_reading_is_named():
+    time = times(20, 500)
+    power = kilowatts(700 + 450 * np.exp(-(((time % 3.1 - 1) / 0.3) ** 2)), 1450)
+    assert "updated only every 0.5 s" in said(
+        gear_of(table(time, power=held(power, 250), speed=1450.0))
+    )
+    log = table(time, power=power, speed=1450.0)
+    assert "updated only" not in said(gear_of(log))
+    assert "A meter that averages hides short peaks" in lives_of(log, 100)[1]
+
+
+def test_a_rounded_speed_and_an_idle_power_make_no_peak():
+    time = times(20, 500)
+    rpm = np.interp(time, [3, 6, 14, 17], [0, 1450, 1450, 0])
+    gear = gear_of(table(time, power=kilowatts(800, rpm) + 1, speed=rpm.round()))
+    assert gear.duties[0].peak == approx(1, abs=0.05)
+
+
+def test_swings_at_a_crawl_come_with_the_life_if_the_gear_stood():
+    time = times(60)
+    torque = 1100 - 900 * np.cos(math.tau * 10 * time)
+    hours, warnings = lives_of(table(time, torque=torque, speed=2.0), 130)
+    swings = 600 - 50  # each of the 50 engagements takes one from zero
+    assert (
+        f"offset, the pinion root lasts {1 / 60 / (swings * root_damage(1800, 130)):.0f} h"
+        in warnings
+    )
+    assert hours["pinion root"] > 300
+
+
+def test_logs_on_different_flanks_are_warned_of_reversed_bending(tmp_path):
+    logs = [table(times(1), torque=torque, speed=600.0) for torque in (1200.0, -1000.0)]
+    rig, paths = (
+        rig_for(logs[0], 100),
+        [save(log, tmp_path / f"{i}.csv") for i, log in enumerate(logs)],
+    )
+    damage = 9 * root_damage(1200, 100) + root_damage(1200 + 1000 * 0.3 / 0.7, 100)
+    assert f"pinion root to {float(f'{2 / 3600 / damage:.2g}'):g} h" in " ".join(
+        life(rig, tmp_path).warnings
+    )
+    assert any("load both flanks" in text for text in campaign(paths, rig).warnings)
+    assert not any("load both flanks" in text for text in campaign(paths[:1], rig).warnings)
+
+
+def test_noise_adds_no_cycles_to_fracture():
+    crack = {"size": "0.5 mm", "material": "aisi-4340"}
+    time = times(30)
+    noisy = 1200 + np.random.default_rng(0).normal(0, 6, len(time))
+    log = table(time, power=kilowatts(noisy, 10), speed=10.0)
+    result = life(rig_for(log, crack=crack), log)
+    assert result.to_json()["crack"]["cycles_per_lift"] == 5
+    assert any("the load is power over speed" in text for text in result.warnings)
