@@ -12,10 +12,11 @@ from rigbench.analysis.damage import DamageRule, SNCurve
 from rigbench.analysis.rainflow import Rainflow
 from rigbench.analysis.rainflow.service import Use
 from rigbench.core import InputError, parse_rig
-from rigbench.workflows import analyze
+from rigbench.workflows import analyze, inspect
 from rigbench.workflows.channel_life import (
     ChannelLife,
     CountedLog,
+    channel_life,
     channel_lives,
     life_of_logs,
     services,
@@ -156,3 +157,8 @@ def test_a_log_in_which_the_channel_is_blank_is_left_out_of_its_life():
     rig = parse_rig("").changed({"channels.force.fatigue": curve | {"slope": 5}})
     logs = [(channel_of(np.tile([x, -x], 50), rig), 1, "") for x in (100, np.nan)]
     assert channel_lives({"rod": logs})["rod"].hours == approx(1e6 / 500 / 3600)
+
+
+def test_a_channel_that_was_not_counted_has_no_life():
+    table = pd.DataFrame({"time [s]": [0, 1, 2], "force [N]": [0, 5, 0]})
+    assert channel_life(inspect(table).channels[0]) is None

@@ -8,7 +8,7 @@ from pytest import approx
 
 from rigbench.core import InputError, parse_rig
 from rigbench.workflows.campaigning.entry import Entry
-from rigbench.workflows.campaigning.gear import combine_gear
+from rigbench.workflows.campaigning.gear import combine_gear, flank_warnings
 
 SIDES = ("forward", "reverse")
 
@@ -18,7 +18,7 @@ def log(name, forward=(0, 0), reverse=(0, 0), seconds=360.0, **more):
     loads = dict(zip(SIDES, (forward, reverse), strict=True))
     gear = {"nominal_torque_nm": 800, "slope": 3, "seconds": seconds, "wear": None}
     gear["flanks"] = {
-        side: {"revolutions": turns, "equivalent_revolutions": turns * load**3}
+        side: {"revolutions": turns, "equivalent_revolutions": turns * load**3, "peak_load": load}
         for side, (turns, load) in loads.items()
         if turns
     }
@@ -47,7 +47,9 @@ def test_k_a_is_that_of_the_flank_with_more_damage():
     totals, parts = combined(log("a", (100, 1), (10, 2)), log("b", reverse=(5, 3)))
     a, b = 50 * 10 * 2**3, 20 * 5 * 3**3
     k_a = ((a + b) / 600) ** (1 / 3)
-    assert totals == approx({"revolutions": 5600, "k_a": k_a, "wear_um": None})
+    assert totals == approx(
+        {"revolutions": 5600, "k_a": k_a, "revolutions_for_k_a": 600, "wear_um": None}
+    )
     assert (parts["teeth"].damage, parts["teeth"].life_hours) == (None, None)
     assert list(parts["teeth"].shares.items()) == [
         ("a", approx(a / (a + b))),
@@ -68,6 +70,7 @@ def test_each_place_sums_its_flanks_apart_and_the_shortest_life_comes_first():
     assert list(parts) == ["flank", "root", "idle"]
     assert [part.damage for part in parts.values()] == approx([0.5, 0.25, 0])
     assert [part.life_hours for part in parts.values()] == approx([20, 40, math.inf])
+    assert (parts["flank"].flank, parts["root"].flank) == SIDES
     assert list(parts["root"].shares.items()) == [("b", approx(0.8)), ("a", approx(0.2))]
 
 
@@ -115,7 +118,29 @@ def test_different_gears_are_not_added_up(other):
 def test_one_log_is_a_campaign_too():
     only = log("a", (100, 2), miner={"root": place(0.01, 0)}, wear=worn(0.2, 0))
     totals, parts = combined(only, b=0)
-    assert totals == approx({"revolutions": 5000, "k_a": 2, "wear_um": 10})
+    assert totals == approx(
+        {"revolutions": 5000, "k_a": 2, "revolutions_for_k_a": 5000, "wear_um": 10}
+    )
     assert {name: part.life_hours for name, part in parts.items()} == approx(
         {"root": 20, "wear": 100}
     )
+
+
+@pytest.mark.parametrize(
+    ("back", "name", "warned"),
+    [
+        ((9, 0.51), "root", True),
+        ((9, 0.5), "root", False),
+        ((0, 0), "root", False),
+        ((9, 2), "flank", False),
+    ],
+)
+def test_roots_are_warned_about_if_logs_load_the_other_flank_by_over_a_quarter(back, name, warned):
+    miner = {name: place(0.01, 0)}
+    logs = log("a", (9, 2), miner=miner), log("b", reverse=back, miner=miner)
+    assert bool(flank_warnings(logs, list(combined(*logs)[1].values()))) == warned
+
+
+def test_a_single_log_gives_its_own_warning_of_both_flanks():
+    only = log("a", (9, 1), (9, 1), miner={"root": place(0.01, 0)})
+    assert not flank_warnings([only], list(combined(only, b=0)[1].values()))

@@ -1,15 +1,18 @@
 """The duty that a life repeats: one log, a mix of lifts, or a campaign."""
 
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench.core import InputError, parse_rig
+from rigbench.core import InputError, load_rig, parse_rig
 from rigbench.workflows import life
 from rigbench.workflows.lifetime.duty import Duty
 from rigbench.workflows.lifetime.spans import miner_life, wear_life
+from rigbench.workflows.recording import follower, record
 from tests.duty import iso_stress
 from tests.duty.iso_stress import Pair
 from tests.duty.logs import WEAR, rig_for, root_damage, save, table, times
@@ -156,3 +159,12 @@ def test_a_standing_gear_works_if_its_load_swings_by_over_a_tenth(sign, low, ref
             life(gear(), log)
     else:
         assert life(gear(), log).lives.miner.span.hours > 0
+
+
+def test_a_run_whose_teeth_were_counted_only_in_part_repeats_its_snapshots(tmp_path, monkeypatch):
+    """The stored run has 10 s without tooth cycles, and under 2 s of snapshots."""
+    monkeypatch.setattr(follower, "FIRST_START_S", 1e6)
+    run = shutil.copytree(Path(__file__).parents[1] / "stored/format-1/power-run", tmp_path / "run")
+    rig = load_rig(run / "rig.toml")
+    record(rig, run, simulate=True, resume=True, duration=1)
+    assert life(rig, run).lives.duty.seconds < 3
