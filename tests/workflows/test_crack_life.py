@@ -190,3 +190,10 @@ def test_a_crack_is_at_least_a_micrometre_deep_and_fits_the_root():
     for size in ("0.99 um", "24 mm"):
         with pytest.raises(InputError, match="does not fit"):
             life_of([PULSE], size=size)
+
+
+@pytest.mark.parametrize(
+    ("high", "low", "listed"), [(5, 0, True), (5, 1e-7, False), (50, 25, False), (50, 24, True)]
+)
+def test_engagements_and_swings_over_a_twentieth_of_the_peak_are_listed(high, low, listed):
+    assert life_of([(0, 500, 0, 1), (0, high, low, 7)]).cycles_per_pass == 1 + 7 * listed
