@@ -13,16 +13,18 @@ _LONGEST_DROPOUT_S = 1.05
 def update_interval(time: Floats, values: Floats, before: float) -> float:
     """The seconds between the updates of a held reading, or zero for one that is not held.
 
-    It changes only at whole multiples of that interval, and at times by little, which a machine
-    that switches between two states does not. A stretch with too few changes to show the interval
-    keeps that found `before`, if it fits.
+    It changes only at whole multiples of that interval, and at times by little or six times one
+    way, which a machine that switches between a few states does not. A stretch with too few
+    changes to show the interval keeps that found `before`, if it fits.
     """
     changes = np.flatnonzero(np.diff(values)) + 1
     lasts, step = np.diff(time[changes]), (time[-1] - time[0]) / (len(time) - 1)
     if len(changes) > len(time) / 3:
         return 0.0
-    slight = np.abs(np.diff(values)[changes - 1]) < 0.05 * np.abs(values).max()
-    interval = float(np.quantile(lasts, 0.25)) if len(lasts) >= 3 and slight.any() else before
+    jumps = np.diff(values)[changes - 1]
+    slight = (np.abs(jumps) < 0.05 * np.abs(values).max()).any()
+    stairs = len(jumps) >= 6 and np.abs(np.convolve(np.sign(jumps), np.ones(6))).max() == 6
+    interval = float(np.quantile(lasts, 0.25)) if len(lasts) >= 3 and (slight or stairs) else before
     if not 2.5 * step < interval <= _LONGEST_HOLD_S:
         return 0.0
     multiples = np.maximum(np.round(lasts / interval), 1)

@@ -57,7 +57,8 @@ class TorqueFromPower(Analyzer):
         beyond_noise = (np.abs(at_rest) - 2 * power_error)[core]
         self.rest_power = max(self.rest_power, float(beyond_noise.max()))
         width = 2 * max(int(rate * self.reach), 1) + 1
-        changing = pace < maximum_filter1d(pace, width) / 2
+        # What the speed does beyond the frame is not known, so it may rise there.
+        changing = pace < maximum_filter1d(pace, width, mode="constant", cval=math.inf) / 2
         above, below = (changing * maximum_filter1d(p.clip(0), width) for p in (at_rest, -at_rest))
 
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -68,7 +68,7 @@ class SpeedEstimator(Analyzer):
             error[jitter] += np.abs(speed[jitter]).max()
             speed[jitter], play = 0.0, max(play, _JITTER)
         error[1:-1] += np.abs(np.diff(speed, 2)) / 2  # between the samples, at a sudden change
-        error += rounding * (speed != 0)
+        error += rounding * (np.abs(speed) > rounding)
         return np.array([speed, error, integral(time, speed), sensed, np.full(len(time), play)])
 
     def _repaired(self, time: Floats, speed: Floats, new: Bools) -> tuple[Floats, Noise]:

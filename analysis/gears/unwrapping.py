@@ -31,8 +31,8 @@ class Unwrapper(Analyzer):
         """The pinion's angle since the log began, from an angle that may start again each turn."""
         last_time, last, last_speed, total = self.reading
         step, turned = np.diff(time, prepend=last_time), np.diff(readings, prepend=last)
-        within_a_turn = np.maximum(np.abs(readings), np.abs(readings - turned)) <= math.tau * 1.001
-        self.absolute |= bool(np.abs(readings).max() > 2 * math.tau)
+        beyond = np.logical_or.accumulate(np.abs(readings) > math.tau * 1.001) | self.absolute
+        within_a_turn, self.absolute = ~beyond, bool(beyond[-1])
         turned = np.nan_to_num(turned - within_a_turn * math.tau * np.round(turned / math.tau))
         speed = np.divide(turned, step, out=np.zeros(len(step)), where=step > 0)
         regular = np.where(np.abs(turned) <= math.pi, speed, 0.0)  # it bridges the next blank

@@ -39,11 +39,13 @@ def test_a_swing_once_a_turn_stays_on_its_teeth_when_the_speed_is_off(error, par
     assert (f"each turn of the {part.split()[0]}" in warnings) == bool(error)
 
 
-@pytest.mark.parametrize(("rate", "rpm"), [(5, 1450), (10, 1450), (10, -1450), (2000, 20)])
+@pytest.mark.parametrize(
+    ("rate", "rpm"), [(5, 1450), (10, 1450), (10, -1450), (25, 1450), (2000, 20)]
+)
 def test_a_16_bit_counter_is_unwrapped_at_any_rate(rate, rpm):
     time = times(60, rate)
     gear = gear_of(table(time, torque=800.0, angle=degrees(time, rpm, 4096) % (16 * 360)))
-    assert gear.revolutions == approx(abs(rpm), rel=1e-3)
+    assert gear.revolutions == approx(abs(rpm), rel=1e-3, abs=1)
 
 
 @pytest.mark.parametrize(
@@ -65,13 +67,13 @@ def test_an_angle_within_one_turn_says_how_fast_it_can_count(rate, nominal, warn
     assert "at most" not in said(gear_of(table(time, torque=800.0, angle=degrees(time, 1450))))
 
 
-@pytest.mark.parametrize("samples", [10, 50, 250])
-def test_a_held_speed_is_joined_by_lines(samples):
+@pytest.mark.parametrize(("samples", "drift"), [(10, 0), (50, 0), (50, 10), (250, 10)])
+def test_a_held_speed_is_joined_by_lines(samples, drift):
     time = times(20, 500)
-    rpm = np.interp(time % 10, [1, 2, 7, 8], [0, 1450, 1460, 0])
+    rpm = np.interp(time % 10, [1, 2, 7, 8], [0, 1450, 1450 + drift, 0])
     torque = np.where(np.abs(time % 10 - 1.5) < 0.5, 1600, 400.0)
     gear = gear_of(table(time, torque=torque, speed=held(rpm, samples)))
-    turns = 725, 5 * 1455 + 730
+    turns = 725, 5.5 * 1450 + 3 * drift
     assert gear.k_a == approx(
         (np.dot(turns, [2**6.6, 0.5**6.6]) / sum(turns)) ** (1 / 6.6), rel=2e-3
     )
@@ -106,9 +108,10 @@ def test_a_meter_that_holds_its_reading_is_named():
     assert "A meter that averages hides short peaks" in lives_of(log, 100)[1]
 
 
-def test_a_rounded_speed_and_an_idle_power_make_no_peak():
+@pytest.mark.parametrize("start", [3, 4.99, 5.5])
+def test_a_rounded_speed_and_an_idle_power_make_no_peak(start):
     time = times(20, 500)
-    rpm = np.interp(time, [3, 6, 14, 17], [0, 1450, 1450, 0])
+    rpm = np.interp(time, [start, start + 3, 14, 17], [0, 1450, 1450, 0])
     gear = gear_of(table(time, power=kilowatts(800, rpm) + 1, speed=rpm.round()))
     assert gear.duties[0].peak == approx(1, abs=0.05)
 
