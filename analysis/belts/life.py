@@ -91,6 +91,7 @@ def part_life(
     low, high = np.array(cycles).transpose(1, 0, 2)
 
     def damage_at(load: Floats) -> Floats:
+        """No life is shorter than half a cycle, the rise to the first peak."""
         return passes / np.maximum(curve.life(load.ravel()).reshape(load.shape), 0.5)
 
     def hours_at(load: Floats) -> float:
@@ -104,7 +105,7 @@ def part_life(
     heaviest = np.unravel_index(high.argmax(), high.shape)
     repeats = 1 / total if total else math.inf
     return PartLife(
-        repeats * seconds / 3600,
+        hours_at(load),
         repeats * float(passes.sum()),
         float(low[heaviest]),
         float(high[heaviest]),

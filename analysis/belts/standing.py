@@ -27,7 +27,7 @@ class CyclesAtRest(Analyzer):
 
     def feed(self, drive: Drive) -> None:
         standing = np.abs(drive.speed) < _STANDING
-        load = np.where(standing, np.abs(drive.torque), 0.0) / self.slack_torque
+        load = np.where(standing, drive.torque, 0.0) / self.slack_torque
         load[: not self.counter.started] = 0
         self._keep(self.counter.feed(np.full(len(load), 0.5), load, standing, drive.joined))
 

@@ -82,3 +82,13 @@ def test_only_the_units_of_the_belts_own_channels_are_warned_about():
 def test_a_duty_that_is_not_known_is_refused(changes, log, cause):
     with pytest.raises(InputError, match=cause):
         belt_life(parse_rig(RIG).changed(changes), log)
+
+
+def test_a_held_torque_is_no_belt_that_turns():
+    with pytest.raises(InputError, match="never turns"):
+        belt_life(parse_rig(RIG), log_of(60, rpm=0, seconds=600))
+
+
+def test_a_missing_channel_of_another_part_is_not_the_belt_s_concern():
+    rig = parse_rig(RIG).changed({"channels.fan_speed.unit": "rpm"})
+    assert "fan_speed" not in str(belt_life(rig, log_of(20, rpm=60)).warnings)

@@ -197,3 +197,10 @@ def test_a_crack_is_at_least_a_micrometre_deep_and_fits_the_root():
 )
 def test_engagements_and_swings_over_a_twentieth_of_the_peak_are_listed(high, low, listed):
     assert life_of([(0, 500, 0, 1), (0, high, low, 7)]).cycles_per_pass == 1 + 7 * listed
+
+
+def test_a_tooth_whose_cycles_pass_the_threshold_later_can_break_first():
+    teeth = [[(0, 201, 0, 1)], [(1, 200, 0, 1), (1, 80, 0, 400)], [(2, 200, 0, 1), (2, 140, 0, 60)]]
+    alone = [life_of(rows, threshold=145 * unit()).span.hours for rows in teeth]
+    together = life_of([row for rows in teeth for row in rows], threshold=145 * unit())
+    assert together.span.hours == alone[2] < min(alone[:2]) / 2

@@ -104,7 +104,10 @@ class GearAnalyzer(Analyzer):
     def _doubts(self, duties: tuple[FlankDuty, ...]) -> Iterator[str]:
         revolutions = sum(duty.revolutions for duty in duties)
         if not duties:
-            yield "the pinion never turns in this log, so K_A and K_int are not defined"
+            yield (
+                "the pinion never turns in this log, so K_A and K_int are not defined. If the "
+                "speed sensor is at fault, every life of the gear is far too long"
+            )
         elif revolutions < 1:
             yield "the pinion makes less than one revolution, so not every tooth was loaded"
         if revolutions * self.gear.teeth[0] > self.duty.steps:

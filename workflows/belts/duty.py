@@ -69,18 +69,20 @@ def _one_log(
         raise InputError("there are no samples to use", file=log.name, cure="check the log")
     doubts = list(reader.doubts(float(running.revolutions.sum())))
     peaks, cycles = at_rest.result()
+    turns = bool(running.revolutions.any())
+    if not turns and cycles.sum() <= 1:  # a torque that is only held
+        peaks, cycles = peaks[:0], cycles[:0]
     if len(peaks):
+        count = f"{cycles.sum():.0f} cycle{'s' * bool(cycles.sum() > 1)}"
         doubts.append(
-            f"the torque goes through {cycles.sum():.0f} cycles of up to {peaks.max():.4g} N m "
-            "while the belt stands. Each counts as a pass at its peak, which is the safe side"
+            f"the torque goes through {count} of up to {peaks.max():.4g} N m while the belt "
+            "stands. Each counts as a pass at its peak, which is the safe side"
         )
+    if not turns:
+        doubts.append("it never turns; if the speed sensor is at fault, the life is far too long")
     turns_a_pass = belt.teeth / belt.pulley_teeth[0]
     both = np.append(running.torque, peaks), np.append(running.revolutions, cycles * turns_a_pass)
-    used = {key: found for key, found in bound.items() if found.channel.name in reader.names}
-    units = [
-        text
-        for text in binding_warnings(bound, rig)
-        if any(b.channel.name in text for b in used.values())
-    ]
+    own = tuple(f"{name}:" for name in reader.names)
+    units = [text for text in binding_warnings(bound, rig) if text.startswith(own)]
     warnings = [*log.warnings, *units, *gaps.warnings(), *(f"Belt: {doubt}." for doubt in doubts)]
     return TorqueSpectrum(*both, running.seconds), warnings

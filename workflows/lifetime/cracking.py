@@ -109,7 +109,7 @@ def crack_life(
     start = crack.size, crack.size / crack.aspect
     if not (crack.size >= 1e-6 and plate.holds(*start)):
         cause = f"{crack.size * 1e3:.3g} mm does not fit a root {thickness * 1e3:.3g} mm thick"
-        cure = "give from 1 um to 0.8 of that; a crack as long as half the face is a through crack"
+        cure = "give 1 um to 0.8 of that (through: 0.95); one half the face long is a through crack"
         raise InputError(cause, place="crack.size", cure=cure)
     law, flanks = law_of(crack), duty.flanks
     if not all(flank.ordered for flank in flanks):
@@ -155,17 +155,26 @@ def _roots(
 def _weakest(
     roots: Sequence[Root], plate: Plate, law: Law, start: tuple[float, float]
 ) -> tuple[Root, Growth]:
-    """The first to break of the roots that lead in their peak, later on, or at the start."""
+    """The first to break of the roots that lead in their peak, a rough life, or at the start."""
     intensity = max(plate.intensities(*start))
     tough = law._replace(toughness=math.inf)
     rankings = (
         [root.peak_stress for root in roots],
-        [growth_per_pass(tough, root.cycles, 2 * intensity, start[0]) for root in roots],
+        [-_rough_life(tough, root.cycles, intensity, start[0], plate.thickness) for root in roots],
         [growth_per_pass(tough, root.cycles, intensity, start[0]) for root in roots],
     )
     leaders = dict.fromkeys(marks.index(max(marks)) for marks in rankings)
     grown = [(roots[i], grow(plate, law, roots[i].cycles, *start)) for i in leaders]
     return min(grown, key=lambda pair: pair[1].life)
+
+
+def _rough_life(law: Law, cycles: Floats, intensity: float, size: float, thickness: float) -> float:
+    """Passes to grow through half the root, in steps of a half, with K as in a wide plate."""
+    passes, depth = 0.0, size
+    while depth < max(thickness / 2, 1.5 * size) and depth < 1000 * size:
+        growth = growth_per_pass(law, cycles, intensity * math.sqrt(depth / size), depth)
+        passes, depth = passes + (depth / 2 / growth if growth else math.inf), 1.5 * depth
+    return passes
 
 
 def _doubts(crack: Crack, law: Law, growth: Growth) -> Iterator[str]:

@@ -130,3 +130,7 @@ def test_only_a_belt_that_stands_has_cycles_at_rest(speed, cycles):
 
 def test_a_running_belt_has_no_cycles_at_rest_however_light_it_is():
     assert len(at_rest([0, 1, 0], speed=9, pretension="1 N")) == 0
+
+
+def test_a_torque_that_reverses_at_rest_loads_each_flank():
+    assert at_rest([0, *[150, 150, -150, -150] * 50, 0]).tolist() == [[150, 100]]
