@@ -9,6 +9,7 @@ from pytest import approx
 from rigbench.analysis.damage import DamageRule, SNCurve
 from rigbench.analysis.rainflow import Rainflow
 from rigbench.core import InputError, parse_rig
+from rigbench.core.log import MemoryLog
 from rigbench.workflows.campaigning.combining import combine, duty_of, in_order, weights
 from rigbench.workflows.campaigning.entry import Entry
 from rigbench.workflows.duty_logs import repeats
@@ -97,6 +98,10 @@ def test_a_pass_of_a_life_lasts_as_long_as_all_its_logs(life):
     assert (*counts, running) == approx((4 / 2, 2 / 8, 0.6))
     counts, running = repeats(logs, [2, 8], rig_with(life))
     assert (*counts, running) == approx((1, 1, 1))
+
+
+def test_one_log_fills_all_the_time_whatever_the_duties():
+    assert repeats(MemoryLog("a", (), []), [2], rig_with(a=40)) == ([1], 1)
 
 
 def test_a_channel_adds_up_over_the_service_life():

@@ -60,6 +60,7 @@ def test_a_root_s_life_stresses_and_safety():
     }
     assert (found["first"], found["miner"]["first"]) == ("miner", "pinion root")
     assert found["miner"]["hours"] == approx(hours, rel=1e-3)
+    assert found["miner"]["hours"] == approx(found["miner"]["lifts"] * PASS)
     assert found["duty"]["duration_s"] == approx(2) and found["duty"]["lifts"] == 1
     assert (found["gear"]["k_a"], found["gear"]["stress_k_v"]) == approx((1.25, 1.2))
 
@@ -187,3 +188,10 @@ def test_a_swept_word_or_list_is_shown_as_written():
     sweep = {"gear.strength.method": ["iso"], "gear.teeth": [[25, 50]]}
     (row,) = life_of(steady(), 100, sweep).tables()["sweep"].to_dict("records")
     assert (row["gear.strength.method"], row["gear.teeth"]) == ("iso", "[25, 50]")
+
+
+@pytest.mark.parametrize("limits", [{}, {"root_limit": "100 MPa"}, {"flank_limit": "900 MPa"}])
+def test_a_doubt_about_the_sensors_is_said_once_with_a_crack_and_a_miner_life_alike(limits):
+    log = table(times(1, 500), power=50.0, speed=600.0)
+    said = life_of(log, crack=PARIS, gear__strength=limits).warnings
+    assert sum("power over speed" in warning for warning in said) == 1

@@ -40,6 +40,11 @@ def test_there_is_no_nominal_load_without_a_gear_and_its_speed():
             nominal_log(rig)
 
 
+def test_a_gear_alone_has_no_life():
+    with pytest.raises(InputError, match="nothing in it has a life"):
+        life(rig_for(steady()), steady())
+
+
 def test_the_nominal_load_is_the_pinion_s_wherever_the_sensors_are():
     keys = {"gear__speed_ratio": 3, "gear__torque_ratio": 2, "gear__nominal_speed": "600 rpm"}
     _, rig = nominal_log(gear(**keys))
