@@ -86,6 +86,13 @@ def test_a_log_s_own_life_repeats_it_once_in_a_pass():
     assert (gear.cycles.unseen_seconds, gear.warnings) == (0, ())
 
 
+def test_the_loads_tell_which_sensors_they_come_from():
+    power = gear_of({"power": 800 * 20 * math.pi, "speed": 600}, strength=LIMIT).cycles
+    torque = gear_of({"torque": 800}, speed="600 rpm", strength=LIMIT).cycles
+    assert power.from_power and power.from_speed
+    assert not (torque.from_power or torque.from_speed)
+
+
 def test_the_noise_is_given_in_nominal_loads():
     torque = np.random.default_rng(0).normal(800, 40, 2000)
     gear = gear_of({"torque": torque}, 2000, speed="60 rpm", strength=LIMIT)
@@ -135,11 +142,11 @@ def test_a_gap_loses_an_angle_that_is_summed_from_a_speed(motion, lost):
     assert any("angle was lost" in text for text in warnings) == lost
 
 
-@pytest.mark.parametrize(("pitches", "text"), [(0.24, None), (0.26, "0.3"), (2, "2")])
+@pytest.mark.parametrize(("pitches", "text"), [(0.24, None), (0.26, "±0.3"), (2, "±2.0")])
 def test_an_angle_that_is_not_known_to_a_quarter_of_a_pitch_is_named(pitches, text):
     gear = fed(analyzer(["torque", "speed"]), block({"torque": 800, "speed": 600}))
-    gear.reader.motion.least_error = pitches * math.tau / 25
-    warnings = [warning.partition(" of a tooth")[0] for warning in gear.result().warnings]
+    gear.reader.motion.speed.least_error = pitches * math.tau / 25
+    warnings = [warning.partition(" teeth")[0] for warning in gear.result().warnings]
     assert warnings == [f"Gear: the angle is known only to {text}"] * bool(text)
 
 

@@ -9,6 +9,7 @@ import pytest
 
 from rigbench.core import InputError, parse_rig
 from rigbench.simulators.dynamics.mesh import steady_peaks
+from rigbench.workflows import meshing
 from rigbench.workflows.meshing import GearMesh, MeshLoads
 from tests.analysis.gears.pinions import NOMINAL, RPM, fed, pieces, resonance_rpm, spur, stepped
 from tests.duty import iso_stress
@@ -54,6 +55,34 @@ def test_k_v_is_the_k_int_of_a_settled_run_in_which_all_pairs_of_teeth_meet(whee
     assert mesh.k_v(speed, 1.5) == pytest.approx(teeth.mean() / 1.5, rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("teeth", "share", "turns"),
+    [
+        ([25, 75], 2, 6),  # the same pairs meet again after three turns
+        ([25, 211], 1, 200),
+        ([25, 211], 0.0499995, 99),  # 100 turns would take just over 50,000 periods
+        ([151, 211], 0, 1),
+        ([25, 25], 1, 4),
+    ],
+)
+def test_a_steady_run_settles_and_takes_whole_patterns_as_far_as_that_is_quick(
+    teeth, share, turns, monkeypatch
+):
+    mesh, runs = GearMesh(spur(teeth=teeth)), []
+
+    def steady(model, *run):
+        runs.append(run)
+        return np.ones(run[-1])
+
+    monkeypatch.setattr(meshing, "steady_peaks", steady)
+    mesh.k_v(share * mesh.iso.resonance)
+    ((torque, speed, settle, count),) = runs
+    share = max(share, 1 / 500)  # rest is taken as a crawl
+    assert (torque, speed / mesh.iso.resonance) == pytest.approx((NOMINAL, share))
+    assert count == turns * teeth[0]
+    assert math.exp(-math.tau * 0.1 * settle / share) < 1e-8  # what is left of the first swing
+
+
 def test_the_speed_is_the_mean_by_damage_in_which_idling_counts_as_5_percent():
     steps = np.array([(0.01, 0.1, 1000), (0.01, -0.08, -2000), (0.02, 0, 3000)])
     damage = np.array([10 * 0.1**4, 20 * 0.08**4, 60 * 0.05**4])
@@ -96,6 +125,7 @@ def test_a_unit_load_takes_the_place_of_the_nominal_load_in_the_model():
 def test_the_pooled_load_weighs_the_teeth_by_damage():
     found = result(stepped((0.01, 1, 1500), (0.01, 2, 1500)))
     loads = [load for load in found.teeth.governing.loads if not math.isnan(load)]
+    assert len(found.teeth.governing.loads) == 25
     assert found.pooled_load == pytest.approx(np.mean(np.power(loads, 4)) ** (1 / 4))
 
 

@@ -69,7 +69,7 @@ def test_without_a_nominal_speed_the_top_speed_so_far_takes_its_place():
 def test_a_start_and_a_stop_within_one_impact_time_cancel():
     assert impacts(speed=[50, 50, 50, 0, 50, 50])[0] == {}
     assert impacts(speed=[0, 0, 0, 50, 0, 0])[0] == {}
-    assert impacts(speed=[0, 0, 0, 50, 0, 50])[0] == {"starts": 1}
+    assert impacts(speed=[0, 0, 0, 50, 0, 50], lasts=3.0)[0] == {"starts": 1}
     assert impacts(speed=[0, 0, 0, 50, 50, 0])[0] == {"starts": 1, "stops": 1}
 
 

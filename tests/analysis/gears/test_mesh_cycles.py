@@ -67,6 +67,7 @@ def test_a_log_that_begins_on_a_border_loads_only_the_tooth_that_it_turns_into()
     assert counted([3, 3, 2.5], [0, 2, 1]) == [[2, 2, 0, 2, 0]]
     assert counted([3, 3, 3.5], [0, 2, 1]) == [[3, 3, 0, 2, 0]]
     assert counted([3, 3, 2.8, 3.4], [0, 2, 2, 2]) == [[2, 2, 0, 2, 0]]
+    assert [row[0] for row in counted([3, 3.4, 2.5], [0, 2, 2])] == [3, 2]
     assert [row[0] for row in counted([3, 3, 4.5], [0, 2, 2])] == [3, 4]
     assert [row[0] for row in counted([3, 3, 1.5], [0, 2, 2])] == [2, 1]
 
@@ -122,7 +123,12 @@ def test_nothing_closes_before_the_first_sample():
     assert MeshCycles(5).unload().shape == (0, 5)
 
 
-def test_a_long_ring_down_keeps_all_its_swings():
+def test_a_ring_down_of_127_swings_is_counted_exactly():
+    loads = [0, *(2 + np.linspace(1, 0.5, 254) * (-1) ** np.arange(254)), 3]
+    assert [tuple(row[3:]) for row in counted(0.5, loads)] == list(rainflow(loads))
+
+
+def test_a_longer_ring_down_keeps_all_its_swings():
     swings = np.linspace(1, 0.5, 600) * (-1) ** np.arange(600)
     high, low = np.array(counted(0.5, [0, *(2 + swings), 3]))[:, 3:].T
     assert len(high) == 301
@@ -131,6 +137,11 @@ def test_a_long_ring_down_keeps_all_its_swings():
 
 def test_one_step_may_span_any_number_of_teeth():
     assert [row[0] for row in counted([0.5, 0.5, 17_000.5], [0, 1, 1])] == list(range(17_001))
+
+
+def test_no_cycle_is_lost_where_many_close_at_once_in_a_long_log():
+    ring_down = 2 + np.linspace(1, 0.5, 200) * (-1) ** np.arange(200)
+    assert len(counted(0.5, np.tile([0, *ring_down], 170))) == 170 * 100
 
 
 def cycles(*rows, ordered=True):
@@ -175,7 +186,7 @@ def test_alike_cycles_are_pooled_at_their_mean():
 
 def test_cycles_are_kept_apart_by_tooth_by_half_a_percent_in_peak_and_by_a_fiftieth_in_ratio():
     peaks, ratios = 2 * 1.0051 ** np.arange(-3, 12), 0.0201 * np.arange(-198, 49)
-    grid = [[tooth, high, high * r, 1] for tooth in (0, 1) for high in peaks for r in ratios]
+    grid = [[tooth, high, high * r, 1] for tooth in (0, 100) for high in peaks for r in ratios]
     assert len(cycles(*grid).pooled().rows) == len(grid)
     wide = [[tooth, high, 0, 1] for tooth in range(3) for high in 1.0051 ** np.arange(-900, 900)]
     assert len(cycles(*wide).pooled().rows) == len(wide)
@@ -191,7 +202,7 @@ def test_compressions_of_over_four_times_the_peak_are_pooled():
 
 def test_whole_repeats_keep_their_order_up_to_200_000_cycles():
     two, one = cycles([1, 2, -1, 1], [2, 3, 1, 1]), cycles([0, 1, 0, 1])
-    assert len(in_turn([(two, 100_000)]).rows) == 200_000
+    assert in_turn([(two, 100_000)]).rows.shape == (200_000, 4)
     pooled = in_turn([(two, 100_000), (one, 1)])
     assert pooled.rows.tolist() == [[0, 1, 0, 1], [1, 2, -1, 1e5], [2, 3, 1, 1e5]]
     assert in_turn([(one, 3)]).ordered and not pooled.ordered

@@ -135,7 +135,7 @@ def test_reversed_bending_pairs_the_deepest_compressions_with_the_highest_peaks(
     peaks, depths = (np.sort(loads.repeat(count)) for loads in (high, depth))
     bent = 20 * ((peaks + 3 / 7 * depths) ** 4).sum() + 300
     rows = [*zip(high, -depth, 20 * count, strict=True), [1.5, 0.5, 300], [1, -9, 1, 0, 1]]
-    assert f"of the pinion root to{hours(bent)}, and" in said(place(*rows, name="pinion root"))
+    assert f"of the pinion root to{hours(bent)};" in said(place(*rows, name="pinion root"))
     assert "both flanks" not in said(place(*rows))
 
 
@@ -143,14 +143,43 @@ def test_reversed_bending_pairs_the_deepest_compressions_with_the_highest_peaks(
 def test_a_single_compression_follows_the_single_highest_peak(count):
     root = place([1, -2, count], [2.8, 0, count], [2, -1, count], name="pinion root")
     bent = count * ((2.8 + 6 / 7) ** 4 + (2 + 3 / 7) ** 4 + 1)
-    assert f"to{hours(100 * bent)}, and" in said(root, seconds=36)
+    assert f"to{hours(100 * bent)};" in said(root, seconds=36)
 
 
 def test_a_tooth_bent_both_ways_alike_bears_seven_tenths():
-    assert f"to{hours(1000 / 0.7**4)}, and" in said(place([1, -1, 1000], name="pinion root"))
+    assert f"to{hours(1000 / 0.7**4)};" in said(place([1, -1, 1000], name="pinion root"))
     for factor, named in ((1.06, True), (1.04, False)):
         root = place([1, -(factor**0.25 - 1) * 7 / 3, 1000], name="pinion root")
         assert ("both flanks" in said(root)) == named
+
+
+@pytest.mark.parametrize("flank", [0, 1])
+@pytest.mark.parametrize("other_log", [0, 1])
+def test_the_flank_may_change_once_in_a_pass_between_logs(flank, other_log):
+    rows = [2, 0, 1, 1, flank, 2], [0.7, 0, 1, other_log, 1 - flank, 1]
+    root = place(*rows, name="pinion root", teeth=3, logs=2)
+    assert f"to{hours(100 * 2.3**4)};" in said(root, logs=[log(), log()], seconds=36)
+    assert "both flanks" not in said(place([2, 0, 1], [0.7, 0, 1, 0, 1], name="pinion root"))
+
+
+@pytest.mark.parametrize(("millionths", "named"), [(1.0001, True), (0.9999, False)])
+def test_reversed_bending_is_not_named_for_a_life_of_over_a_million_hours(millionths, named):
+    root = place([1, -1, millionths * 0.7**4], name="pinion root")
+    assert ("both flanks" in said(root)) == named
+
+
+@pytest.mark.parametrize(
+    ("engagements", "swings", "named"),
+    [(95, 900, True), (105, 900, False), (10, 130, True), (10, 110, False)],
+)
+def test_at_a_crawl_the_swings_of_all_teeth_may_be_one_tooth_s(engagements, swings, named):
+    """It is said if swings do half of the damage, and together would double it."""
+    rows = [[1, 0, engagements], [1.5, 0.5, 100], [1.5, 0.5, 1, 0, 1]]
+    root = place(*rows, *([1.5, 0.5, swings / 9, 0, 0, tooth] for tooth in range(1, 10)), teeth=10)
+    text = said(root, logs=[log(from_speed=True)])
+    assert text.endswith(f"offset, the wheel root lasts{hours(100 + swings)}.") == named
+    assert ("turns slowly" in text) == named
+    assert "turns slowly" not in said(root)
 
 
 @pytest.mark.parametrize(("count", "torque"), [(16, 1600), (1000, 2400)])
@@ -160,15 +189,15 @@ def test_an_unseen_load_halves_a_life_if_it_does_a_pass_s_damage_or_breaks_the_t
 
 
 def test_without_noise_each_peak_is_four_deviations_lower_and_each_valley_higher():
-    rows = [1.2, -1, 300], [2, 0.1, 100], [1.1, 1, 9e5], [2, 0, 50, 1], [0.1, 0, 1, 1]
+    rows = [1.2, -1, 300], [2, 0.1, 100], [1.1, 1, 9e9], [2, 0, 50, 1], [0.1, 0, 1, 1]
     text = said(place(*rows, logs=2), logs=[log(noise=0.05), log(noise=0.1)])
     assert "noise of about 80 N m" in text
-    assert f"as long as{hours(300 + 100 * 1.5**4 + 50 * 1.6**4)};" in text
+    assert f"could be{hours(300 + 100 * 1.5**4 + 50 * 1.6**4)};" in text
 
 
 def test_noise_is_raised_by_k_v_like_the_load():
     text = said(place([1.4, 0, 500]), logs=[log(noise=0.05, k_v=2)])
-    assert f"as long as{hours(500)};" in text
+    assert f"could be{hours(500)};" in text
 
 
 @pytest.mark.parametrize(("factor", "named"), [(1.06, True), (1.04, False)])
@@ -179,9 +208,9 @@ def test_noise_is_named_if_it_matters_by_5_percent(factor, named):
 
 def test_noise_is_named_where_it_alone_breaks_a_tooth_or_does_damage():
     logs = [log(noise=0.125)]
-    assert f"as long as{hours(81 * 20)};" in said(place([3.5, 0, 20]), logs=logs)
+    assert f"could be{hours(81 * 20)};" in said(place([3.5, 0, 20]), logs=logs)
     assert "noise" not in said(place([3.51, 0, 20]), logs=logs)
-    assert "as long as unlimited" in said(place([1.2, 0, 20], miner="original"), logs=logs)
+    assert "could be unlimited" in said(place([1.2, 0, 20], miner="original"), logs=logs)
     assert said(place([0.5, 0, 20], miner="original"), logs=logs) == ""
     assert said(place([1.2, 0, 20]), place([2, 0, 20]), logs=logs).count("noise") == 1
 
@@ -203,6 +232,7 @@ def test_the_logs_own_doubts_give_the_largest_figure_of_any_log():
     assert text(gathering=(1.02, 1.02), resonant_share=0.01) == ""
     assert "each turn of the pinion" in text(gathering=(1.03, 1))
     wheel = text(gathering=(1, 3.4))
-    assert "each turn of the wheel" in wheel and "a factor of about 3.4;" in wheel
+    assert "each turn of the wheel" in wheel and "adds about 240%" in wheel
     assert "1% of the damage is done in the mesh's main resonance" in text(resonant_share=0.0105)
+    assert "power over speed" in text(from_power=True)
     assert "speed is near zero" in text(crept=True)

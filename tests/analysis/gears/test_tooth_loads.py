@@ -112,6 +112,11 @@ def test_after_a_gap_a_knock_is_found_again_unless_the_angle_is_absolute(absolut
     assert len(counter.result().members[0][0].rows) == 7 * 25
 
 
+def test_a_knock_in_the_first_step_after_a_gap_is_found_again_too():
+    after = through([215.5, 216.05, 240.4, 240.5, 240.6, 270], [3, 1, 1, 3, 1, 1])
+    assert knocked(loads_of(knocks(4, 6), after)) == {6: 6}
+
+
 def test_the_first_sample_after_a_gap_counts():
     loads = loads_of(through([0.5, 0.6], [0, 1]), through([3.5, 3.6], [4, 2]))
     assert loads.members[0][0].rows.tolist() == [[0, 1, 0, 1], [3, 4, 0, 1]]
@@ -135,6 +140,12 @@ def crept(rpm, top_rpm=None, swing=1.0, motion="speed", **keys):
 def test_under_1_rpm_or_a_500th_of_the_nominal_speed_one_tooth_takes_the_swings(nominal, top, rest):
     assert crept(0.99 * rest, top, nominal_speed=nominal) == (True, True)
     assert crept(-1.01 * rest, top, nominal_speed=nominal) == (False, False)
+
+
+def test_the_top_speed_is_remembered_across_a_gap():
+    before = through([0.1, 0.2, 0.3], 2, [10, 10, 3000])
+    after = through([0.5, 1.5, 2.4, 2.5, 2.6], [2, 2, 2, 1, 2], [50, 50, 5, 5, 5])
+    assert loads_of(before, after, through([4.5, 4.6], 1), motion="speed").crept
 
 
 def test_a_measured_angle_creeps_only_at_rest():
@@ -173,7 +184,7 @@ def test_without_turning_there_is_no_dynamic_load():
     assert (loads.noise, loads.unseen_seconds, loads.crept) == (0, 0, False)
 
 
-@pytest.mark.parametrize("scale", [1 / 64, 1, 64])
+@pytest.mark.parametrize("scale", [1 / 128, 1, 128])
 @pytest.mark.parametrize(("light", "seconds"), [(3.5, 2), (3.6, 5.6)])
 def test_the_damaging_time_is_that_of_the_highest_loads_with_nine_tenths_of_the_damage(
     scale, light, seconds
@@ -185,6 +196,10 @@ def test_the_damaging_time_is_that_of_the_highest_loads_with_nine_tenths_of_the_
 @pytest.mark.parametrize(("high", "seconds"), [(1.044, 20), (1.045, 19), (1000, 19)])
 def test_loads_within_a_sixteenth_of_an_octave_are_equally_high(high, seconds):
     assert loads_of(stepped((1, 1.001, 1), (19, high, 1))).damaging_seconds == seconds
+
+
+def test_even_the_slightest_load_has_its_damaging_time():
+    assert loads_of(stepped((5, 0.001, 6))).damaging_seconds == 5
 
 
 def test_only_a_larger_k_v_raises_the_loads():

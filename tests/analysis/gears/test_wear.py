@@ -126,9 +126,14 @@ def test_a_start_is_judged_by_the_nominal_speed(nominal, starts):
     assert worn(drive, nominal_speed=nominal).impacts["starts"] == starts
 
 
+def test_without_a_nominal_speed_a_stop_is_judged_by_the_top_speed():
+    assert worn(stepped((1, 1, 600), (1, 1, 10))).impacts["stops"] == 1
+
+
 @pytest.mark.parametrize(("steps", "stride"), [(512, 1), (513, 2), (1500, 4)])
-@pytest.mark.parametrize("cuts", [(), (3, 301, 510)])
-def test_the_history_has_up_to_512_evenly_spaced_points(steps, stride, cuts):
+@pytest.mark.parametrize("cut", [False, True])
+def test_the_history_has_up_to_512_evenly_spaced_points(steps, stride, cut):
+    cuts = (3, 301, steps - 3) * cut
     history = worn(*pieces(through(25 * np.arange(steps + 1), 2), *cuts)).history
     time = np.arange(1, steps + 1, stride)
     assert history == pytest.approx(np.array([time, 2e-6 * time, 4e-6 * time]))
@@ -167,6 +172,14 @@ def test_a_tooth_that_wears_a_quarter_faster_than_the_mean_is_named():
     assert uneven(12, 6, 75, teeth=[25, "rack"]) == [pinion]
     assert len(uneven(12, 1.27)) == 2  # 1.256 times the mean
     assert uneven(12, 1.26) == []
+
+
+def test_a_tooth_that_only_meshes_more_often_is_not_named():
+    assert worn(through([*range(301), *[300.9, 300] * 20], 1)).warnings == ()
+
+
+def test_no_wear_is_kept_for_the_teeth_of_a_rack():
+    assert len(analyzer(teeth=[25, "rack"]).save()) < len(analyzer().save())
 
 
 def test_a_worst_tooth_is_named_only_after_ten_revolutions_of_the_pinion():
