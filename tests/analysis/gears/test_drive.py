@@ -126,3 +126,15 @@ def test_a_fifth_of_the_error_of_a_torque_from_power_counts_as_its_noise():
     [piece], cutter = cut(rows_of(np.full(20, 550.0), 11.0, 1.0), from_power=True)
     assert piece.torque == approx(50)
     assert cutter.noise == approx(50 * 1 / (11 - 1) / 5)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("lowest", "held"), [(89.5, 0.25), (90, 0)])
+def test_the_longest_hold_is_kept_of_a_load_that_moves_by_over_a_tenth(lowest, held, sign):
+    levels = sign * np.linspace(lowest, 100, 7)
+    _, cutter = cut(rows_of([*np.repeat(levels, 4), NAN, *np.repeat(levels, 3)]))
+    assert cutter.held == held
+
+
+def test_a_load_that_switches_once_is_not_held():
+    assert cut(rows_of(np.repeat([1.0, 5], 10)))[1].held == 0

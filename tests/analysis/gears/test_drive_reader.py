@@ -157,7 +157,7 @@ def test_a_long_blank_of_the_load_parts_it_and_is_told():
 
 @pytest.mark.parametrize(("role", "unit"), [("speed", "rad/s"), ("angle", "rad")])
 def test_impossible_speeds_are_told(role, unit):
-    reader = reader_of(TORQUE, channel(role, unit))
+    reader = reader_of(TORQUE, channel(role, unit), nominal_speed="10 rpm")
     read(reader, block(torque=1, **{role: 1e9 * np.eye(32)[-1]}))
     assert list(reader.doubts(1)) == ["1 samples show an impossible speed; check its unit"]
 
@@ -171,3 +171,36 @@ def test_what_a_power_leaves_open_at_rest_is_told(power, speed, words):
     read(reader, block(power=power, speed=speed))
     for word, doubt in zip(words, reader.doubts(1), strict=True):
         assert word in doubt
+
+
+def test_a_speed_that_drops_out_is_told():
+    reader = reader_of(TORQUE, SPEED)
+    read(reader, block(torque=1, speed=np.repeat([2, 0, 2], [14, 4, 14])))
+    [doubt] = reader.doubts(1)
+    assert "for 0.25 s in all" in doubt
+
+
+@pytest.mark.parametrize(("held", "told"), [(0.02, False), (0.021, True)])
+def test_a_load_that_is_held_for_over_20_ms_is_told(held, told):
+    reader = reader_of(TORQUE, SPEED)
+    reader.cutter.held = held
+    assert ["only every 0.021 s" in doubt for doubt in reader.doubts(1)] == [True] * told
+
+
+@pytest.mark.parametrize(
+    ("gear", "top", "told"),
+    [
+        ({"speed_ratio": 6.249}, 6, ["3000 rpm"]),
+        ({"speed_ratio": 6.251}, 6, []),
+        ({"nominal_speed": "401 rpm"}, 6, ["480 rpm"]),
+        ({"nominal_speed": f"{16 * math.pi / 1.2} rad/s"}, 6, []),
+        ({}, 7, []),
+    ],
+)
+def test_an_angle_within_a_turn_must_show_a_fifth_over_the_nominal_speed_or_3000_rpm(
+    gear, top, told
+):
+    reader = reader_of(TORQUE, channel("angle", "rad"), **gear)
+    read(reader, block(torque=1, angle=np.linspace(0, top, 32)))
+    for words, doubt in zip(told, reader.doubts(1), strict=True):
+        assert f"at most {words}" in doubt

@@ -38,6 +38,7 @@ def test_frames_stay_bounded_where_the_clock_stands():
 
 def test_a_frame_is_handed_on_once_a_sample_lies_beyond_its_margin():
     frames, time = Frames(1, 512), np.arange(83.0)[None] / 16
+    assert frames.feed(time[:, :0]) == []
     assert frames.feed(time[:, :81]) == []
     assert len(frames.feed(time[:, 81:82])) == 1
 

@@ -8,7 +8,6 @@ from rigbench.analysis.gears.motion import Motion
 
 NAN = math.nan
 FASTEST = 500_000 * math.tau / 60
-WHITE = 64 / math.sqrt(924) / 0.6745  # the deviation that a signal of +1, -1, +1, ... stands for
 
 
 def run(motion, time, values):
@@ -45,9 +44,9 @@ def test_frames_join_without_a_seam(measured):
 
 
 def test_a_sudden_change_leaves_half_of_it_open_between_the_samples():
-    speed, error, _ = inner([9, 9, 9, 3, 3, 3], 4)
-    assert speed == approx([9, 9, 9, 3, 3, 3])
-    assert error == approx([0, 0, 3, 3, 0, 0])
+    _, speed, error, _ = run(Motion("speed", 1.0, 1), range(5), [9, 9, 3, 3, 3])[:, :-1]
+    assert speed == approx([9, 9, 9, 3, 3, 3, 3])
+    assert error == approx([0, 0, 3, 3, 0, 0, 0])
 
 
 def test_a_time_that_repeats_takes_its_last_value():
@@ -126,88 +125,3 @@ def test_a_blank_is_given_up_after_twenty_seconds_and_twenty_samples(rate, patie
 
 def test_a_sensor_that_is_blank_from_the_start_keeps_no_load_waiting():
     assert breaks(Motion("speed", 1.0, 16).feed(np.arange(4.0), np.full(4, NAN))) == approx([-17])
-
-
-def zigzag(deviation, count):
-    return deviation / WHITE * (-1.0) ** np.arange(count)
-
-
-@pytest.mark.parametrize(("level", "half"), [(1000, 8), (1021, 4)])
-def test_a_noisy_speed_is_smoothed_until_it_is_good_to_two_in_a_thousand(level, half):
-    speed, error, _ = inner(level + zigzag(1.0, 30), 8)
-    assert speed == approx(level)
-    assert error == approx(5 * math.sqrt(2 / (3 * half)))
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize(("deviation", "play"), [(0.01, 0.05 / math.sqrt(8)), (0.1, 0.02)])
-def test_a_speed_within_its_error_is_rest_but_its_angle_lags_only_by_the_play(
-    deviation, play, sign
-):
-    time, drift = np.arange(80) / 8, deviation / 2
-    speed, _, angle = inner(sign * drift + zigzag(deviation, 80), 8)
-    assert not speed.any()
-    assert angle == approx(sign * np.maximum(drift * time - play, 0))
-
-
-def test_the_lag_is_forgotten_at_a_gap():
-    motion, time = Motion("speed", 1.0, 8), np.arange(33) / 8
-    for start in (0, 100):
-        rows = run(motion, start + time, 0.05 + zigzag(0.1, 33))
-    assert rows[3, -3] == approx(2 * (0.05 * 4 - 0.02))
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-def test_the_angle_does_not_catch_up_when_the_noise_ends(sign):
-    values = np.append(0.05 + zigzag(0.1, 34), np.zeros(100))
-    angle = inner(sign * values, 8)[2]
-    assert angle[-1] == approx(sign * (np.trapezoid(values, dx=1 / 8) - 0.02))
-
-
-def test_an_encoder_that_dithers_stands():
-    speed, _, angle = inner(1 + 0.01 * (np.arange(100) % 20 == 10), 64, "angle")
-    assert not speed.any()
-    assert not angle.any()
-
-
-def test_counts_over_uneven_steps_give_a_steady_speed():
-    time = np.cumsum(np.random.default_rng(4).uniform(0.005, 0.015, 300))
-    angle = np.floor(time / 0.004) * 0.004
-    rows = run(Motion("speed", 1.0, 100), time, np.append(1, np.diff(angle) / np.diff(time)))
-    assert rows[1, :-1] == approx(1, rel=0.02)
-    assert rows[3, 1:-2] == approx(time - time[0], abs=0.01)
-
-
-def test_a_lone_count_is_rest_once_earlier_frames_have_shown_the_counts():
-    values = np.append(np.tile([0.5, 0, 0, 0], 40), np.zeros(640))
-    values[700] = 0.5
-    assert not inner(values, 64)[0, 600:].any()
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize(
-    ("swings", "standing"),
-    [
-        ([4.9, -4, 3, -4, 2], [1, 1, 1, 1, 1]),
-        ([4.9, -4, 3, -4], [0, 0, 0, 0]),
-        ([5.1, -4, 3, -50, 2], [0, 1, 1, 0, 1]),
-    ],
-)
-def test_turning_to_and_fro_by_under_five_milliradians_is_rest(swings, standing, sign):
-    values, standing = sign * np.repeat(swings, 32) / 2000, np.repeat(standing, 32) == 1
-    speed, error, angle = inner(values, 16, nominal_rate=16)
-    assert speed == approx(np.where(standing, 0, values))
-    assert error[16::32] == approx(standing[16::32] * np.abs(values * standing).max())
-    assert angle.any() == (not standing.all())
-
-
-@pytest.mark.parametrize(
-    ("count", "turns", "known"), [(100, 1.01, True), (99, 1.01, False), (100, 0.99, False)]
-)
-def test_an_encoders_error_is_the_least_seen_in_100_samples_and_a_turn(count, turns, known):
-    motion, time = Motion("angle", 1.0, 1), np.arange(count)
-    assert motion.least_error == math.inf
-    for start, deviation in ((0, 1e-4), (1000, 1e-3)):
-        angle = np.linspace(0, turns * math.tau, count) + zigzag(deviation, count)
-        run(motion, start + time, 20 + angle)
-    assert motion.least_error == approx(5e-4 if known else math.inf)

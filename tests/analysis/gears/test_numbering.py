@@ -10,6 +10,9 @@ from rigbench.analysis.gears.root_cycles import HIGH, LOADED, PITCH
 TEETH = 16
 FREE = 1.0  # a drift that allows any shift
 FLAT = np.ones(TEETH)
+# Two shapes with neither a mean nor a trend, nor a tooth in common.
+RIDGE = np.array([0, 0, 0, 0, 0, 0, -1, 1, 1, -1, 0, 0, 0, 0, 0, 0])
+OTHER = np.array([0, 1, -1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, -1, 1, 0])
 
 
 def blow(tooth, height=1.0):
@@ -44,7 +47,7 @@ def test_cycles_wait_for_their_revolution_to_end_and_are_charged_to_their_own_to
 
 def test_the_swings_of_a_gear_that_stands_do_not_wait_for_ever():
     numbers, swings = ToothNumbers(TEETH, FREE), np.tile([3.0, 3, 0, 2, 1], (2**14, 1))
-    assert len(numbers.feed(swings)) == 0
+    assert len(numbers.feed(np.vstack([cycles([FLAT], first=3 - TEETH), swings]))) == TEETH
     assert len(numbers.feed(swings[:1])) == 2**14
 
 
@@ -64,20 +67,20 @@ def test_a_measured_angle_is_not_shifted():
 
 
 @pytest.mark.parametrize("way", [1, -1])
-@pytest.mark.parametrize(("turns", "last"), [(3, 1), (4, 2)])
-def test_a_further_shift_waits_until_the_drift_has_made_up_a_tooth(turns, last, way):
-    teeth = [8, 8, *[8 - way] * (turns - 1), 8 - 2 * way]
-    assert shifts([blow(tooth) for tooth in teeth], drift=0.25 / TEETH)[-1] == way * last
+@pytest.mark.parametrize(("drift", "last"), [(0.24, 1), (0.25, 2)])
+def test_a_second_shift_waits_until_the_drift_has_made_up_a_tooth(drift, last, way):
+    turns = [blow(8 - way * by) for by in (0, 0, 1, 1, 2)]
+    assert shifts(turns, drift=drift / TEETH)[-1] == way * last
 
 
-@pytest.mark.parametrize(("drift", "last"), [(0.95, 0), (1, -2)])
-def test_steady_running_saves_up_no_more_than_one_tooth(drift, last):
-    assert shifts([blow(5)] * 6 + [blow(7)], drift=drift / TEETH)[-1] == last
+@pytest.mark.parametrize(("drift", "last"), [(0.95, 0), (1, -3)])
+def test_steady_running_saves_up_no_more_than_two_teeth(drift, last):
+    assert shifts([blow(5)] * 6 + [blow(8)], drift=drift / TEETH)[-1] == last
 
 
-@pytest.mark.parametrize(("error", "followed"), [(0.0049, True), (0.0054, False)])
+@pytest.mark.parametrize(("error", "followed"), [(0.005, True), (0.0065, False)])
 def test_a_speed_may_be_off_by_half_a_percent(error, followed):
-    teeth, turns = 100, np.arange(40)
+    teeth, turns = 100, np.arange(60)
     places = 30 + np.floor(error * teeth * turns)
     rows = cycles([1.0 + (np.arange(teeth) == place) for place in places])
     found = ToothNumbers(teeth, MAX_DRIFT).feed(rows)
@@ -93,18 +96,25 @@ def test_a_pattern_is_found_again_after_a_gap_that_loses_the_angle(lost, tooth, 
     assert shifts_in(np.vstack([rows, numbers.interrupt()])) == [shift] * 3
 
 
-@pytest.mark.parametrize(("height", "last"), [(0.034, -1), (0.032, 0), (-0.033, -1), (-0.031, 0)])
+@pytest.mark.parametrize(("height", "last"), [(0.034, -1), (0.0325, 0), (-0.033, -1), (-0.031, 0)])
 def test_a_pattern_must_stand_out_by_three_percent_of_the_peak(height, last):
     # A lone peak stands 15/16 of its height over the mean.
-    assert shifts([50 * blow(tooth, height) for tooth in (7, 7, 8)])[-1] == last
+    assert shifts([0.5 * blow(tooth, height) for tooth in (7, 7, 8)])[-1] == last
 
 
-@pytest.mark.parametrize("first", [0, 5, 43])
+@pytest.mark.parametrize("first", [0, 43])
 @pytest.mark.parametrize("way", [1, -1])
-def test_a_rising_load_is_no_pattern_and_hides_none(way, first):
-    turns = [blow(tooth, 3) for tooth in (7, 7, 9, 10)]
-    rising = np.array(turns) + np.arange(4 * TEETH).reshape(4, -1) * [[1], [1], [0.3], [1]]
-    assert shifts(rising, first=first, way=way) == [0, 0, -2 * way, -3 * way]
+@pytest.mark.parametrize(
+    ("at_seam", "in_mean", "rise"), [(2, 3, 2), (3, 2, 2), (-2, -3, -2), (2, -3, 0)]
+)
+def test_a_rise_that_both_the_seam_and_the_mean_show_is_no_part_of_a_pattern(
+    at_seam, in_mean, rise, way, first
+):
+    rising = 9 + blow(11) + in_mean + rise * (np.arange(TEETH) - 7.5) / TEETH
+    turns = [9 + blow(5), 9 + blow(5), 9 + blow(6), rising, [rising[0] + at_seam]]
+    numbers = ToothNumbers(TEETH, 0.1 / TEETH)
+    numbers.feed(cycles(turns, first, way))
+    assert numbers.pattern == approx(blow(first + way * (11 - 1)) - blow(0).mean())
 
 
 def test_only_the_highest_engagement_of_a_tooth_makes_the_pattern():
@@ -116,11 +126,8 @@ def test_only_the_highest_engagement_of_a_tooth_makes_the_pattern():
 
 @pytest.mark.parametrize(("alike", "last"), [(0.61, -1), (0.59, 0)])
 def test_patterns_are_the_same_if_they_correlate_by_six_tenths(alike, last):
-    # Both shapes are even about the middle and sum to zero, so they have no trend.
-    own, other = np.zeros((2, TEETH))
-    own[6:10], other[[1, 2, -3, -2]] = (-1, 1, 1, -1), (1, -1, -1, 1)
-    mixed = alike * own + math.sqrt(1 - alike**2) * other
-    turns = [9 + 3 * own, 9 + 3 * own, 9 + 2 * np.roll(mixed, 1)]
+    mixed = alike * RIDGE + math.sqrt(1 - alike**2) * OTHER
+    turns = [9 + 3 * RIDGE, 9 + 3 * RIDGE, 9 + 2 * np.roll(mixed, 1)]
     assert shifts(turns, drift=0.1 / TEETH)[-1] == last
 
 
@@ -132,6 +139,32 @@ def test_a_pattern_that_came_back_twice_outlasts_running_with_a_tenth_of_its_squ
 ):
     turns = [*[blow(4, 2)] * repeats, blow(11, 2 * height), blow(5, 2)]
     assert shifts(turns, drift=0.1 / TEETH)[-1] == last
+
+
+def test_running_with_just_a_tenth_of_the_square_replaces_a_pattern():
+    heavy = 9 + 3 * RIDGE + OTHER
+    assert shifts([*[heavy] * 3, 9 + OTHER, np.roll(heavy, 1)], drift=0.1 / TEETH)[-1] == 0
+
+
+def test_a_pattern_of_just_three_percent_is_too_slight():
+    assert shifts([97 + 3 * np.roll(RIDGE, by) for by in (0, 0, 1)])[-1] == 0
+
+
+def test_a_pattern_that_is_found_again_the_short_way_round_may_drift_on():
+    numbers = ToothNumbers(TEETH, 0.25 / TEETH)
+    numbers.feed(cycles([blow(4), blow(4), [1]]))
+    numbers.interrupt(angle_lost=True)
+    assert shifts_in(numbers.feed(cycles([blow(5), blow(6), FLAT]))) == [-1, -2]
+
+
+def test_a_broad_pattern_is_followed_although_a_shift_gains_little():
+    hump = 2 + np.cos(math.tau * np.arange(TEETH) / TEETH)
+    assert shifts([hump, hump, np.roll(hump, 1)], drift=0.1 / TEETH) == [0, 0, -1]
+
+
+def test_a_load_on_every_other_tooth_is_kept_there():
+    ripple = 0.1 * (-1) ** np.arange(TEETH)
+    assert np.abs(shifts([1 + ripple, 1 + ripple, 1 - ripple], drift=0.1 / TEETH))[-1] == 1
 
 
 def test_of_two_equal_fits_the_numbers_stay():

@@ -73,15 +73,25 @@ def test_a_noisy_angle_is_off_by_five_deviations():
 
 
 @pytest.mark.parametrize("level", [10, 0, -10])
-@pytest.mark.parametrize("jump", [2, -2])
+@pytest.mark.parametrize("jump", [0.5, -0.5])
 @pytest.mark.parametrize(("samples", "seconds"), [(2, 0.02), (27, 0.05)])
 def test_a_count_is_the_flicker_of_a_speed_times_its_shorter_stay(samples, seconds, jump, level):
-    found = of_speed(flickering(6, jump, samples, level))
-    assert found == approx((0, 2 * seconds, 2))
+    found = of_speed(flickering(6, jump, samples, level)[9:])
+    assert found == approx((0, 0.5 * seconds, 0.5))
+
+
+def test_a_stay_lasts_from_the_sample_that_leaves_to_the_one_that_is_back():
+    time = np.cumsum(np.tile([0.01, 0.02, 0.04, 0.08], 5))
+    speed = np.cumsum(np.tile([0.0, 2, -2, 9], 5))
+    assert noise_of_speed(time, speed, NONE) == approx((0, 2 * 0.04, 2))
+
+
+def test_a_few_changes_far_under_the_usual_step_are_no_counts():
+    assert of_speed(np.cumsum([10, *(0.1 * zigzag(5)), *[2] * 60])).step == math.inf
 
 
 def test_a_stay_of_over_a_tenth_of_a_second_is_a_change_of_speed():
-    assert of_speed(flickering(4), rate=20.1).step == 2
+    assert noise_of_speed(np.arange(-3, 3) / 10, zigzag(6), NONE).step == 2
     assert of_speed(flickering(4), rate=19.9) == NONE
 
 
@@ -120,10 +130,10 @@ def test_noise_beside_counts_is_what_means_of_16_keep_if_over_half_a_step(deviat
     assert of_speed(speed) == approx((found, 0.02, 2))
 
 
-@pytest.mark.parametrize(("change", "kept"), [(4, True), (-2.09, True), (1.895, False)])
+@pytest.mark.parametrize(("change", "kept"), [(4, True), (-2.09, True), (0.1, False)])
 def test_counts_are_remembered_while_the_speed_changes_by_whole_steps(change, kept):
     before = Noise(0.1, 0.02, 2.0)
-    found = of_speed(np.array([10, 10, 10 + change]), before=before)
+    found = of_speed(np.array([0, 0, change]), before=before)
     assert found == (before if kept else NONE)
 
 
@@ -131,31 +141,32 @@ def test_white_noise_is_found_afresh_in_each_stretch():
     assert of_speed(10 + zigzag(20), 1, Noise(9.0)) == approx((WHITE, 0, math.inf))
 
 
-def counted(counts, steps=(0.010, 0.013, 0.011)):
+def counted(counts, steps=(1 / 64, 1 / 128, 1 / 32)):
     steps = np.resize(steps, len(counts))
-    speed = np.append(7.0, 0.003 * np.array(counts) / steps)
+    speed = np.append(7.0, np.array(counts) / 256 / steps)
     return counted_angle(np.append(0, np.cumsum(steps)), speed)
 
 
 def test_whole_counts_over_uneven_steps_give_the_angle():
     counts = [5, 6, 5, 5, 6, 5, 6, 6, 5, 5]
-    assert counted(counts) == approx(0.003 * np.cumsum([0, *counts]))
+    assert counted(counts) == approx(np.cumsum([0, *counts]) / 256)
 
 
 def test_steps_are_uneven_if_they_differ_by_a_hundredth_of_the_shortest():
-    assert counted([5, 6] * 5, (0.01, 0.0101005)) is not None
+    assert counted([5, 6] * 5, (100 / 4096, 101 / 4096)) is not None
     assert counted([5, 6] * 5, (0.01, 0.010099)) is None
 
 
 def test_no_counts_are_seen_at_rest_or_in_a_slow_change():
     assert counted_angle(np.array([0, 1, 3.0]), np.zeros(3)) is None
     assert counted([5, 6] * 5, (0.104, 0.106)) is None
-    assert counted([5, 6] * 5, (0.094, 0.096)) is not None
+    time = np.array([-1, -0.3, -0.2, -0.1, 0, 0.1, 0.2])
+    assert counted_angle(time, np.append(0, [1, 2, 1, 2, 1, 2] / np.diff(time))) is not None
 
 
 @pytest.mark.parametrize(
     ("last", "whole"),
-    [([8.5, 20.5], True), ([8.5, 20.5, 30.009], True), ([8.5, 20.5, 29.9895], False)],
+    [([8.5, 20.5], True), ([8.5, 20.5, 30.009], True), ([8.5, 20.5, 0.01], False)],
 )
 def test_nine_in_ten_steps_must_be_whole_counts_within_a_hundredth(last, whole):
     assert (counted([*np.resize([5, 6], 20 - len(last)), *last]) is not None) == whole

@@ -109,3 +109,15 @@ def test_the_window_stops_short_of_a_change_where_a_low_rate_counts_as_rest(sign
 def test_a_ramp_is_not_bent_and_its_ends_take_the_nearest_whole_window():
     found, _ = smoothed(TIME, TIME, TIME**2 / 2, Noise(10.0), 0.0, 1.0)
     assert found == approx(TIME.clip(TIME[16], TIME[-17]))
+
+
+@pytest.mark.parametrize(("reading", "found"), [(2, (0, 1)), (4, (0, 4)), (5, (5, 2))])
+def test_a_reading_of_whole_steps_agrees_with_rest_up_to_two_and_stands_from_five(reading, found):
+    rate = np.zeros(200)
+    rate[100] = reading
+    assert smoothed(TIME, rate, 0 * TIME, Noise(0.0, 5.0, 1.0), 0.0, 1.0)[:, 100] == approx(found)
+
+
+def test_no_digits_are_lost_late_in_a_long_log():
+    found, _ = smoothed(TIME + 2**30, 0 * TIME, 2**40 + TIME / 256, Noise(1.0), 0.0, 1.0)
+    assert found == approx(1 / 256)

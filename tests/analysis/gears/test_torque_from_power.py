@@ -38,14 +38,16 @@ def test_clean_signals_give_the_quotient_however_large():
     assert (error, finder.standing, finder.uncertain, finder.rest_power) == (0, 0, 0, 0)
 
 
-def test_a_lone_sample_gives_its_quotient():
-    assert fed(frame([10], 2))[0] == approx([5])
+@pytest.mark.parametrize("count", [1, 20])
+def test_samples_that_take_no_time_give_their_quotients(count):
+    power = 10 + (-1.0) ** np.arange(count)
+    assert fed(frame(power, 2, rate=math.inf))[0] == approx(power / 2)
 
 
 @either_way
 @pytest.mark.parametrize(
     ("quotient", "share", "used"),
-    [(90, 0.149, True), (90, 0.151, False), (1, 1.49, True), (1, 1.51, False)],
+    [(90, 0.149, True), (90, 0.151, False), (1.5, 1, True), (1, 1.51, False)],
 )
 def test_a_quotient_within_15_percent_of_itself_or_a_tenth_of_nominal_is_used(
     quotient, share, used, flank, way
@@ -58,7 +60,7 @@ def test_a_quotient_within_15_percent_of_itself_or_a_tenth_of_nominal_is_used(
 
 @either_way
 @pytest.mark.parametrize(
-    ("share", "samples", "found"), [(0.49, 9, 80), (0.49, 8, 100), (0.51, 9, 100)]
+    ("share", "samples", "found"), [(0.5, 9, 80), (0.5, 8, 100), (0.51, 9, 100)]
 )
 def test_a_quotient_within_half_for_20_ms_is_used_but_counts_as_uncertain(
     share, samples, found, flank, way
@@ -77,6 +79,7 @@ def test_a_quotient_within_half_for_20_ms_is_used_but_counts_as_uncertain(
         pytest.param(60, 70, 70, id="the larger after"),
         pytest.param(70, 60, 70, id="the larger before"),
         pytest.param(5, 10, 50 - 30, id="raised into the interval"),
+        pytest.param(-50, 5, 50 - 30, id="as large on the other flank is not lowered"),
         pytest.param(500, 10, 50 + 3 * 30, id="lowered only into three times the interval"),
     ],
 )
@@ -85,6 +88,10 @@ def test_a_wide_interval_takes_the_larger_neighbour_as_far_as_it_allows(
 ):
     torque, _, _ = fed(unsure(flank * np.array([before, 50, after]), [0, 0.6, 0], way))
     assert torque == approx(flank * np.array([before, found, after]))
+
+
+def test_a_rest_between_equal_torques_on_both_flanks_keeps_the_one_before():
+    assert fed(frame([100, 0, -100], [2, 0, 2]))[0] == approx([50, 50, -50])
 
 
 def test_the_torque_is_carried_from_the_last_frame_and_from_the_margin_ahead():
@@ -97,9 +104,10 @@ def test_the_torque_is_carried_from_the_last_frame_and_from_the_margin_ahead():
 
 
 @pytest.mark.parametrize("flank", [1, -1])
-def test_the_error_that_is_told_is_that_of_the_largest_quotient_in_use(flank):
-    quotients, shares = flank * np.array([900, 20, 80, 500, 40]), [0.1, 0.1, 0.05, 0.9, 0.12]
-    assert fed(unsure(quotients, shares, core=slice(1, 5)))[1] == approx(80 * 0.05)
+def test_the_error_that_is_told_is_the_median_within_a_tenth_of_the_top_quotient_in_use(flank):
+    quotients = flank * np.array([900, 20, 100, 500, 90, 95, 89])
+    shares = [0.1, 0.1, 1 / 8, 0.9, 1 / 32, 1 / 16, 0]
+    assert fed(unsure(quotients, shares, core=slice(1, 7)))[1] == approx(95 / 16)
     assert fed(unsure([50, 50], 0.9))[1] == 0
 
 
@@ -117,7 +125,7 @@ def test_a_noisy_power_is_smoothed_until_it_is_good_to_a_tenth(level, half):
         (0.74, 15.1, 50, True),
         (0.75, 15.1, 50, False),
         (0.74, 15, 50, False),
-        (0.74, 0, 499, False),
+        (0.74, 0, 500, False),
         (0.74, 0, 501, True),
     ],
 )
@@ -155,16 +163,16 @@ def test_the_power_at_rest_is_told_only_beyond_twice_its_error():
 @pytest.mark.parametrize("way", [1, -1])
 def test_the_power_at_a_reversal_is_read_where_the_speed_passes_zero(way):
     speed = way * np.array([0.7, 0.2, -0.6, -0.9])
-    assert fed(frame(50 * speed + 12, speed))[2].rest_power == approx(12)
+    assert fed(frame([50, 50, 50, 90] * speed + 12, speed))[2].rest_power == approx(12)
 
 
 @either_way
 def test_a_loss_at_rest_is_not_taken_for_torque_in_a_run_up(flank, way):
-    speed = way * np.array([0, 0, 1, 2, 4, 5, 10, 10, 10])
+    speed = way * np.array([0] * 8 + [1, 2, 4, 5] + [10] * 20)
     torque, _, finder = fed(frame(flank * way * (50 * np.abs(speed) + 20), speed), reach=8.0)
     # Under half the top speed, 50 to 50 + 20 / speed is open, and 54 is read at half of it.
-    assert flank * torque == approx([54, 54, 54, 54, 54, 54, 52, 52, 52])
-    assert finder.uncertain == approx(2)
+    assert flank * torque == approx([54] * 12 + [52] * 20)
+    assert finder.uncertain == approx(7 + 1)  # at rest, and at 60 ± 10
 
 
 @pytest.mark.parametrize(("reach", "reached"), [(0.01, 1), (1.0, 2), (1.5, 3)])

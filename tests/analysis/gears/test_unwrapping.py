@@ -38,9 +38,13 @@ def test_a_sensor_that_counts_turns_may_make_many_in_a_step():
     assert fed(np.arange(5) / 8, angle + 10)[0] == approx(angle)
 
 
-@pytest.mark.parametrize(("turns", "absolute"), [(2, False), (2.01, True), (-2.01, True)])
-def test_a_reading_beyond_two_turns_shows_for_good_that_turns_are_counted(turns, absolute):
-    assert fed(range(4), [0, turns * TAU, 1, 0], size=2)[1].absolute is absolute
+@pytest.mark.parametrize("size", [1, 2, 100])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_reading_beyond_a_turn_shows_for_good_that_turns_are_counted(sign, size):
+    readings = sign * np.array([6, 7, 5, 0.5])
+    found, unwrapper = fed(range(4), readings, size=size)
+    assert found == approx(readings - readings[0])
+    assert unwrapper.absolute
 
 
 @pytest.mark.parametrize("size", [1, 3, 100])
@@ -92,10 +96,14 @@ def test_no_pinion_is_faster_than_500_000_rpm(speed, too_fast):
         ([1, 2, -100, 4, 5], [1, 2, 3, 4, 5]),
         ([-100, 2, 3], [2, 2, 3]),
         ([1, 2, -100], [1, 2, 2]),
-        ([0.1, 0.1, -4.2, 0.1], [0.1, 0.1, 0.1, 0.1]),
-        ([0.1, 0.1, -4.1, 0.1], None),
+        ([1, 0, -100, 0, 3], [1, 0, 2, 0, 3]),
+        ([1, -4.2, 0.2], [1, 0.6, 0.2]),
+        ([1, -4.1, 0.2], None),
+        ([0.2, -4.1, 1], None),
         ([1, 2, 100, 4, 5], None),
-        ([0, 0, -100, 0], None),
+        ([1, 0.001, 100, -0.001, -1], None),
+        ([-1, -0.001, 100, 0.001, 1], None),
+        ([1, 0, -100, 0], None),
     ],
 )
 def test_a_reset_is_a_far_jump_against_its_neighbours_and_takes_their_mean(steps, mended, sign):
@@ -103,6 +111,6 @@ def test_a_reset_is_a_far_jump_against_its_neighbours_and_takes_their_mean(steps
     assert without_resets(angle) == approx(sign * np.cumsum([7.0, *(mended or steps)]))
 
 
-def test_a_jump_back_by_just_half_a_turn_and_ten_steps_is_no_reset():
-    angle = np.array([-0.25, 0, -(math.pi + 2.5)])
+def test_a_jump_back_by_just_half_a_turn_more_than_a_step_is_no_reset():
+    angle = np.array([-0.5, -0.25, 0, -(math.pi + 0.25)])
     assert without_resets(angle) == approx(angle)
