@@ -174,7 +174,7 @@ def test_reversed_bending_is_not_named_for_a_life_of_over_a_million_hours(millio
 )
 def test_at_a_crawl_the_swings_of_all_teeth_may_be_one_tooth_s(engagements, swings, named):
     """It is said if swings do half of the damage, and together would double it."""
-    rows = [[1, 0, engagements], [1.5, 0.5, 100], [1.5, 0.5, 1, 0, 1]]
+    rows = [[1, 0, engagements], [1.5, 0.5, 100], [1.5, 0.5, 90, 0, 1]]
     root = place(*rows, *([1.5, 0.5, swings / 9, 0, 0, tooth] for tooth in range(1, 10)), teeth=10)
     text = said(root, logs=[log(from_speed=True)])
     assert text.endswith(f"offset, the wheel root lasts{hours(100 + swings)}.") == named
