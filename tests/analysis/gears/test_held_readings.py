@@ -25,6 +25,7 @@ def interval(stays, levels=None, before=0.0):
         pytest.param([3, 8, 16, 5], 12, 0, id="not as before"),
         pytest.param([3, 40, 88, 5], 40, 40, id="off by a tenth"),
         pytest.param([3, 40, 177, 5], 40, 0, id="off by more"),
+        pytest.param([3, 40, 30, 5], 40, 0, id="too soon"),
         pytest.param([3, 3, 5, 5], 4, 4, id="off by a sample"),
         pytest.param([3, 4, 5, 5], 3.95, 0, id="off by more than a sample"),
         pytest.param([2, 3, 3, 3, 1], 0, 3, id="a change in three samples"),
@@ -57,8 +58,8 @@ def test_a_meter_moves_by_little_or_six_times_one_way_unlike_a_machine_that_swit
 
 
 def test_a_line_leads_to_each_update_from_the_one_before():
-    values = np.repeat([0.0, 8, 4, 10], [6, 8, 3, 2])
-    expected = np.interp(range(19), [2, 6, 10, 14, 17], [0, 8, 8, 4, 10])
+    values = np.repeat([0.0, 8, 4, 10, 7], [6, 8, 3, 1, 1])
+    expected = np.interp(range(19), [2, 6, 10, 14, 17, 18], [0, 8, 8, 4, 10, 7])
     assert between_updates(np.arange(19.0), values, 4.0) == approx(expected)
     assert between_updates(np.arange(3.0), np.ones(3), 4.0) == approx([1, 1, 1])
 

@@ -127,7 +127,7 @@ def test_an_encoders_error_is_the_least_seen_in_100_samples_and_a_turn(count, tu
     [
         pytest.param([0, 0, *range(1, 9)], 0.25, id="eight steps"),
         pytest.param([*range(8), 8.04], 0.25, id="one a little wider"),
-        pytest.param([*range(8), 8.053], 0, id="one much wider"),
+        pytest.param([0, *range(8), 8.053], 0, id="one much wider"),
         pytest.param([*range(8), 6], 0, id="too few levels"),
     ],
 )
