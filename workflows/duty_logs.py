@@ -7,7 +7,7 @@ from pathlib import Path
 from rigbench.core.errors import InputError
 from rigbench.core.log import Log
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.campaigning.combining import duty_of, in_order, weights
+from rigbench.workflows.campaigning.combining import duty_of, weights
 from rigbench.workflows.campaigning.entry import Entry
 from rigbench.workflows.finding import find_logs, names_many
 from rigbench.workflows.sources import LogSource, open_source
@@ -22,10 +22,10 @@ def open_duty(source: LogSource, rig: Rig) -> DutyLogs:
     paths = [each for each in named if isinstance(each, str | os.PathLike)]
     several = len(paths) > 1 and bool(rig.campaign.duties)
     if len(paths) == len(named) and (several or any(map(names_many, paths))):
-        entries = in_order([Entry(path) for path in find_logs(paths)])
-        for entry in entries:
-            duty_of(entry.log, rig)
-        return {entry.log: open_source(entry.log, rig) for entry in entries}
+        found = find_logs(paths)
+        for path in found:
+            duty_of(path, rig)
+        return {path: open_source(path, rig) for path in found}
     log = open_source(source, rig)
     if rig.campaign.duties:
         log.warn(

@@ -18,7 +18,7 @@ from benchmarks.mutation.survey import survey, survey_plain
 from benchmarks.mutation.trial import Trial
 
 OTHER_SUBJECTS = (
-    "tests/acquisition", "tests/dashboard", "tests/release", "tests/simulators", "tests/stored",
+    "tests/acquisition", "tests/dashboard", "tests/release", "tests/simulators",
     "tests/workflows/recording", "tests/cli/test_demo.py", "*/test_rainflow*", "*/test_sn_*",
     "*/test_agreement.py", "*/test_checking.py", "*/test_cluster.py", "*/test_comparing.py",
     "*/test_conditioning.py", "*/test_exporting.py", "*/test_signals.py", "*/test_sources.py",

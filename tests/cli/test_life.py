@@ -166,3 +166,12 @@ def test_a_shaft_without_a_log_is_not_passed_over_in_silence(running):
     shaft = {"unit": "N*m", "fatigue": {**curve, "slope": 5}}
     result = life(running.changed({"channels.shaft": shaft, "rainflow.gate.shaft": "5 N*m"}))
     assert any("shaft needs a log" in warning for warning in result.warnings)
+
+
+def test_a_unit_that_starts_with_a_digit_holds_for_all_values():
+    assert parse_sweeps(["a=500,1000 1/min"]) == {"a": ["500 1/min", "1000 1/min"]}
+
+
+def test_a_helical_hoist_is_told_the_teeth_that_fit(rig):
+    with pytest.raises(InputError, match="give it 67 teeth"):  # 740 mm x cos(25 deg) / 10 mm
+        life(load_rig(rig("hoist"), {"gear.helix_angle": "25 deg"}))

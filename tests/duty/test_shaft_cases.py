@@ -309,3 +309,11 @@ def test_cycles_that_the_original_miner_rule_leaves_out_get_a_figure(tmp_path):
     assert hours == pytest.approx(hours_at(133, 0.25))
     haibach = 1 / (1 / hours + 0.95**4 / hours_at(114, 4.75))
     assert float(said.split("would be about ")[1].split()[0]) == pytest.approx(haibach, rel=0.03)
+
+
+def test_life_takes_a_campaign_s_logs_in_the_order_of_their_times(tmp_path):
+    torque = np.array([0.0, 100, 900, 800, 50, 0, 1000, 900])
+    rows = pd.DataFrame({"time [s]": np.arange(8) / 10, "torque [N m]": torque})
+    for i, name in enumerate("acbd"):
+        rows[2 * i : 2 * i + 2].to_csv(tmp_path / f"{name}.csv", index=False)
+    assert life(shaft(), tmp_path).lives.miner.span.hours == pytest.approx(peer_hours(torque))

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench import reports
 from rigbench.core import InputError, load_rig
+from rigbench.reports.document import build
 from rigbench.workflows import analyze, campaign, init, life
 from tests.duty.logs import WEAR, rig_for, root_damage, save, table, times
 
@@ -104,7 +104,7 @@ def test_each_part_ranks_the_logs_for_itself(tmp_path, root):
         "share": approx(1 if root else 1 / (1 + ratio), rel=1e-5),
     }
     assert next(iter(result.channels[0].shares)) == str(logs[1])
-    titles = [each.title for each in reports.document.build(result).summary]
+    titles = [each.title for each in build(result).summary]
     assert ("pinion root" if root else "the teeth") in titles[1] and "cycles of torque" in titles[2]
 
 
@@ -137,3 +137,19 @@ def test_a_standing_belt_counts_its_load_cycles(belt):
     running = life(belt.changed({"belt.torque": "40 N*m"})).lives.belt.hours  # 10 passes a second
     assert result.lives.belt.hours == approx(running)
     assert any("100 cycles of up to 40 N m while the belt stands" in w for w in result.warnings)
+
+
+def test_a_belt_alone_counts_the_passes_of_its_log(belt):
+    found = life(belt, steady(2, 20, 1800.0)).to_json()["belt"]
+    assert found["lifts"] == approx(found["hours"] * 1800)
+
+
+def test_a_duty_whose_speed_is_blank_gives_no_total(tmp_path):
+    logs = [
+        save(steady(1, 800, rpm), tmp_path / f"{n}.csv") for n, rpm in (("a", 600.0), ("b", np.nan))
+    ]
+    rig = rig_for(steady(1, 0), 130)
+    assert campaign(logs, rig).gear["revolutions"] == approx(10)
+    assert campaign(logs[1:], rig).gear is None
+    weighted = campaign(logs, rig.changed({"campaign.duties": duties(a=50, b=50)}))
+    assert weighted.gear is None and any('duty "b"' in text for text in weighted.warnings)

@@ -75,10 +75,12 @@ def test_one_log_keeps_the_numbers_of_its_teeth():
 
 
 @pytest.mark.parametrize("campaign", [False, True])
-def test_k_v_is_the_largest_of_any_log(campaign):
-    logs = [(running(800.0, rpm), 1) for rpm in (600.0, 2400.0, 1200.0)]
+def test_k_v_is_the_constant_one_that_does_the_damage_of_all_logs(campaign):
+    rpm, counts = np.array([600.0, 2400.0, 1200.0, 6000.0]), [1, 2, 1, 0]
+    logs = [(running(800.0, each), count) for each, count in zip(rpm, counts, strict=True)]
     duty = duty_of(gear(gear__strength__k_v=None), *logs, campaign=campaign)
-    assert duty.k_v[0] == approx(iso_stress.dynamic_factor(Pair(), 800, 2400), rel=1e-3)
+    each = iso_stress.dynamic_factor(Pair(), np.full(4, 800.0), rpm)
+    assert duty.k_v[0] == approx(np.average(each**6.6, weights=rpm * counts) ** (1 / 6.6), rel=1e-4)
 
 
 def test_a_shaft_lasts_so_many_lifts_of_a_mix():

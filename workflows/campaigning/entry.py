@@ -18,6 +18,7 @@ from rigbench.core.checksum import checksums
 from rigbench.core.errors import RigbenchError
 from rigbench.core.files import new_file
 from rigbench.core.rig.model import Rig
+from rigbench.workflows.analyzing.channel import ChannelResult
 from rigbench.workflows.analyzing.logs import rig_for
 from rigbench.workflows.analyzing.result import Analysis
 from rigbench.workflows.channel_life import channel_life, white_noise
@@ -47,7 +48,7 @@ class Entry:
 
 def entry_of(log: Path, analysis: Analysis) -> Entry:
     """An analysis, cut down to what a campaign needs."""
-    loads = [channel for channel in analysis.channels if channel.is_load] or analysis.channels
+    loads = _loads(analysis)
     pieces = {c.name: c.rainflow.piece for c in loads if c.rainflow and c.rainflow.piece}
     digest = " ".join(checksums(analysis.sources).values())
     alone = {text for life in map(channel_life, loads) if life for text in life.warnings}
@@ -55,12 +56,20 @@ def entry_of(log: Path, analysis: Analysis) -> Entry:
     found = {**analysis.to_json(), "warnings": warnings, "sha256": digest}
     for described, channel in zip(found["channels"], analysis.channels, strict=True):
         described["noise"] = white_noise(channel)
-    entry = Entry(log, found, pieces)
-    if timed := next((channel for channel in loads if channel.seconds), None):
+    return replace(timed_entry(log, analysis), found=found, pieces=pieces)
+
+
+def timed_entry(log: Path, analysis: Analysis) -> Entry:
+    """An entry with only the times of an analysis."""
+    if timed := next((channel for channel in _loads(analysis) if channel.seconds), None):
         zero = _date(analysis)
         span = zero + float(timed.history.time[0]), zero + timed.history.end
-        return replace(entry, seconds=timed.seconds, span=span)
-    return entry
+        return Entry(log, seconds=timed.seconds, span=span)
+    return Entry(log)
+
+
+def _loads(analysis: Analysis) -> Sequence[ChannelResult]:
+    return [channel for channel in analysis.channels if channel.is_load] or analysis.channels
 
 
 def _date(analysis: Analysis) -> float:

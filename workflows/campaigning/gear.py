@@ -49,10 +49,13 @@ def combine_gear(entries: Sequence[Entry], rig: Rig) -> tuple[dict[str, Any], tu
 
     Each flank is summed apart, and each log's worst tooth is taken to be the same one.
     """
+    entries = [entry for entry in entries if entry.found["gear"]["seconds"]]
+    if not entries:
+        raise InputError("no log has both its load and its speed", cure="check them for blanks")
     gears = [entry.found["gear"] for entry in entries]
     if len({(gear["nominal_torque_nm"], gear["slope"]) for gear in gears}) > 1:
         raise InputError("the runs have different gears", cure="give one rig file for all")
-    counts, seconds = weights(entries, rig, [gear["seconds"] or math.ulp(0) for gear in gears])
+    counts, seconds = weights(entries, rig, [gear["seconds"] for gear in gears])
     assert seconds is not None
     times, logs = np.array(counts)[:, None], [str(entry.log) for entry in entries]
 

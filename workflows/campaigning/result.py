@@ -68,7 +68,7 @@ class CampaignResult:
                 )
             }
             | {key: entry.found.get("gear", {}).get(key) for key in _GEAR}
-            | {f"{part.name} share": part.shares[str(entry.log)] for part in self.gear_parts}
+            | {f"{part.name} share": part.shares.get(str(entry.log)) for part in self.gear_parts}
             | {"flags": " ".join(channel["flags"]), "warnings": " ".join(entry.found["warnings"])}
             | {"sha256": entry.found["sha256"]}
             for entry in self.logs

@@ -138,6 +138,6 @@ def _warnings(
         yield f"{len(doubts) - _LISTED} more warnings stand with their logs, in the table and JSON."
     # What the teeth's life rests on matters only in the logs that set that life.
     for part in [part for part in parts if part.name != "wear"][:1]:
-        for entry in (entry for entry in good if part.shares[str(entry.log)] >= _DECISIVE):
+        for entry in (entry for entry in good if part.shares.get(str(entry.log), 0) >= _DECISIVE):
             of_teeth = (text for text in entry.found["warnings"] if text.startswith("Miner: "))
             yield from (f"{entry.log}, if it ran alone: {text}" for text in of_teeth)

@@ -17,6 +17,7 @@ from rigbench.workflows.analyzing.pipeline import Pipeline
 from rigbench.workflows.analyzing.result import Analysis
 from rigbench.workflows.binding import bind
 from rigbench.workflows.campaigning import combining
+from rigbench.workflows.campaigning.entry import timed_entry
 from rigbench.workflows.duty_logs import DutyLogs, repeats
 from rigbench.workflows.lifetime.unmeasured import modelled_log, nominal_log
 
@@ -85,8 +86,17 @@ class Duty:
 
     @property
     def k_v(self) -> tuple[float, str]:
-        """The largest K_V of any stretch, and where it comes from."""
-        return max((loads.k_v, loads.k_v_source) for loads, _ in self.tooth_loads)
+        """The constant K_V that would do the same damage, and where most of that comes from."""
+        slope = self.gears[0][0].slope
+        rows = [
+            (count * sum(flank.equivalent_revolutions for flank in gear.duties), gear.cycles)
+            for gear, count in self.gears
+            if gear.cycles
+        ]
+        damage = sum(static * loads.k_v**slope for static, loads in rows)
+        static, heaviest = max(rows, key=lambda row: row[0])
+        k_v = (damage / sum(each for each, _ in rows)) ** (1 / slope) if static else heaviest.k_v
+        return float(k_v), heaviest.k_v_source
 
     @property
     def flanks(self) -> Flanks:
@@ -117,18 +127,21 @@ def _measured_duty(rig: Rig, logs: DutyLogs, progress: Progress) -> Duty:
         return Duty(logs.name, (_stretch(logs, rig, progress, measured=True),))
     stretches = [_stretch(log, rig, progress, measured=True) for log in logs.values()]
     counts, running = repeats(logs, [stretch.seconds for stretch in stretches], rig)
-    weighted = (
-        replace(
+    weighted = {
+        path: replace(
             stretch,
             count=count,
             kind=combining.duty_of(path, rig),
             warnings=tuple(f"{path.name}: {text}" for text in stretch.warnings),
         )
         for path, stretch, count in zip(logs, stretches, counts, strict=True)
-    )
+    }
     shares = ", ".join(f"{100 * d.share:g} % {name}" for name, d in rig.campaign.duties.items())
     origin = f"a campaign of {len(logs)} logs" + f" as {shares}" * bool(shares)
-    return Duty(origin, tuple(weighted), campaign=True, running=running)
+    entries = combining.in_order([timed_entry(path, s.analysis) for path, s in weighted.items()])
+    return Duty(
+        origin, tuple(weighted[entry.log] for entry in entries), campaign=True, running=running
+    )
 
 
 def _modelled_duty(rig: Rig, progress: Progress) -> Duty:

@@ -38,7 +38,8 @@ class Lives:
         parts = {"crack": self.crack, "miner": self.miner, "wear": self.wear}
         spans = {name: part.span for name, part in parts.items() if part}
         if self.belt:
-            per_hour = self.duty.lifts * 3600 / self.duty.seconds if self.duty else math.nan
+            per_hour = 3600 / self.belt.duty.seconds if self.belt.measured else math.nan
+            per_hour = self.duty.lifts * 3600 / self.duty.seconds if self.duty else per_hour
             spans["belt"] = Span(self.belt.hours, self.belt.hours * per_hour)
         return spans
 

@@ -13,7 +13,7 @@ from rigbench.core.rig.model import Rig
 MAX_CASES = 1000
 _NOMINAL_LOADS = ("gear.nominal_torque", "gear.nominal_power", "gear.unit_load")
 _COMMA = re.compile(r",(?![^\[]*\])")
-_UNIT = re.compile(r"\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*([^\d.\s].*)")
+_UNIT = re.compile(r"\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*([^\d.\s].*|(?<=\s)1/.*)")
 
 Sweep = Mapping[str, Sequence[Any]]
 """Dotted keys, each with its values as the rig file would spell them."""

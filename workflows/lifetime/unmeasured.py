@@ -20,12 +20,13 @@ def modelled_log(rig: Rig) -> tuple[Log, Rig]:
     """The model's log, and the rig with its channels pointing at the model's signals."""
     log = simulate(rig)
     if rig.hoist and rig.gear:
-        _check_pinion(rig.gear.pair.diameters[0], rig.hoist.pinion_diameter, rig.gear.module)
+        _check_pinion(rig.gear.pair.diameters[0], rig.hoist.pinion_diameter, rig.gear.teeth[0])
         return log, _driven_by(rig, log.channels, "mesh_force", "force")
     return log, _with_channels(rig, _present(rig, log.channels))
 
 
-def _check_pinion(diameter: float, in_hoist: float, module: float) -> None:
+def _check_pinion(diameter: float, in_hoist: float, teeth: int) -> None:
+    module = diameter / teeth  # the transverse one
     if abs(diameter - in_hoist) > 0.51 * module:
         cause = f"the pinion is {diameter:.4g} m across here, and {in_hoist:.4g} m in [hoist]"
         cure = f"give it {round(in_hoist / module)} teeth, or change hoist.pinion_diameter"
