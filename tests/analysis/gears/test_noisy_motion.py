@@ -132,7 +132,7 @@ def test_an_encoders_error_is_the_least_seen_in_100_samples_and_a_turn(count, tu
     ],
 )
 def test_a_speed_that_runs_through_many_levels_is_off_by_half_their_step(levels, error, sign):
-    found = inner(sign * (0.25 + 0.5 * np.array(levels)), 1)[1]
+    found = inner(sign * (0.25 + 0.5 * np.array(levels)), 1, nominal_rate=1)[1]
     assert found[[0, -1]] == approx([0, error])
 
 

@@ -130,7 +130,7 @@ def test_noise_beside_counts_is_what_means_of_16_keep_if_over_half_a_step(deviat
     assert of_speed(speed) == approx((found, 0.02, 2))
 
 
-@pytest.mark.parametrize(("change", "kept"), [(4, True), (-2.09, True), (0.1, False)])
+@pytest.mark.parametrize(("change", "kept"), [(4, True), (-2.09, True), (0.1, False), (1.8, False)])
 def test_counts_are_remembered_while_the_speed_changes_by_whole_steps(change, kept):
     before = Noise(0.1, 0.02, 2.0)
     found = of_speed(np.array([0, 0, change]), before=before)
@@ -166,7 +166,12 @@ def test_no_counts_are_seen_at_rest_or_in_a_slow_change():
 
 @pytest.mark.parametrize(
     ("last", "whole"),
-    [([8.5, 20.5], True), ([8.5, 20.5, 30.009], True), ([8.5, 20.5, 0.01], False)],
+    [
+        ([8.5, 20.5], True),
+        ([8.5, 20.5, 30.009], True),
+        ([8.5, 20.5, 0.01], False),
+        ([8.5, 20.5, 29.98], False),
+    ],
 )
 def test_nine_in_ten_steps_must_be_whole_counts_within_a_hundredth(last, whole):
     assert (counted([*np.resize([5, 6], 20 - len(last)), *last]) is not None) == whole
