@@ -186,7 +186,7 @@ def test_alike_cycles_are_pooled_at_their_mean():
 
 def test_cycles_are_kept_apart_by_tooth_by_half_a_percent_in_peak_and_by_a_fiftieth_in_ratio():
     peaks, ratios = 2 * 1.0051 ** np.arange(-3, 12), 0.0201 * np.arange(-198, 49)
-    grid = [[tooth, high, high * r, 1] for tooth in (0, 100) for high in peaks for r in ratios]
+    grid = [[tooth, high, high * r, 1] for tooth in (0, 1, 100) for high in peaks for r in ratios]
     assert len(cycles(*grid).pooled().rows) == len(grid)
     wide = [[tooth, high, 0, 1] for tooth in range(3) for high in 1.0051 ** np.arange(-900, 900)]
     assert len(cycles(*wide).pooled().rows) == len(wide)
