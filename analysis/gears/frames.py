@@ -90,6 +90,10 @@ class Blanks(Analyzer):
         """Note a gap."""
         self.last_time = math.nan
 
+    def broken_off(self, time: float) -> bool:
+        """Whether the blank under way was too long to bridge already at this earlier time."""
+        return self.missing > _FEW_SAMPLES and not time - self.last_time <= LONGEST_BRIDGE_S
+
     def feed(self, time: Floats, values: Floats) -> list[Stretch]:
         present = np.isfinite(values)
         if (

@@ -28,12 +28,13 @@ def mark_impacts(
 ) -> None:
     """Mark each step that ends under an overload, or soon after a start, stop or reversal.
 
-    A start and a stop within the time of one impact are a doubt of the sensor, and cancel.
+    A start and a stop within the time of one impact may be the sensor's doing. They are not
+    counted, though their steps stay marked, which is the safe side.
     """
     running, flank, overloaded, until, top = watch[0], watch[1], watch[2], watch[3], watch[4]
     if not joined:
-        top = max(top, abs(speed[0]), nominal_speed)
-        running = 1.0 if abs(speed[0]) > max(_STANDSTILL * top, _CREEP) else 0.0
+        top = max(top, abs(speed[0]))
+        running = 1.0 if abs(speed[0]) > max(_STANDSTILL * (nominal_speed or top), _CREEP) else 0.0
         flank = math.copysign(1.0, load[0]) if abs(load[0]) > IDLE else 0.0
         until = watch[5] = -math.inf
     for i in range(1, len(time)):

@@ -95,7 +95,7 @@ class Engagements(Analyzer):
             self._close(self.spectra)
             self.open = np.array([math.floor(position[0]), 0, load[0], load[0]])
         pitches, extremes = np.empty(_BATCH, np.int64), np.empty((2, _BATCH))
-        sample = 1
+        sample = int(drive.joined)
         while sample < len(load):
             sample, count = _engage(position, load, sample, self.open, pitches, extremes)
             self.spectra.engage(pitches[:count] % self.teeth, *extremes[:, :count])
@@ -128,6 +128,9 @@ def _engage(
         if behind <= there <= ahead:
             high, low = max(high, load[sample]), min(low, load[sample])
             sample += 1
+            continue
+        if direction == 0 and before == behind > there:
+            pitch, direction = pitch - 1, -1.0  # it began on this border, in the tooth before it
             continue
         direction = 1.0 if there > ahead else -1.0
         share = ((ahead if there > ahead else behind) - before) / (there - before)

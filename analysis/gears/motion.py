@@ -34,6 +34,7 @@ class Motion(Analyzer):
         "end",
         "angle",
         "lead",
+        "mended",
         "running",
         "too_fast",
     )
@@ -46,12 +47,13 @@ class Motion(Analyzer):
         self.speed = SpeedEstimator(measured == "angle", self.frames.margin)
         self.end = [math.nan, 0.0, 0.0]  # the last row's time and speed, and the step before it
         self.angle = self.lead = 0.0  # `lead` is how far the sensor is ahead of `angle`
+        self.mended = 0.0  # what the resets of a counter have taken from its readings
         self.running = False
         self.too_fast = 0
 
     def migrate(self, saved: dict[str, Any]) -> None:
         if self.measured == "angle":
-            self.unwrapper.reading = [math.nan, saved["last"][1], 0.0, self.angle]
+            self.unwrapper.reading = [math.nan, saved["last"][1], 0.0, self.angle, math.inf]
 
     def feed(self, time: Floats, values: Floats) -> Floats:
         if self.measured == "speed":
@@ -68,8 +70,7 @@ class Motion(Analyzer):
                 samples[1] = self.unwrapper.feed(stretch.time, stretch.values)
             rows += map(self._rows, self.frames.feed(samples))
         # The load need not wait for the end of a blank that is too long already.
-        overdue = time[-1] - max(2 * LONGEST_BRIDGE_S, 20 * self.frames.length / 1024)
-        if self.blanks.missing and overdue > np.nan_to_num(self.blanks.last_time, nan=-math.inf):
+        if self.blanks.broken_off(overdue := time[-1] - LONGEST_BRIDGE_S):
             rows += [self._finish(), _break_at(max(overdue, self.end[0]))]
         return np.hstack(rows)
 
@@ -87,7 +88,7 @@ class Motion(Analyzer):
         if self.running:
             time, speed, step = self.end
             rows.append(np.array([[time + step], [speed], [0.0], [self.angle + speed * step]]))
-            if not (self.measured == "speed" and step < resumes - time <= 1):
+            if not (self.measured == "speed" and resumes - time <= 1 and resumes >= time + step):
                 rows.append(_break_at(np.nextafter(time + step, math.inf)))
         self.running = False
         return np.hstack(rows)
@@ -114,7 +115,9 @@ class Motion(Analyzer):
                 first = [[time[0] - step], [speed[0]], [error[0]], [angle[0] - speed[0] * step]]
                 rows = np.hstack([first, rows])
         last = core.stop - 1
-        self.end = [float(time[last]), float(speed[last]), float(time[last] - time[last - 1])]
+        before_last = max(int(np.searchsorted(time, time[last])) - 1, 0)
+        self.end = [float(time[last]), float(speed[last]), float(time[last] - time[before_last])]
+        self.mended = float(state.sum() - values[last])
         self.angle, self.lead, self.running = float(state[0]), float(state[1]), True
         return rows
 
@@ -125,7 +128,7 @@ class Motion(Analyzer):
         """After a break, a measured angle is known again, and else the mean speed estimates it."""
         self.lead = 0.0
         if self.measured == "angle":
-            self.angle = float(value)
+            self.angle = float(value) + self.mended
         elif 0 < time - self.end[0] <= LONGEST_BRIDGE_S:
             self.angle += (time - self.end[0]) * (speed + self.end[1]) / 2
 

@@ -121,7 +121,7 @@ def _match(relief: Floats, drift: float, pattern: Floats, state: Floats) -> None
         moved = 0.0
         for tooth in range(teeth):
             moved += relief[tooth] * pattern[(tooth + shift) % teeth]
-        if moved > 1.000001 * abs(fit) or moved > 0 > fit:
+        if moved > 1.000001 * fit:
             best, fit = shift, moved
     if fit > _ALIKE * np.sqrt(size * known):
         state[_SHIFT] += best

@@ -20,7 +20,7 @@ _MEDIAN_OF_NORMAL = 0.6745
 _FEWEST = 16
 _BLOCK = 16
 _ROUNDING = 1e-6
-_LONGEST_FLICKER = 0.1  # seconds; what lasts longer is the machine switching between two speeds
+_LONGEST_FLICKER = 0.105  # s; what lasts longer is the machine switching between two speeds
 
 
 class Noise(NamedTuple):
@@ -128,7 +128,8 @@ def smoothed(
     if len(time) > 2 and (noise.deviation or noise.tolerance):
         step, steps = (time[-1] - time[0]) / (len(time) - 1), np.diff(time)
         nearest = np.minimum(np.append(steps, math.inf), np.append(math.inf, steps))
-        found[1] = SIGMAS * noise.deviation + np.minimum(noise.step, noise.tolerance / nearest)
+        counts = noise.tolerance / nearest if noise.tolerance else 0.0
+        found[1] = SIGMAS * noise.deviation + np.minimum(noise.step, counts)
         times, angles = (frozen(np.append(0.0, np.cumsum(row - row[0]))) for row in (time, summed))
         widest = min(max(int(reach / step), 4), (len(time) - 1) // 2)
         _widen(times, angles, *noise, precision, widest, found)
@@ -152,6 +153,8 @@ def _widen(
             middle = min(max(i, half), last - half)
             a, b, c, d = middle - half, middle, middle + 1, middle + 1 + half
             apart = (times[d] - times[c] - times[b] + times[a]) / half
+            if apart <= 0:  # a solver repeats the time at an event
+                break
             turned = (angles[d] - angles[c] - angles[b] + angles[a]) / half
             wider, bound = turned / apart, SIGMAS * deviation * math.sqrt(2 / (3 * half))
             if tolerance:

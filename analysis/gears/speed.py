@@ -79,6 +79,8 @@ class SpeedEstimator(Analyzer):
             self.dropped += float(np.gradient(time)[lost & new].sum())
             speed = np.interp(time, time[~lost], speed[~lost])
         self.interval = update_interval(time, speed, self.interval)
+        if self.interval and not noise.tolerance:  # its steps were no noise
+            return between_updates(time, speed, self.interval), Noise()
         return between_updates(time, speed, self.interval) if self.interval else speed, noise
 
 

@@ -50,7 +50,7 @@ class ToothDoubts:
             doubts += [text for text in map(doubt, ending) if text][:1]
         for doubt in (self._noise, self._under_the_limit):
             doubts += [text for text in map(doubt, loaded) if text][:1]
-        doubts += sensor_doubts([loads for loads, _ in self.logs])
+        doubts += sensor_doubts([loads for loads, times in self.logs if times])
         return tuple(f"Miner: {doubt}." for doubt in doubts)
 
     def _text(self, damage: float) -> str:
@@ -155,7 +155,8 @@ class ToothDoubts:
                 stress[0] < place.static_limit and place.damage * place.curve.cycles(stress)[0] > 1
             )
 
-        torque = f"{solve(harmless) * self.nominal_torque:.0f} N m"
+        k_v = max(loads.k_v for loads, _ in self.logs)
+        torque = f"{solve(harmless) / k_v * self.nominal_torque:.0f} N m"
         return (
             f"the torque at standstill is not known from the power. One load of {torque} there in "
             f"each pass could halve the life of the {place.name}"
@@ -170,7 +171,7 @@ class ToothDoubts:
         still_broken = place.stress(high).max(initial=0) > place.static_limit
         if still_broken or place.damage <= _MATTERS * clean:
             return None
-        deviation = two_digits(noise.max() * self.nominal_torque)
+        deviation = two_digits(max(loads.noise for loads, _ in self.logs) * self.nominal_torque)
         return (
             f"the load has noise of about {deviation:g} N m, whose peaks "
             f"count as load. Without it the life of the {place.name} could be "

@@ -5,17 +5,19 @@ import math
 import numpy as np
 
 from rigbench.core.analyzer import Analyzer
-from rigbench.core.arrays import Floats
+from rigbench.core.arrays import Bools, Floats, frozen
+from rigbench.core.jit import kernel
 
 MAX_SPEED = 500_000 * math.tau / 60
 """No gear turns faster, in rad/s. A higher reading counts as missing."""
+_ZEROED = 0.1  # rad
 
 
 class Unwrapper(Analyzer):
     """Sums an angle that may start again with each turn. `ratio` takes it to the pinion.
 
     Attributes:
-        reading: The last time, angle and speed of the sensor, and the sum so far.
+        reading: The last time, angle and speed of the sensor, the sum so far, and its usual step.
         absolute: Whether the sensor has shown that it counts whole turns too.
         too_fast: How many readings jumped further than any gear turns.
     """
@@ -24,25 +26,44 @@ class Unwrapper(Analyzer):
 
     def __init__(self, ratio: float) -> None:
         self.ratio = ratio
-        self.reading = [math.nan, math.nan, 0.0, 0.0]
+        self.reading = [math.nan, math.nan, 0.0, 0.0, math.inf]
         self.absolute, self.too_fast = False, 0
 
     def feed(self, time: Floats, readings: Floats) -> Floats:
         """The pinion's angle since the log began, from an angle that may start again each turn."""
-        last_time, last, last_speed, total = self.reading
-        step, turned = np.diff(time, prepend=last_time), np.diff(readings, prepend=last)
         beyond = np.logical_or.accumulate(np.abs(readings) > math.tau * 1.001) | self.absolute
-        within_a_turn, self.absolute = ~beyond, bool(beyond[-1])
-        turned = np.nan_to_num(turned - within_a_turn * math.tau * np.round(turned / math.tau))
-        speed = np.divide(turned, step, out=np.zeros(len(step)), where=step > 0)
-        regular = np.where(np.abs(turned) <= math.pi, speed, 0.0)  # it bridges the next blank
-        expected = np.append(last_speed, regular[:-1]) * np.where(step < 1, step, 0).clip(0)
-        turned += within_a_turn * math.tau * np.round((expected - turned) / math.tau)
-        wild = np.abs(speed * self.ratio) > MAX_SPEED
-        self.too_fast += int(wild.sum())
-        angle = np.cumsum(np.append(total, np.where(wild, expected, turned) * self.ratio))[1:]
-        self.reading = [float(each[-1]) for each in (time, readings, regular, angle)]
+        state, angle = np.array(self.reading), np.empty(len(time))
+        self.too_fast += _unwrap(frozen(time), frozen(readings), beyond, self.ratio, state, angle)
+        self.reading, self.absolute = state.tolist(), bool(beyond[-1])
         return angle
+
+
+@kernel
+def _unwrap(
+    time: Floats, readings: Floats, beyond: Bools, ratio: float, state: Floats, angle: Floats
+) -> int:
+    """Fill in `angle`, and count the impossible jumps. The speed before a blank bridges it."""
+    last_time, last, speed, total, usual = state[0], state[1], state[2], state[3], state[4]
+    wild = 0
+    for i in range(len(time)):
+        step, turned = time[i] - last_time, readings[i] - last
+        expected = speed * step if 0 < step < 1 else 0.0
+        if math.isnan(turned):
+            turned = 0.0
+        elif not beyond[i]:
+            turned += math.tau * round(
+                ((expected if step > 1.5 * usual else 0) - turned) / math.tau
+            )
+        elif abs(readings[i]) < _ZEROED and abs(turned) > math.tau + 4 * abs(speed * step):
+            turned = expected  # the counter was set to zero
+        elif abs(turned) * ratio > MAX_SPEED * step > 0:
+            turned, wild = expected, wild + 1
+        if step > 0:
+            speed, usual = turned / step, min(step, 1.5 * usual)
+        total += turned * ratio
+        last_time, last, angle[i] = time[i], readings[i], total
+    state[0], state[1], state[2], state[3], state[4] = last_time, last, speed, total, usual
+    return wild
 
 
 def without_resets(angle: Floats) -> Floats:

@@ -24,6 +24,6 @@ def stressing(gear: Gear, duty: Duty) -> Stressing:
     strength = gear.strength or Strength()
     warnings = stress_warnings(gear)
     if not (strength.root_limit or strength.flank_limit):  # else the Miner life says these
-        doubts = sensor_doubts([loads for loads, _ in duty.tooth_loads])
+        doubts = sensor_doubts([loads for loads, times in duty.tooth_loads if times])
         warnings += tuple(f"Tooth stress: {doubt}." for doubt in doubts)
     return Stressing(strength, *duty.k_v, warnings)
