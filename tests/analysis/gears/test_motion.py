@@ -113,15 +113,17 @@ def test_a_counter_that_overflows_turns_on():
     assert angle == approx(np.arange(12))
 
 
-@pytest.mark.parametrize(("rate", "patience"), [(16, 20), (0.5, 40)])
-def test_a_blank_is_given_up_after_twenty_seconds_and_twenty_samples(rate, patience):
+@pytest.mark.parametrize("rate", [16, 0.5])
+@pytest.mark.parametrize(("missing", "until"), [(11, 22.0), (10, 40.0)])
+def test_a_blank_is_given_up_after_over_twenty_seconds_and_over_ten_samples(missing, until, rate):
     motion = Motion("speed", 1.0, rate)
     assert motion.feed(np.array([0.0, 1, 2]), np.ones(3)).size == 0
-    assert motion.feed(np.array([3.0, 2 + patience]), np.full(2, NAN)).size == 0
-    rows = motion.feed(np.array([6.0 + patience, 7 + patience]), np.full(2, NAN))
+    assert motion.feed(np.linspace(3, until, missing), np.full(missing, NAN)).size == 0
+    rows = motion.feed(np.array([until + 0.25]), np.full(1, NAN))
     assert rows[0, np.isfinite(rows[1])] == approx([-1, 0, 1, 2, 3])
-    assert breaks(rows) == approx([3, 7])
+    assert breaks(rows) == approx([3, until + 0.25 - 10])
 
 
 def test_a_sensor_that_is_blank_from_the_start_keeps_no_load_waiting():
-    assert breaks(Motion("speed", 1.0, 16).feed(np.arange(4.0), np.full(4, NAN))) == approx([-17])
+    rows = Motion("speed", 1.0, 16).feed(np.arange(11) / 2, np.full(11, NAN))
+    assert breaks(rows) == approx([5 - 10])

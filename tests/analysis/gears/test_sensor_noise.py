@@ -90,9 +90,9 @@ def test_a_few_changes_far_under_the_usual_step_are_no_counts():
     assert of_speed(np.cumsum([10, *(0.1 * zigzag(5)), *[2] * 60])).step == math.inf
 
 
-def test_a_stay_of_over_a_tenth_of_a_second_is_a_change_of_speed():
-    assert noise_of_speed(np.arange(-3, 3) / 10, zigzag(6), NONE).step == 2
-    assert of_speed(flickering(4), rate=19.9) == NONE
+def test_a_stay_of_over_105_ms_is_a_change_of_speed():
+    assert noise_of_speed(np.arange(-3, 3) * 0.1049, zigzag(6), NONE).step == 2
+    assert of_speed(flickering(4), rate=2 / 0.1051) == NONE
 
 
 def test_counts_need_four_returns():
@@ -159,7 +159,8 @@ def test_steps_are_uneven_if_they_differ_by_a_hundredth_of_the_shortest():
 
 def test_no_counts_are_seen_at_rest_or_in_a_slow_change():
     assert counted_angle(np.array([0, 1, 3.0]), np.zeros(3)) is None
-    assert counted([5, 6] * 5, (0.104, 0.106)) is None
+    assert counted([5, 6] * 5, (0.106, 0.108)) is None
+    assert counted([5, 6] * 5, (0.102, 0.104)) is not None
     time = np.array([-1, -0.3, -0.2, -0.1, 0, 0.1, 0.2])
     assert counted_angle(time, np.append(0, [1, 2, 1, 2, 1, 2] / np.diff(time))) is not None
 

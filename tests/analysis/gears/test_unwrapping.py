@@ -30,7 +30,7 @@ def test_an_angle_that_starts_again_each_turn_is_summed_from_zero(step, lowest, 
 @pytest.mark.parametrize(("top", "wraps"), [(1.001 * TAU, True), (1.002 * TAU, False)])
 def test_a_reading_may_pass_a_whole_turn_by_a_thousandth(top, wraps, sign):
     assert fed([0, 1], [0, sign * top])[0][1] == approx(sign * (top - wraps * TAU))
-    assert fed([0, 1], [sign * top, 0])[0][1] == approx(-sign * (top - wraps * TAU))
+    assert fed([0, 1], [sign * top, sign])[0][1] == approx(sign * (1 - top + wraps * TAU))
 
 
 def test_a_sensor_that_counts_turns_may_make_many_in_a_step():
@@ -78,10 +78,10 @@ def test_a_jump_that_no_gear_makes_is_replaced_by_the_last_speed(wild, size):
     assert unwrapper.too_fast == 1
 
 
-@pytest.mark.parametrize(("step", "carried"), [(math.pi, math.pi), (3.2, 0), (-3.2, 0)])
-def test_only_a_step_of_up_to_half_a_turn_is_trusted_as_the_last_speed(step, carried):
+@pytest.mark.parametrize("step", [math.pi, 3.2, -3.2, 20])
+def test_a_step_of_a_sensor_that_counts_turns_is_trusted_as_the_last_speed_however_long(step):
     found, _ = fed([0, 0.5, 1], [step * 2, step * 3, 1e9])
-    assert found == approx([0, step, step + carried])
+    assert found == approx([0, step, 2 * step])
 
 
 @pytest.mark.parametrize(("speed", "too_fast"), [(FASTEST, 0), (FASTEST * 1.000001, 1)])
