@@ -10,6 +10,7 @@ from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
 from rigbench.core.log import MemoryLog
 from rigbench.core.rig.loading import parse_rig
+from rigbench.workflows import life as life_of
 from rigbench.workflows.belts import belt_life
 
 RIG = """
@@ -92,3 +93,25 @@ def test_a_held_torque_is_no_belt_that_turns():
 def test_a_missing_channel_of_another_part_is_not_the_belt_s_concern():
     rig = parse_rig(RIG).changed({"channels.fan_speed.unit": "rpm"})
     assert "fan_speed" not in str(belt_life(rig, log_of(20, rpm=60)).warnings)
+
+
+def test_a_lift_of_a_belt_alone_is_one_pass_of_its_log():
+    span = life_of(parse_rig(RIG), log_of(70, rpm=60, seconds=10)).lives.spans["belt"]
+    assert 0 < span.hours < np.inf
+    assert span.lifts == pytest.approx(span.hours * 360)
+
+
+def test_two_cycles_at_rest_are_a_duty_with_a_doubt_about_the_speed_sensor():
+    torque = np.zeros(101)
+    torque[[20, 40]] = 50
+    life = belt_life(parse_rig(RIG), log_of(torque, rpm=0))
+    assert life.duty.revolutions == pytest.approx([2 * 100 / 40])
+    assert "it never turns" in str(life.warnings)
+    assert "it never turns" not in str(belt_life(parse_rig(RIG), log_of(20, rpm=60)).warnings)
+
+
+def test_a_log_of_a_held_torque_adds_no_load_to_a_campaign():
+    logs = {Path("heavy"): log_of(60, rpm=0), Path("light"): log_of(20, rpm=60)}
+    life = belt_life(parse_rig(RIG + DUTIES), logs)
+    assert life.duty.torque == pytest.approx([20])
+    assert life.duty.revolutions / life.duty.seconds == pytest.approx([0.6])

@@ -9,11 +9,13 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from benchmarks.validation import crack_sum
+from rigbench.analysis.cracks.rate import Law
 from rigbench.analysis.gears.root_cycles import RootCycles
+from rigbench.core.arrays import frozen
 from rigbench.core.errors import InputError
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.strength import Crack, Strength
-from rigbench.workflows.lifetime.cracking import crack_life
+from rigbench.workflows.lifetime.cracking import _rough_life, crack_life
 from rigbench.workflows.lifetime.stresses import Stressing
 
 GEAR = {"teeth": (20, 18), "module": "10 mm", "face_width": "35 mm", "nominal_torque": "1750 N*m"}
@@ -204,3 +206,31 @@ def test_a_tooth_whose_cycles_pass_the_threshold_later_can_break_first():
     alone = [life_of(rows, threshold=145 * unit()).span.hours for rows in teeth]
     together = life_of([row for rows in teeth for row in rows], threshold=145 * unit())
     assert together.span.hours == alone[2] < min(alone[:2]) / 2
+
+
+@pytest.mark.parametrize(
+    ("sizes", "steps"),
+    [
+        pytest.param(2 * 1.5**4, 4, id="to half the root"),
+        pytest.param(1.25, 1, id="one step at least"),
+        pytest.param(1e4, 18, id="to a thousand times the size at most"),
+    ],
+)
+def test_the_rough_life_that_ranks_the_teeth_is_a_geometric_series(sizes, steps):
+    """Each step is 1.5 times as long as the last, and grown 1.5^1.5 times as fast."""
+    size, law = 2.0**-10, Law(1e-11, 3.0, math.inf, nasgro=False)
+    cycles = frozen(np.array([[200e6, 0, 2]]))
+    first, ratio = size / 2 / (2 * 1e-11 * (200 * 0.05) ** 3), 1.5**-0.5
+    expected = first * (1 - ratio**steps) / (1 - ratio)
+    assert _rough_life(law, cycles, 0.05, size, sizes * size) == pytest.approx(expected)
+
+
+def test_a_tooth_that_leads_only_at_the_start_can_break_first():
+    """The threshold at the start is that for the crack's depth, not for its length."""
+    keys = {"threshold": 2, "law": "nasgro", "shape": "corner", "size": "20 um", "aspect": 0.2}
+    deep = crack_sum.newman_raju("corner", 2e-5, 1e-4, math.pi / 2, bending=False)
+    starts = 2 * math.sqrt(20 / 58.1) / deep
+    later = [(0, 1.2 * starts, 0, 10), (0, 0.85 * starts, 0, 1e5)]
+    steady = [(1, 1.2 * starts, 0, 25)]
+    first, second, both = (life_of(rows, **keys) for rows in (steady, later, later + steady))
+    assert both.span.hours == first.span.hours < second.span.hours

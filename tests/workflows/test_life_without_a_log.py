@@ -126,3 +126,9 @@ def test_only_bare_numbers_take_the_last_value_s_unit():
         "a": ["1 km", "2 m", "3 m"],
         "b": ["1 m", 2],
     }
+
+
+def test_a_hoist_without_a_gear_keeps_its_model_s_signals(hoist):
+    log, rig = modelled_log(hoist.model_copy(update={"gear": None, "crack": None}))
+    assert rig.gear is None
+    assert "rope_force" in [channel.name for channel in log.channels]

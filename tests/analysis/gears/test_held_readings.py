@@ -106,3 +106,10 @@ def test_a_dropout_is_bridged_and_counted_once_where_two_frames_meet():
     rows = np.hstack([motion.feed(np.arange(100) / 16, speed), motion.interrupt()])
     assert rows[1, :-1] == approx(2)
     assert motion.speed.dropped == approx(4 / 16)
+
+
+def test_the_steps_of_a_held_speed_are_no_noise_but_leave_half_a_step_open():
+    time = np.arange(160) / RATE
+    motion = Motion("speed", 1.0, RATE)
+    motion.feed(time, 10 + np.floor(time * 16) / 16)
+    assert motion.interrupt()[2, 20:140] == approx(1 / 32)

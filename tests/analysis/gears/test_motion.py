@@ -127,3 +127,14 @@ def test_a_blank_is_given_up_after_over_twenty_seconds_and_over_ten_samples(miss
 def test_a_sensor_that_is_blank_from_the_start_keeps_no_load_waiting():
     rows = Motion("speed", 1.0, 16).feed(np.arange(11) / 2, np.full(11, NAN))
     assert breaks(rows) == approx([5 - 10])
+
+
+@pytest.mark.parametrize(("resumes", "expected"), [(1.5, [2.5]), (1.25, [1.5, 2.25])])
+def test_a_speed_that_resumes_within_the_step_after_its_last_sample_breaks_off(resumes, expected):
+    time = [0, 0.5, *np.linspace(1, resumes, 13), resumes + 0.5]
+    rows = run(Motion("speed", 1.0, 2), time, [2, 2, 2, *[NAN] * 11, 2, 2])
+    assert breaks(rows) == approx(expected)
+
+
+def test_two_samples_hold_for_their_step_beyond_each_end():
+    assert run(Motion("speed", 1.0, 1), [5, 6], 2)[3, :-1] == approx([-2, 0, 2, 4])

@@ -121,3 +121,7 @@ def test_a_reading_of_whole_steps_agrees_with_rest_up_to_two_and_stands_from_fiv
 def test_no_digits_are_lost_late_in_a_long_log():
     found, _ = smoothed(TIME + 2**30, 0 * TIME, 2**40 + TIME / 256, Noise(1.0), 0.0, 1.0)
     assert found == approx(1 / 256)
+
+
+def test_a_window_of_one_repeated_time_leaves_the_reading_as_it_is():
+    assert steady(3.0, Noise(1.0), time=np.array([1, 1, 1, 1, 1, 2.0]))[:3] == approx(5)

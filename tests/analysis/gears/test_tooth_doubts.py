@@ -236,3 +236,9 @@ def test_the_logs_own_doubts_give_the_largest_figure_of_any_log():
     assert "1% of the damage is done in the mesh's main resonance" in text(resonant_share=0.0105)
     assert "power over speed" in text(from_power=True)
     assert "speed is near zero" in text(crept=True)
+
+
+def test_the_unseen_torque_allows_for_the_largest_k_v():
+    """A load of twice the nominal does as much damage as the 16 cycles."""
+    logs = [log(unseen_seconds=5, k_v=4), log(unseen_seconds=5)]
+    assert "One load of 400 N m" in said(place([1, 0, 16], logs=2), logs=logs)

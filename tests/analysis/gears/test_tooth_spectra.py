@@ -173,3 +173,12 @@ def test_a_gap_is_judged_by_the_pitch_in_mesh():
 
 def test_one_step_may_span_any_number_of_teeth():
     assert teeth_of(through([0.5, 69_999.5], 1)).governing.cycles.tolist() == [2800] * 25
+
+
+def test_the_first_tooth_takes_no_load_from_beyond_its_pitch():
+    reverse = teeth_of(through([0.5, 2.5], [1, -3])).governing
+    assert reverse.peaks[:3] == pytest.approx([0, 2, 3])
+
+
+def test_a_pinion_that_starts_backwards_from_a_border_engages_at_the_next_one():
+    assert teeth_of(through([0, -1.2], 1)).governing.engagements == 2

@@ -114,3 +114,40 @@ def test_a_reset_is_a_far_jump_against_its_neighbours_and_takes_their_mean(steps
 def test_a_jump_back_by_just_half_a_turn_more_than_a_step_is_no_reset():
     angle = np.array([-0.5, -0.25, 0, -(math.pi + 0.25)])
     assert without_resets(angle) == approx(angle)
+
+
+@pytest.mark.parametrize("step", [0.5, 2])
+@pytest.mark.parametrize(("reading", "turned"), [(0.099, 0), (-0.099, 0), (0.1, -99.9)])
+def test_a_counter_that_jumps_to_under_a_tenth_of_a_radian_was_zeroed(reading, turned, step):
+    assert fed(step * np.arange(3), [100, 100, reading])[0] == approx([0, 0, turned])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("last", "turned"), [(TAU + 4, TAU + 4), (TAU + 4.01, 1)])
+def test_a_jump_to_zero_by_over_a_turn_and_four_steps_counts_as_one_step(last, turned, sign):
+    found, _ = fed([0, 0.5, 1], sign * np.array([last + 1, last, 0]))
+    assert found == approx(-sign * np.array([0, 1, 1 + turned]))
+
+
+@pytest.mark.parametrize(
+    ("steps", "turned"),
+    [
+        pytest.param([1, 1.5], [3, -1], id="no blank, so the shorter way round"),
+        pytest.param([1, 1.55], [3, 3 * 1.55], id="a blank, so as fast as before"),
+        pytest.param([1, 4, 2.3], [3, 3 * 4, 3 * 2.3], id="the usual step grows by half at most"),
+    ],
+)
+def test_a_blank_lasts_over_one_and_a_half_usual_steps(steps, turned):
+    angle = np.cumsum([0, *turned])
+    assert fed(np.cumsum([0, *steps]) / 16, angle % TAU)[0] == approx(angle)
+
+
+@pytest.mark.parametrize("step", [1e-5, 0.5])
+@pytest.mark.parametrize(("share", "too_fast"), [(0.99, 0), (1.01, 1)])
+def test_the_highest_speed_holds_at_any_rate(share, too_fast, step):
+    assert fed([0, step], [10, 10 + share * FASTEST * step])[1].too_fast == too_fast
+
+
+def test_a_change_at_a_repeated_time_is_not_too_fast():
+    found, unwrapper = fed([0, 0.5, 0.5], [10, 11, 13])
+    assert (found.tolist(), unwrapper.too_fast) == ([0, 1, 3], 0)
