@@ -7,14 +7,15 @@ import numpy as np
 from rigbench.core.arrays import Bools, Floats
 
 _LONGEST_HOLD_S = 1.05
+_LONGEST_STAIR_S = 0.25  # a test programme dwells for longer
 _LONGEST_DROPOUT_S = 1.05
 
 
 def update_interval(time: Floats, values: Floats, before: float) -> float:
     """The seconds between the updates of a held reading, or zero for one that is not held.
 
-    It changes only at whole multiples of that interval, and at times by little or six times one
-    way, which a machine that switches between a few states does not. A stretch with too few
+    It changes only at whole multiples of that interval, and at times by little or quickly six times
+    one way, which a machine that switches between a few states does not. A stretch with too few
     changes to show the interval keeps that found `before`, if it fits.
     """
     changes = np.flatnonzero(np.diff(values)) + 1
@@ -22,8 +23,9 @@ def update_interval(time: Floats, values: Floats, before: float) -> float:
     if len(changes) > len(time) / 3:
         return 0.0
     jumps = np.diff(values)[changes - 1]
-    slight = (np.abs(jumps) < 0.05 * np.abs(values).max()).any()
+    slight = (np.abs(jumps) < 0.01 * np.abs(values).max()).any()
     stairs = len(jumps) >= 6 and np.abs(np.convolve(np.sign(jumps), np.ones(6))).max() == 6
+    stairs = stairs and lasts.min() <= _LONGEST_STAIR_S
     interval = float(np.quantile(lasts, 0.25)) if len(lasts) >= 3 and (slight or stairs) else before
     if not 2.5 * step < interval <= _LONGEST_HOLD_S:
         return 0.0

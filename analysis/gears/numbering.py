@@ -34,6 +34,9 @@ class ToothNumbers(Analyzer):
     def __init__(self, teeth: int, drift: float) -> None:
         self.teeth, self.drift = teeth, drift
         self.waiting = np.empty((0, 5))
+        self.shifted = (
+            self.waiting
+        )  # the cycles last given, with the drift taken out of the pitches
         self.pattern = np.zeros(teeth)
         self.state = np.zeros(4)
         self.sums = np.zeros((2, teeth))  # of each tooth, as the angle says and as shifted
@@ -64,6 +67,8 @@ class ToothNumbers(Analyzer):
             self.sums, (cycles[:, LOADED], cycles[:, LOADED] + shifts), strict=True
         ):
             sums += np.bincount(teeth.astype(np.int64) % self.teeth, damage, self.teeth)
+        self.shifted = cycles.copy()
+        self.shifted[:, [PITCH, LOADED]] += np.reshape(shifts, (-1, 1))
         cycles[:, LOADED] = (cycles[:, LOADED] + shifts) % self.teeth
         return cycles
 
@@ -111,17 +116,19 @@ def _match(relief: Floats, drift: float, pattern: Floats, state: Floats) -> None
     """Shift the numbers to where a revolution fits the pattern best, or take it as the pattern.
 
     A pattern must have come back once to be followed, and twice to outlast a lighter running.
+    A shift must cut the misfit by a fifth, so that noise does not move the numbers to and fro.
     """
     teeth, size, known = len(relief), (relief * relief).sum(), (pattern * pattern).sum()
     if state[_MATCHES] >= 2 and size < known / 10:
         return
     reach = int(min(state[_ALLOWED], teeth // 2)) if state[_MATCHES] and size else 0
     best, fit = 0, (relief * pattern).sum()
+    worthwhile = fit + (np.sqrt(size * known) - fit) / 5
     for shift in range(-reach, reach + 1):
         moved = 0.0
         for tooth in range(teeth):
             moved += relief[tooth] * pattern[(tooth + shift) % teeth]
-        if moved > 1.000001 * fit:
+        if moved > 1.000001 * max(fit, worthwhile):
             best, fit = shift, moved
     if fit > _ALIKE * np.sqrt(size * known):
         state[_SHIFT] += best

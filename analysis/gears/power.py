@@ -45,7 +45,7 @@ class TorqueFromPower(Analyzer):
 
         The frame has rows of time, power, speed, its error, and angle.
         """
-        from scipy.ndimage import binary_opening, maximum_filter1d
+        from scipy.ndimage import binary_opening, maximum_filter1d, minimum_filter1d
 
         (time, raw, speed, speed_error, angle), core = frame
         rate, pace = (len(time) - 1) / (time[-1] - time[0] or math.inf), np.abs(speed)
@@ -53,10 +53,11 @@ class TorqueFromPower(Analyzer):
         power, power_error = smoothed(time, raw, integral(time, raw), noise, _PRECISION, self.reach)
         resting = self._resting(pace, speed_error, power)
         creeping = _PLAUSIBLE * self.nominal_torque * speed_error
-        at_rest = _power_at_rest(power, speed, resting, creeping)
+        width = 2 * max(int(rate * self.reach), 1) + 1
+        slowest = pace <= 1.5 * minimum_filter1d(pace, width) + speed_error
+        at_rest = _power_at_rest(power, speed, resting & slowest, creeping)
         beyond_noise = (np.abs(at_rest) - 2 * power_error)[core]
         self.rest_power = max(self.rest_power, float(beyond_noise.max()))
-        width = 2 * max(int(rate * self.reach), 1) + 1
         # What the speed does beyond the frame is not known, so it may rise there.
         changing = pace < maximum_filter1d(pace, width, mode="constant", cval=math.inf) / 2
         above, below = (changing * maximum_filter1d(p.clip(0), width) for p in (at_rest, -at_rest))

@@ -19,6 +19,7 @@ _ORDER = 6
 _MEDIAN_OF_NORMAL = 0.6745
 _FEWEST = 16
 _BLOCK = 16
+_KINKS = 24
 _ROUNDING = 1e-6
 _LONGEST_FLICKER = 0.105  # s; what lasts longer is the machine switching between two speeds
 
@@ -50,13 +51,17 @@ def white_noise(values: Floats) -> float:
 def noise_of_angle(time: Floats, angle: Floats) -> Noise:
     """From how far each angle lies off the line between its neighbours.
 
-    That is half a count for an encoder, and a count or two where it dithers.
+    That is half a count for an encoder, and a count or two where it dithers. The few samples
+    at a sudden change of speed are passed over.
     """
     turned, step = np.diff(angle), np.diff(time)
     if len(turned) < 2 or not turned.any():
         return Noise()
     share = step[:-1] / (step[:-1] + step[1:])
-    off_line = np.abs(turned[:-1] - share * (turned[:-1] + turned[1:])).max()
+    both = turned[:-1] + turned[1:]
+    off_lines = np.abs(turned[:-1] - share * both)
+    usual = np.sort(off_lines)[-min(_KINKS, np.count_nonzero(turned), len(off_lines))]
+    off_line = off_lines[np.abs(both) < 0.01 * off_lines].max(initial=usual)  # there and back
     count = np.abs(turned[turned != 0]).min()
     return Noise(tolerance=float(max(min(off_line, 4 * count), SIGMAS * white_noise(angle))))
 

@@ -22,6 +22,7 @@ _PRECISION = 0.002
 _JITTER = 0.005
 """Turning to and fro by less than this, in rad, is standing."""
 _MOST_PLAY = 0.02  # rad, for the noise of a speed
+_LEAST_STEP, _AT_A_STEP = 0.03, 0.6  # shares of the speed: the least step, and the error there
 _ENOUGH = 100  # samples, to show the counts of an encoder
 
 
@@ -68,6 +69,9 @@ class SpeedEstimator(Analyzer):
             error[jitter] += np.abs(speed[jitter]).max()
             speed[jitter], play = 0.0, max(play, _JITTER)
         error[1:-1] += np.abs(np.diff(speed, 2)) / 2  # between the samples, at a sudden change
+        if self.from_angle:  # at a step, the slope of an angle is neither speed
+            sudden = _sudden_changes(speed, noise.tolerance / spacing)
+            error[sudden] = np.maximum(error, _AT_A_STEP * np.abs(speed))[sudden]
         error += rounding * (np.abs(speed) > rounding)
         return np.array([speed, error, integral(time, speed), sensed, np.full(len(time), play)])
 
@@ -82,6 +86,20 @@ class SpeedEstimator(Analyzer):
         if self.interval and not noise.tolerance:  # its steps were no noise
             return between_updates(time, speed, self.interval), Noise()
         return between_updates(time, speed, self.interval) if self.interval else speed, noise
+
+
+def _sudden_changes(speed: Floats, one_count: float) -> Bools:
+    """The samples around each step of a speed, in which its encoder gives some fifty counts.
+
+    `one_count` is the encoder's error over a time step. A step makes most of the change that there
+    is in four times that reach, and a ramp a quarter of it.
+    """
+    reach = 2 + min(int(100 * one_count / (np.abs(speed).max() or 1.0)), len(speed) // 8)
+    padded, count = np.pad(speed, 4 * reach, "edge"), len(speed)
+    near = np.abs(padded[5 * reach :][:count] - padded[3 * reach :][:count])
+    far = np.abs(padded[8 * reach :] - padded[:count])
+    found: Bools = (near > 0.6 * far) & (near > _LEAST_STEP * np.abs(speed))
+    return found
 
 
 def _rounding(speed: Floats) -> float:

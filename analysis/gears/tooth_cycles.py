@@ -93,7 +93,6 @@ class Member(Analyzer):
         If one tooth is in mesh at both ends, it stays loaded as the log repeats. Its two cycles
         are then one, with a swing down to the lower of the two end loads, the flank's valley.
         """
-        self.add(self.numbers.interrupt())
         self.numbers.waiting = last.copy()
         last = self.numbers.interrupt()
         for flank, (pitch, high, _) in enumerate(first):
@@ -155,14 +154,33 @@ class ToothCycles(Analyzer):
         position = drive.angle * (gear.teeth[0] / math.tau)
         if not drive.joined:
             closed = self.mesh.feed(position[:1], load[:1], np.zeros(1, np.bool_), False)
-            for member in self.members:
-                member.add(member.numbers.feed(closed))
-                member.add(member.numbers.interrupt(angle_lost=not absolute))
+            self._number(closed, interrupt=True, angle_lost=not absolute)
         cycles = self.mesh.feed(position, load, self._creeping(drive), True)
         elsewhere = cycles[cycles[:, LOADED] != cycles[:, root_cycles.PITCH]]
         self.crept |= bool((elsewhere[:, HIGH] - elsewhere[:, LOW] > 0.2).any())
-        for member in self.members:
+        self._number(cycles)
+
+    def _number(self, cycles: Floats, interrupt: bool = False, angle_lost: bool = False) -> None:
+        """Give both gears the cycles, the larger first.
+
+        At a ratio such as 3 or 3/2, a load that is locked to the larger gear meets only a few teeth
+        of the smaller. That one then takes the cycles with their drift taken out.
+        """
+        for member in self._larger_first():
             member.add(member.numbers.feed(cycles))
+            shifted = member.numbers.shifted
+            if interrupt:
+                member.add(member.numbers.interrupt(angle_lost))
+                shifted = np.vstack([shifted, member.numbers.shifted])
+            cycles = shifted if self._simple_ratio else cycles
+
+    def _larger_first(self) -> list[Member]:
+        return sorted(self.members, key=lambda member: -member.numbers.teeth)
+
+    @property
+    def _simple_ratio(self) -> bool:
+        teeth = self.gear.pair.teeth
+        return 4 * math.gcd(*teeth) >= min(teeth)
 
     def _creeping(self, drive: Drive) -> Bools:
         pace, nominal = np.abs(drive.speed), self.gear.nominal_speed
@@ -187,8 +205,11 @@ class ToothCycles(Analyzer):
         mesh = ended.mesh
         valleys = np.minimum(mesh.last_loads, mesh.first[:, 2]) * (not self.gear.pair.is_rack)
         last, members = mesh.unload(), []
-        for index, member in enumerate(ended.members):
+        ended._number(last[:0], interrupt=True)
+        for member in ended._larger_first():
             member.close(last, mesh.first, valleys)
+            last = member.numbers.shifted if self._simple_ratio else last
+        for index, member in enumerate(ended.members):
             forward, reverse = (member.flank(f, None if index else mesh.lowest[f]) for f in (0, 1))
             members.append((forward, reverse))
         damage, seconds = np.cumsum(self.levels[:, ::-1], axis=1)

@@ -76,6 +76,8 @@ class ToothDoubts:
             return f"the {place.name} takes the loads of each log's worst tooth.{spread[:-1]}"
         else:
             return None
+        if spread and any(log.from_speed for log, _ in self.logs):
+            spread += " Whether separate loads meet one tooth is known only as well as the speed."
         doubt = "It holds only if such loads come as often in service, and none are larger"
         return f"the life of the {place.name} rests on {basis}.{spread} {doubt}"
 

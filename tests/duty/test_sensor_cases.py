@@ -36,7 +36,7 @@ def test_a_swing_once_a_turn_stays_on_its_teeth_when_the_speed_is_off(error, par
     hours, warnings = lives_of(table(time, torque=torque, speed=1500 * (1 + error)), 80)
     true = 1 / (25 / turns * 3600 * root_damage(1200, 80, member=turns // 3))
     assert hours[part] == approx(true, rel=0.06)
-    assert (f"each turn of the {part.split()[0]}" in warnings) == bool(error)
+    assert ("comes back with each turn" in warnings) == bool(error)
 
 
 @pytest.mark.parametrize(
@@ -150,3 +150,52 @@ def test_noise_adds_no_cycles_to_fracture():
     result = life(rig_for(log, crack=crack), log)
     assert result.to_json()["crack"]["cycles_per_lift"] == 5
     assert any("the load is power over speed" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize(("rate", "counts"), [(50, None), (200, None), (5000, None), (5000, 1024)])
+@pytest.mark.parametrize(("rpm", "torque"), [(70, 2200), (0, 800), (500, 800), (-587, 800)])
+def test_power_and_an_angle_make_no_peak_at_a_step_of_the_speed(rate, counts, rpm, torque):
+    time = times(8, rate)
+    changed = (time > 3) & (time < 4.2)
+    speed, load = np.where(changed, rpm, 587.0), np.where(changed, torque, 800.0)
+    gear = gear_of(table(time, power=kilowatts(load, speed), angle=degrees(time, speed, counts)))
+    assert gear.duties[0].peak == approx(torque / 800, rel=0.04 if counts else 0.001)
+
+
+@pytest.mark.parametrize("dwell", [0.5, 1])
+def test_a_staircase_of_speeds_is_no_held_reading(dwell):
+    time = times(30, 500)
+    rpm = 100.0 * (1 + time // dwell % 12)
+    assert gear_of(table(time, power=kilowatts(800, rpm), speed=rpm)).duties[0].peak == approx(1)
+
+
+def test_a_jam_that_comes_to_rest_shows_no_idle_power():
+    time = times(6, 10_000)
+    rpm, torque = (
+        np.interp(time, [2, 2.3, 3, 3.3], [a, b, b, a]) for a, b in ((600, 0), (800, 2400))
+    )
+    gear = gear_of(table(time, power=kilowatts(torque, rpm), speed=rpm))
+    assert gear.duties[0].peak == approx(3, rel=2e-3)
+    assert "the power reads" not in said(gear)
+
+
+@pytest.mark.parametrize(("teeth", "every"), [((20, 40), 1), ((25, 75), 1), ((24, 36), 2)])
+@pytest.mark.parametrize("error", [0.003, -0.002])
+def test_at_a_simple_ratio_a_blow_on_the_wheel_keeps_to_the_same_pinion_teeth(teeth, every, error):
+    time = times(30, 4000)
+    blow = np.abs(time * 10 * teeth[0] % teeth[1] - 10.5) < 0.45
+    log = table(time, torque=np.where(blow, 1600, 100.0), speed=600 * (1 + error))
+    per_hour = 36_000 * teeth[0] / teeth[1] / every
+    true = 1 / (per_hour * root_damage(1600, 150, teeth=teeth))
+    assert lives_of(log, 150, gear__teeth=list(teeth))[0]["pinion root"] == approx(true, rel=0.06)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_noise_does_not_shake_a_narrow_blow_off_its_tooth(seed):
+    time = times(20, 2000)
+    blow = np.abs(time * 587 / 60 * 20 / 21 % 1 - 0.33) < 0.03
+    torque = 700 + 900 * blow + np.random.default_rng(seed).normal(0, 1, len(time))
+    hours = lives_of(table(time, torque=torque, speed=587 * 1.003), 150, gear__teeth=[20, 21])[0]
+    per_hour = 587 * 60 * 20 / 21
+    true = 1 / (per_hour * root_damage(1600, 150, member=1, teeth=(20, 21)))
+    assert hours["wheel root"] == approx(true, rel=0.03)

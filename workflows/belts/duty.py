@@ -73,9 +73,9 @@ def _one_log(
     if not turns and cycles.sum() <= 1:  # a torque that is only held
         peaks, cycles = peaks[:0], cycles[:0]
     if len(peaks):
-        count = f"{cycles.sum():.0f} cycle{'s' * bool(cycles.sum() > 1)}"
+        many = f"{cycles.sum():.0f} cycle{'s' * bool(cycles.sum() > 1)}"
         doubts.append(
-            f"the torque goes through {count} of up to {peaks.max():.4g} N m while the belt "
+            f"the torque goes through {many} of up to {peaks.max():.4g} N m while the belt "
             "stands. Each counts as a pass at its peak, which is the safe side"
         )
     if not turns:
