@@ -16,9 +16,10 @@ MAX_DRIFT = 0.006
 """How fast a pattern may wander, as a share of the speed: enough for an error of 0.5 %."""
 _ALIKE = 0.6  # the least correlation of two patterns
 _SLIGHT = 0.03  # of the load: a pattern that stands out less is not worth following
+_PROOF = 8  # revolutions that fit a pattern
 _MOST_WAITING = 1 << 14
 _SLOPE = 12  # of the sums that tell whether the shifts matter
-_SHIFT, _ALLOWED, _MATCHES, _MEAN = range(4)
+_SHIFT, _ALLOWED, _MATCHES, _MEAN, _SHIFTED, _PROVEN = range(6)
 
 
 class ToothNumbers(Analyzer):
@@ -34,18 +35,15 @@ class ToothNumbers(Analyzer):
     def __init__(self, teeth: int, drift: float) -> None:
         self.teeth, self.drift = teeth, drift
         self.waiting = np.empty((0, 5))
-        self.shifted = (
-            self.waiting
-        )  # the cycles last given, with the drift taken out of the pitches
+        self.shifted = self.waiting  # the cycles last given, with their pitches shifted too
         self.pattern = np.zeros(teeth)
-        self.state = np.zeros(4)
-        self.sums = np.zeros((2, teeth))  # of each tooth, as the angle says and as shifted
+        self.state = np.zeros(6)
+        self.sums = np.zeros(teeth)  # a measure of each tooth's damage
 
     @property
-    def gathering(self) -> float:
-        """About how many times more damage the worst tooth takes for the shifts."""
-        plain, shifted = self.sums.max(axis=1)
-        return float(shifted / plain) if plain else 1.0
+    def proven(self) -> bool:
+        """Whether a pattern that was shifted has come back too often to be chance."""
+        return bool(self.state[_PROVEN])
 
     def feed(self, cycles: Floats) -> Floats:
         """The cycles of each revolution that is complete, with the tooth in the column `LOADED`."""
@@ -62,14 +60,11 @@ class ToothNumbers(Analyzer):
         return self._numbered(cycles, self.state[_SHIFT])
 
     def _numbered(self, cycles: Floats, shifts: Floats) -> Floats:
-        damage = (cycles[:, HIGH] - cycles[:, LOW].clip(0)) ** _SLOPE
-        for sums, teeth in zip(
-            self.sums, (cycles[:, LOADED], cycles[:, LOADED] + shifts), strict=True
-        ):
-            sums += np.bincount(teeth.astype(np.int64) % self.teeth, damage, self.teeth)
         self.shifted = cycles.copy()
         self.shifted[:, [PITCH, LOADED]] += np.reshape(shifts, (-1, 1))
         cycles[:, LOADED] = (cycles[:, LOADED] + shifts) % self.teeth
+        damage = (cycles[:, HIGH] - cycles[:, LOW].clip(0)) ** _SLOPE
+        self.sums += np.bincount(cycles[:, LOADED].astype(np.int64), damage, self.teeth)
         return cycles
 
 
@@ -133,7 +128,10 @@ def _match(relief: Floats, drift: float, pattern: Floats, state: Floats) -> None
     if fit > _ALIKE * np.sqrt(size * known):
         state[_SHIFT] += best
         state[_MATCHES] += 1
+        state[_SHIFTED] = max(state[_SHIFTED], abs(best))
+        if state[_SHIFTED] and state[_MATCHES] >= _PROOF:
+            state[_PROVEN] = 1
         state[_ALLOWED] = min(state[_ALLOWED] - abs(best), 2.0 if drift else 0.0)
     else:
-        pattern[:], state[_MATCHES] = relief, 0
+        pattern[:], state[_MATCHES], state[_SHIFTED] = relief, 0, 0
         state[_ALLOWED] = 1.0 if drift else 0.0

@@ -21,6 +21,7 @@ PITCH, LOADED, FLANK, HIGH, LOW = range(5)
 """The columns that `MeshCycles` gives: the pitch in mesh, the one charged, and the cycle."""
 
 _GATE = 0.01  # a range under this share of its peak, or of a tenth of the nominal load, is noise
+_SWING = 0.1  # nominal loads
 _DEPTH, _BATCH = 256, 1 << 14
 
 
@@ -87,7 +88,7 @@ class MeshCycles(Analyzer):
     STATE = ("mesh", "stacks", "depths", "first", "lowest")
 
     def __init__(self, teeth: int) -> None:
-        self.mesh = np.full(3, np.nan)  # the pitch, its direction, and the pitch that is charged
+        self.mesh = np.full(3, np.nan)  # the pitch, its direction, and the one charged in creeping
         self.stacks = np.zeros((2, _DEPTH))  # the turning points of the engagement under way
         self.depths = np.ones(2, np.int64)
         self.first = np.zeros((2, 3))
@@ -99,7 +100,8 @@ class MeshCycles(Analyzer):
         Args:
             position: The pinion's angle, in pitches.
             load: In nominal loads. Its sign tells the flank.
-            creeping: Where the gear may in truth stand. All swings there are charged to one tooth.
+            creeping: Where the gear may in truth stand. From its first real swing on, all are
+                charged to one tooth.
             joined: Whether the first sample is the last of the previous call.
         """
         closed = np.empty((0, 5))
@@ -107,7 +109,7 @@ class MeshCycles(Analyzer):
             self.first[:, 2] = np.maximum((load[0], -load[0]), 0)
         if not (joined or abs(position[0] - self.mesh[0] - 0.5) <= 0.5):
             closed = self.unload()
-            self.mesh[:] = math.floor(position[0]), 0, math.floor(position[0])
+            self.mesh[:] = math.floor(position[0]), 0, math.nan
         return np.vstack([closed, self._count(position, load, creeping, int(joined))])
 
     def unload(self) -> Floats:
@@ -144,11 +146,11 @@ def _walk(
 
     Turning back takes half a pitch more, so that jitter on a border does not count as running.
     """
-    pitch, direction, standing, count = int(mesh[0]), int(mesh[1]), int(mesh[2]), 0
+    pitch, direction, standing, count = int(mesh[0]), int(mesh[1]), mesh[2], 0
     while sample < len(load) and count < len(found) - 2 * stacks.size:
         ahead, behind = pitch + (1.5 if direction < 0 else 1), pitch - (0.5 if direction > 0 else 0)
-        there, value = position[sample], load[sample]
-        standing = standing if creeping[sample] else pitch
+        there, value, creeps = position[sample], load[sample], creeping[sample]
+        standing = standing if creeps else math.nan
         crossing = not behind <= there <= ahead
         if crossing and direction == 0 and position[sample - 1] == behind > there:
             pitch, direction = pitch - 1, -1  # it began on this border, in the tooth before it
@@ -181,8 +183,10 @@ def _walk(
                     elif high - low > _GATE * max(high, 0.1):
                         if low == 0:
                             low, lowest[flank, tooth] = lowest[flank, tooth], 0.0
-                        row = found[count]
-                        row[PITCH], row[LOADED] = pitch, pitch if stage == 1 else standing
+                        if creeps and stage != 1 and math.isnan(standing) and high - low > _SWING:
+                            standing = pitch
+                        row, own = found[count], stage == 1 or math.isnan(standing)
+                        row[PITCH], row[LOADED] = pitch, pitch if own else standing
                         row[FLANK], row[HIGH], row[LOW] = flank, high, low
                         count += 1
                     depth -= 2

@@ -60,7 +60,7 @@ def noise_of_angle(time: Floats, angle: Floats) -> Noise:
     share = step[:-1] / (step[:-1] + step[1:])
     both = turned[:-1] + turned[1:]
     off_lines = np.abs(turned[:-1] - share * both)
-    usual = np.sort(off_lines)[-min(_KINKS, np.count_nonzero(turned), len(off_lines))]
+    usual = float(np.sort(off_lines)[-min(_KINKS, int(np.count_nonzero(turned)), len(off_lines))])
     off_line = off_lines[np.abs(both) < 0.01 * off_lines].max(initial=usual)  # there and back
     count = np.abs(turned[turned != 0]).min()
     return Noise(tolerance=float(max(min(off_line, 4 * count), SIGMAS * white_noise(angle))))

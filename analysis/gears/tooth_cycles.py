@@ -21,6 +21,7 @@ Flanks = tuple[RootCycles, RootCycles]
 _CREEP_SHARE, _CREEP = 0.002, math.tau / 60
 """A speed sensor's zero may be off by this share of the nominal or top speed, or these rad/s."""
 _LEVELS_AN_OCTAVE, _OCTAVES = 16, 8  # on each side of the nominal load
+_WORTH_SHIFTING = 1.02
 _POOL_ABOVE = 20_000
 
 
@@ -125,7 +126,7 @@ class ToothCycles(Analyzer):
         keep_order: Whether the pinion's cycles should keep their order, as a crack needs.
     """
 
-    STATE = ("mesh", "members", "seconds", "top_speed", "damages", "levels", "crept")
+    STATE = ("mesh", "members", "unshifted", "seconds", "top_speed", "damages", "levels", "crept")
 
     def __init__(self, gear: Gear, motion: str, keep_order: bool = False) -> None:
         self.gear, self.may_creep = gear, motion == "speed"
@@ -137,6 +138,7 @@ class ToothCycles(Analyzer):
         self.members += (
             [] if gear.pair.is_rack else [Member(gear.pair.teeth[1], drift, _POOL_ABOVE)]
         )
+        self.unshifted = [Member(each.numbers.teeth, 0.0, each.limit) for each in self.members]
         self.seconds = self.top_speed = 0.0
         self.damages = np.zeros(2)  # sums of revolutions x load^slope: without K_V; in resonance
         self.levels = np.zeros((2, 2 * _OCTAVES * _LEVELS_AN_OCTAVE + 1))  # that sum; seconds
@@ -166,6 +168,9 @@ class ToothCycles(Analyzer):
         At a ratio such as 3 or 3/2, a load that is locked to the larger gear meets only a few teeth
         of the smaller. That one then takes the cycles with their drift taken out.
         """
+        for member in self.unshifted:
+            member.add(member.numbers.feed(cycles))
+            member.add(member.numbers.interrupt())
         for member in self._larger_first():
             member.add(member.numbers.feed(cycles))
             shifted = member.numbers.shifted
@@ -173,6 +178,19 @@ class ToothCycles(Analyzer):
                 member.add(member.numbers.interrupt(angle_lost))
                 shifted = np.vstack([shifted, member.numbers.shifted])
             cycles = shifted if self._simple_ratio else cycles
+
+    def _gathering(self) -> tuple[float, ...]:
+        """For each gear, about how many times more damage its worst tooth takes for the shifts.
+
+        It is 1, and the teeth are numbered as the angle says, unless the shifts are proven and
+        shorten the life. So they never lengthen it, and chance does not move a sound angle.
+        """
+        leader, factors = self._larger_first()[0].numbers, []
+        for shifted, plain in zip(self.members, self.unshifted, strict=True):
+            factor = float(shifted.numbers.sums.max() / (plain.numbers.sums.max() or 1.0))
+            proven = shifted.numbers.proven or (self._simple_ratio and leader.proven)
+            factors.append(factor if proven and factor > _WORTH_SHIFTING else 1.0)
+        return tuple(factors)
 
     def _larger_first(self) -> list[Member]:
         return sorted(self.members, key=lambda member: -member.numbers.teeth)
@@ -206,10 +224,14 @@ class ToothCycles(Analyzer):
         valleys = np.minimum(mesh.last_loads, mesh.first[:, 2]) * (not self.gear.pair.is_rack)
         last, members = mesh.unload(), []
         ended._number(last[:0], interrupt=True)
+        for member in ended.unshifted:
+            member.close(last, mesh.first, valleys)
         for member in ended._larger_first():
             member.close(last, mesh.first, valleys)
             last = member.numbers.shifted if self._simple_ratio else last
-        for index, member in enumerate(ended.members):
+        gathering = ended._gathering()
+        for index, factor in enumerate(gathering):
+            member = (ended.members if factor > 1 else ended.unshifted)[index]
             forward, reverse = (member.flank(f, None if index else mesh.lowest[f]) for f in (0, 1))
             members.append((forward, reverse))
         damage, seconds = np.cumsum(self.levels[:, ::-1], axis=1)
@@ -222,7 +244,7 @@ class ToothCycles(Analyzer):
             k_v_source="as given" if self.stated_k_v else "after ISO 6336, at each speed and load",
             resonant_share=float(resonant / total) if total else 0.0,
             damaging_seconds=float(seconds[np.searchsorted(damage, 0.9 * total)]),
-            gathering=tuple(member.numbers.gathering for member in ended.members),
+            gathering=gathering,
             crept=self.crept,
             from_speed=self.may_creep,
         )

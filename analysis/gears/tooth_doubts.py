@@ -194,7 +194,7 @@ class ToothDoubts:
 def sensor_doubts(logs: Sequence[ToothLoads]) -> Iterator[str]:
     """What was assumed in counting the cycles, for a Miner life and a crack alike."""
     for member, factor in zip(MEMBERS, np.max([log.gathering for log in logs], 0), strict=False):
-        if factor > 1.02:
+        if factor > 1:
             yield (
                 f"a load comes back with each turn of the {member}, but wanders as the error of a "
                 "speed or a gap would make it. It is kept on the same teeth, which adds about "
