@@ -42,7 +42,7 @@ class ToothNumbers(Analyzer):
 
     @property
     def proven(self) -> bool:
-        """Whether a pattern that was shifted has come back too often to be chance."""
+        """Whether a shifted pattern has come back too often to be chance, or spans a gap."""
         return bool(self.state[_PROVEN])
 
     def feed(self, cycles: Floats) -> Floats:
@@ -57,6 +57,8 @@ class ToothNumbers(Analyzer):
         """Note a gap or the log's end, and give the cycles that still wait."""
         cycles, self.waiting = self.waiting, self.waiting[:0]
         self.state[_ALLOWED] += self.teeth * angle_lost
+        if angle_lost and self.state[_MATCHES]:  # the pattern is all that tells the teeth now
+            self.state[_PROVEN] = 1
         return self._numbered(cycles, self.state[_SHIFT])
 
     def _numbered(self, cycles: Floats, shifts: Floats) -> Floats:
