@@ -10,7 +10,7 @@ RATE = 64
 
 def interval(stays, levels=None, before=0.0):
     """In samples, for levels that each stay for so many."""
-    levels = 100.0 - np.arange(len(stays)) % 2 if levels is None else np.array(levels, float)
+    levels = 200.0 - np.arange(len(stays)) % 2 if levels is None else np.array(levels, float)
     values = np.repeat(levels, stays)
     return RATE * update_interval(5 + np.arange(len(values)) / RATE, values, before / RATE)
 
@@ -44,8 +44,8 @@ def test_a_held_reading_changes_only_at_multiples_of_its_interval(stays, before,
 @pytest.mark.parametrize(
     ("levels", "found"),
     [
-        ([100, 50, 100, 95.1, 10], 8),
-        ([100, 50, 100, 95, 10], 0),
+        ([100, 50, 100, 99.01, 10], 8),
+        ([100, 50, 100, 99, 10], 0),
         ([1, 2, 3, 4, 5, 6, 7], 8),
         ([2, 1, 2, 3, 4, 5, 6, 7, 1], 8),
         ([1, 2, 3, 4, 5, 6, 1], 0),
@@ -55,6 +55,11 @@ def test_a_meter_moves_by_little_or_six_times_one_way_unlike_a_machine_that_swit
     levels, found, sign
 ):
     assert interval([8] * len(levels), sign * np.array(levels)) == found
+
+
+@pytest.mark.parametrize(("stay", "found"), [(16, 16), (17, 0)])
+def test_stairs_that_last_over_a_quarter_of_a_second_are_a_test_programme(stay, found):
+    assert interval([stay] * 4 + [2 * stay] + [stay] * 2, range(1, 8)) == found
 
 
 def test_a_line_leads_to_each_update_from_the_one_before():
@@ -67,8 +72,8 @@ def test_a_line_leads_to_each_update_from_the_one_before():
 def test_a_held_run_up_is_a_straight_line():
     time = np.arange(80) / RATE
     motion = Motion("speed", 1.0, RATE)
-    motion.feed(time, 10 + np.floor(time * 4) / 4)
-    assert motion.interrupt()[1, 1:66] == approx(10 + time[:65])
+    motion.feed(time, 100 + np.floor(time * 4) / 4)
+    assert motion.interrupt()[1, 1:66] == approx(100 + time[:65])
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -90,16 +90,19 @@ def test_a_tooth_s_compression_is_the_low_of_its_next_cycle_alone():
     assert found == [[1, 1, 1, 3, 0], [2, 2, 0, 2, 0], [6, 6, 0, 4, -3], [6, 6, 0, 5, 0]]
 
 
-def test_while_creeping_the_swings_stay_on_one_tooth_and_the_engagements_move_on():
+@pytest.mark.parametrize(("first_low", "charged"), [(1, 3), (2.895, 3), (2.905, 4)])
+def test_while_creeping_the_swings_stay_on_the_tooth_of_the_first_one(first_low, charged):
     mesh = MeshCycles(5)
-    found = feed(mesh, [2.5, 3.5, 4.5], [0, 3, 3], [False, False, True])
-    found += feed(mesh, [4.5, 4.6, 4.7, 5.5], [3, 1, 3, 3], True, joined=True)
-    assert [row[:2] for row in found] == [[2, 2], [3, 3], [4, 3], [4, 4]]
-    assert found[2][3:] == [3, 1]
+    found = feed(mesh, [1.5, 2.5, 3.5, 3.5, 3.5], [0, 3, 3, first_low, 3], True)
+    found += feed(mesh, [3.5, 4.5, 4.6, 4.7, 5.5], [3, 3, 1, 3, 3], True, joined=True)
+    assert [row[:2] for row in found] == [[1, 1], [2, 2], [3, 3], [3, 3], [4, charged], [4, 4]]
+    assert found[4][3:] == [3, 1]
 
 
-def test_a_log_that_creeps_from_its_start_charges_the_tooth_that_it_began_in():
-    assert counted([2.5, 3.5, 3.5, 3.5, 3.5], [0, 0, 3, 1, 3], True)[0] == [3, 2, 0, 3, 1]
+@pytest.mark.parametrize("creeping", [[True] * 3 + [False] + [True] * 2, [False] * 3 + [True] * 3])
+def test_a_swing_in_running_or_in_an_earlier_creep_holds_no_tooth(creeping):
+    pitches, loads = [3.5, 3.5, 3.5, 4.5, 4.5, 4.5], [3, 1, 3, 3, 1, 3]
+    assert feed(MeshCycles(5), pitches, loads, creeping)[-1] == [4, 4, 0, 3, 1]
 
 
 @pytest.mark.parametrize("flank", [0, 1])

@@ -177,10 +177,35 @@ def test_a_blow_that_lands_in_a_dip_of_the_pattern_is_shifted_back():
     assert shifts([wave, wave, 4 - wave]) == [0, 0, 8]
 
 
-def test_gathering_is_the_worst_tooths_damage_over_that_without_the_shifts():
+def test_each_tooth_s_damage_is_summed_as_it_is_numbered():
     numbers = ToothNumbers(TEETH, FREE)
-    assert numbers.gathering == 1
     rows = cycles([blow(5), blow(5), blow(6), blow(7), [1]])
     rows[5, -1] = -1  # compression adds nothing to the range
     numbers.feed(np.insert(rows, 39, [38, 38, 0, 2, 0.5], axis=0))
-    assert numbers.gathering == approx((4 * 2**12 + 1.5**12) / (2 * 2**12 + 2))
+    assert numbers.sums[5] == approx(4 * 2**12 + 1.5**12)
+
+
+@pytest.mark.parametrize(
+    ("teeth", "proven"),
+    [
+        ([5, 5, *[6] * 7], True),
+        ([5, 5, *[6] * 6], False),
+        ([5] * 12, False),
+        ([5, 5, 6, None, *[9] * 12], False),
+    ],
+)
+def test_a_shift_is_proven_once_its_pattern_has_come_back_eight_times(teeth, proven):
+    numbers = ToothNumbers(TEETH, FREE)
+    other = [1, 3] * (TEETH // 2) + [1] * (TEETH % 2)
+    numbers.feed(cycles([*(other if tooth is None else blow(tooth) for tooth in teeth), [1]]))
+    assert numbers.proven == proven
+
+
+@pytest.mark.parametrize(
+    ("turns", "angle_lost", "proven"), [(2, True, True), (1, True, False), (2, False, False)]
+)
+def test_a_pattern_that_has_come_back_is_trusted_across_a_gap(turns, angle_lost, proven):
+    numbers = ToothNumbers(TEETH, FREE)
+    numbers.feed(cycles([*[blow(5)] * turns, [1]]))
+    numbers.interrupt(angle_lost)
+    assert numbers.proven == proven

@@ -57,7 +57,12 @@ def test_noise_is_the_median_of_fewer_than_512_evenly_spread_sixth_differences(c
         pytest.param([0, 1, 4], [0, 3, 4], 2, id="off the line on uneven steps"),
         pytest.param([0, 1, 2, 3], [0, 0, 0, 3], 1.5, id="half a count"),
         pytest.param([0, 1, 2, 3], [0, 0, 3, 0], 3, id="a count where it dithers"),
-        pytest.param([0, 1, 2, 3], [0, 0, 1, 101], 4, id="a jolt is four counts at most"),
+        pytest.param([0, 1, 2, 3], [0, 0, 1, 101], 0.5, id="a jolt is passed over"),
+        pytest.param([0, 1, 2, 3], [0, 1, 101, 1], 4, id="there and back is four counts at most"),
+        pytest.param(range(4), [0, 1, 3, 1.01], 1.995, id="back to within a hundredth"),
+        pytest.param(range(4), [0, 1, 3, 1.021], 0.5, id="not quite back"),
+        pytest.param(range(260), np.cumsum(1.0 + np.arange(260) // 11), 0, id="23 kinks"),
+        pytest.param(range(270), np.cumsum(1.0 + np.arange(270) // 11), 0.5, id="24 kinks"),
     ],
 )
 def test_an_angle_is_as_wrong_as_it_lies_off_the_line_of_its_neighbours(

@@ -229,7 +229,7 @@ def test_the_logs_own_doubts_give_the_largest_figure_of_any_log():
     def text(**fields):
         return said(place([1, 0, 1000], logs=2), logs=[log(), log(**fields)])
 
-    assert text(gathering=(1.02, 1.02), resonant_share=0.01) == ""
+    assert text(gathering=(1, 1), resonant_share=0.01) == ""
     assert "each turn of the pinion" in text(gathering=(1.03, 1))
     wheel = text(gathering=(1, 3.4))
     assert "each turn of the wheel" in wheel and "adds about 240%" in wheel

@@ -123,12 +123,13 @@ def test_the_first_sample_after_a_gap_counts():
 
 
 def crept(rpm, top_rpm=None, swing=1.0, motion="speed", **keys):
-    """Runs into the pitch 1, and on into the next at `rpm`, where the load swings."""
+    """Runs into the pitch 1, swings there, and goes on at `rpm` into the next, to swing again."""
     top = top_rpm or 50
-    pitches, loads = [0.5, 0.6, 1.5, 1.6, 2.4, 2.5, 2.6], [2, 2, 2, 2, 2, 2 - swing, 2]
-    drive = through(pitches, loads, [top / 2, top, top / 2, rpm, rpm, rpm, rpm])
+    pitches = [0.5, 0.6, 1.5, 1.6, 1.6, 1.6, 2.4, 2.5, 2.6]
+    loads = [2, 2, 2, 2, 1.85, 2, 2, 2 - swing, 2]
+    drive = through(pitches, loads, [top / 2, top, top / 2, *[rpm] * 6])
     found = loads_of(*pieces(drive, 3), through([2.6, 2.7], 2, joined=True), motion=motion, **keys)
-    (swung,) = (tooth for tooth, _, low, _ in found.members[0][0].rows if low > 0)
+    _, swung = (tooth for tooth, _, low, _ in found.members[0][0].rows if low > 0)
     return swung == 1, found.crept
 
 
@@ -144,7 +145,7 @@ def test_under_1_rpm_or_a_500th_of_the_nominal_speed_one_tooth_takes_the_swings(
 
 def test_the_top_speed_is_remembered_across_a_gap():
     before = through([0.1, 0.2, 0.3], 2, [10, 10, 3000])
-    after = through([0.5, 1.5, 2.4, 2.5, 2.6], [2, 2, 2, 1, 2], [50, 50, 5, 5, 5])
+    after = through([0.5, 1.4, 1.5, 1.6, 2.5, 2.6], [2, 2, 1, 2, 1, 2], [50, 50, 5, 5, 5, 5])
     assert loads_of(before, after, through([4.5, 4.6], 1), motion="speed").crept
 
 
