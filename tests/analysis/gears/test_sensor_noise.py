@@ -55,7 +55,7 @@ def test_noise_is_the_median_of_fewer_than_512_evenly_spread_sixth_differences(c
         pytest.param([0, 1, 2], [4, 4, 4], 0, id="at rest"),
         pytest.param([0, 1, 4, 6], [1, 3, 9, 13], 0, id="steady on uneven steps"),
         pytest.param([0, 1, 4], [0, 3, 4], 2, id="off the line on uneven steps"),
-        pytest.param([0, 1, 4, 6], [0, 1, 4, 6], 0, id="on the line on uneven steps"),
+        pytest.param([0, 1, 4, 6], [0, 3, 6, 8], 0, id="one change of speed on uneven steps"),
         pytest.param([0, 1, 2, 3], [0, 0, 0, 3], 1.5, id="half a count"),
         pytest.param([0, 1, 2, 3], [0, 0, 3, 0], 3, id="a count where it dithers"),
         pytest.param([0, 1, 2, 3], [0, 0, 1, 101], 0.5, id="a jolt is passed over"),
