@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.optimize import brentq
 
 from rigbench.analysis.gears.numbering import MAX_DRIFT, ToothNumbers
 from rigbench.analysis.gears.root_cycles import HIGH, LOADED, PITCH
@@ -209,3 +210,26 @@ def test_a_pattern_that_has_come_back_is_trusted_across_a_gap(turns, angle_lost,
     numbers.feed(cycles([*[blow(5)] * turns, [1]]))
     numbers.interrupt(angle_lost)
     assert numbers.proven == proven
+
+
+def test_the_shifted_pitches_are_handed_on():
+    numbers = ToothNumbers(TEETH, FREE)
+    rows = cycles([blow(5), blow(5), blow(6), [1]])
+    numbers.feed(rows)
+    assert (numbers.shifted - rows[:-1])[-1].tolist() == [-1, -1, 0, 0, 0]
+
+
+@pytest.mark.parametrize(("cut", "shift"), [(0.19, 0), (0.21, -1)])
+def test_a_shift_must_cut_the_misfit_by_a_fifth(cut, shift):
+    def two_teeth(share):
+        return 1 + 2 * np.eye(TEETH)[5] * (1 - share) + 2 * np.eye(TEETH)[6] * share
+
+    def gain(share):
+        stay, move = (np.corrcoef(two_teeth(share), two_teeth(end))[0, 1] for end in (0, 1))
+        return 1 - (1 - move) / (1 - stay)
+
+    share = brentq(lambda each: gain(each) - cut, 0.5, 0.9)
+    numbers = ToothNumbers(TEETH, FREE)
+    rows = cycles([two_teeth(0), two_teeth(0), two_teeth(share), [1]])
+    numbers.feed(rows)
+    assert (numbers.shifted - rows[:-1])[-1, 0] == shift

@@ -242,3 +242,14 @@ def test_the_unseen_torque_allows_for_the_largest_k_v():
     """A load of twice the nominal does as much damage as the 16 cycles."""
     logs = [log(unseen_seconds=5, k_v=4), log(unseen_seconds=5)]
     assert "One load of 400 N m" in said(place([1, 0, 16], logs=2), logs=logs)
+
+
+@pytest.mark.parametrize(
+    ("from_speed", "teeth", "named"), [(True, 2, True), (False, 2, False), (True, 1, False)]
+)
+def test_which_loads_meet_one_tooth_is_in_doubt_where_a_speed_tells_the_teeth(
+    from_speed, teeth, named
+):
+    text = said(place([2, 0, 1], teeth=teeth), logs=[log(from_speed=from_speed)])
+    assert "rests on 1 load cycle" in text
+    assert ("known only as well as the speed" in text) == named

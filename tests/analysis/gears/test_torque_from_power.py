@@ -186,3 +186,9 @@ def test_a_loss_at_rest_reaches_only_so_far_into_the_run_up(reach, reached):
 def test_a_loss_that_leaves_over_15_percent_open_makes_a_sample_uncertain(loss, uncertain):
     _, _, finder = fed(frame([loss, 100 + loss / 2, 1000], [0, 2, 10]))
     assert finder.uncertain == approx(uncertain)
+
+
+@pytest.mark.parametrize(("faster", "rest_power"), [(1.49, 30), (1.51, 20)])
+def test_power_at_rest_is_read_within_half_above_the_lowest_speed(faster, rest_power):
+    speed = 0.1 * RPM * np.array([1, faster, 1000])
+    assert fed(frame([20, 30, 500], speed))[2].rest_power == approx(rest_power)
