@@ -49,4 +49,4 @@ def test_an_encoder_s_step_is_marked_for_the_time_of_its_counts():
     speed, error, *_ = SpeedEstimator(True, 1.0).feed(time, counts / 100, 0, 2)
     marked = np.flatnonzero(error >= 0.599 * speed) - 1000
     reach = 2 + 100 * noise_of_angle(time, counts).tolerance / 2.6  # counts a sample, at the top
-    assert (marked.min(), marked.max()) == pytest.approx((-reach, reach), abs=4)
+    assert (marked.min(), marked.max()) == pytest.approx((-reach, reach), rel=0.1)
