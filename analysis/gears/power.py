@@ -62,7 +62,7 @@ class TorqueFromPower(Analyzer):
         changing = pace < maximum_filter1d(pace, width, mode="constant", cval=math.inf) / 2
         above, below = (changing * maximum_filter1d(p.clip(0), width) for p in (at_rest, -at_rest))
 
-        with np.errstate(divide="ignore", invalid="ignore"):
+        with np.errstate(all="ignore"):
             torque = np.where(resting, 0.0, (power - (above - below) / 2) / speed)
             offset = np.where(resting, 0.0, (above + below) / 2 / pace)
             error = (power_error + np.abs(torque) * speed_error) / (pace - speed_error)

@@ -106,7 +106,7 @@ def _rounding(speed: Floats) -> float:
     """Half the step of a speed that runs through many levels by that step, or else zero."""
     jumps = np.abs(np.diff(speed))
     step = float(jumps[jumps > 0].min(initial=math.inf))
-    rounded = (np.abs(jumps / step - 1) < 0.05).sum() >= 8 and np.ptp(speed) >= 8 * step
+    rounded = (np.abs(jumps - step) < 0.05 * step).sum() >= 8 and np.ptp(speed) >= 8 * step
     return step / 2 if rounded else 0.0
 
 
