@@ -8,9 +8,9 @@ from typing import Protocol, get_args, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rigbench.analysis.power import power
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError, suggest
+from rigbench.core.fast_power import power
 from rigbench.core.rig.fatigue import MeanStress, Miner
 
 __all__ = ["Curve", "DamageRule", "SNCurve"]

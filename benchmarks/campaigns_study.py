@@ -8,10 +8,10 @@ import numpy as np
 
 from benchmarks.validation.table import table
 from rigbench.analysis.belts.library import CORDS
-from rigbench.analysis.sn.estimate import Method, estimate
 from rigbench.analysis.sn.example import simulated_campaign
-from rigbench.analysis.sn.kinetic import Kinetic
-from rigbench.analysis.sn.model import Model
+from rigbench.analysis.sn.kinetic_model import Kinetic
+from rigbench.analysis.sn.maximum_likelihood import Method, estimate
+from rigbench.analysis.sn.model import SNModel
 from rigbench.core.errors import InputError
 
 LEVELS = (2.0, 1.6, 1.3, 1.1, 0.95)
@@ -39,7 +39,7 @@ def study(cord: str, each: int, method: Method, campaigns: int, bounds: bool = T
     truth = CORDS[cord].curve
     limit, cycles = truth.endurance_limit, np.array([truth.knee_cycles / 10])
 
-    def log_strength(model: Model) -> float:
+    def log_strength(model: SNModel) -> float:
         return math.log(model.strength(cycles, 0.9)[0])
 
     true_strength = log_strength(Kinetic(limit, truth.v0, truth.scatter, truth.q))

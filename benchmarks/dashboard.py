@@ -15,7 +15,7 @@ from rigbench.acquisition.runs.state import State
 from rigbench.acquisition.runs.writer import Writer, create
 from rigbench.core import Block, Channel
 from rigbench.workflows import watching
-from rigbench.workflows.demonstrating import start_example
+from rigbench.workflows.commands.demo import start_example
 from tests.dashboard.browser import chromium, dashboard, drag, pick, span
 
 RATE = 50_000

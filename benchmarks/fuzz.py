@@ -46,10 +46,10 @@ def read_long_text(path: Path) -> None:
 
 
 def read_specimens(path: Path) -> None:
+    from rigbench.acquisition.specimen_tables.source import read_source
+    from rigbench.acquisition.specimen_tables.table import SpecimenTable
+    from rigbench.analysis.sn.specimen_warnings import caveats
     from rigbench.core.errors import InputError
-    from rigbench.workflows.fitting.caveats import caveats
-    from rigbench.workflows.fitting.source import read_source
-    from rigbench.workflows.fitting.table import SpecimenTable
 
     source = read_source(path, None)
     try:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import xlsxwriter
 
-from rigbench.workflows.exporting import write_log
+from rigbench.workflows.commands.export import write_log
 from tests.acquisition.formats import binary_files, imc_files, more_files
 from tests.acquisition.text import export_layouts, test_headers, vendors
 from tests.workflows import test_export_notes as exports

@@ -13,12 +13,12 @@ from scipy.integrate import solve_ivp
 from benchmarks.timing import fastest, markdown, quick_flag
 from rigbench.core import Rig, parse_rig
 from rigbench.core.arrays import Floats
+from rigbench.core.rig.templates import templates
 from rigbench.core.units import GRAVITY
 from rigbench.simulators.dynamics import simulate
 from rigbench.simulators.dynamics.hoist import LOADING_TIME
 from rigbench.simulators.dynamics.lifting import SWITCHING_TIME
 from rigbench.simulators.dynamics.motor import induction_motor
-from rigbench.workflows.starting import templates
 
 METHODS = ("LSODA", "RK45", "DOP853", "RK23", "Radau", "BDF")
 SIGNALS = ("speed", "rope_force", "coupling_torque", "motor_torque")

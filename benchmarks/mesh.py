@@ -7,9 +7,9 @@ import time
 import numpy as np
 
 from benchmarks.validation.table import table
-from rigbench.analysis.gears.drive import Drive
+from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.gears.dynamic_k_int import DynamicToothLoads
 from rigbench.core.rig.loading import parse_rig
-from rigbench.workflows.meshing import MeshLoads
 
 RIG = """
 [gear]
@@ -39,7 +39,7 @@ def main() -> None:
     drive = Drive(clock, torque, np.full(len(clock), SPEED), SPEED * clock)
     rows = []
     for name, change in CASES.items():
-        loads = MeshLoads(parse_rig(RIG).changed(change))  # this also compiles the kernel
+        loads = DynamicToothLoads(parse_rig(RIG).changed(change))  # this also compiles the kernel
         start = time.perf_counter()
         loads.feed(drive)
         took = time.perf_counter() - start

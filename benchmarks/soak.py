@@ -21,10 +21,10 @@ import psutil
 
 from rigbench.acquisition.drivers.worker import STARTING_S
 from rigbench.acquisition.runs import is_run, open_run
+from rigbench.analysis.endurance.uncounted_cycles import uncounted_notes
 from rigbench.core import Block, Gap, parse_rig
+from rigbench.core.rig.templates import templates
 from rigbench.workflows import analyze, backup, live_analysis, stop, watching
-from rigbench.workflows.recording.uncounted import uncounted_notes
-from rigbench.workflows.starting import templates
 from tests.acquisition.alerts.servers import SECRET, Mail, Web, mail_server, web_server
 
 ENDINGS = ("kill", "stall", "terminate", "kill", "stop")

@@ -85,7 +85,7 @@ def run(work: "Callable[[Progress], Result]", as_json: bool, out: Path | None = 
 def show(result: "Result", as_json: bool) -> None:
     """Print a result as JSON or as its findings, and its warnings."""
     from rigbench.cli.terminal import print_report
-    from rigbench.core.result import json_text
+    from rigbench.core.json_keys import json_text
     from rigbench.reports.document import build
 
     if sys.stdout is not None:

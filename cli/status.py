@@ -15,9 +15,9 @@ from rich.text import Text
 from rigbench.acquisition.runs.checkpoint import LAGGING_S
 from rigbench.cli.output import say
 from rigbench.core.errors import InputError
+from rigbench.core.formatting import number
 from rigbench.core.log import Progress
-from rigbench.reports.document import number
-from rigbench.workflows.recording.session import RECORDING
+from rigbench.workflows.commands.record import RECORDING
 from rigbench.workflows.watching import Status, status
 
 _STYLES = {"running": "green", "warning": "yellow", "tripped": "red", "stale": "magenta"}

@@ -8,7 +8,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table as Grid
 
-from rigbench.reports.document import Report, Table, number
+from rigbench.core.formatting import number
+from rigbench.reports.document import Report, Table
 
 _MOST_ROWS, _ROWS_KEPT = 40, 20
 

@@ -1,8 +1,6 @@
-"""What every workflow returns, and how it is written as JSON and CSV."""
+"""What every workflow returns, and how its tables are written as CSV."""
 
-import json
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 if TYPE_CHECKING:
@@ -19,26 +17,10 @@ class Result(Protocol):
         """What the user should know before trusting the numbers."""
 
     def to_json(self) -> dict[str, Any]:
-        """What `--json` prints. It has been through `plain`."""
+        """What `--json` prints."""
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         """Tables by file name, without `.csv`. Columns are headed `name [unit]`."""
-
-
-def plain(value: Any) -> Any:
-    """`value` in JSON's types. NaN and infinity, which JSON lacks, become None."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def json_text(value: Any) -> str:
-    """Strict JSON, in ASCII so that it survives any console."""
-    return json.dumps(plain(value), indent=2, allow_nan=False)
 
 
 def spreadsheet_text(text: str) -> str:

@@ -160,6 +160,31 @@ def quantity(value: str | float, si_unit: str) -> float:
     raise InputError(f'"{value}" has no unit', cure=f'write "{value} {usual_unit(si_unit)}"')
 
 
+def in_unit(
+    value: str | float, unit: str | None, *, difference: bool = False, bare: bool = False
+) -> float:
+    """A quantity from a rig file or a flag, in the unit of a channel.
+
+    Args:
+        value: Such as `"1.5 kN*m"`. Zero needs no unit.
+        unit: The channel's, as its log spells it. None if it has none.
+        difference: Whether it is a range or a step, to which no zero point applies, as in °C.
+        bare: Whether a plain number is allowed, and taken to be in `unit`.
+    """
+    number, written = split_quantity(str(value))
+    if written == (unit or "") or (number == 0 and difference):
+        return number
+    if not written:
+        if bare or unit == "1" or number == 0:
+            return number
+        raise InputError(f'"{value}" has no unit', cure=f'write "{value} {unit}"')
+    if not unit and not converts(written, "1"):
+        cure = "write a plain number, or give the channel's unit in the rig file"
+        raise InputError(f'"{value}" has a unit, but the channel has none', cure=cure)
+    change = conversion_between(written, unit or "1")
+    return change.scale * number if difference else change.to_si(number)
+
+
 def seconds_of(duration: str | float | None) -> float | None:
     """A command's `--duration`, given in seconds or as text such as `"10 min"`, if at all."""
     try:

@@ -9,11 +9,11 @@ from rigbench.core.log import Log
 from rigbench.core.rig.channels import Role
 from rigbench.core.rig.keys import parse_value
 from rigbench.core.rig.model import Rig
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 from rigbench.core.rig.reference import meanings
+from rigbench.core.rig.roles import keys_of, with_roles
 from rigbench.dashboard import markup, pickers
 from rigbench.reports.document import Table
-from rigbench.workflows.roles import keys_of, with_roles
 
 
 def corrected_reading(rig: Rig, key: str) -> Rig:
@@ -21,7 +21,7 @@ def corrected_reading(rig: Rig, key: str) -> Rig:
     st.caption("Fill in only what was guessed wrong.")
     changes: dict[str, Any] = {}
     with st.container(horizontal=True):
-        for name, meaning in meanings(Reading).items():
+        for name, meaning in meanings(ReadOptions).items():
             label = name.replace("_", " ").capitalize()
             typed = st.text_input(label, key=f"{name} of {key}", help=meaning, width=150)
             if typed.strip():

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import jinja2
 import streamlit as st
 
-from rigbench.reports.document import number
+from rigbench.core.formatting import number
 
 
 @cache

@@ -10,10 +10,10 @@ import streamlit as st
 from rigbench.acquisition.runs import open_run
 from rigbench.core.channel import Channel
 from rigbench.core.errors import RigbenchError
+from rigbench.core.formatting import number
 from rigbench.dashboard import markup, results, traces, workspace
-from rigbench.dashboard.following import Snapshot, follower
+from rigbench.dashboard.live_snapshot import Snapshot, follower
 from rigbench.dashboard.work import guarded
-from rigbench.reports.document import number
 from rigbench.workflows import watching
 
 TICK_S = 0.2

@@ -4,9 +4,9 @@ import streamlit as st
 
 from rigbench.core.rig.loading import parse_rig, read_rig_text
 from rigbench.core.rig.model import Rig
+from rigbench.core.rig.templates import templates
 from rigbench.dashboard import access, markup, workspace
 from rigbench.dashboard.work import guarded, progress
-from rigbench.workflows.starting import templates
 
 TEMPLATE = "Template: "
 
@@ -83,7 +83,7 @@ def offer_example_run(rig_key: str) -> None:
     """The empty state of the pages that need a log."""
     st.info("Choose a log above, or record twelve seconds of a simulated drive to try things on.")
     if st.button("Try an example", type="primary", disabled=access.read_only()):
-        from rigbench.workflows.demonstrating import record_example
+        from rigbench.workflows.commands.demo import record_example
 
         access.require_write()
         with progress("Recording the simulated drive") as tell:

@@ -10,7 +10,7 @@ import streamlit as st
 
 from rigbench.core.result import Result
 from rigbench.dashboard import markup, workspace
-from rigbench.reports.document import Figure, Report, Section, Table, build
+from rigbench.reports.document import Figure, Report, ReportSection, Table, build
 from rigbench.reports.folder import result_files
 from rigbench.reports.page import render
 
@@ -28,7 +28,7 @@ class Shown:
         return build(self.result)
 
     @cached_property
-    def sections(self) -> Sequence[Section]:
+    def sections(self) -> Sequence[ReportSection]:
         return self.report.sections()
 
 

@@ -4,11 +4,11 @@ import os
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 
+from rigbench.acquisition import log_search as finding
 from rigbench.acquisition.runs import is_run
 from rigbench.core.errors import InputError
 from rigbench.core.files import SERVED_FOLDER, new_file, unused, within_reach
 from rigbench.dashboard.access import require_write
-from rigbench.workflows import finding
 
 _DEPTH = 4
 _MOST = 2000

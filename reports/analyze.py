@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from rigbench.analysis.trends import ASSUMPTION, Trends
+from rigbench.analysis.rainflow.channel_life import channel_life
+from rigbench.analysis.result import Analysis
+from rigbench.analysis.signals.channel import ChannelResult
+from rigbench.analysis.trends.analyzer import ASSUMPTION, Trends
 from rigbench.core.checksum import checksums
-from rigbench.core.hours import hours_text
+from rigbench.core.findings import Finding, Tone
+from rigbench.core.formatting import duration_text, hours_text, number
 from rigbench.reports import gear, mesh
 from rigbench.reports.caveats import caveats
-from rigbench.reports.document import Figure, Finding, Report, Section, Table, Tone, number
-from rigbench.workflows.analyzing.channel import ChannelResult
-from rigbench.workflows.analyzing.result import Analysis
-from rigbench.workflows.channel_life import channel_life
+from rigbench.reports.document import Figure, Report, ReportSection, Table
 
 _HEADLINES = 3
 _DAMAGES = 6
@@ -64,13 +65,6 @@ def overlays(results: Sequence[Analysis]) -> list[Figure]:
     return figures
 
 
-def duration(seconds: float) -> str:
-    """In seconds, minutes or hours, whichever reads best."""
-    if seconds < 600:
-        return number(seconds, "s")
-    return number(seconds / 60, "min") if seconds < 7200 else number(seconds / 3600, "h")
-
-
 def _findings(result: Analysis) -> Iterator[Finding]:
     if result.gear:
         yield from mesh.findings(result.gear.mesh) if result.gear.mesh else ()
@@ -114,7 +108,7 @@ def _findings(result: Analysis) -> Iterator[Finding]:
     flagged = sum(bool(channel.flags) for channel in result.channels)
     note = f"Channels: {len(result.channels)}, flagged: {flagged}. Gaps: {len(result.gaps)}."
     if result.seconds:
-        size, note = duration(result.seconds), f"{size}. {note}"
+        size, note = duration_text(result.seconds), f"{size}. {note}"
     yield Finding("Log", size, note)
 
 
@@ -156,14 +150,14 @@ def _cycles(channels: list[ChannelResult]) -> Table:
     return Table("Rainflow", columns, rows, may_cut=True)
 
 
-def _sections(result: Analysis) -> Iterator[Section]:
+def _sections(result: Analysis) -> Iterator[ReportSection]:
     varying = [c for c in result.channels if c.statistics.min < c.statistics.max]
     varying.sort(key=lambda channel: not channel.is_load)
     for channel in varying[:_PLOTTED]:
         yield _channel_section(result, channel)
     if len(varying) > _PLOTTED:
         text = f"{len(varying) - _PLOTTED} more channels are in the tables. Choose with --channel."
-        yield Section("Channels not plotted", text)
+        yield ReportSection("Channels not plotted", text)
     if result.trends and result.trends.stored:
         yield _trend_section(result.trends)
     if result.gear:
@@ -173,12 +167,12 @@ def _sections(result: Analysis) -> Iterator[Section]:
         rows = [
             (c.name, t.removeprefix(f"{c.name}: ")) for c in result.channels for t in c.warnings
         ]
-        yield Section(
+        yield ReportSection(
             "Warnings by channel", tables=[Table("Warnings", ["Channel", "Warning"], rows)]
         )
 
 
-def _channel_section(result: Analysis, channel: ChannelResult) -> Section:
+def _channel_section(result: Analysis, channel: ChannelResult) -> ReportSection:
     from rigbench.reports.figures import rainflow, signals, style
 
     name, unit, timed = channel.name, channel.unit, channel.rate_hz is not None
@@ -196,10 +190,10 @@ def _channel_section(result: Analysis, channel: ChannelResult) -> Section:
             rainflow.damage_history(counted, channel.history.time_of, name, x),
         ]
         figures += map(style.half, small)
-    return Section(channel.label, "", figures)
+    return ReportSection(channel.label, "", figures)
 
 
-def _trend_section(trends: Trends) -> Section:
+def _trend_section(trends: Trends) -> ReportSection:
     from rigbench.reports.figures import trends as plots
 
     figures = [plots.extremes(trends, trend) for trend in trends.channels[:4]]
@@ -210,7 +204,7 @@ def _trend_section(trends: Trends) -> Section:
         for c in trends.channels
     ]
     table = Table(f"Scaled to {number(trends.cycles)} cycles", columns, rows)
-    return Section("Trends by cycle", ASSUMPTION, [*figures, plots.damage(trends)], [table])
+    return ReportSection("Trends by cycle", ASSUMPTION, [*figures, plots.damage(trends)], [table])
 
 
 def _methods(result: Analysis) -> dict[str, str]:

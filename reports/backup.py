@@ -1,7 +1,9 @@
 """What `backup` says that it copied."""
 
-from rigbench.reports.document import Finding, Report, Table, number
-from rigbench.workflows.unattended.backing_up import Backup
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import number
+from rigbench.reports.document import Report, Table
+from rigbench.workflows.commands.backup import Backup
 
 
 def report(result: Backup) -> Report:

@@ -1,9 +1,10 @@
 """The belt's share of the `life` report."""
 
 from rigbench.analysis.belts.library import SOURCE
-from rigbench.core.hours import hours_text
-from rigbench.reports.document import Finding, Section, Table
-from rigbench.workflows.belts.result import BeltLife, Part
+from rigbench.analysis.belts.result import BeltLife, BeltPart
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import hours_text
+from rigbench.reports.document import ReportSection, Table
 
 METHODS = {
     "Belt loads": "A cord's stress runs from the slack span's tension to the tight span's plus the "
@@ -32,7 +33,7 @@ def findings(life: BeltLife) -> list[Finding]:
     return found
 
 
-def sections(life: BeltLife) -> list[Section]:
+def sections(life: BeltLife) -> list[ReportSection]:
     """The parts' loads and lives, and the library's cords in the same drive."""
     from rigbench.reports.figures import belts
 
@@ -41,20 +42,20 @@ def sections(life: BeltLife) -> list[Section]:
     if "tooth" in life.parts:
         words += f" {life.teeth_in_mesh:g} teeth share the pull."
     parts = _table("Parts", {f"{key} {part.name}": part for key, part in life.parts.items()})
-    result = [Section("Belt", words, [belts.duty(life)] if life.measured else [], [parts])]
+    result = [ReportSection("Belt", words, [belts.duty(life)] if life.measured else [], [parts])]
     if life.cords:
         words = "The library's cords in this drive, best first, with the same number across."
         ranked = _table("", {cord.name: cord for cord in life.cords})
-        result.append(Section("Cords ranked", words, [belts.cords(life)], [ranked]))
+        result.append(ReportSection("Cords ranked", words, [belts.cords(life)], [ranked]))
     return result
 
 
-def _marks(part: Part) -> str:
+def _marks(part: BeltPart) -> str:
     marks = {"extrapolated": part.life.extrapolated, "unverified": part.unverified}
     return " and ".join(mark for mark, applies in marks.items() if applies)
 
 
-def _table(title: str, parts: dict[str, Part]) -> Table:
+def _table(title: str, parts: dict[str, BeltPart]) -> Table:
     columns = ("Part", "Life [h]", "Passes", "Minimum", "Mean", "Maximum", "Limit", "Unit", "Note")
     rows = []
     for name, part in parts.items():

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 
+from rigbench.analysis.campaign.result import CampaignResult
+from rigbench.analysis.gears.campaign import GearPart
+from rigbench.analysis.rainflow.campaign import CombinedChannel, duty_of
 from rigbench.core.channel import Channel
-from rigbench.core.hours import hours_text
-from rigbench.reports.analyze import duration
+from rigbench.core.findings import Finding, Tone
+from rigbench.core.formatting import duration_text, hours_text, number
 from rigbench.reports.caveats import caveats
-from rigbench.reports.document import Finding, Report, Section, Table, Tone, number
-from rigbench.workflows.campaigning.combining import Combined, duty_of
-from rigbench.workflows.campaigning.gear import GearPart
-from rigbench.workflows.campaigning.result import CampaignResult
+from rigbench.reports.document import Report, ReportSection, Table
 
 _HEADLINES = 3
 _PLOTTED = 12
@@ -43,13 +43,13 @@ def report(result: CampaignResult) -> Report:
 
 def _findings(result: CampaignResult) -> Iterator[Finding]:
     logged = sum(entry.seconds or 0.0 for entry in result.logs)
-    note = f"{duration(logged)} logged. " if logged else ""
+    note = f"{duration_text(logged)} logged. " if logged else ""
     note += f"Unchanged since the last time: {sum(entry.reused for entry in result.logs)}."
     yield Finding("Logs analysed", number(len(result.logs)), note)
     if result.failed:
         yield Finding("Logs left out", number(len(result.failed)), "See the warnings.", "bad")
     life = result.rig.campaign.service_life
-    over = f"Over {duration(life)} of service" if life else "Over the time logged"
+    over = f"Over {duration_text(life)} of service" if life else "Over the time logged"
     rated = [(part, part.damage) for part in _parts(result) if part.damage is not None]
     for part, damage in sorted(rated, key=lambda pair: -pair[1])[:_HEADLINES]:
         tone: Tone = "bad" if damage >= 1 else "plain"
@@ -85,7 +85,7 @@ def _totals(result: CampaignResult) -> Table:
     return Table("All logs combined", columns, rows)
 
 
-def _parts(result: CampaignResult) -> list[GearPart | Combined]:
+def _parts(result: CampaignResult) -> list[GearPart | CombinedChannel]:
     return [*result.gear_parts, *result.channels]
 
 
@@ -99,7 +99,7 @@ def _rankings(result: CampaignResult) -> Iterator[Table]:
         yield _ranking(result, channel, f"the load cycles of {channel.name}")
 
 
-def _ranking(result: CampaignResult, part: GearPart | Combined, name: str) -> Table:
+def _ranking(result: CampaignResult, part: GearPart | CombinedChannel, name: str) -> Table:
     entries = {str(entry.log): entry for entry in result.logs}
     rows = [
         (log, duty_of(entries[log].log, result.rig), entries[log].seconds, 100 * share)
@@ -109,7 +109,7 @@ def _ranking(result: CampaignResult, part: GearPart | Combined, name: str) -> Ta
     return Table(f"The most damaging logs, for {name}", columns, rows)
 
 
-def _sections(result: CampaignResult) -> Iterator[Section]:
+def _sections(result: CampaignResult) -> Iterator[ReportSection]:
     from rigbench.reports.figures import rainflow, style
 
     for index, channel in enumerate(result.channels[:_PLOTTED]):
@@ -118,6 +118,6 @@ def _sections(result: CampaignResult) -> Iterator[Section]:
             rainflow.matrix(channel.matrix, channel.name, channel.unit),
         ]
         tables = [_ranking(result, channel, f"the load cycles of {channel.name}")] if index else []
-        yield Section(
+        yield ReportSection(
             Channel(channel.name, channel.unit).label, "", [*map(style.half, figures)], tables
         )

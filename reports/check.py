@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
-from rigbench.reports.document import Finding, Report, Table, number
-from rigbench.workflows.check_result import Checked, Rehearsal
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import number
+from rigbench.reports.document import Report, Table
+from rigbench.workflows.commands.check.result import CheckResult, Rehearsal
 
 
-def report(result: Checked) -> Report:
+def report(result: CheckResult) -> Report:
     """What answered, what it reads, and what this computer has."""
     rig = result.rig
     return Report(
@@ -19,7 +21,7 @@ def report(result: Checked) -> Report:
     )
 
 
-def _findings(result: Checked) -> Iterator[Finding]:
+def _findings(result: CheckResult) -> Iterator[Finding]:
     if result.rig.text:
         yield Finding("Rig file", "valid", result.rig.file, "good")
     if result.rig.text and not result.devices:
@@ -61,7 +63,7 @@ def _rehearsal(rehearsal: Rehearsal) -> Finding:
     return Finding("Start", "rehearsed", note, "good")
 
 
-def _readings(result: Checked) -> Table:
+def _readings(result: CheckResult) -> Table:
     columns = ("Channel", "Device", "Mean", "Min", "Max", "Unit", "Raw", "Rate [Hz]")
     rows = [
         (
@@ -75,7 +77,7 @@ def _readings(result: Checked) -> Table:
     return Table("Readings, before any tare", columns, rows)
 
 
-def _computer(result: Checked) -> Table:
+def _computer(result: CheckResult) -> Table:
     kinds = (("serial port", result.ports), ("NI device", result.ni_devices))
     rows = [(name, kind, what) for kind, found in kinds for name, what in (found or {}).items()]
     return Table("On this computer", ("Name", "Kind", "Description"), rows)

@@ -4,18 +4,20 @@ import math
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from rigbench.analysis.agreement.verdict import percent
-from rigbench.core.checksum import checksums
-from rigbench.reports.document import Finding, Report, Section, Table, number
-from rigbench.reports.simulate import modes_section
-from rigbench.workflows.comparing.matching import has_zero
-from rigbench.workflows.comparing.result import (
+from rigbench.analysis.agreement.model_run import has_zero
+from rigbench.analysis.agreement.result import (
     CALIBRATED_FILE,
     Calibration,
     ChannelComparison,
     Comparison,
     GearComparison,
 )
+from rigbench.analysis.agreement.verdict import percent
+from rigbench.core.checksum import checksums
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import number
+from rigbench.reports.document import Report, ReportSection, Table
+from rigbench.reports.simulate import modes_section
 
 METHODS = {
     "Alignment": "The model is shifted by the lag with the best mean correlation over all "
@@ -151,10 +153,10 @@ def _calibration_table(fit: Calibration) -> Table:
     return Table("Calibration, with 95 % intervals", columns, rows)
 
 
-def _hold_out_section(fit: Calibration) -> Section:
+def _hold_out_section(fit: Calibration) -> ReportSection:
     rows = [[h.name, h.unit, h.held_out_before, h.held_out, h.fitted] for h in fit.hold_out]
     columns = ["Channel", "Unit", "Left out, before", "Left out, after", "Fitted, after"]
-    return Section(
+    return ReportSection(
         "Check on data that was not fitted",
         "A good fit lowers the error on the third that was left out to about that on the rest. "
         "These errors include the sensors' noise. "
@@ -163,7 +165,7 @@ def _hold_out_section(fit: Calibration) -> Section:
     )
 
 
-def _sections(result: Comparison) -> Iterator[Section]:
+def _sections(result: Comparison) -> Iterator[ReportSection]:
     fit = result.calibration
     earlier = dict(zip(result.channels, fit.before.channels, strict=True)) if fit else {}
     worst = sorted(result.channels, key=lambda channel: -channel.errors.oscillation_error)
@@ -180,7 +182,7 @@ def _sections(result: Comparison) -> Iterator[Section]:
 
 def _channel_section(
     result: Comparison, channel: ChannelComparison, before: ChannelComparison | None
-) -> Section:
+) -> ReportSection:
     from rigbench.reports.figures import dynamics, rainflow, signals
 
     unit, spectra = channel.source.unit, channel.spectra
@@ -201,7 +203,7 @@ def _channel_section(
     tables = [_sides_table(channel)]
     if len(rows) > 1:
         tables.append(Table("Errors by phase", columns, rows))
-    return Section(channel.name, " ".join(_channel_text(channel)), figures, tables)
+    return ReportSection(channel.name, " ".join(_channel_text(channel)), figures, tables)
 
 
 def _channel_text(channel: ChannelComparison) -> Iterator[str]:
@@ -242,7 +244,7 @@ def _sides_table(channel: ChannelComparison) -> Table:
     return Table("Side by side", ["", "Measured", "Model"], rows)
 
 
-def _gear_section(gear: GearComparison) -> Section:
+def _gear_section(gear: GearComparison) -> ReportSection:
     sides = (gear.measured, gear.model)
     rows: list[list[object]] = [
         ["Revolutions", *(side.revolutions for side in sides)],
@@ -254,4 +256,6 @@ def _gear_section(gear: GearComparison) -> Section:
     if gear.model.wear:
         rows.append(["Wear [µm]", *(side.wear and side.wear.depth * 1e6 for side in sides)])
     text = f"The teeth's damage under the model is {gear.damage_ratio:.3g} times the measured one."
-    return Section("Gear", text, tables=[Table("Gear loads", ["", "Measured", "Model"], rows)])
+    return ReportSection(
+        "Gear", text, tables=[Table("Gear loads", ["", "Measured", "Model"], rows)]
+    )

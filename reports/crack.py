@@ -2,10 +2,11 @@
 
 import math
 
-from rigbench.analysis.cracks.rate import MPA_ROOT_M, unverified_constants
-from rigbench.core.hours import hours_text, two_digits
-from rigbench.reports.document import Finding, Section, Table, number
-from rigbench.workflows.lifetime.cracking import CrackLife
+from rigbench.analysis.cracks.growth_rate import MPA_ROOT_M, unverified_constants
+from rigbench.analysis.cracks.tooth_crack_life import CrackLife
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import hours_text, number, two_digits
+from rigbench.reports.document import ReportSection, Table
 
 METHOD = (
     "After Kharchenko and Nosov, a tooth carries the whole load while the pinion turns through its "
@@ -37,7 +38,7 @@ def finding(life: CrackLife, passes: str) -> Finding:
     return Finding("Crack life", hours_text(life.span.hours), note)
 
 
-def section(life: CrackLife) -> Section:
+def section(life: CrackLife) -> ReportSection:
     from rigbench.reports.figures.life import crack_growth
 
     text = (
@@ -57,4 +58,4 @@ def section(life: CrackLife) -> Section:
     ]
     table = Table("Sensitivity to the threshold", ("ΔK₀ [MPa √m]", "Life [h]"), rows)
     plots = [crack_growth(life)] if len(life.growth.passes) > 1 else []
-    return Section("Crack growth", text, plots, [table])
+    return ReportSection("Crack growth", text, plots, [table])

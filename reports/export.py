@@ -1,7 +1,9 @@
 """What `export` says that it wrote."""
 
-from rigbench.reports.document import Finding, Report, Table, number
-from rigbench.workflows.exporting import Export
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import number
+from rigbench.reports.document import Report, Table
+from rigbench.workflows.commands.export import Export
 
 
 def report(result: Export) -> Report:

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rigbench.analysis.sn.bands import Points
+from rigbench.analysis.sn.confidence_bands import Points
 from rigbench.analysis.sn.evaluation import Evaluation
-from rigbench.analysis.sn.model import Parameter
+from rigbench.analysis.sn.model import CurveParameter
 from rigbench.analysis.sn.models import MODELS
+from rigbench.analysis.sn.result import Batch, FitResult
 from rigbench.analysis.sn.staircase import Staircase
 from rigbench.core.checksum import checksums
-from rigbench.reports.document import Finding, Report, Section, Table, number
-from rigbench.workflows.fitting.result import Batch, Fit
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import number
+from rigbench.reports.document import Report, ReportSection, Table
 
 _METHODS = {
     "ml": "Maximum likelihood. A run-out counts as a life that exceeds its cycles.",
@@ -24,7 +26,7 @@ _CURVE_METHODS = {
 }
 
 
-def report(result: Fit) -> Report:
+def report(result: FitResult) -> Report:
     """One curve in full, or batches side by side."""
     kind = MODELS.get(result.model, Staircase)
     methods = {kind.title: kind.formula}
@@ -85,13 +87,13 @@ def _interval(fit: Evaluation | Staircase, name: str) -> str:
     )
 
 
-def _leading(fit: Evaluation | Staircase) -> list[Parameter]:
+def _leading(fit: Evaluation | Staircase) -> list[CurveParameter]:
     """The parameters by which batches are compared."""
     chosen = [p for p in fit.reported if p.name in ("endurance_limit", "q")]
     return chosen or [p for p in fit.reported if not p.spread]
 
 
-def _findings(result: Fit, batch: Batch, fit: Evaluation | Staircase) -> Iterator[Finding]:
+def _findings(result: FitResult, batch: Batch, fit: Evaluation | Staircase) -> Iterator[Finding]:
     confidence = _percent(result.options.confidence)
     for p in fit.reported:
         if p.name in ("endurance_limit", "knee_cycles", "slope"):
@@ -116,7 +118,7 @@ def _findings(result: Fit, batch: Batch, fit: Evaluation | Staircase) -> Iterato
         yield Finding("Curve file", "incomplete", note)
 
 
-def _batch_findings(result: Fit) -> Iterator[Finding]:
+def _batch_findings(result: FitResult) -> Iterator[Finding]:
     fits = {batch.name: batch.fit for batch in result.batches if batch.fit}
     yield Finding("Batches", str(len(result.batches)), f"Fitted: {len(fits)}.")
     limits = {n: v for n, fit in fits.items() if (v := fit.values.get("endurance_limit"))}
@@ -130,7 +132,7 @@ def _batch_findings(result: Fit) -> Iterator[Finding]:
         yield Finding("Their curves", verdict, f"Likelihood-ratio test against one curve: {shown}.")
 
 
-def _parameters(result: Fit, fit: Evaluation | Staircase) -> Table:
+def _parameters(result: FitResult, fit: Evaluation | Staircase) -> Table:
     rows = [
         (p.label, p.name, _rounded(fit.values[p.name]), _interval(fit, p.name), result.unit_of(p))
         for p in fit.reported
@@ -139,7 +141,7 @@ def _parameters(result: Fit, fit: Evaluation | Staircase) -> Table:
     return Table("Parameters", ("Parameter", "Name", "Value", interval, "Unit"), rows)
 
 
-def _batches(result: Fit) -> Table:
+def _batches(result: FitResult) -> Table:
     shown = _leading(next(batch.fit for batch in result.batches if batch.fit))
     columns = ["Batch", *filter(None, [result.factor]), "Specimens", "Run-outs"]
     for p in shown:
@@ -164,13 +166,13 @@ def _point_rows(survival: float, points: Points, by_load: bool) -> Iterator[list
         yield [_percent(survival), numbers[0], *rounded, "extrapolated" if marked else ""]
 
 
-def _lives(result: Fit, fit: Evaluation) -> Table:
+def _lives(result: FitResult, fit: Evaluation) -> Table:
     rows = [row for band in fit.bands for row in _point_rows(band.survival, band.lives, True)]
     columns = ("Survival", _headed("Load", result.unit), "Cycles", "Lower", "Upper", "Note")
     return Table(f"Life, with {_percent(result.options.confidence)} bounds", columns, rows)
 
 
-def _strengths(result: Fit, fit: Evaluation) -> Table:
+def _strengths(result: FitResult, fit: Evaluation) -> Table:
     rows = [row for band in fit.bands for row in _point_rows(band.survival, band.decades, False)]
     columns = ("Survival", "Cycles", _headed("Load", result.unit), "Lower", "Upper", "Note")
     return Table(f"Strength, with {_percent(result.options.confidence)} bounds", columns, rows)
@@ -187,7 +189,7 @@ def _ranking(fit: Evaluation) -> Table:
     return Table("Models, best first", columns, rows)
 
 
-def _sections(result: Fit) -> Iterator[Section]:
+def _sections(result: FitResult) -> Iterator[ReportSection]:
     from rigbench.reports.figures import sn
 
     load = _headed(f"load, {result.measure}" if result.measure else "load", result.unit)
@@ -200,21 +202,23 @@ def _sections(result: Fit) -> Iterator[Section]:
             plots.append(sn.against_factor(result.batches, result.factor, p.name, label))
         survival = _percent(result.options.survival[0])
         words = f"Curves are at {survival} survival. Shades and bars are confidence intervals."
-        yield Section("Comparison", words, plots)
+        yield ReportSection("Comparison", words, plots)
     for batch in result.batches:
         fit, title = batch.fit, f'Batch "{batch.name}"' if several else "Curve"
         if isinstance(fit, Staircase):
-            yield Section(title if several else "Tests", "", [sn.steps(fit, batch.specimens, load)])
+            yield ReportSection(
+                title if several else "Tests", "", [sn.steps(fit, batch.specimens, load)]
+            )
         elif fit and several:
             tables = [_parameters(result, fit), _strengths(result, fit), _ranking(fit)]
-            yield Section(title, "", [sn.curves(fit, load), sn.residuals(fit, load)], tables)
+            yield ReportSection(title, "", [sn.curves(fit, load), sn.residuals(fit, load)], tables)
         elif fit:
             words = "Shades are the confidence bounds of each curve, point by point."
-            yield Section(title, words, [sn.curves(fit, load)], [_strengths(result, fit)])
+            yield ReportSection(title, words, [sn.curves(fit, load)], [_strengths(result, fit)])
             words = (
                 "If the model is right, the residuals show no trend with load and follow the line. "
                 "A run-out's true residual is higher than its mark."
             )
-            yield Section("Residuals", words, [sn.residuals(fit, load), sn.normal_plot(fit)])
+            yield ReportSection("Residuals", words, [sn.residuals(fit, load), sn.normal_plot(fit)])
             words = "A lead in AIC of under 2 means little. Models differ most beyond the data."
-            yield Section("Models", words, [sn.rivals(fit, load)])
+            yield ReportSection("Models", words, [sn.rivals(fit, load)])

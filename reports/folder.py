@@ -7,7 +7,8 @@ from pathlib import Path
 
 from rigbench.core.errors import InputError
 from rigbench.core.files import WRITTEN_LIST, PathLike, new_file, written_files
-from rigbench.core.result import Result, csv_bytes, json_text
+from rigbench.core.json_keys import json_text
+from rigbench.core.result import Result, csv_bytes
 from rigbench.reports.document import build
 
 

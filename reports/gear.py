@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from rigbench.analysis.gears.result import GearResult
 from rigbench.analysis.gears.wear import WearResult
-from rigbench.core.hours import hours_text
+from rigbench.core.findings import Finding, Tone
+from rigbench.core.formatting import hours_text, number
 from rigbench.reports.caveats import caveats
-from rigbench.reports.document import Finding, Section, Table, Tone, number
-from rigbench.workflows.analyzing.gear_result import GearResult
+from rigbench.reports.document import ReportSection, Table
 
 METHODS = {
     "K_A": "After ISO 6336-6: (Σ n T^p / Σ n)^(1/p) over the nominal torque, with n the "
@@ -71,7 +72,7 @@ def _wear_findings(wear: WearResult, warnings: Sequence[str]) -> Iterator[Findin
         yield Finding("Hours to the wear limit", hours_text(wear.hours_to_limit), note)
 
 
-def sections(gear: GearResult) -> Iterator[Section]:
+def sections(gear: GearResult) -> Iterator[ReportSection]:
     """Revolutions at load, load per tooth, and wear."""
     from rigbench.reports.figures import gears
 
@@ -85,7 +86,7 @@ def sections(gear: GearResult) -> Iterator[Section]:
     ]
     columns = ["Flank", "Revolutions", "Peak [N·m]", "K_A"]
     columns += ["Quasi-static K_int", "Scatter", "Worst tooth"]
-    yield Section(
+    yield ReportSection(
         "Gear loads",
         f"At slope {gear.slope:g}, without mesh dynamics. Tooth 1 is in mesh as the log starts.",
         [
@@ -100,7 +101,7 @@ def sections(gear: GearResult) -> Iterator[Section]:
             f"Impacts seen: {seen}. Half-width of the contact at nominal load "
             f"{number(wear.half_width * 1e3, 'mm', 3)}; sliding coefficient {wear.sliding:.3g}."
         )
-        yield Section("Wear", text, [gears.wear(wear)])
+        yield ReportSection("Wear", text, [gears.wear(wear)])
 
 
 def _equivalent_cycles(gear: GearResult) -> Iterator[Table]:

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 
+from rigbench.analysis.life.miner_and_wear import Lifespan
+from rigbench.analysis.life.result import LifeResult, Lives
 from rigbench.core.checksum import checksums
-from rigbench.core.hours import hours_text, two_digits
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import hours_text, number, two_digits
 from rigbench.core.rig.strength import Strength
 from rigbench.reports import belt, crack, gear, mesh, sweep
 from rigbench.reports.caveats import caveats
-from rigbench.reports.document import Finding, Report, Section, Table, number
-from rigbench.workflows.lifetime.result import Life, Lives
-from rigbench.workflows.lifetime.spans import Span
+from rigbench.reports.document import Report, ReportSection, Table
 
 _MINER_METHOD = (
     "After ISO 6336-6: each tooth of both gears takes one cycle an engagement, and every swing "
@@ -20,7 +21,7 @@ _MINER_METHOD = (
 _ROOT_METHODS = {"iso": "After ISO 6336-3", "gost": "After GOST, as Kharchenko and Nosov use it"}
 
 
-def report(result: Life) -> Report:
+def report(result: LifeResult) -> Report:
     lives = result.lives
     methods = {"Crack growth": crack.METHOD} if lives.crack else {}
     methods |= {"Miner life": _MINER_METHOD} if lives.miner and lives.miner.teeth else {}
@@ -52,7 +53,7 @@ def report(result: Life) -> Report:
     )
 
 
-def _hours(span: Span) -> str:
+def _hours(span: Lifespan) -> str:
     return hours_text(span.hours)
 
 
@@ -61,7 +62,7 @@ def _rounded_down(safety: float) -> float:
     return math.floor(100 * safety) / 100
 
 
-def _findings(result: Life) -> Iterator[Finding]:
+def _findings(result: LifeResult) -> Iterator[Finding]:
     lives = result.lives
     under = (
         f"Repeating {lives.duty.origin} ({number(lives.duty.seconds, 's')})." if lives.duty else ""
@@ -94,7 +95,7 @@ def _findings(result: Life) -> Iterator[Finding]:
         yield from mesh.findings(lives.gear.mesh)
 
 
-def _first_part(result: Life) -> str:
+def _first_part(result: LifeResult) -> str:
     """What the warnings call the part that ends first."""
     lives = result.lives
     if not (lives.first == "miner" and lives.miner and lives.duty):
@@ -127,7 +128,7 @@ def _miner_table(lives: Lives) -> list[Table]:
     return [Table(title, columns, rows)]
 
 
-def _sections(result: Life) -> Iterator[Section]:
+def _sections(result: LifeResult) -> Iterator[ReportSection]:
     lives = result.lives
     if result.sweep:
         yield sweep.section(result)
@@ -142,7 +143,7 @@ def _sections(result: Life) -> Iterator[Section]:
         yield from belt.sections(lives.belt)
 
 
-def _miner_section(lives: Lives, strength: Strength) -> Section:
+def _miner_section(lives: Lives, strength: Strength) -> ReportSection:
     from rigbench.reports.figures.life import spectra
 
     assert lives.miner and lives.duty
@@ -152,4 +153,4 @@ def _miner_section(lives: Lives, strength: Strength) -> Section:
             plots.append(spectra(title, found, strength.required_life / lives.duty.seconds))
     required = number(strength.required_life / 3600, "h")
     text = f"The spectra and safety factors are for a required life of {required}."
-    return Section("Tooth stress", text, plots)
+    return ReportSection("Tooth stress", text, plots)

@@ -1,13 +1,14 @@
 """What is shown of a run while it is being recorded."""
 
 from rigbench.acquisition.runs import Run
-from rigbench.core.hours import hours_text, two_digits
+from rigbench.analysis.result import Analysis
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import duration_text, hours_text, number, two_digits
 from rigbench.reports import analyze
 from rigbench.reports.caveats import caveats
-from rigbench.reports.document import Figure, Finding, Table, number
+from rigbench.reports.document import Figure, Table
 from rigbench.reports.figures import cycles, gears, rainflow
 from rigbench.workflows import watching
-from rigbench.workflows.analyzing.result import Analysis
 from rigbench.workflows.outlook import hours_left
 
 _EVENTS = 12
@@ -20,7 +21,7 @@ def findings(now: watching.Status, analysis: Analysis) -> list[Finding]:
         end, hours = min(left.items(), key=lambda item: item[1])
         part = end.removeprefix("the damage of ").removesuffix(" is 1")
         note = f"Until {end}, if the duty so far goes on."
-        shown = hours_text(hours) if hours >= 2 else analyze.duration(two_digits(hours * 3600))
+        shown = hours_text(hours) if hours >= 2 else duration_text(two_digits(hours * 3600))
         found.insert(
             0, Finding("Time left", shown, note + caveats(analysis.ungrouped_warnings, part))
         )

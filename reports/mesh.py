@@ -1,7 +1,9 @@
 """The mesh model's part of a report."""
 
-from rigbench.reports.document import Finding, Section, Table, number
-from rigbench.workflows.meshing import MeshResult
+from rigbench.analysis.gears.dynamic_k_int import MeshResult
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import number
+from rigbench.reports.document import ReportSection, Table
 
 METHODS = {
     "Mesh model": (
@@ -35,7 +37,7 @@ def _against(value: float, other: float) -> str:
     return f"{abs(percent)} % {'above' if percent > 0 else 'under'}" if percent else "level with"
 
 
-def section(result: MeshResult) -> Section:
+def section(result: MeshResult) -> ReportSection:
     """The teeth's dynamic loads, the resonance curve, and what the model was made of."""
     from rigbench.reports.figures import mesh as figures
 
@@ -66,4 +68,6 @@ def section(result: MeshResult) -> Section:
             "Go by the worst tooth."
         )
     plots = [figures.dynamic_loads(result), figures.resonance(result)]
-    return Section("Mesh dynamics", text, plots, [Table("The mesh", ("Quantity", "Value"), rows)])
+    return ReportSection(
+        "Mesh dynamics", text, plots, [Table("The mesh", ("Quantity", "Value"), rows)]
+    )

@@ -6,7 +6,8 @@ from importlib import metadata, resources
 import jinja2
 from plotly.offline import get_plotlyjs
 
-from rigbench.reports.document import Figure, Report, number
+from rigbench.core.formatting import number
+from rigbench.reports.document import Figure, Report
 
 
 def render(report: Report) -> str:

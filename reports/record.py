@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rigbench.acquisition.runs import open_run
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import number
 from rigbench.reports import analyze
-from rigbench.reports.document import Finding, Report, Section, Table, number
-from rigbench.workflows.recording.result import Recorded
+from rigbench.reports.document import Report, ReportSection, Table
+from rigbench.workflows.recording.result import RecordResult
 from rigbench.workflows.watching import latest_loop
 
 _OUTCOMES = {
@@ -23,7 +25,7 @@ _CYCLES = (
 )
 
 
-def report(result: Recorded) -> Report:
+def report(result: RecordResult) -> Report:
     """The analysis's report, led by the outcome, the cycles and the events."""
     analysed = analyze.report(result.analysis)
     return replace(
@@ -36,7 +38,7 @@ def report(result: Recorded) -> Report:
     )
 
 
-def _findings(result: Recorded) -> Iterator[Finding]:
+def _findings(result: RecordResult) -> Iterator[Finding]:
     why = f"{result.reason[:1].upper()}{result.reason[1:]}."
     yield Finding(
         "Outcome", _OUTCOMES[result.outcome], why, "bad" if result.outcome == "tripped" else "plain"
@@ -52,7 +54,7 @@ def _findings(result: Recorded) -> Iterator[Finding]:
         yield Finding(f"Tare, {key}", number(offset, unit), "Subtracted from its readings.")
 
 
-def _sections(result: Recorded) -> Iterator[Section]:
+def _sections(result: RecordResult) -> Iterator[ReportSection]:
     from rigbench.reports.figures import cycles, style
 
     test = result.analysis.rig.endurance
@@ -66,8 +68,8 @@ def _sections(result: Recorded) -> Iterator[Section]:
                 cycles.trend(columns, ["energy"], "Loop energy"),
                 cycles.loop(*loop, x, y),
             ]
-        yield Section("Cycle by cycle", "", [style.half(figure) for figure in figures])
+        yield ReportSection("Cycle by cycle", "", [style.half(figure) for figure in figures])
     shown = result.events[-_EVENTS_LISTED:]
     rows = [(f"{event.time:.2f}", event.kind, event.message) for event in shown]
     title = f"The last {len(shown)}" if len(shown) < len(result.events) else "All events"
-    yield Section("Events", tables=[Table(title, ["Time [s]", "Kind", "Message"], rows)])
+    yield ReportSection("Events", tables=[Table(title, ["Time [s]", "Kind", "Message"], rows)])

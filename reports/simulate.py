@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from rigbench.core.checksum import checksums
-from rigbench.reports.document import Finding, Report, Section, Table, number
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import number
+from rigbench.reports.document import Report, ReportSection, Table
 from rigbench.simulators.dynamics.modes import Mode
-from rigbench.workflows.simulating import SimulationResult
+from rigbench.workflows.commands.simulate import SimulationResult
 
 METHODS = {
     "Solver": "Bodies and springs with play and sticking friction, and the motor's flux equations, "
@@ -72,15 +74,15 @@ def _modes_table(modes: Sequence[Mode]) -> Table:
     return Table(title, ["State", "Most energy in", "Frequency [Hz]", "Damping ratio"], rows)
 
 
-def modes_section(modes: Sequence[Mode], *, listed: bool = True) -> Section:
+def modes_section(modes: Sequence[Mode], *, listed: bool = True) -> ReportSection:
     """The shapes of the model's lowest modes, and their table."""
     from rigbench.reports.figures.dynamics import mode_shapes
 
     tables = [_modes_table(modes)] if listed else []
-    return Section("The model's modes", "", [mode_shapes(modes)], tables)
+    return ReportSection("The model's modes", "", [mode_shapes(modes)], tables)
 
 
-def _sections(result: SimulationResult) -> Iterator[Section]:
+def _sections(result: SimulationResult) -> Iterator[ReportSection]:
     from rigbench.reports.figures.signals import history
 
     figures = [
@@ -89,6 +91,6 @@ def _sections(result: SimulationResult) -> Iterator[Section]:
     ]
     if figures:
         text = f"The first {len(figures)} are drawn." if len(figures) < len(result.signals) else ""
-        yield Section("Signals", text, figures)
+        yield ReportSection("Signals", text, figures)
     if result.modes:
         yield modes_section(result.modes, listed=False)

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from rigbench.acquisition.recorder.journal import wall_time
-from rigbench.reports.document import Finding, Report, Table, Tone, number
-from rigbench.workflows.unattended.looking import RunStatus
+from rigbench.core.findings import Finding, Tone
+from rigbench.core.formatting import number
+from rigbench.reports.document import Report, Table
+from rigbench.workflows.commands.status import RunStatus
 
 _TONES: dict[str, Tone] = {"running": "good", "finished": "plain"}
 

@@ -1,7 +1,9 @@
 """What `stop` says that happened."""
 
-from rigbench.reports.document import Finding, Report, Tone, number
-from rigbench.workflows.unattended.stopping import Stopped
+from rigbench.core.findings import Finding, Tone
+from rigbench.core.formatting import number
+from rigbench.reports.document import Report
+from rigbench.workflows.commands.stop import Stopped
 
 
 def report(result: Stopped) -> Report:

@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from rigbench.core.hours import two_digits
-from rigbench.reports.document import Figure, Section, Table, number
-from rigbench.workflows.lifetime.result import Life, Lives
+from rigbench.analysis.life.result import LifeResult, Lives
+from rigbench.core.formatting import number, two_digits
+from rigbench.reports.document import Figure, ReportSection, Table
 
 LIVES = {"crack": "Crack", "miner": "Miner", "wear": "Wear", "belt": "Belt"}
 _FACTORS = {"k_a": "K_A", "k_v": "K_V", "k_int": "K_int", "k_int_ratio": "K_int / (K_A K_V)"}
 
 
-def _columns(result: Life) -> tuple[dict[str, list[float]], dict[str, list[float]]]:
+def _columns(result: LifeResult) -> tuple[dict[str, list[float]], dict[str, list[float]]]:
     """Hours by kind of life and, with a mesh model, load factors: a value for each case."""
     cases = [case.lives for case in result.sweep]
 
@@ -31,7 +31,7 @@ def _varying(columns: dict[str, list[float]]) -> dict[str, list[float]]:
     return {name: values for name, values in columns.items() if len(set(values)) > 1} or columns
 
 
-def tables(result: Life) -> list[Table]:
+def tables(result: LifeResult) -> list[Table]:
     """A grid for each quantity where two keys are swept, and else a row for each case."""
     if not result.sweep:
         return []
@@ -59,13 +59,13 @@ def _label(value: Any) -> str:
     return number(value, digits=6)
 
 
-def section(result: Life) -> Section:
+def section(result: LifeResult) -> ReportSection:
     """Each quantity over the last swept key that holds numbers, a line for each of the others."""
     text = "An unlimited life, such as that of a crack that does not grow, is not drawn."
-    return Section("Sweep", text, list(_figures(result)))
+    return ReportSection("Sweep", text, list(_figures(result)))
 
 
-def _figures(result: Life) -> Iterator[Figure]:
+def _figures(result: LifeResult) -> Iterator[Figure]:
     from rigbench.reports.figures.life import sweep
 
     axes = {key: result.axis(key) for key in result.sweep[0].settings}

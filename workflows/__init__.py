@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING
 from rigbench.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from rigbench.workflows.analyzing.logs import analyze, inspect
-    from rigbench.workflows.campaigning.running import campaign
-    from rigbench.workflows.checking import check
-    from rigbench.workflows.comparing import compare
-    from rigbench.workflows.exporting import export
-    from rigbench.workflows.fitting import example_specimens, fit
-    from rigbench.workflows.lifetime import life
+    from rigbench.workflows.commands.analyze import analyze, inspect
+    from rigbench.workflows.commands.backup import backup
+    from rigbench.workflows.commands.campaign import campaign
+    from rigbench.workflows.commands.check import check
+    from rigbench.workflows.commands.compare import compare
+    from rigbench.workflows.commands.export import export
+    from rigbench.workflows.commands.fit import example_specimens, fit
+    from rigbench.workflows.commands.init import init
+    from rigbench.workflows.commands.life import life
+    from rigbench.workflows.commands.simulate import simulate
+    from rigbench.workflows.commands.status import status
+    from rigbench.workflows.commands.stop import stop
     from rigbench.workflows.recording import live_analysis, record, start_recording
-    from rigbench.workflows.simulating import simulate
-    from rigbench.workflows.starting import init
-    from rigbench.workflows.unattended.backing_up import backup
-    from rigbench.workflows.unattended.looking import status
-    from rigbench.workflows.unattended.stopping import stop
 
 __all__ = [
     "analyze", "backup", "campaign", "check", "compare", "example_specimens", "export", "fit",
@@ -29,25 +29,6 @@ __all__ = [
     "stop",
 ]  # fmt: skip
 
-__getattr__ = lazy_exports(
-    __name__,
-    {
-        "analyze": "analyzing.logs",
-        "backup": "unattended.backing_up",
-        "campaign": "campaigning.running",
-        "check": "checking",
-        "compare": "comparing",
-        "example_specimens": "fitting",
-        "export": "exporting",
-        "fit": "fitting",
-        "init": "starting",
-        "inspect": "analyzing.logs",
-        "life": "lifetime",
-        "live_analysis": "recording",
-        "start_recording": "recording",
-        "record": "recording",
-        "simulate": "simulating",
-        "status": "unattended.looking",
-        "stop": "unattended.stopping",
-    },
-)
+_MODULES = {"example_specimens": "commands.fit", "inspect": "commands.analyze"}
+_MODULES |= {"live_analysis": "recording", "start_recording": "recording"}
+__getattr__ = lazy_exports(__name__, {name: f"commands.{name}" for name in __all__} | _MODULES)

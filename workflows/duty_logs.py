@@ -4,12 +4,12 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from rigbench.acquisition.log_search import find_logs, names_many
+from rigbench.analysis.rainflow.campaign import duty_of, weights
 from rigbench.core.errors import InputError
 from rigbench.core.log import Log
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.campaigning.combining import duty_of, weights
-from rigbench.workflows.campaigning.entry import Entry
-from rigbench.workflows.finding import find_logs, names_many
+from rigbench.workflows.campaign_cache import CampaignLog
 from rigbench.workflows.sources import LogSource, open_source
 
 DutyLogs = Log | Mapping[Path, Log]
@@ -47,7 +47,7 @@ def repeats(logs: DutyLogs, seconds: list[float], rig: Rig) -> tuple[list[float]
     """
     if isinstance(logs, Log):
         return [1.0], 1.0
-    entries = [Entry(path, seconds=each) for path, each in zip(logs, seconds, strict=True)]
+    entries = [CampaignLog(path, seconds=each) for path, each in zip(logs, seconds, strict=True)]
     try:
         times, total = weights(entries, rig)
     except InputError as error:

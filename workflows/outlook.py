@@ -3,13 +3,13 @@
 import math
 
 from rigbench.acquisition.runs import Run, Trace
+from rigbench.analysis.rainflow.channel_life import channel_life
+from rigbench.analysis.result import Analysis
 from rigbench.core.errors import InputError
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.analyzing.result import Analysis
-from rigbench.workflows.channel_life import channel_life
-from rigbench.workflows.comparing import predict
+from rigbench.workflows.commands.compare import predict
 from rigbench.workflows.watching import Status
-from rigbench.workflows.zooming import thinned
+from rigbench.workflows.zoom import thinned
 
 
 def hours_left(now: Status, analysis: Analysis) -> dict[str, float]:

@@ -14,9 +14,9 @@ from rigbench.core.channel import match_channels
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike
 from rigbench.core.log import Log
+from rigbench.core.rig.binding import name_in_log, relabelling, unit_of
 from rigbench.core.rig.model import Rig
-from rigbench.core.rig.reading import Reading
-from rigbench.workflows.binding import name_in_log, relabelling, unit_of
+from rigbench.core.rig.reading import ReadOptions
 
 LogSource = PathLike | Log | Sequence[PathLike | Log] | Mapping[str, ArrayLike] | ArrayLike
 """A file, a run's folder, a log, a list of these to join, arrays, or a pandas object."""
@@ -28,12 +28,12 @@ def open_source(source: LogSource, rig: Rig | None = None, *, conditioned: bool 
     The `derived` channels that it lacks are added. Then `[conditioning]` is applied, unless
     `conditioned` is off.
     """
-    log = _open(source, rig.log if rig else Reading())
+    log = _open(source, rig.log if rig else ReadOptions())
     if rig is None:
         return log
     log = _with_units(log, rig)
     if any(channel.derived for channel in rig.channels.values()):
-        from rigbench.workflows.deriving import with_derived
+        from rigbench.acquisition.derived_log import with_derived
 
         log = with_derived(log, rig)
     return with_conditioning(log, rig) if conditioned else log
@@ -43,12 +43,12 @@ def with_conditioning(log: Log, rig: Rig) -> Log:
     """`log` after the rig file's `[conditioning]`, if it has that table."""
     if rig.conditioning is None:
         return log
-    from rigbench.workflows.conditioning.log import ConditionedLog
+    from rigbench.analysis.conditioning.conditioned_log import ConditionedLog
 
     return ConditionedLog(log, rig, rig.conditioning)
 
 
-def _open(source: Any, reading: Reading) -> Log:
+def _open(source: Any, reading: ReadOptions) -> Log:
     if isinstance(source, Log):
         return source
     if isinstance(source, str | os.PathLike):

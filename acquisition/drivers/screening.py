@@ -10,7 +10,7 @@ from rigbench.acquisition.drivers.base import Driver, Setup
 from rigbench.core.arrays import Bools, Floats
 from rigbench.core.block import Block, Event, Item
 from rigbench.core.errors import InputError
-from rigbench.core.units import conversion_between, split_quantity
+from rigbench.core.units import in_unit
 
 _QUIET = 10.0
 """Seconds without saturation after which the next is a new event."""
@@ -26,10 +26,7 @@ def input_range(setup: Setup, key: str, unit: str | None) -> tuple[float, float]
     if given is None:
         return None
     try:
-        low, high = (
-            conversion_between(spelled, unit).to_si(number) if spelled and unit else number
-            for number, spelled in (split_quantity(str(end)) for end in given)
-        )
+        low, high = (in_unit(end, unit, bare=True) for end in given)
     except InputError as error:
         cure = f"give the range of the raw signal, which is in {unit}"
         raise setup.bad_key("input_range", error.cause, cure, key) from None

@@ -18,7 +18,7 @@ from rigbench.acquisition.formats.contents import (
 )
 from rigbench.acquisition.formats.limits import check_channels
 from rigbench.acquisition.formats.marks import CATMAN
-from rigbench.acquisition.formats.strided import Bytes, Header, opened, vector
+from rigbench.acquisition.formats.strided import Bytes, HeaderReader, opened, vector
 from rigbench.acquisition.formats.timing import DAY
 
 _TYPES = ("<f8", "<f4", "<u2")
@@ -42,7 +42,7 @@ class _Entry:
 def contents(path: Path) -> Contents:
     size, found = path.stat().st_size, Contents(partial(opened, path), marks=CATMAN)
     with path.open("rb") as stream:
-        position, entries = _file_header(Header(stream, size))
+        position, entries = _file_header(HeaderReader(stream, size))
         steps = {entry.length: entry.step for entry in reversed(entries) if entry.step}
         whole, groups = 0, set()
         for entry in entries:
@@ -68,7 +68,7 @@ def contents(path: Path) -> Contents:
     return found
 
 
-def _file_header(header: Header) -> tuple[int, list[_Entry]]:
+def _file_header(header: HeaderReader) -> tuple[int, list[_Entry]]:
     """Where the data starts, and the channels that have any."""
     version, position = header.fields("hI")
     for _ in range(33):  # the comment, and reserved strings
@@ -82,7 +82,7 @@ def _file_header(header: Header) -> tuple[int, list[_Entry]]:
     return position, entries
 
 
-def _entry(header: Header, version: int) -> _Entry:
+def _entry(header: HeaderReader, version: int) -> _Entry:
     _, length = header.fields("hi")
     name, unit, _ = header.text("h"), header.text("h"), header.text("h")
     kind, width, _, extended_size = header.fields("hhdi")

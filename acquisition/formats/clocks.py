@@ -17,13 +17,13 @@ from rigbench.acquisition.formats.time_axis.digits import (
 from rigbench.acquisition.formats.time_axis.epochs import Moment
 from rigbench.core.arrays import Floats
 from rigbench.core.channel import Channel, find_channel
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _NEARLY = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class Axis:
+class TimeColumn:
     """A time column in use, its first values, and the length of its unit in seconds.
 
     `step` is its usual step in seconds, or 0. `start` is when it is zero, if a column of dates
@@ -38,18 +38,18 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Clock:
+class ClockGroup:
     """Columns that were sampled together. Without `time`, the first one's rate times them all."""
 
     columns: list[Column]
-    time: Axis | None = None
+    time: TimeColumn | None = None
 
 
 @dataclass
 class Sorted:
     """A file's clocks, the columns of dates that time nothing, and what is in doubt."""
 
-    clocks: list[Clock] = field(default_factory=list)
+    clocks: list[ClockGroup] = field(default_factory=list)
     dates: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -75,7 +75,7 @@ def may_be_spelled(columns: Sequence[Column], first: Callable[[Column], Floats])
 
 
 def clocks_of(
-    columns: Sequence[Column], reading: Reading, head: Callable[[Column], Floats]
+    columns: Sequence[Column], reading: ReadOptions, head: Callable[[Column], Floats]
 ) -> Sorted:
     """The columns of a group that have one length are a table, with times of its own.
 
@@ -83,8 +83,8 @@ def clocks_of(
     first values.
     """
     found = Sorted()
-    axes: dict[Column, Axis] = {}
-    timed: dict[Column, Axis] = {}
+    axes: dict[Column, TimeColumn] = {}
+    timed: dict[Column, TimeColumn] = {}
     apart: set[Column] = set()
     groups: dict[str, dict[int, list[Column]]] = {}
     for column in columns:
@@ -107,7 +107,7 @@ def clocks_of(
             if len(rates) > 1 and not named:  # one time cannot be theirs all
                 apart |= {c for c in table if c in timed and not _keeps_step(c, timed[c])}
     lone = [a for c, a in axes.items() if sum(map(len, groups[c.group].values())) == 1]
-    clocks: dict[object, Clock] = {}
+    clocks: dict[object, ClockGroup] = {}
     for column in columns:
         if column in axes:
             continue
@@ -119,14 +119,14 @@ def clocks_of(
         time = timed.get(column) or _nearest(column, list(axes.values()), lone)
         time = None if column in apart else time
         key = time or (column.rate_hz, round(column.origin, 9), column.length)
-        clocks.setdefault(key, Clock([], time)).columns.append(column)
+        clocks.setdefault(key, ClockGroup([], time)).columns.append(column)
     found.clocks = _merged(list(clocks.values()))
     unused = [axis for axis in axes.values() if axis not in clocks and not axis.column.is_index]
-    found.clocks += [Clock([axis.column]) for axis in unused]
+    found.clocks += [ClockGroup([axis.column]) for axis in unused]
     return found
 
 
-def _wanted(columns: Sequence[Column], reading: Reading) -> str | None:
+def _wanted(columns: Sequence[Column], reading: ReadOptions) -> str | None:
     if not isinstance(reading.time, str):
         return None
     channels = list(dict.fromkeys(Channel(column.name, column.unit) for column in columns))
@@ -139,33 +139,35 @@ def _series(column: Column, head: Callable[[Column], Floats]) -> Series:
     return Series(column.name, column.unit, read, dated, column.is_time, column.numbered)
 
 
-def _axis(time: Series, choice: Choice, columns: dict[Series, Column]) -> Axis:
+def _axis(time: Series, choice: Choice, columns: dict[Series, Column]) -> TimeColumn:
     start, seconds = None, choice.seconds[time]
     if (dates := choice.calendar) and (since := columns[dates].since) and time is choice.main:
         start = replace(since, seconds=since.seconds + choice.date_at_zero)
-    return Axis(columns[time], time.rows, seconds, time.step * seconds, start)
+    return TimeColumn(columns[time], time.rows, seconds, time.step * seconds, start)
 
 
-def _keeps_step(column: Column, axis: Axis) -> bool:
+def _keeps_step(column: Column, axis: TimeColumn) -> bool:
     """Whether a column's own rate, if it has one, is that of a time column."""
     return not (axis.step and column.rate_hz) or abs(axis.step * column.rate_hz - 1) < ALIKE
 
 
-def _nearest(column: Column, axes: Sequence[Axis], lone: Sequence[Axis]) -> Axis | None:
+def _nearest(
+    column: Column, axes: Sequence[TimeColumn], lone: Sequence[TimeColumn]
+) -> TimeColumn | None:
     """`lone` are the times that have a group to themselves."""
     near = [a for a in axes if a.column.group == column.group and about_as_long(a.column, column)]
     near += [a for a in lone if a.column.length == column.length and column.rate_hz is None]
     return min(near, key=lambda axis: abs(axis.column.length - column.length), default=None)
 
 
-def _merged(clocks: Sequence[Clock]) -> list[Clock]:
+def _merged(clocks: Sequence[ClockGroup]) -> list[ClockGroup]:
     """Time columns of one group are one clock if they are seen to be the same throughout."""
-    merged: dict[object, Clock] = {}
+    merged: dict[object, ClockGroup] = {}
     for clock in clocks:
         key: object = id(clock)
         if (axis := clock.time) and axis.column.length <= len(axis.head):
             key = (axis.column.group, axis.column.since, axis.seconds, axis.head.tobytes())
-        merged.setdefault(key, Clock([], clock.time)).columns.extend(clock.columns)
+        merged.setdefault(key, ClockGroup([], clock.time)).columns.extend(clock.columns)
     return list(merged.values())
 
 

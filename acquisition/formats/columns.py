@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from rigbench.acquisition.formats.clocks import (
-    Axis,
-    Clock,
+    ClockGroup,
     Sorted,
+    TimeColumn,
     clocks_of,
     may_be_spelled,
     with_unit,
@@ -23,7 +23,7 @@ from rigbench.acquisition.formats.limits import check_channels
 from rigbench.acquisition.formats.marks import Marks
 from rigbench.acquisition.formats.names import first_few, unique_names
 from rigbench.acquisition.formats.pieces import Queue
-from rigbench.acquisition.formats.time_axis.epochs import Moment, Zero
+from rigbench.acquisition.formats.time_axis.epochs import Moment, TimeOrigin
 from rigbench.acquisition.formats.time_axis.units import NAME_THE_UNIT
 from rigbench.acquisition.formats.timing import (
     Pace,
@@ -38,7 +38,7 @@ from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
 from rigbench.core.log import BLOCK_SAMPLES, Log
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _BLOCK_VALUES = 1 << 21
 _PACE_SAMPLES = 1 << 14
@@ -66,7 +66,7 @@ class _Timed:
     columns: dict[str, Column]
     pace: Pace
     origin: float = 0.0
-    time: Axis | None = None
+    time: TimeColumn | None = None
     to_seconds: Callable[[Floats], Floats] = np.asarray
 
 
@@ -74,14 +74,14 @@ class ColumnLog(Log):
     """`contents` as a log. A name that several groups use becomes `group/name`."""
 
     def __init__(
-        self, name: str, files: Sequence[Path], title: str, contents: Contents, reading: Reading
+        self, name: str, files: Sequence[Path], title: str, contents: Contents, reading: ReadOptions
     ) -> None:
         super().__init__(name, (), files)
         self._title, self._contents, self._reading = title, contents, reading
         self.how, self.warnings = {"format": title, **contents.how}, contents.warnings
         check_channels(len(contents.columns))
         self._marks = Marks(contents.marks, reading.missing, self.warn)
-        self._zero = Zero(reading.epoch, self.warn)
+        self._zero = TimeOrigin(reading.epoch, self.warn)
         found = _sorted(contents, reading)
         clocks, left_out = found.clocks, [*contents.left_out, *found.dates]
         for warning in found.warnings:
@@ -145,7 +145,7 @@ class ColumnLog(Log):
                 yield item
         self.fraction_read = 1.0
 
-    def _timed(self, clock: Clock, label: str, named: dict[Column, str]) -> _Timed:
+    def _timed(self, clock: ClockGroup, label: str, named: dict[Column, str]) -> _Timed:
         columns, first = {named[column]: column for column in clock.columns}, clock.columns[0]
         timed = _Timed(label, columns, Pace(first.rate_hz), first.origin)
         if clock.time is not None:
@@ -158,7 +158,7 @@ class ColumnLog(Log):
         self.warn(overruled_rate(found, stated))
         return _Timed(label, columns, Pace(stated), first.origin)
 
-    def _stamped(self, clock: _Timed, axis: Axis) -> _Timed:
+    def _stamped(self, clock: _Timed, axis: TimeColumn) -> _Timed:
         """The clock with its time column in use, unless that stands still."""
         time, known = axis.column, axis.head[np.isfinite(axis.head)]
         if time.since is not None:
@@ -220,7 +220,7 @@ class ColumnLog(Log):
             yield count, values
 
 
-def _sorted(contents: Contents, reading: Reading) -> Sorted:
+def _sorted(contents: Contents, reading: ReadOptions) -> Sorted:
     with contents.open() as file:
 
         def head(column: Column, count: int = _PACE_SAMPLES) -> Floats:

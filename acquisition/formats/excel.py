@@ -28,14 +28,14 @@ from rigbench.acquisition.formats.unpacking import (
 )
 from rigbench.core.errors import InputError, suggest
 from rigbench.core.log import Log
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 MAX_CELLS = 1 << 25
 MAX_UNPACKED_BYTES = 2 << 30
 AS_WRITTEN = {
     "format": None, "encoding": "utf-8", "separator": "\t", "decimal": ".", "thousands": "",
 }  # fmt: skip
-"""How `sheet_to_text` writes, in the keys of `Reading`."""
+"""How `sheet_to_text` writes, in the keys of `ReadOptions`."""
 _CURE = "save the sheet as CSV"
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 
@@ -49,7 +49,7 @@ class Sheet:
     lines: bool = False
 
 
-def open_sheet(path: Path, reading: Reading) -> Log:
+def open_sheet(path: Path, reading: ReadOptions) -> Log:
     """A sheet as a log."""
 
     def open_copy(text: Path) -> Log:
@@ -65,7 +65,7 @@ def open_sheet(path: Path, reading: Reading) -> Log:
 
 
 def sheet_to_text(
-    path: Path, reading: Reading, text: Path, decimal: str | None, *, lines: bool = False
+    path: Path, reading: ReadOptions, text: Path, decimal: str | None, *, lines: bool = False
 ) -> Sheet:
     """Write the sheet that `reading` names, or else the one with the most numbers, to `text`.
 
@@ -93,7 +93,7 @@ def sheet_to_text(
     return Sheet(name, warnings, lines)
 
 
-def _holds_lines(sheet: Any, reading: Reading) -> bool:
+def _holds_lines(sheet: Any, reading: ReadOptions) -> bool:
     """Whether the sheet is one column of text, each cell of which has several values."""
     if sheet.width != 1:
         return False

@@ -14,7 +14,7 @@ from rigbench.acquisition.formats.contents import Column, Contents, Pieces, cut_
 from rigbench.acquisition.formats.limits import check_channels
 from rigbench.acquisition.formats.mdf_words import Words, converted, word_table_of
 from rigbench.acquisition.formats.names import first_few
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _TIME = 1  # a master's sync type; others count an angle, a distance or an index
 _ALL_INVALID = 1  # a flag of a channel, from version 4 on
@@ -102,7 +102,7 @@ class _Decoder:
             self.warnings.append(warning)
 
 
-def contents(path: Path, reading: Reading) -> Contents:
+def contents(path: Path, reading: ReadOptions) -> Contents:
     found, states = Contents(partial(_opened, path)), []
     with _opened(path) as recording:
         mdf = recording.mdf

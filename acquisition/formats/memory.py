@@ -14,13 +14,13 @@ from rigbench.acquisition.formats.names import is_unit_symbol
 from rigbench.acquisition.formats.time_axis.epochs import Moment
 from rigbench.core.errors import InputError
 from rigbench.core.log import Log
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _SECOND = np.timedelta64(1, "s")
 _CURE = "give an array, a mapping of names to arrays, a DataFrame or a path"
 
 
-def open_arrays(data: Any, reading: Reading) -> Log:
+def open_arrays(data: Any, reading: ReadOptions) -> Log:
     """One signal, a matrix with a column for each, a mapping of them, a Series or a DataFrame.
 
     Names may end in a unit, as `"torque [N m]"` does. The time is found as in a file, and may be

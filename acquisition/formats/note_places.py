@@ -8,7 +8,7 @@ from dataclasses import replace
 from html import unescape
 from pathlib import Path
 
-from rigbench.acquisition.formats.notes import ENDING, MOST_BYTES, Notes
+from rigbench.acquisition.formats.notes import ENDING, MOST_BYTES, FileNotes
 from rigbench.core.errors import InputError
 from rigbench.core.files import new_file, within_reach
 
@@ -38,7 +38,7 @@ def check_room_beside(file: Path) -> None:
         raise InputError("the file exists", file=place, cure="choose another name, or remove it")
 
 
-def write_beside(file: Path, written: Path, notes: Notes) -> None:
+def write_beside(file: Path, written: Path, notes: FileNotes) -> None:
     """Put notes beside `file`, whose content is still in `written`."""
     if not notes:
         beside(file).unlink(missing_ok=True)

@@ -35,7 +35,7 @@ class NotedGap:
 
 
 @dataclass(frozen=True)
-class Notes:
+class FileNotes:
     """`start` is the date or time of day at which the time is zero, in ISO form.
 
     `checksum` ties notes that lie beside a file to that file.
@@ -70,7 +70,7 @@ _KEYS = {
 }
 
 
-def parse(text: bytes) -> Notes:
+def parse(text: bytes) -> FileNotes:
     """The notes in a text. Raises ValueError, KeyError or TypeError if they are damaged."""
     found = json.loads(text)
     gaps = [[gap[key] for key in _KEYS] for gap in found["gaps"]]
@@ -80,7 +80,7 @@ def parse(text: bytes) -> Notes:
                 raise ValueError("a gap is damaged")
     if found["start"] is not None and not is_start(found["start"]):
         raise ValueError("the start is no date")
-    return Notes(found["start"], tuple(NotedGap(*gap) for gap in gaps), found["checksum"])
+    return FileNotes(found["start"], tuple(NotedGap(*gap) for gap in gaps), found["checksum"])
 
 
 def is_start(text: str) -> bool:

@@ -19,7 +19,7 @@ from numpy.lib import format as npy_format
 from rigbench.acquisition.formats.contents import Contents, Pieces, stored
 from rigbench.acquisition.formats.limits import check_channels
 from rigbench.acquisition.formats.matlab.matrices import matrix_series
-from rigbench.acquisition.formats.matlab.variables import Matrix, Node, collect
+from rigbench.acquisition.formats.matlab.variables import Node, NumericVariable, collect
 from rigbench.acquisition.formats.strided import Bytes, Extent, Slot, opened
 from rigbench.acquisition.formats.time_axis.epochs import Moment
 from rigbench.acquisition.formats.unpacking import ZIP, check_members, unzipped, write_pieces
@@ -131,7 +131,11 @@ class _Arrays:
             return None
         reads = [stored([extent]) for extent in extents]
         if dtype.kind not in "mM":
-            return float(first[0]) if length == len(reads) == 1 else Matrix(length, list(reads))
+            return (
+                float(first[0])
+                if length == len(reads) == 1
+                else NumericVariable(length, list(reads))
+            )
         if length == 1 or not len(known := first[~np.isnat(first)]):
             return None
         zero, since = 0 * _SECOND, None
@@ -140,7 +144,7 @@ class _Arrays:
             since = Moment(float((zero - np.datetime64(0, "s")) / _SECOND), zoned=False)
         reads = [partial(_seconds, read, zero) for read in reads]
         self._times |= dict.fromkeys(reads, since)
-        return Matrix(length, list(reads))
+        return NumericVariable(length, list(reads))
 
     def _count(self, series: int) -> None:
         self._series += series

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rigbench.acquisition.formats.contents import Column, Contents, cut_short, rate_of, stored
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.strided import Header, decoded, opened, vector
+from rigbench.acquisition.formats.strided import HeaderReader, decoded, opened, vector
 
 _WITH_TIME, _UNPACKED, _NAME_LENGTH_GIVEN = 1, 3, 4
 
@@ -13,7 +13,7 @@ _WITH_TIME, _UNPACKED, _NAME_LENGTH_GIVEN = 1, 3, 4
 def contents(path: Path) -> Contents:
     size = path.stat().st_size
     with path.open("rb") as stream:
-        header = Header(stream, size)
+        header = HeaderReader(stream, size)
         kind = header.one("h")
         width = header.one("h") if kind == _NAME_LENGTH_GIVEN else 10
         count, length, *timing = header.fields("iidd")

@@ -13,7 +13,7 @@ from rigbench.acquisition.formats.unpacking import GZIP, ZIP
 from rigbench.core.errors import InputError, suggest
 from rigbench.core.files import PathLike, existing_file
 from rigbench.core.log import Log
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _HEAD = 1 << 17
 
@@ -72,9 +72,9 @@ def recognise(head: bytes) -> str:
     return others[0] if others else "text"
 
 
-def open_log(path: PathLike, reading: Reading | None = None) -> Log:
+def open_log(path: PathLike, reading: ReadOptions | None = None) -> Log:
     """Open a log of any supported format. `reading` overrules what would be guessed."""
-    file, reading = existing_file(path), reading or Reading()
+    file, reading = existing_file(path), reading or ReadOptions()
     with explained(file, "log"):
         if _is_archive(file, (reading.format or "").lower()):
             return archives.open_archive(file, reading.member, partial(_open, reading=reading))
@@ -114,13 +114,13 @@ def _format_of(file: Path) -> str:
     return (head.startswith(ZIP) and archives.zip_format(file)) or recognise(head)
 
 
-def _open(file: Path, reading: Reading) -> Log:
+def _open(file: Path, reading: ReadOptions) -> Log:
     with explained(file, "log"):
         key = (reading.format or _format_of(file)).lower()
     return with_notes(_open_as(file, key, reading), file, key, reading)
 
 
-def _open_as(file: Path, key: str, reading: Reading) -> Log:
+def _open_as(file: Path, key: str, reading: ReadOptions) -> Log:
     if key == "text":
         return _open_text(file, reading)
     if key not in FORMATS:
@@ -134,7 +134,7 @@ def _open_as(file: Path, key: str, reading: Reading) -> Log:
         return ColumnLog(file.name, [file], title, found, reading)
 
 
-def _open_text(file: Path, reading: Reading) -> Log:
+def _open_text(file: Path, reading: ReadOptions) -> Log:
     """A file that is only taken for text may be in a format that failed to load, which is said."""
     from rigbench.acquisition.formats.text import open_text
 
@@ -148,7 +148,7 @@ def _open_text(file: Path, reading: Reading) -> Log:
     return log
 
 
-def _open_added(file: Path, key: str, reading: Reading) -> Log:
+def _open_added(file: Path, key: str, reading: ReadOptions) -> Log:
     if cause := plugins.installed()[1].get(key):
         raise InputError(cause, file=file, place="log.format", cure="install its package again")
     if (added := _added().get(key)) is None:

@@ -13,13 +13,13 @@ from rigbench.acquisition.formats.notes import NotedGap, parse
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Gap
 from rigbench.core.log import Log
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _SAME_TIME = 1e-6
 """Times are the same within this share of a step."""
 
 
-def with_notes(log: Log, file: Path, key: str, reading: Reading) -> Log:
+def with_notes(log: Log, file: Path, key: str, reading: ReadOptions) -> Log:
     """`log`, which was read from `file` in the format `key`, with what that file notes."""
     try:
         text = stored_text(file, key)

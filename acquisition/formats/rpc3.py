@@ -7,7 +7,7 @@ import numpy as np
 
 from rigbench.acquisition.formats.contents import Column, Contents, cut_short, rate_of, stored
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.strided import Extent, Header, Slot, decoded, opened, vector
+from rigbench.acquisition.formats.strided import Extent, HeaderReader, Slot, decoded, opened, vector
 from rigbench.core.errors import InputError
 
 _BLOCK, _RECORD, _KEY = 512, 128, 32
@@ -18,7 +18,7 @@ _TYPES = {"SHORT_INTEGER": "i2", "FLOATING_POINT": "f4"}
 def contents(path: Path) -> Contents:
     size = path.stat().st_size
     with path.open("rb") as stream:
-        header = Header(stream, size)
+        header = HeaderReader(stream, size)
         text = header.take(_BLOCK)
         text += header.take((int(_keys(text)["NUM_HEADER_BLOCKS"]) - 1) * _BLOCK)
     keys = _keys(text[: int(_keys(text[:_BLOCK])["NUM_PARAMS"]) * _RECORD])

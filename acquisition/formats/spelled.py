@@ -23,12 +23,14 @@ from rigbench.acquisition.formats.text.times import stamp_cells, stamp_groups
 from rigbench.acquisition.formats.time_axis.epochs import Moment
 from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _SAMPLE_ROWS = 1000
 
 
-def with_text_read(found: Contents, suspects: Sequence[Column], reading: Reading) -> list[Column]:
+def with_text_read(
+    found: Contents, suspects: Sequence[Column], reading: ReadOptions
+) -> list[Column]:
     """The columns, with those `suspects` that spell numbers or stamps as numbers or seconds.
 
     Other text is listed in `found` as left out.
@@ -46,7 +48,7 @@ def with_text_read(found: Contents, suspects: Sequence[Column], reading: Reading
 
 
 def _read_table(
-    table: Sequence[Column], found: Contents, reading: Reading
+    table: Sequence[Column], found: Contents, reading: ReadOptions
 ) -> dict[Column, Column | None]:
     """What each column of numbers or stamps becomes. The parts of a stamp become one column."""
     with found.open() as file:

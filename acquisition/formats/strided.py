@@ -105,7 +105,7 @@ def opened(path: Path) -> Iterator[Bytes]:
         yield Bytes(stream)
 
 
-class Header:
+class HeaderReader:
     """Takes fields one by one from a stream, trusting none of the sizes that they declare."""
 
     def __init__(self, stream: IO[bytes], end: int, order: str = "<") -> None:

@@ -15,18 +15,18 @@ from rigbench.acquisition.formats.names import clean, split_unit
 from rigbench.acquisition.formats.registry import FORMATS
 from rigbench.acquisition.formats.table_headings import continues_heading, joined
 from rigbench.acquisition.formats.text import cells as text
-from rigbench.acquisition.formats.text.cells import Cells, Kind, Line, Style, cell_at, kind_of
+from rigbench.acquisition.formats.text.cells import Cells, Kind, Style, TextLine, cell_at, kind_of
 from rigbench.acquisition.formats.text.head import Head, encoding_facts, read_head
 from rigbench.acquisition.formats.text.layout import labelled
-from rigbench.acquisition.formats.text.source import Source
+from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike, existing_file
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _MOST_HEADING_ROWS = 3
 
 
-def read_table(path: PathLike, reading: Reading | None = None) -> pd.DataFrame:
+def read_table(path: PathLike, reading: ReadOptions | None = None) -> pd.DataFrame:
     """A text file or a workbook as a table.
 
     Columns are called `name [unit]` where the file gives a unit, in whichever way. A column of
@@ -39,7 +39,7 @@ def read_table(path: PathLike, reading: Reading | None = None) -> pd.DataFrame:
     is kept by line: `attrs["above"]` has the cells over each column of the lines above the names,
     and `attrs["notes"]` the text of every line that is neither a heading nor a row.
     """
-    file, reading = existing_file(path), reading or Reading()
+    file, reading = existing_file(path), reading or ReadOptions()
     try:
         with file.open("rb") as stream:
             is_workbook = re.match(FORMATS["excel"].signature, stream.read(8)) is not None
@@ -48,7 +48,7 @@ def read_table(path: PathLike, reading: Reading | None = None) -> pd.DataFrame:
             head = read_head(lines, reading.model_copy(update=AS_WRITTEN))
             how, warnings = {"format": "Excel", "sheet": sheet.name}, sheet.warnings
         else:
-            source = Source(file, reading.encoding)
+            source = TextSource(file, reading.encoding)
             lines = _lines(source)
             head = read_head(lines, reading)
             how, warnings = encoding_facts(source)
@@ -65,7 +65,7 @@ def _too_large() -> InputError:
     return InputError(cause, cure="check that you named the table, and not a log")
 
 
-def _lines(source: Source) -> list[str]:
+def _lines(source: TextSource) -> list[str]:
     lines, size = [], 0
     for chunk in source.chunks():
         if (size := size + len(chunk.data)) > MAX_TABLE_BYTES:
@@ -76,17 +76,17 @@ def _lines(source: Source) -> list[str]:
     return lines
 
 
-def _sheet(file: Path, reading: Reading) -> tuple[Sheet, list[str]]:
+def _sheet(file: Path, reading: ReadOptions) -> tuple[Sheet, list[str]]:
     """The sheet, and its rows as lines with tabs."""
     if file.stat().st_size > MAX_TABLE_BYTES:
         raise _too_large()
     with explained(file, "Excel"), tempfile.TemporaryDirectory() as folder:
         sheet = sheet_to_text(file, reading, copy := Path(folder, "sheet.txt"), None)
-        return sheet, _lines(Source(copy, "utf-8"))
+        return sheet, _lines(TextSource(copy, "utf-8"))
 
 
 def _table(
-    lines: Sequence[str], head: Head, reading: Reading, warnings: list[str], *, sure: bool
+    lines: Sequence[str], head: Head, reading: ReadOptions, warnings: list[str], *, sure: bool
 ) -> pd.DataFrame:
     header = head.header
     if not header.line:
@@ -129,7 +129,7 @@ def _table(
     return table
 
 
-def _lower_headings(records: Sequence[Line], head: Head) -> dict[int, Cells]:
+def _lower_headings(records: Sequence[TextLine], head: Head) -> dict[int, Cells]:
     """The rows just below the names that belong to them, by line."""
     found: dict[int, Cells] = {}
     for line in records[:_MOST_HEADING_ROWS]:
@@ -158,7 +158,7 @@ def _repeats_heading(cells: Cells, head: Head) -> bool:
     return list(filter(None, cells)) in (list(filter(None, row)) for row in rows)
 
 
-def _is_row(line: Line, cells: Cells, head: Head, warnings: list[str]) -> bool:
+def _is_row(line: TextLine, cells: Cells, head: Head, warnings: list[str]) -> bool:
     """Empty lines, comments and repeated headers are not; notes and totals get a warning."""
     filled = [cell for cell in cells if cell.strip("-=_*")]
     if not filled or _repeats_heading(filled, head):

@@ -8,8 +8,8 @@ from statistics import median
 from typing import Any
 
 from rigbench.acquisition.formats.text.cells import Kind, Style, readings, shown, split_suffix
-from rigbench.acquisition.formats.text.sniff import Body, decimal_votes, find_styles
-from rigbench.core.rig.reading import Reading
+from rigbench.acquisition.formats.text.sniff import SampledRows, decimal_votes, find_styles
+from rigbench.core.rig.reading import ReadOptions
 
 _NUMBER_LIKE = re.compile(r"\s*[-+−–]?[.,]?\d[\d.,'’\s]*([eEdD][-+]?\d+)?\s*([^\d\s:/-].{0,11}|-)?")
 _SHAPE = str.maketrans("123456789", "1" * 9, "+-")
@@ -45,14 +45,14 @@ class TypedNumbers:
     """
 
     def __init__(
-        self, rows: Iterable[Sequence[Any]], reading: Reading, decimal: str | None
+        self, rows: Iterable[Sequence[Any]], reading: ReadOptions, decimal: str | None
     ) -> None:
         columns = {index: column for index, column in _survey(rows).items() if column.texts}
         texts = [column.texts for column in columns.values()]
         if not (reading.decimal or reading.thousands or _shows_mark(texts)):
             reading = reading.model_copy(update={"decimal": _by_size(columns.values())})
         cells = list(zip_longest(*texts, fillvalue=""))
-        body = Body(cells, frozenset({len(texts)}), (Kind.NUMBER,) * len(texts))
+        body = SampledRows(cells, frozenset({len(texts)}), (Kind.NUMBER,) * len(texts))
         styles = find_styles(body, reading, decimal)[0] if texts else []
         self._styles = dict(zip(columns, styles, strict=True))
         doubts = (_half_converted(columns[index], style) for index, style in self._styles.items())

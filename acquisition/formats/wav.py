@@ -10,7 +10,7 @@ import numpy as np
 
 from rigbench.acquisition.formats.contents import Column, Contents, Pieces, cut_short, stored
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.strided import Bytes, Header, opened, vector
+from rigbench.acquisition.formats.strided import Bytes, HeaderReader, opened, vector
 from rigbench.core.errors import InputError
 
 _INTEGER, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
@@ -42,7 +42,7 @@ class _Layout:
 def contents(path: Path) -> Contents:
     found = Contents(partial(opened, path), marks=())
     with path.open("rb") as stream:
-        header = Header(stream, path.stat().st_size)
+        header = HeaderReader(stream, path.stat().st_size)
         header.order = ">" if header.take(12).startswith(b"RIFX") else "<"
         layout, declared = _up_to_samples(header)
         start = stream.tell()
@@ -59,7 +59,7 @@ def contents(path: Path) -> Contents:
     return found
 
 
-def _up_to_samples(header: Header) -> tuple[_Layout, int | None]:
+def _up_to_samples(header: HeaderReader) -> tuple[_Layout, int | None]:
     """The layout, and the samples' size in bytes if it is known. The stream is left at them."""
     layout, long_size = None, None
     for _ in range(_MAX_CHUNKS):
@@ -77,7 +77,7 @@ def _up_to_samples(header: Header) -> tuple[_Layout, int | None]:
     raise ValueError("there is no data chunk")
 
 
-def _layout(header: Header) -> _Layout:
+def _layout(header: HeaderReader) -> _Layout:
     coding, channels, rate, bytes_per_second, frame, bits = header.fields("HHIIHH")
     if coding == _EXTENSIBLE:  # the coding is then the first field of a GUID
         coding = header.fields("HHII")[3]
@@ -92,7 +92,9 @@ def _layout(header: Header) -> _Layout:
     return _Layout(coding, channels, rate, bytes_per_second, width)
 
 
-def _sample_count(header: Header, declared: int | None, frame: int, warnings: list[str]) -> int:
+def _sample_count(
+    header: HeaderReader, declared: int | None, frame: int, warnings: list[str]
+) -> int:
     """How many samples each channel has. A recorder that was interrupted leaves a wrong size."""
     start = header.stream.tell()
     there = header.end - start
@@ -109,7 +111,7 @@ def _sample_count(header: Header, declared: int | None, frame: int, warnings: li
     return declared // frame
 
 
-def _stray_bytes(header: Header, position: int) -> int:
+def _stray_bytes(header: HeaderReader, position: int) -> int:
     """How many bytes from `position` on are not chunks of notes."""
     for _ in range(_MAX_CHUNKS):
         if position + 8 > header.end:

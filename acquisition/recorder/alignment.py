@@ -121,7 +121,7 @@ def _joined(held: Block | None, block: Block) -> Block:
     return replace(block, values=values, first=block.first - len(held), stamps=stamps)
 
 
-class Aligner:
+class DelayCorrector:
     """All devices of a session that begins at `start`. `delays` are in seconds, by channel.
 
     With `in_step`, every device is held back as long as the latest, so that a channel derived

@@ -9,8 +9,8 @@ import numpy as np
 from rigbench.core.arrays import Bools, Floats
 from rigbench.core.block import Block, Event
 from rigbench.core.channel import Channel
-from rigbench.core.rig.limits import in_unit
 from rigbench.core.rig.model import Rig
+from rigbench.core.units import in_unit
 
 CLEARS_AFTER_S = 2.0
 """A load that crosses a level in every cycle makes one alarm, not one a cycle."""

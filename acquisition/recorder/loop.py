@@ -29,7 +29,7 @@ _LONGEST_WAIT_FOR_DELAYS_S = 1.0
 _WALL_JUMP_S = 2.0
 
 
-class Verdict(NamedTuple):
+class EndOfTest(NamedTuple):
     """How and why an endurance test ended, and the time of the sample that showed it."""
 
     outcome: Outcome
@@ -37,7 +37,7 @@ class Verdict(NamedTuple):
     time: float
 
 
-class Worry(NamedTuple):
+class Concern(NamedTuple):
     """Something that is watched. It has `words` while it is wrong, and then warns or `trips`."""
 
     source: str
@@ -48,12 +48,12 @@ class Worry(NamedTuple):
 class CycleCounter(Protocol):
     """An endurance test. `verdict` is set when it is over."""
 
-    verdict: Verdict | None
+    verdict: EndOfTest | None
 
     def feed(self, item: Block | Gap, interlock: Interlock) -> list[Block]:
         """The rows of the per-cycle table that this completes."""
 
-    def worries(self, interlock: Interlock) -> list[Worry]:
+    def worries(self, interlock: Interlock) -> list[Concern]:
         """How the machine is doing."""
 
     def close(self, interlock: Interlock) -> None:
@@ -72,7 +72,7 @@ class Surroundings:
 
     alerts: Alerter
     stop_reasons: Sequence[str] = ()
-    worries: Callable[[], Iterable[Worry]] = tuple
+    worries: Callable[[], Iterable[Concern]] = tuple
     specimen: Callable[[], dict[str, Any] | None] = lambda: None
 
 
@@ -224,7 +224,7 @@ class Recorder:
         while self._storage.requests:
             self._obey(self._storage.requests.popleft())
         self._watch_disk()
-        worries = [*self._around.worries(), Worry("log", self._storage.warning)]
+        worries = [*self._around.worries(), Concern("log", self._storage.warning)]
         if self._counter and not self._stopped:
             worries += self._counter.worries(self._interlock)
         for source, words, trips in worries:

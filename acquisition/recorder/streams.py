@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from rigbench.acquisition.recorder.alignment import Aligner, shifted
+from rigbench.acquisition.recorder.alignment import DelayCorrector, shifted
 from rigbench.acquisition.recorder.channels import Channels
 from rigbench.acquisition.recorder.limits import counted_channels, inputs_of
 from rigbench.core.block import Block, Gap
@@ -33,7 +33,7 @@ class AlignedStream:
             for c in measured
         }
         self._channels = channels.twin()
-        self._aligner = Aligner(measured, removed, start, channels.pairs_devices(wanted))
+        self._aligner = DelayCorrector(measured, removed, start, channels.pairs_devices(wanted))
         self.longest_delay = self._aligner.longest
 
     def push(self, items: Sequence[Block | Gap], now: float, last: bool) -> list[Block | Gap]:

@@ -9,8 +9,7 @@ from rigbench.acquisition.recorder.channels import TARE_S, Channels
 from rigbench.acquisition.recorder.journal import Journal
 from rigbench.acquisition.recorder.limits import stale_after
 from rigbench.core.arrays import Floats
-from rigbench.core.rig.limits import in_unit
-from rigbench.core.units import conversion, converts
+from rigbench.core.units import conversion, converts, in_unit
 
 AT_START, ON_REQUEST = 0.10, 0.05
 """The largest zero error, as a share of the channel's full scale."""

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import signal
 
 from rigbench.analysis.agreement.waveforms import Waveform
-from rigbench.analysis.peaks import FIRST_LINE, strongest
-from rigbench.analysis.spectrum import Density
+from rigbench.analysis.signals.spectral_peaks import FIRST_LINE, strongest
+from rigbench.analysis.signals.spectrum import SpectralDensity
 from rigbench.core.arrays import Floats
 
 _NOISE_ALLOWANCE = 1.5
@@ -35,7 +35,7 @@ def sprague_geers(measured: Floats, model: Floats) -> tuple[float, float] | None
 
 
 @dataclass(frozen=True)
-class Errors:
+class SignalErrors:
     """Model minus measurement. Values are in the channel's unit, and errors are shares.
 
     `rms_error` is the plain RMS of the residual. `oscillation_error` leaves out the mean and
@@ -62,7 +62,9 @@ class Errors:
         return self.magnitude is not None
 
 
-def errors(measured: Floats, model: Floats, noise: float = 0.0, slight: float = 0.0) -> Errors:
+def errors(
+    measured: Floats, model: Floats, noise: float = 0.0, slight: float = 0.0
+) -> SignalErrors:
     """The errors over samples without NaN.
 
     `noise` is the deviation of the measurement's. A deviation under `slight` counts as level.
@@ -75,7 +77,7 @@ def errors(measured: Floats, model: Floats, noise: float = 0.0, slight: float = 
     peak, model_peak = float((side * measured).max()), float((side * model).max())
     swings = sprague_geers(measured - measured.mean(), model - model.mean())
     magnitude, phase = swings if swings and deviation > least else (None, None)
-    return Errors(
+    return SignalErrors(
         measured_mean=float(measured.mean()),
         model_mean=float(model.mean()),
         mean_error=float(residual.mean()) / size,
@@ -98,8 +100,8 @@ class Spectra:
     it is too slow for the spectra, `finer` is the step, in Hz, of the lines that showed it.
     """
 
-    measured: Density
-    model: Density
+    measured: SpectralDensity
+    model: SpectralDensity
     measured_peaks: tuple[float, ...]
     model_peaks: tuple[float, ...]
     dominant: float | None
@@ -154,7 +156,7 @@ def spectra(measured: Waveform, model: Waveform) -> Spectra:
     return Spectra(found, predicted, peaks, model_peaks, next(clear, None))
 
 
-def _peaks(spectrum: Density, share: float = 0.002, rise: float = 2) -> tuple[float, ...]:
+def _peaks(spectrum: SpectralDensity, share: float = 0.002, rise: float = 2) -> tuple[float, ...]:
     """Up to five peaks with this share of the power, that stand `rise` times above their foot."""
     density = spectrum.density[1:]
     if not density.any():

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from rigbench.analysis.agreement.metrics import Errors, Spectra
+from rigbench.analysis.agreement.metrics import SignalErrors, Spectra
 from rigbench.core.rig.comparison import Tolerances
 
 
 @dataclass(frozen=True)
-class Check:
+class ToleranceCheck:
     """One metric of one channel. `metric` is its key in `[compare.tolerances]`.
 
     `error` and `tolerance` are shares, but for damage, where they are factors. `during` is
@@ -41,14 +41,16 @@ def _misjudges(error: float) -> str:
     return f"the model {'under' if error < 0 else 'over'}estimates"
 
 
-def _within(subject: str, metric: str, error: float, limits: Tolerances, words: str) -> Check:
+def _within(
+    subject: str, metric: str, error: float, limits: Tolerances, words: str
+) -> ToleranceCheck:
     tolerance = getattr(limits, metric)
-    return Check(subject, metric, error, tolerance, abs(error) <= tolerance, words)
+    return ToleranceCheck(subject, metric, error, tolerance, abs(error) <= tolerance, words)
 
 
 def signal_checks(
-    name: str, errors: Errors, spectra: Spectra, limits: Tolerances, *, has_zero: bool = True
-) -> Iterator[Check]:
+    name: str, errors: SignalErrors, spectra: Spectra, limits: Tolerances, *, has_zero: bool = True
+) -> Iterator[ToleranceCheck]:
     """The checks that apply. Without a true zero, as for an angle, mean and peak mean nothing."""
     if has_zero:
         error = errors.mean_error if errors.measured_mean >= 0 else -errors.mean_error
@@ -67,12 +69,12 @@ def signal_checks(
             f"{spectra.matching_peak:.3g} Hz, is {percent(off)} off"
         )
         passed = abs(off) <= max(limits.frequency, spectra.resolution / found / 2)
-        yield Check(name, "frequency", off, limits.frequency, passed, words)
+        yield ToleranceCheck(name, "frequency", off, limits.frequency, passed, words)
 
 
 def _peak_and_rms(
-    name: str, errors: Errors, limits: Tolerances, *, has_zero: bool
-) -> Iterator[Check]:
+    name: str, errors: SignalErrors, limits: Tolerances, *, has_zero: bool
+) -> Iterator[ToleranceCheck]:
     if has_zero and (peak := errors.peak_error) is not None:
         yield _within(name, "peak", peak, limits, f"{_misjudges(peak)} the peak by {percent(peak)}")
     words = f"the model misses {percent(errors.oscillation_error)} of the oscillation"
@@ -81,23 +83,23 @@ def _peak_and_rms(
     yield _within(name, "rms", errors.oscillation_error, limits, words)
 
 
-def steady_checks(name: str, errors: Errors, limits: Tolerances) -> Iterator[Check]:
+def steady_checks(name: str, errors: SignalErrors, limits: Tolerances) -> Iterator[ToleranceCheck]:
     """The checks of a load in steady running, whose errors a large start would hide."""
     for check in _peak_and_rms(name, errors, limits, has_zero=True):
         yield replace(check, during="steady")
 
 
-def damage_check(name: str, ratio: float, limits: Tolerances) -> Check:
+def damage_check(name: str, ratio: float, limits: Tolerances) -> ToleranceCheck:
     """`ratio` is the model's damage over the measured one."""
     words = "the model predicts no damage"
     if ratio > 0:
         factor = max(ratio, 1 / ratio)
         words = f"{_misjudges(ratio - 1)} the damage by a factor of {factor:.3g}"
     passed = 1 / limits.damage <= ratio <= limits.damage
-    return Check(name, "damage", ratio, limits.damage, passed, words)
+    return ToleranceCheck(name, "damage", ratio, limits.damage, passed, words)
 
 
-def k_int_check(measured: float, model: float, limits: Tolerances) -> Check:
+def k_int_check(measured: float, model: float, limits: Tolerances) -> ToleranceCheck:
     """The gear's integrated load factor, from each side's loads."""
     error = model / measured - 1
     return _within("gear", "k_int", error, limits, f"{_misjudges(error)} K_int by {percent(error)}")

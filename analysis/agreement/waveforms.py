@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage, signal
 
-from rigbench.analysis.frequencies import Frequencies
-from rigbench.analysis.peaks import Peak
-from rigbench.analysis.spectrum import Density, Spectrum
+from rigbench.analysis.signals.dominant_frequency import MultirateSpectrum
+from rigbench.analysis.signals.spectral_peaks import Peak
+from rigbench.analysis.signals.spectrum import SpectralDensity, Spectrum
 from rigbench.core.arrays import Bools, Floats
 from rigbench.core.block import Block
 
@@ -64,7 +64,7 @@ class Waveform:
         smooth = signal.sosfiltfilt(sections, self.bridged(), padtype="even", padlen=padding)
         return replace(self, values=np.where(self.known, smooth, np.nan))
 
-    def density(self, length: int) -> Density:
+    def density(self, length: int) -> SpectralDensity:
         """Welch's spectrum, from segments of this length."""
         spectrum = Spectrum(self.rate, 2 * (length // 2))
         spectrum.feed(self.bridged())
@@ -72,7 +72,10 @@ class Waveform:
 
     def peaks(self) -> tuple[Peak, ...]:
         """The peaks that stand out, down to a cycle or two in the whole stretch."""
-        frequencies, block = Frequencies("", self.rate), Block({"": self.bridged()}, self.rate)
+        frequencies, block = (
+            MultirateSpectrum("", self.rate),
+            Block({"": self.bridged()}, self.rate),
+        )
         frequencies.feed(block)
         return frequencies.result().standing_out()
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rigbench.core.kinetic import KineticCurve
+from rigbench.analysis.sn.kinetic_curve import KineticCurve
 
 SOURCE = "Bakhanovich and Skoibeda, Life design of toothed-belt drives (in Russian)"
 MM, MPA, GPA = 1e-3, 1e6, 1e9

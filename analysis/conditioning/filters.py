@@ -8,10 +8,10 @@ import numpy as np
 from scipy import ndimage, signal
 
 from rigbench.analysis.conditioning.stages import concatenated
-from rigbench.analysis.even_grid import is_uneven
-from rigbench.core.analyzer import Analyzer
+from rigbench.analysis.signals.even_grid import is_uneven
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block
+from rigbench.core.state import Stateful
 
 Smoother = Callable[[Floats, Floats | None], Floats]
 """Takes values, and their times in seconds if the steps are uneven."""
@@ -26,7 +26,7 @@ _POINTS_A_PERIOD = 128
 _MOST_POINTS = 1 << 22
 
 
-class Neighbourhood(Analyzer):
+class Neighbourhood(Stateful):
     """Applies, by channel, functions that look up to `margin` samples to either side.
 
     It cuts each stretch into pieces of a fixed length, whatever blocks it is fed. Missing samples

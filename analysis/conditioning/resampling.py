@@ -6,14 +6,14 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 
 from rigbench.analysis.conditioning.stages import concatenated
-from rigbench.core.analyzer import Analyzer
 from rigbench.core.block import Block
 from rigbench.core.log import BLOCK_SAMPLES
+from rigbench.core.state import Stateful
 
 _SLACK = 1e-6  # of a step: times this close are the same
 
 
-class Resampler(Analyzer):
+class Resampler(Stateful):
     """Samples at whole multiples of 1 / `rate`, so that resampled clocks coincide.
 
     Channels in `held`, such as counters, keep their latest value. `turns` gives the size of a

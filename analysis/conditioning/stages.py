@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from rigbench.analysis.even_grid import is_uneven
-from rigbench.core.analyzer import Analyzer
+from rigbench.analysis.signals.even_grid import is_uneven
 from rigbench.core.block import Block
+from rigbench.core.state import Stateful
 
 _STAMPS_JUDGED = 65
 """`is_uneven` compares stamps that are up to 64 steps apart."""
@@ -48,7 +48,7 @@ def concatenated(blocks: Sequence[Block]) -> Block:
     return replace(head, values=values, stamps=stamps)
 
 
-class UnevenSteps(Analyzer):
+class UnevenSteps(Stateful):
     """Changes nothing. `found` tells whether time steps have strayed from `rate`, in Hz."""
 
     STATE = ("found", "_recent")

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from rigbench.analysis.cracks.intensity import Plate
-from rigbench.analysis.cracks.rate import Law, growth_per_pass
+from rigbench.analysis.cracks.growth_rate import GrowthLaw, growth_per_pass
+from rigbench.analysis.cracks.stress_intensity import Plate
 from rigbench.core.arrays import Floats, frozen
 
 _STEP, _FINEST = 0.02, 1e-5  # relative growth in a step
@@ -34,7 +34,7 @@ class Growth:
         return float(self.passes[-1]) if self.end in ("fracture", "severed") else math.inf
 
 
-def grow(plate: Plate, law: Law, cycles: Floats, depth: float, length: float) -> Growth:
+def grow(plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: float) -> Growth:
     """Grow a crack under `cycles`, rows of (high, low, count) in Pa, in their order.
 
     The growth in a pass is taken at a fixed size, and integrated over the size. A corner or
@@ -55,7 +55,9 @@ def grow(plate: Plate, law: Law, cycles: Floats, depth: float, length: float) ->
     )
 
 
-def _follow(plate: Plate, law: Law, cycles: Floats, path: list[tuple[float, float, float]]) -> End:
+def _follow(
+    plate: Plate, law: GrowthLaw, cycles: Floats, path: list[tuple[float, float, float]]
+) -> End:
     """Extend `path` of (passes, a, c) by the midpoint rule, while the plate's formulas hold."""
 
     def limit(a: float, c: float) -> End | None:

@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
-from rigbench.analysis.cracks.intensity import Plate
-from rigbench.analysis.cracks.rate import Law, rate, threshold_range
+from rigbench.analysis.cracks.growth_rate import GrowthLaw, rate, threshold_range
+from rigbench.analysis.cracks.stress_intensity import Plate
 from rigbench.core.arrays import Floats
 from rigbench.core.jit import kernel
 
 
-def load_to_grow(plate: Plate, law: Law, cycles: Floats, depth: float, length: float) -> float:
+def load_to_grow(
+    plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: float
+) -> float:
     """The factor on all loads at which the first cycle passes the threshold.
 
     `cycles` are rows of (high, low, count) in Pa, and the crack's sizes are in metres.
@@ -19,7 +21,7 @@ def load_to_grow(plate: Plate, law: Law, cycles: Floats, depth: float, length: f
 
 
 def load_to_grow_freely(
-    plate: Plate, law: Law, cycles: Floats, depth: float, length: float
+    plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: float
 ) -> float:
     """The factor at which the cycles that give half the growth without a threshold pass it."""
     factors, growths = _margins_at_tips(plate, law, cycles, depth, length)
@@ -28,14 +30,18 @@ def load_to_grow_freely(
     return float(factors[order][np.searchsorted(reached, reached[-1] / 2)])
 
 
-def _margins_at_tips(plate: Plate, law: Law, cycles: Floats, depth: float, length: float) -> Floats:
+def _margins_at_tips(
+    plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: float
+) -> Floats:
     tips = zip(plate.intensities(depth, length), (depth, length), strict=True)
     free = law._replace(threshold=0.0, toughness=math.inf)
     return np.hstack([_margins(law, free, cycles, unit, size) for unit, size in tips if unit])
 
 
 @kernel
-def _margins(law: Law, free: Law, cycles: Floats, intensity: float, size: float) -> Floats:
+def _margins(
+    law: GrowthLaw, free: GrowthLaw, cycles: Floats, intensity: float, size: float
+) -> Floats:
     """Two rows: each cycle's threshold over its range, and its growth by the law `free`."""
     found = np.empty((2, len(cycles)))
     for i in range(len(cycles)):

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rigbench.core.analyzer import Analyzer
 from rigbench.core.arrays import Bools, Floats, Ints, frozen
 from rigbench.core.jit import kernel
+from rigbench.core.state import Stateful
 
 MAX_ORDERED = 200_000
 """More cycles than this, on all teeth together, are pooled and lose their order."""
@@ -74,7 +74,7 @@ def in_turn(parts: Sequence[tuple[RootCycles, float]]) -> RootCycles:
     return RootCycles(np.vstack([part.rows * (1, 1, 1, times) for part, times in parts])).pooled()
 
 
-class MeshCycles(Analyzer):
+class MeshCycles(Stateful):
     """Counts the cycles of whichever tooth is in mesh, on both flanks, in the order of time.
 
     The pitches are numbered on from the start, so the cycles serve pinion and wheel alike.

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rigbench.analysis.drive.torque_and_angle import Drive
 from rigbench.analysis.gears import root_cycles
-from rigbench.analysis.gears.drive import Drive
-from rigbench.analysis.gears.dynamic_factor import dynamic_factors
-from rigbench.analysis.gears.numbering import MAX_DRIFT, ToothNumbers
+from rigbench.analysis.gears.dynamic_factor_k_v import dynamic_factors
 from rigbench.analysis.gears.root_cycles import FLANK, HIGH, LOADED, LOW, MeshCycles, RootCycles
-from rigbench.analysis.power import power
-from rigbench.core.analyzer import Analyzer
+from rigbench.analysis.gears.tooth_numbering import MAX_DRIFT, ToothNumbers
 from rigbench.core.arrays import Bools, Floats
+from rigbench.core.fast_power import power
 from rigbench.core.rig.gear import Gear
+from rigbench.core.state import Stateful
 
 Flanks = tuple[RootCycles, RootCycles]
 """The cycles of the forward and of the reverse flank."""
@@ -67,7 +67,7 @@ class ToothLoads:
         return replace(self, members=members, k_v=k_v, k_v_source=source)
 
 
-class Member(Analyzer):
+class Member(Stateful):
     """One gear's cycles. They keep their order until a flank has more than `limit`."""
 
     STATE = ("numbers", "rows", "ordered", "limits")
@@ -117,7 +117,7 @@ class Member(Analyzer):
         return RootCycles(rows)
 
 
-class ToothCycles(Analyzer):
+class ToothCycles(Stateful):
     """Takes the pinion's drive, and gives `ToothLoads`.
 
     Args:

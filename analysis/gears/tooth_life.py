@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from rigbench.analysis.gears.miner import ToothDamage, tooth_damages
-from rigbench.analysis.gears.teeth import FLANKS
+from rigbench.analysis.gears.k_int import FLANKS
+from rigbench.analysis.gears.root_and_pitting_damage import ToothDamage, tooth_damages
 from rigbench.analysis.gears.tooth_cycles import ToothLoads
-from rigbench.analysis.gears.tooth_doubts import ToothDoubts
+from rigbench.analysis.gears.tooth_life_warnings import ToothLifeWarnings
 from rigbench.core.rig.gear import Gear
 
 
@@ -53,7 +53,9 @@ class ToothLife:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What these lives rest on."""
-        return ToothDoubts(self.places, self.logs, self.seconds, self.nominal_torque).warnings()
+        return ToothLifeWarnings(
+            self.places, self.logs, self.seconds, self.nominal_torque
+        ).warnings()
 
 
 def tooth_life(

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from rigbench.analysis.gears.drive import Drive
+from rigbench.analysis.drive.torque_and_angle import Drive
 from rigbench.analysis.gears.impacts import IMPACTS, mark_impacts
-from rigbench.analysis.gears.teeth import FLANKS, idle_share
-from rigbench.core.analyzer import Analyzer
+from rigbench.analysis.gears.k_int import FLANKS, idle_share
 from rigbench.core.arrays import Floats, frozen
-from rigbench.core.gearing import GearPair
+from rigbench.core.gear_geometry import GearPair
 from rigbench.core.rig.gear import Gear, Wear
+from rigbench.core.state import SavedState, Stateful
 
 _POINTS = 512
 
@@ -116,7 +116,7 @@ class WearResult:
         }
 
 
-class FlankWear(Analyzer):
+class FlankWear(Stateful):
     """Integrates wear over the angle turned, and marks the running that is under impacts."""
 
     STATE = (
@@ -131,6 +131,7 @@ class FlankWear(Analyzer):
         "idling",
         "by_tooth",
     )
+    VERSION = 2
 
     def __init__(self, gear: Gear, wear: Wear) -> None:
         self.wear, self.nominal_torque = wear, gear.rated_torque
@@ -150,9 +151,10 @@ class FlankWear(Analyzer):
         counts = gear.pair.teeth[: 1 if gear.pair.is_rack else 2]
         self.by_tooth = [np.zeros((2, teeth)) for teeth in counts]  # wear, and revolutions
 
-    def migrate(self, saved: dict[str, Any]) -> None:
+    def migrate(self, saved: SavedState) -> None:
         """The warnings on idling and on single teeth cover only what follows."""
-        self.watch = np.append(self.watch, -math.inf)
+        if "idling" not in saved.parts:
+            self.watch = np.append(self.watch, -math.inf)
 
     def feed(self, drive: Drive) -> None:
         wear, load = self.wear, drive.torque / self.nominal_torque

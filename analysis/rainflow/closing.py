@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rigbench.analysis.rainflow.tuned import push_tiles
+from rigbench.analysis.rainflow.four_point_fast import push_tiles
 from rigbench.core.arrays import Floats
 
 CHUNK = 1 << 17
@@ -29,27 +29,27 @@ def workspace() -> tuple[Floats, Floats, Floats, Floats]:
     return values, stack, lows, highs
 
 
-class Loops(NamedTuple):
+class ClosedCycles(NamedTuple):
     """The lower and the upper reversal of some cycles."""
 
     lows: Floats
     highs: Floats
 
-    def gated(self, gate: float) -> "Loops":
+    def gated(self, gate: float) -> "ClosedCycles":
         """Those whose range is `gate` or more."""
         if not gate:
             return self
         kept = np.flatnonzero(self.highs - self.lows >= gate)
-        return Loops(self.lows[kept], self.highs[kept])
+        return ClosedCycles(self.lows[kept], self.highs[kept])
 
 
-def halves(residue: Floats) -> Loops:
+def halves(residue: Floats) -> ClosedCycles:
     """The half cycles between successive reversals."""
     before, after = residue[:-1], residue[1:]
-    return Loops(np.minimum(before, after), np.maximum(before, after))
+    return ClosedCycles(np.minimum(before, after), np.maximum(before, after))
 
 
-def close(residue: Floats, samples: NDArray[Any]) -> tuple[Loops, Floats, int]:
+def close(residue: Floats, samples: NDArray[Any]) -> tuple[ClosedCycles, Floats, int]:
     """The cycles that `samples` close after `residue`, the new residue, and the missing count.
 
     The cycles lie in the thread's workspace, so use them before calling again.
@@ -64,4 +64,4 @@ def close(residue: Floats, samples: NDArray[Any]) -> tuple[Loops, Floats, int]:
     values.setflags(write=False)  # numba would compile again for each kind of array
     stack[: len(residue)] = residue
     depth, closed, missing = push_tiles(values, stack, len(residue), lows, highs)
-    return Loops(lows[:closed], highs[:closed]), stack[:depth].copy(), missing
+    return ClosedCycles(lows[:closed], highs[:closed]), stack[:depth].copy(), missing

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rigbench.analysis.rainflow.closing import CHUNK, Loops, close, halves, workspace
+from rigbench.analysis.rainflow.closing import CHUNK, ClosedCycles, close, halves, workspace
+from rigbench.analysis.rainflow.four_point_fast import push_tiles
 from rigbench.analysis.rainflow.inputs import as_signal, check_counting
-from rigbench.analysis.rainflow.tuned import push_tiles
 from rigbench.core.arrays import Floats, frozen
 from rigbench.core.errors import InputError
 from rigbench.core.jit import kernel
@@ -62,7 +62,7 @@ def count(
     return Cycles(ranges, means, counts, missing)
 
 
-def _last_cycles(open_points: Floats, residue: ResidueRule) -> Iterator[tuple[Loops, float]]:
+def _last_cycles(open_points: Floats, residue: ResidueRule) -> Iterator[tuple[ClosedCycles, float]]:
     """The cycles that span chunks, and then those of the residue, with their counts."""
     loops, points, _ = close(np.empty(0), open_points)
     yield loops, 1.0

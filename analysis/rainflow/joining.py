@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rigbench.analysis.rainflow.closing import Loops, halves
+from rigbench.analysis.rainflow.closing import ClosedCycles, halves
 from rigbench.analysis.rainflow.matrix import Matrix
 from rigbench.analysis.rainflow.residue import Residue
-from rigbench.analysis.rainflow.tally import Measure, Tally
+from rigbench.analysis.rainflow.tally import CycleWeighting, Tally
 from rigbench.core.arrays import Floats
 from rigbench.core.rig.fatigue import ResidueRule
 from rigbench.core.units import Conversion
@@ -22,7 +22,7 @@ OPEN_PAIRS = 2048
 
 
 @dataclass(frozen=True, eq=False)
-class Totals:
+class CycleTotals:
     """Exact sums over some cycles, and their matrix. `damage` is 0 without a damage rule."""
 
     cycles: float
@@ -32,13 +32,13 @@ class Totals:
     matrix: Matrix
 
     @classmethod
-    def of(cls, tally: Tally) -> "Totals":
+    def of(cls, tally: Tally) -> "CycleTotals":
         """What a tally holds now."""
         pseudo_damage, damage = tally.totals.tolist()
         return cls(float(tally.cells.sum()), pseudo_damage, damage, tally.max_range, tally.matrix())
 
     @classmethod
-    def combined(cls, parts: Iterable[tuple["Totals", float]]) -> "Totals":
+    def combined(cls, parts: Iterable[tuple["CycleTotals", float]]) -> "CycleTotals":
         """The sum of totals in one unit, each times its weight."""
         parts = [(part, weight) for part, weight in parts if weight]
         return cls(
@@ -51,14 +51,14 @@ class Totals:
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class OpenCount:
     """A log's `closed` cycles and its `open` reversals, which hold its extremes.
 
     `once` is the rule for the residue of a log that ran once, and `repeated` that for a life.
     """
 
-    measure: Measure
-    closed: Totals
+    measure: CycleWeighting
+    closed: CycleTotals
     open: Floats
     once: ResidueRule
     repeated: ResidueRule
@@ -66,7 +66,7 @@ class Piece:
     @classmethod
     def of(
         cls, closed: Tally, residue: Residue, once: ResidueRule, repeated: ResidueRule
-    ) -> "Piece":
+    ) -> "OpenCount":
         """The piece of a counter, in bounded memory.
 
         Of more than `OPEN_PAIRS` open pairs, the smallest count as closed. Any later count would
@@ -79,16 +79,16 @@ class Piece:
             if len(pairs) > OPEN_PAIRS:
                 tally = closed.copy() if tally is closed else tally
                 small = np.argsort(np.ptp(pairs, axis=1), kind="stable")[:-OPEN_PAIRS]
-                tally.add(Loops(pairs[small].min(axis=1), pairs[small].max(axis=1)))
+                tally.add(ClosedCycles(pairs[small].min(axis=1), pairs[small].max(axis=1)))
                 points = np.delete(points, np.append(2 * small + 1, 2 * small + 2))
-        return cls(closed.measure, Totals.of(tally), points, once, repeated)
+        return cls(closed.measure, CycleTotals.of(tally), points, once, repeated)
 
     @property
     def broken(self) -> bool:
         """Whether the stress reaches the ultimate strength."""
         return len(self.open) > 0 and self.measure.breaks(self.open.min(), self.open.max())
 
-    def converted(self, change: Conversion) -> "Piece":
+    def converted(self, change: Conversion) -> "OpenCount":
         """The same count in another unit."""
         if change == Conversion():
             return self
@@ -116,7 +116,7 @@ def count_residue(residue: Residue, rule: ResidueRule, tally: Tally) -> None:
                 twice.push(page, tally.add)
 
 
-def joined(residues: Iterable[Floats], measure: Measure, rule: ResidueRule) -> Totals:
+def joined(residues: Iterable[Floats], measure: CycleWeighting, rule: ResidueRule) -> CycleTotals:
     """The cycles of residues that follow each other, with what stays open counted by `rule`."""
     tally, residue = Tally(measure), Residue(measure.of_halves)
     for points in residues:
@@ -124,4 +124,4 @@ def joined(residues: Iterable[Floats], measure: Measure, rule: ResidueRule) -> T
             tally.cover(float(points.min()), float(points.max()))
             residue.push(points, tally.add)
     count_residue(residue, rule, tally)
-    return Totals.of(tally)
+    return CycleTotals.of(tally)

@@ -19,7 +19,7 @@ from rigbench.core.units import Conversion
 BINS = 128
 
 
-class Grid(NamedTuple):
+class BinGrid(NamedTuple):
     """`BINS` bins of `width`. Ranges start at zero, and means and levels at `first * width`."""
 
     width: float
@@ -27,7 +27,7 @@ class Grid(NamedTuple):
 
     @classmethod
     @lru_cache(maxsize=1024)
-    def covering(cls, low: float, high: float, finest: float = 2.0**-1000) -> "Grid":
+    def covering(cls, low: float, high: float, finest: float = 2.0**-1000) -> "BinGrid":
         """The finest grid for a signal between `low` and `high`."""
         rough = max((high - low) / BINS, math.ulp(max(-low, high)), finest)
         width = math.ldexp(0.5, math.frexp(rough)[1])
@@ -35,14 +35,14 @@ class Grid(NamedTuple):
             width *= 2  # one bin is spare, for a range that rounds up
         return cls(width, math.floor(low / width))
 
-    def places(self, wider: "Grid") -> tuple[Ints, Ints]:
+    def places(self, wider: "BinGrid") -> tuple[Ints, Ints]:
         """The bins of `wider` that hold each of our range bins, and each of our mean bins."""
         shift = min(62, math.frexp(wider.width)[1] - math.frexp(self.width)[1])
         bins = np.arange(BINS)
         return bins >> shift, np.minimum(((self.first + bins) >> shift) - wider.first, BINS - 1)
 
 
-def regridded(counts: Floats, grid: Grid, wider: Grid) -> Floats:
+def regridded(counts: Floats, grid: BinGrid, wider: BinGrid) -> Floats:
     """`counts[range bin, mean bin]` on a grid that covers their own."""
     rows, columns = grid.places(wider)
     cells = rows[: counts.shape[0], None] * BINS + columns[: counts.shape[1]]
@@ -62,7 +62,7 @@ class Matrix:
     first: int
 
     @classmethod
-    def trimmed(cls, counts: Floats, grid: Grid) -> "Matrix":
+    def trimmed(cls, counts: Floats, grid: BinGrid) -> "Matrix":
         """The matrix of `counts`, without its empty margins."""
         rows, columns = np.nonzero(counts)
         if not len(rows):
@@ -79,14 +79,14 @@ class Matrix:
         parts = [(matrix, weight) for matrix, weight in parts if weight and matrix.counts.size]
         total = np.zeros((BINS, BINS))
         if not parts:
-            return cls.trimmed(total, Grid(1.0, 0))
-        grid = Grid.covering(
+            return cls.trimmed(total, BinGrid(1.0, 0))
+        grid = BinGrid.covering(
             min(matrix.mean_edges[0] for matrix, _ in parts),
             max(matrix.mean_edges[-2] for matrix, _ in parts),
             max(matrix.width for matrix, _ in parts),
         )
         for matrix, weight in parts:
-            total += weight * regridded(matrix.counts, Grid(matrix.width, matrix.first), grid)
+            total += weight * regridded(matrix.counts, BinGrid(matrix.width, matrix.first), grid)
         return cls.trimmed(total, grid)
 
     def converted(self, change: Conversion) -> "Matrix":
@@ -95,7 +95,7 @@ class Matrix:
             return self
         ranges = (self.range_edges[:-1] + self.width / 2) * change.scale
         means = change.to_si(self.mean_edges[:-1] + self.width / 2)
-        grid = Grid.covering(means[0], means[-1], 2 * ranges[-1] / (BINS - 1))
+        grid = BinGrid.covering(means[0], means[-1], 2 * ranges[-1] / (BINS - 1))
         cells = np.ix_(*(np.floor(x / grid.width).astype(np.int64) for x in (ranges, means)))
         counts = np.zeros((BINS, BINS))
         np.add.at(counts, (cells[0], cells[1] - grid.first), self.counts)
@@ -103,8 +103,8 @@ class Matrix:
 
     def coarsened(self) -> "Matrix":
         """The same cycles in bins twice as wide."""
-        wider = Grid(2 * self.width, self.first // 2)
-        return self.trimmed(regridded(self.counts, Grid(self.width, self.first), wider), wider)
+        wider = BinGrid(2 * self.width, self.first // 2)
+        return self.trimmed(regridded(self.counts, BinGrid(self.width, self.first), wider), wider)
 
     @property
     def range_edges(self) -> Floats:

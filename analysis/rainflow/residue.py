@@ -8,16 +8,16 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rigbench.analysis.rainflow.closing import Loops, close, halves
-from rigbench.core.analyzer import Analyzer
+from rigbench.analysis.rainflow.closing import ClosedCycles, close, halves
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import HardwareError
+from rigbench.core.state import Stateful
 
 PAGE = 1 << 16
 """Memory holds two pages of reversals: all that a 16-bit converter can leave open."""
 
 
-class Residue(Analyzer):
+class Residue(Stateful):
     """A stack whose older pages move to a temporary file.
 
     Any reversal of a signal that keeps narrowing may yet close, so an exact count can forget none.
@@ -27,13 +27,13 @@ class Residue(Analyzer):
 
     STATE = ("top", "stored")
 
-    def __init__(self, weigh: Callable[[Loops], Floats]) -> None:
+    def __init__(self, weigh: Callable[[ClosedCycles], Floats]) -> None:
         self.top: Floats = np.empty(0)
         self._weigh = weigh
         self._weights: list[Floats] = []  # of each stored page together with those before it
         self._file: IO[bytes] | None = None
 
-    def push(self, samples: NDArray[Any], take: Callable[[Loops], None]) -> int:
+    def push(self, samples: NDArray[Any], take: Callable[[ClosedCycles], None]) -> int:
         """Hand the cycles that `samples` close to `take`. Returns how many samples are missing."""
         loops, self.top, missing = close(self.top, samples)
         take(loops)

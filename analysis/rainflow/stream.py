@@ -7,23 +7,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rigbench.analysis.damage import DamageRule, TestedCurve
-from rigbench.analysis.rainflow.closing import CHUNK, Loops
-from rigbench.analysis.rainflow.doubts import strength_warnings
+from rigbench.analysis.rainflow.closing import CHUNK, ClosedCycles
 from rigbench.analysis.rainflow.inputs import as_signal, check_counting
-from rigbench.analysis.rainflow.joining import Piece, count_residue
+from rigbench.analysis.rainflow.joining import OpenCount, count_residue
+from rigbench.analysis.rainflow.life_warnings import strength_warnings
 from rigbench.analysis.rainflow.residue import Residue
-from rigbench.analysis.rainflow.summary import History, RainflowSummary
-from rigbench.analysis.rainflow.tally import Measure, Tally
-from rigbench.core.analyzer import Analyzer
+from rigbench.analysis.rainflow.summary import DamageHistory, RainflowSummary
+from rigbench.analysis.rainflow.tally import CycleWeighting, Tally
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
 from rigbench.core.rig.fatigue import ResidueRule
+from rigbench.core.state import Stateful
 
 HISTORY = 128
 """The most points in the history. Their spacing doubles as the stream grows."""
 
 
-class Rainflow(Analyzer):
+class Rainflow(Stateful):
     """Counts as `count` does, but keeps sums and a matrix in place of the cycles.
 
     `slope` is the exponent of the pseudo-damage. The equivalent range refers to
@@ -58,7 +58,9 @@ class Rainflow(Analyzer):
         self.missing = 0
         self._residue, self._repeated = residue, repeated
         self._equivalent_cycles = equivalent_cycles
-        self.measure = Measure(float(slope), float(gate), damage, float(scale), float(offset))
+        self.measure = CycleWeighting(
+            float(slope), float(gate), damage, float(scale), float(offset)
+        )
         self._open = Residue(self.measure.of_halves)
         self._closed = Tally(self.measure)
         self._history: list[list[Any]] = []  # samples, pseudo-damage, damage
@@ -118,11 +120,11 @@ class Rainflow(Analyzer):
             piece=self.piece(),
         )
 
-    def piece(self) -> Piece:
+    def piece(self) -> OpenCount:
         """The count so far, with the residue still open."""
-        return Piece.of(self._closed, self._open, self._residue, self._repeated)
+        return OpenCount.of(self._closed, self._open, self._residue, self._repeated)
 
-    def _take(self, loops: Loops) -> None:
+    def _take(self, loops: ClosedCycles) -> None:
         if len(top := self._open.top):  # the extremes of a signal are always in its residue
             self._closed.cover(top.item(top.argmin()), top.item(top.argmax()))
         self._closed.add(loops)
@@ -145,14 +147,14 @@ class Rainflow(Analyzer):
             self._history = [firsts[k] for k in sorted(firsts) if k]
         return spacing
 
-    def _history_to(self, pseudo_damage: float, damage: float) -> History:
+    def _history_to(self, pseudo_damage: float, damage: float) -> DamageHistory:
         points = [point for point in self._history if point[0] < self.samples]
         points += [[self.samples, pseudo_damage, damage]] if self.samples else []
         table = np.array(points, np.float64).reshape(-1, 3)
         # Merged pieces each bring their own residue, which may add up to more than the whole has.
         samples, *totals = np.minimum(table, table[-1:]).T
         damages = None if self.measure.rule is None else totals[1]
-        return History(samples.astype(np.int64) - 1, totals[0], damages)
+        return DamageHistory(samples.astype(np.int64) - 1, totals[0], damages)
 
     def _largest_amplitude(self, tally: Tally) -> float:
         """The largest stress amplitude that the curve was read at."""

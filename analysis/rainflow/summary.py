@@ -7,12 +7,12 @@ import numpy as np
 
 from rigbench.analysis.rainflow.matrix import Exceedance, Matrix
 from rigbench.core.arrays import Floats, Ints
-from rigbench.core.result import plain
+from rigbench.core.json_keys import plain
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rigbench.analysis.rainflow.joining import Piece
+    from rigbench.analysis.rainflow.joining import OpenCount
 
 
 class Crossings(NamedTuple):
@@ -22,7 +22,7 @@ class Crossings(NamedTuple):
     counts: Floats
 
 
-class History(NamedTuple):
+class DamageHistory(NamedTuple):
     """The totals up to and with the sample at each `index`. `damage` is None without a rule."""
 
     index: Ints  # type: ignore[assignment]
@@ -50,9 +50,9 @@ class RainflowSummary:
     residue: str
     matrix: Matrix
     crossings: Crossings
-    history: History
+    history: DamageHistory
     warnings: tuple[str, ...]
-    piece: "Piece | None" = field(default=None, repr=False)
+    piece: "OpenCount | None" = field(default=None, repr=False)
 
     @property
     def equivalent_range(self) -> float:

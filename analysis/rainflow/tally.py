@@ -6,18 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from rigbench.analysis.damage import DamageRule
-from rigbench.analysis.rainflow.closing import Loops
-from rigbench.analysis.rainflow.matrix import BINS, Grid, Matrix, regridded
+from rigbench.analysis.rainflow.closing import ClosedCycles
+from rigbench.analysis.rainflow.matrix import BINS, BinGrid, Matrix, regridded
 from rigbench.analysis.rainflow.summary import Crossings
-from rigbench.analysis.rainflow.sums import add_powers, add_terms, add_to_bins
-from rigbench.core.analyzer import Analyzer
+from rigbench.analysis.rainflow.tally_kernels import add_powers, add_terms, add_to_bins
 from rigbench.core.arrays import Floats
+from rigbench.core.state import Stateful
 
 _BATCH = 12_000  # cycles given to the damage rule at once, so that its arrays stay in the cache
 
 
 @dataclass(frozen=True)
-class Measure:
+class CycleWeighting:
     """Which cycles count, and what each does. Stress, in Pa, is `scale * value + offset`."""
 
     slope: float
@@ -49,14 +49,14 @@ class Measure:
         strength = self.rule.ultimate_strength or math.inf
         return np.maximum(each, np.abs(stresses) + amplitudes >= strength)
 
-    def of_halves(self, loops: Loops) -> Floats:
+    def of_halves(self, loops: ClosedCycles) -> Floats:
         """The pseudo-damage and the damage of half cycles."""
         sums, loops = np.zeros((2, 2)), loops.gated(self.gate)
         add_powers(*loops, self.slope, 0.5, sums[0])
         self.add_damage(loops, 0.5, sums[1])
         return np.add(sums[:, 0], sums[:, 1])
 
-    def add_damage(self, loops: Loops, weight: float, total: Floats) -> None:
+    def add_damage(self, loops: ClosedCycles, weight: float, total: Floats) -> None:
         """Add Miner's sum, if there is a rule."""
         if self.rule is None:
             return
@@ -67,12 +67,12 @@ class Measure:
             add_terms(self.rule.per_cycle(amplitudes, means), weight, total)
 
 
-class Tally(Analyzer):
+class Tally(Stateful):
     """Cycles summed exactly and counted in bins. Their order does not matter."""
 
     STATE = ("low", "high", "max_range", "sums", "cells", "reversals")
 
-    def __init__(self, measure: Measure) -> None:
+    def __init__(self, measure: CycleWeighting) -> None:
         self.measure = measure
         self.low, self.high = math.inf, -math.inf
         self.max_range = 0.0
@@ -81,9 +81,9 @@ class Tally(Analyzer):
         self.reversals = np.zeros((2, BINS))  # lower and upper ones, by level
 
     @property
-    def grid(self) -> Grid:
+    def grid(self) -> BinGrid:
         """The bins of `cells` and `reversals`."""
-        return Grid.covering(self.low, self.high) if self.low < self.high else Grid(1.0, 0)
+        return BinGrid.covering(self.low, self.high) if self.low < self.high else BinGrid(1.0, 0)
 
     @property
     def totals(self) -> Floats:
@@ -98,7 +98,7 @@ class Tally(Analyzer):
             if self.max_range and self.grid != before:
                 self.cells, self.reversals = self._binned_on(before, self.grid)
 
-    def add(self, loops: Loops, weight: float = 1.0) -> None:
+    def add(self, loops: ClosedCycles, weight: float = 1.0) -> None:
         """Count cycles, which the grid must cover, `weight` times each."""
         loops = loops.gated(self.measure.gate)
         if len(loops.lows):
@@ -133,7 +133,7 @@ class Tally(Analyzer):
         bins = np.arange(crossed[0], crossed[-1] + 1) if len(crossed) else crossed
         return Crossings((first + bins + 1.0) * width, counts[bins])
 
-    def _binned_on(self, grid: Grid, wider: Grid) -> tuple[Floats, Floats]:
+    def _binned_on(self, grid: BinGrid, wider: BinGrid) -> tuple[Floats, Floats]:
         levels = grid.places(wider)[1]
         reversals = np.array([np.bincount(levels, row, BINS) for row in self.reversals], np.float64)
         return regridded(self.cells, grid, wider), reversals

@@ -7,13 +7,13 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtri
 
-from rigbench.analysis.sn.model import Model, Parameter, Ranges, log_normal_density
+from rigbench.analysis.sn.model import CurveParameter, Ranges, SNModel, log_normal_density
 from rigbench.analysis.sn.specimens import Specimens
 from rigbench.core.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Basquin(Model):
+class Basquin(SNModel):
     """log10 N = intercept - slope log10 S, and `scatter` is the deviation of log10 N."""
 
     intercept: float
@@ -24,9 +24,9 @@ class Basquin(Model):
     title = "Basquin line"
     formula = "log10 N = intercept - slope log10 S, with log10 N normal about the line."
     parameters = (
-        Parameter("intercept", "Intercept", signed=True),
-        Parameter("slope", "Slope"),
-        Parameter("scatter", "Deviation of log10 N", spread=True),
+        CurveParameter("intercept", "Intercept", signed=True),
+        CurveParameter("slope", "Slope"),
+        CurveParameter("scatter", "Deviation of log10 N", spread=True),
     )
 
     @classmethod

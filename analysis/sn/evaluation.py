@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
-from rigbench.analysis.sn.bands import Band, band
-from rigbench.analysis.sn.estimate import Estimate, Interval, Method, estimate
-from rigbench.analysis.sn.kinetic import Kinetic
-from rigbench.analysis.sn.model import Model, Parameter
+from rigbench.analysis.sn.confidence_bands import ConfidenceBand, band
+from rigbench.analysis.sn.kinetic_model import Kinetic
+from rigbench.analysis.sn.maximum_likelihood import CurveEstimate, Interval, Method, estimate
+from rigbench.analysis.sn.model import CurveParameter, SNModel
 from rigbench.analysis.sn.models import MODELS
 from rigbench.analysis.sn.residuals import OwnLimits, own_limits
 from rigbench.analysis.sn.specimens import Specimens, survival_warnings
@@ -21,7 +21,7 @@ CLEARLY_BETTER = 6.0
 
 
 @dataclass(frozen=True)
-class Options:
+class FitOptions:
     """What is asked of a fit. `at` holds loads whose life is wanted."""
 
     method: Method = "ml"
@@ -35,7 +35,7 @@ class Options:
 class Ranking:
     """The likelihood fits with the best first, and why the other models could not be fitted."""
 
-    fits: tuple[Estimate, ...]
+    fits: tuple[CurveEstimate, ...]
     refused: dict[str, str]
 
 
@@ -46,22 +46,22 @@ class Evaluation:
     `doubts` are the `warnings` that concern the curve itself, whatever is asked of it.
     """
 
-    estimate: Estimate
+    estimate: CurveEstimate
     values: dict[str, float]
     intervals: dict[str, Interval]
-    bands: tuple[Band, ...]
+    bands: tuple[ConfidenceBand, ...]
     ranking: Ranking
     own_limits: OwnLimits | None
     doubts: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @property
-    def model(self) -> Model:
+    def model(self) -> SNModel:
         """The curve."""
         return self.estimate.model
 
     @property
-    def reported(self) -> tuple[Parameter, ...]:
+    def reported(self) -> tuple[CurveParameter, ...]:
         """What `values` and `intervals` hold."""
         return self.model.parameters + self.model.derived
 
@@ -77,7 +77,7 @@ def rank(specimens: Specimens) -> Ranking:
     return Ranking(tuple(sorted(fits, key=lambda fit: fit.aic)), refused)
 
 
-def evaluate(kind: type[Model], specimens: Specimens, options: Options) -> Evaluation:
+def evaluate(kind: type[SNModel], specimens: Specimens, options: FitOptions) -> Evaluation:
     """Fit a model, or raise InputError saying why these specimens do not allow it."""
     fit, confidence = estimate(kind, specimens, options.method), options.confidence
     reported = kind.parameters + kind.derived
@@ -100,18 +100,18 @@ def evaluate(kind: type[Model], specimens: Specimens, options: Options) -> Evalu
     return replace(result, doubts=doubts, warnings=(*doubts, *_on_request(result, options)))
 
 
-def same_curve_p(batches: Sequence[Estimate], pooled: Estimate) -> float:
+def same_curve_p(batches: Sequence[CurveEstimate], pooled: CurveEstimate) -> float:
     """The likelihood-ratio test's p-value for one curve serving all batches."""
     gain = sum(batch.log_likelihood for batch in batches) - pooled.log_likelihood
     return float(chdtrc((len(batches) - 1) * len(pooled.model.parameters), max(2 * gain, 0.0)))
 
 
-def _exists(model: Model, survival: float) -> bool:
+def _exists(model: SNModel, survival: float) -> bool:
     limit = model.limit(survival)
     return limit is None or limit > 0
 
 
-def _on_specimens(result: Evaluation, options: Options) -> Iterator[str]:
+def _on_specimens(result: Evaluation, options: FitOptions) -> Iterator[str]:
     specimens = result.estimate.specimens
     broken, runouts = specimens.failures, int(specimens.runout.sum())
     if len(broken) < FEW_FAILURES:
@@ -151,7 +151,7 @@ def _on_curve(result: Evaluation) -> Iterator[str]:
         yield "The endurance limit is an extrapolation: it lies under every load that was tested."
 
 
-def _on_request(result: Evaluation, options: Options) -> Iterator[str]:
+def _on_request(result: Evaluation, options: FitOptions) -> Iterator[str]:
     for survival in options.survival:
         if not _exists(result.model, survival):
             yield f"The limit scatters too much for a curve at {100 * survival:g} % survival."

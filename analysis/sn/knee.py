@@ -8,14 +8,14 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from rigbench.analysis.sn.basquin import Basquin
-from rigbench.analysis.sn.model import Model, Parameter, Ranges
+from rigbench.analysis.sn.model import CurveParameter, Ranges, SNModel
 from rigbench.analysis.sn.specimens import SAME_LEVEL, Specimens
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
 
 
 @dataclass(frozen=True)
-class Knee(Model):
+class Knee(SNModel):
     """A specimen breaks only above its own log-normal limit, and then on Basquin's line."""
 
     endurance_limit: float
@@ -32,11 +32,11 @@ class Knee(Model):
         "the highest level with both outcomes upwards, and the limit every specimen's outcome."
     )
     parameters = (
-        Parameter("endurance_limit", "Endurance limit", "{load}"),
-        Parameter("knee_cycles", "Knee", "cycles"),
-        Parameter("slope", "Slope"),
-        Parameter("scatter", "Deviation of log10 N", spread=True),
-        Parameter("limit_scatter", "Deviation of log10 of the limit", spread=True),
+        CurveParameter("endurance_limit", "Endurance limit", "{load}"),
+        CurveParameter("knee_cycles", "Knee", "cycles"),
+        CurveParameter("slope", "Slope"),
+        CurveParameter("scatter", "Deviation of log10 N", spread=True),
+        CurveParameter("limit_scatter", "Deviation of log10 of the limit", spread=True),
     )
 
     @classmethod

@@ -19,7 +19,7 @@ Ranges = dict[str, tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class Parameter:
+class CurveParameter:
     """A named number of a model. In `unit`, `{load}` stands for the unit of the loads.
 
     It is positive unless `signed`. A `spread` is a deviation, whose estimate may be zero.
@@ -32,7 +32,7 @@ class Parameter:
     spread: bool = False
 
 
-class Model(ABC):
+class SNModel(ABC):
     """A fitted curve. A subclass is a frozen dataclass whose fields are its `parameters`.
 
     Loads are in the specimens' unit. `derived` names properties that are reported as well.
@@ -41,8 +41,8 @@ class Model(ABC):
     name: ClassVar[str]
     title: ClassVar[str]
     formula: ClassVar[str]
-    parameters: ClassVar[tuple[Parameter, ...]]
-    derived: ClassVar[tuple[Parameter, ...]] = ()
+    parameters: ClassVar[tuple[CurveParameter, ...]]
+    derived: ClassVar[tuple[CurveParameter, ...]] = ()
     levels: ClassVar[int] = 2
     """The fewest load levels with failures that determine it."""
 

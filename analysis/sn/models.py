@@ -1,12 +1,12 @@
-"""The S-N models by name. A new one is a subclass of `Model` and a line here."""
+"""The S-N models by name. A new one is a subclass of `SNModel` and a line here."""
 
 from rigbench.analysis.sn.basquin import Basquin
-from rigbench.analysis.sn.kinetic import Kinetic
+from rigbench.analysis.sn.kinetic_model import Kinetic
 from rigbench.analysis.sn.knee import Knee
-from rigbench.analysis.sn.model import Model
+from rigbench.analysis.sn.model import SNModel
 from rigbench.analysis.sn.random_limit import RandomLimit
 
-MODELS: dict[str, type[Model]] = {
+MODELS: dict[str, type[SNModel]] = {
     Basquin.name: Basquin,
     Knee.name: Knee,
     RandomLimit.name: RandomLimit,

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtr, ndtri, roots_hermitenorm
 
-from rigbench.analysis.sn.model import Model, Parameter, Ranges, log_normal_density, root
+from rigbench.analysis.sn.model import CurveParameter, Ranges, SNModel, log_normal_density, root
 from rigbench.analysis.sn.specimens import Specimens
 from rigbench.core.arrays import Floats
 
@@ -19,7 +19,7 @@ _TINY = 1e-300
 
 
 @dataclass(frozen=True)
-class RandomLimit(Model):
+class RandomLimit(SNModel):
     """ln N = b0 + b1 ln(S - limit) + sigma e, and ln limit = limit_mean + limit_sigma u.
 
     e and u are standard normal, and N is in cycles.
@@ -38,13 +38,13 @@ class RandomLimit(Model):
         "Estimating fatigue curves with the random fatigue-limit model)."
     )
     parameters = (
-        Parameter("b0", "b0", signed=True),
-        Parameter("b1", "b1", signed=True),
-        Parameter("sigma", "Deviation of ln N", spread=True),
-        Parameter("limit_mean", "Mean of ln limit", signed=True),
-        Parameter("limit_sigma", "Deviation of ln limit", spread=True),
+        CurveParameter("b0", "b0", signed=True),
+        CurveParameter("b1", "b1", signed=True),
+        CurveParameter("sigma", "Deviation of ln N", spread=True),
+        CurveParameter("limit_mean", "Mean of ln limit", signed=True),
+        CurveParameter("limit_sigma", "Deviation of ln limit", spread=True),
     )
-    derived = (Parameter("endurance_limit", "Endurance limit", "{load}"),)
+    derived = (CurveParameter("endurance_limit", "Endurance limit", "{load}"),)
     levels = 3
 
     @property

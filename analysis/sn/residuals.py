@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
-from rigbench.analysis.sn.kinetic import Kinetic
-from rigbench.analysis.sn.model import Model
+from rigbench.analysis.sn.kinetic_model import Kinetic
+from rigbench.analysis.sn.model import SNModel
 from rigbench.analysis.sn.specimens import Specimens
 from rigbench.core.arrays import Floats
 
@@ -51,7 +51,7 @@ def own_limits(
     )
 
 
-def _normality(model: Model, specimens: Specimens) -> float | None:
+def _normality(model: SNModel, specimens: Specimens) -> float | None:
     """Shapiro and Wilk's p-value.
 
     Run-outs take the strongest specimens away, so each failure is first placed within the part
@@ -70,7 +70,7 @@ def _normality(model: Model, specimens: Specimens) -> float | None:
     return float(shapiro(scores).pvalue) if np.ptp(scores) > 1e-3 else None
 
 
-def probability_plot(model: Model, specimens: Specimens) -> tuple[Floats, Floats]:
+def probability_plot(model: SNModel, specimens: Specimens) -> tuple[Floats, Floats]:
     """The failures' expected normal quantiles (after Kaplan and Meier), and their residuals."""
     scores = model.score(specimens.load, specimens.cycles)
     order = np.lexsort((specimens.runout, scores))

@@ -7,8 +7,8 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import log_ndtr, stdtrit
 
-from rigbench.analysis.sn.estimate import Interval
-from rigbench.analysis.sn.model import Parameter, log_normal_density
+from rigbench.analysis.sn.maximum_likelihood import Interval
+from rigbench.analysis.sn.model import CurveParameter, log_normal_density
 from rigbench.analysis.sn.specimens import Specimens
 from rigbench.core.arrays import Bools, Floats, Ints
 from rigbench.core.errors import InputError
@@ -34,9 +34,9 @@ class Staircase:
         "Mean and deviation from the less frequent outcome (Dixon and Mood, A method for obtaining "
         "and analyzing sensitivity data), with large-sample intervals. It gives no curve."
     )
-    reported: ClassVar[tuple[Parameter, ...]] = (
-        Parameter("endurance_limit", "Endurance limit", "{load}"),
-        Parameter("scatter", "Deviation of the limit", "{load}", spread=True),
+    reported: ClassVar[tuple[CurveParameter, ...]] = (
+        CurveParameter("endurance_limit", "Endurance limit", "{load}"),
+        CurveParameter("scatter", "Deviation of the limit", "{load}", spread=True),
     )
 
 

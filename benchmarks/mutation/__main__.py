@@ -22,12 +22,11 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 SUBJECTS = (
-    "core/gearing.py", "analysis/gears", "analysis/damage.py", "analysis/cracks", "analysis/belts",
-    "workflows/lifetime", "workflows/belts", "workflows/analyzing/drive.py",
-    "workflows/analyzing/gear.py", "workflows/meshing.py", "workflows/fatigue.py",
-    "workflows/curves.py", "workflows/campaigning/combining.py", "workflows/campaigning/gear.py",
-    "workflows/analyzing/gear_result.py", "workflows/channel_life.py", "workflows/duty_logs.py",
-    "analysis/rainflow/service.py", "analysis/rainflow/joining.py", "core/hours.py",
+    "core/gear_geometry.py", "analysis/gears", "analysis/drive", "analysis/damage.py",
+    "analysis/cracks", "analysis/belts", "analysis/life", "analysis/campaign",
+    "analysis/rainflow/settings.py", "analysis/sn/curve_file.py", "analysis/rainflow/campaign.py",
+    "analysis/rainflow/channel_life.py", "analysis/rainflow/joining.py",
+    "analysis/rainflow/service_spectrum.py", "workflows/commands/life.py", "workflows/duty_logs.py",
 )  # fmt: skip
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS")
 

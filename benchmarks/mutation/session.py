@@ -92,7 +92,7 @@ class _Plugin:
 def _warm_up() -> None:
     """Build the registry of units and the rig file's validators, which most tests need."""
     from rigbench.core import parse_rig
-    from rigbench.workflows.starting import templates
+    from rigbench.core.rig.templates import templates
 
     for text in templates().values():
         parse_rig(text)

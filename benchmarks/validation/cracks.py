@@ -7,15 +7,15 @@ import numpy as np
 
 from benchmarks.validation import crack_sum
 from benchmarks.validation.table import comparison, section
-from rigbench.analysis.cracks import intensity
+from rigbench.analysis.cracks import stress_intensity as intensity
 from rigbench.analysis.cracks.growth import grow
-from rigbench.analysis.cracks.intensity import Plate
-from rigbench.analysis.cracks.rate import Law, law_of, opening, rate
+from rigbench.analysis.cracks.growth_rate import GrowthLaw, law_of, opening, rate
+from rigbench.analysis.cracks.stress_intensity import Plate
 from rigbench.core.rig.strength import Crack
 
 Rows = list[tuple[str, float, float]]
 
-STEEL = Law(2.56e-11, 2.7, 121e6, threshold=4.4e6, p=0.25, q=0.25)
+STEEL = GrowthLaw(2.56e-11, 2.7, 121e6, threshold=4.4e6, p=0.25, q=0.25)
 SPECTRUM = np.array([[900e6, 0, 1], [600e6, 300e6, 1], [500e6, -250e6, 1], [700e6, 70e6, 1]])
 _NEWMAN_RAJU = {  # (shape, a/c, a/t): F at the c tip, F at the a tip, H1, H2, Q
     ("surface", 1.0, 0.2): (1.1674, 1.0479, 0.9100, 0.7308, 2.4640),
@@ -30,7 +30,7 @@ _NEWMAN_RAJU = {  # (shape, a/c, a/t): F at the c tip, F at the a tip, H1, H2, Q
 def formulas() -> Rows:
     """Newman's opening function, easigrow's NASGRO test, and Tada's edge crack."""
     openings = {-1.0: 0.20328, 0.0: 0.27453, 0.1: 0.29161, 0.5: 0.52117, 0.7: 0.70079}
-    easigrow = Law(6.35e-10, 2.5, 35.16e6, p=1.0, q=1.0, constraint=2.0)
+    easigrow = GrowthLaw(6.35e-10, 2.5, 35.16e6, p=1.0, q=1.0, constraint=2.0)
     return [
         *((f"f at R = {r:g}", f, opening(r, 2.5, 0.3)) for r, f in openings.items()),
         ("da/dN [m]", 3.2668e-8, rate(easigrow, 6.6e6, 0.0, 1e-3)),
@@ -58,7 +58,7 @@ def closed_form() -> Rows:
         end = (60 / (factor * stress)) ** 2 / math.pi
         exact = (start ** (1 - n / 2) - end ** (1 - n / 2)) / (n / 2 - 1)
         exact /= 1e-11 * (factor * stress * math.sqrt(math.pi)) ** n
-        law, cycles = Law(1e-11, n, 60e6, nasgro=False), np.array([[stress * 1e6, 0, 1]])
+        law, cycles = GrowthLaw(1e-11, n, 60e6, nasgro=False), np.array([[stress * 1e6, 0, 1]])
         rows.append(
             (f"n = {n:g}", exact, grow(Plate("through", 1e3, 1), law, cycles, start, 1).life)
         )

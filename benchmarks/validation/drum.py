@@ -4,7 +4,7 @@ from benchmarks.validation.hoist import template
 from benchmarks.validation.table import comparison, section, table
 from rigbench.core.rig.hoists import Drum, Rope
 from rigbench.simulators.dynamics.crane import crane_machine, drum_stiffness, rope_area
-from rigbench.simulators.dynamics.models import Simulated
+from rigbench.simulators.dynamics.models import ModelLog
 
 DRUMS = {  # (R / wall, R in m): N/m
     (20, 0.25): 0.87e9, (20, 0.5): 1.74e9, (50, 0.25): 0.22e9,
@@ -35,7 +35,7 @@ def _lift() -> str:
     rig, peaks = template("crane"), []
     for rigid in (False, True):
         machine = crane_machine(rig, rig.crane, rigid_drum=rigid)
-        blocks = Simulated(rig, machine, machine.duration).read(["rope_force"])
+        blocks = ModelLog(rig, machine, machine.duration).read(["rope_force"])
         peaks.append(max(block.values["rope_force"].max() for block in blocks) / 1e3)
     return (
         "The paper finds the rope force almost unchanged by the drum, and gives no data for its "

@@ -8,13 +8,13 @@ import pandas as pd
 
 from benchmarks.campaigns_study import study
 from benchmarks.validation.table import comparison, section
-from rigbench.analysis.sn.estimate import Estimate, Method, estimate
+from rigbench.analysis.sn.maximum_likelihood import CurveEstimate, Method, estimate
 from rigbench.analysis.sn.models import MODELS
 from rigbench.analysis.sn.specimens import Specimens
-from rigbench.workflows.fitting import fit
+from rigbench.workflows.commands.fit import fit
 
 
-def fitted(file: Path, model: str, method: Method = "ml") -> Estimate:
+def fitted(file: Path, model: str, method: Method = "ml") -> CurveEstimate:
     load, cycles, runout = pd.read_csv(file)[["load", "cycles", "runout"]].to_numpy(float).T
     return estimate(MODELS[model], Specimens(load, cycles, runout == 1), method)
 

@@ -17,15 +17,15 @@ from benchmarks.validation.hoist_paper import (
     fitted_table,
 )
 from benchmarks.validation.table import comparison, section, table
-from rigbench.analysis.gears import stress
-from rigbench.analysis.gears.miner import nominal_stress
+from rigbench.analysis.gears import tooth_stress as stress
+from rigbench.analysis.gears.root_and_pitting_damage import nominal_stress
 from rigbench.core.rig.loading import load_rig
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import GRAVITY
 from rigbench.simulators.dynamics import simulate
 from rigbench.simulators.dynamics.modes import modes
-from rigbench.workflows.lifetime import life
-from rigbench.workflows.starting import init
+from rigbench.workflows.commands.init import init
+from rigbench.workflows.commands.life import life
 
 Rows = list[tuple[str, float, float]]
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from rigbench.analysis.cracks.growth import grow
-from rigbench.analysis.cracks.intensity import Plate
-from rigbench.analysis.cracks.rate import law_of
+from rigbench.analysis.cracks.growth_rate import law_of
+from rigbench.analysis.cracks.stress_intensity import Plate
 from rigbench.core.rig.strength import Crack
 from rigbench.core.units import GRAVITY
 

@@ -3,9 +3,9 @@
 import math
 
 from benchmarks.validation.table import comparison, section
-from rigbench.analysis.gears import stress
-from rigbench.analysis.gears.dynamic_factor import N_PER_MM_UM, iso_mesh, theoretical_stiffness
-from rigbench.analysis.gears.miner import nominal_stress, tooth_curve
+from rigbench.analysis.gears import tooth_stress as stress
+from rigbench.analysis.gears.dynamic_factor_k_v import N_PER_MM_UM, iso_mesh, theoretical_stiffness
+from rigbench.analysis.gears.root_and_pitting_damage import nominal_stress, tooth_curve
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.strength import Strength
 

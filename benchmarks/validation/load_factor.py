@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from benchmarks.validation.table import comparison, difference, section, table
+from rigbench.analysis.gears.dynamic_k_int import GearMesh
 from rigbench.core.rig.loading import parse_rig
 from rigbench.core.rig.model import Rig
 from rigbench.workflows import analyze
-from rigbench.workflows.lifetime import life
-from rigbench.workflows.meshing import GearMesh
+from rigbench.workflows.commands.life import life
 
 RIG = """
 [channels.torque]

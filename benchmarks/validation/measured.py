@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.validation.table import comparison, section
 from rigbench.core.rig.loading import load_rig
 from rigbench.workflows import analyze
-from rigbench.workflows.comparing import compare
+from rigbench.workflows.commands.compare import compare
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 _EMPS = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from rigbench.reports.document import number
+from rigbench.core.formatting import number
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 5) -> str:

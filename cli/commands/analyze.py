@@ -38,15 +38,15 @@ def command(
 
     Several logs, a folder or a pattern make a campaign. With --out, a rerun skips unchanged logs.
     """
-    from rigbench.workflows.analyzing.logs import analyze, rig_for
-    from rigbench.workflows.finding import find_logs, names_many
+    from rigbench.acquisition.log_search import find_logs, names_many
+    from rigbench.workflows.commands.analyze import analyze, rig_for
 
     many = len(logs) > 1 or names_many(logs[0])
     source = find_logs(logs) if many else logs[0]
     chosen = rig_with_reading(rig_for(source, rig), settings, rate, read)
     options: dict[str, Any] = {"channels": channels, "slope": slope, "scheduler": scheduler}
     if many and not join:
-        from rigbench.workflows.campaigning.running import campaign
+        from rigbench.workflows.commands.campaign import campaign
 
         cache = out and out / ".rigbench-cache"
         output.run(

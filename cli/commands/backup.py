@@ -15,6 +15,6 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Make a consistent copy of a run, also while it is being recorded."""
-    from rigbench.workflows.unattended.backing_up import backup
+    from rigbench.workflows.commands.backup import backup
 
     output.run(lambda progress: backup(run, out, progress=progress), as_json)

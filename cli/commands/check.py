@@ -23,7 +23,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Validate a rig file, reach each device, show its readings, and list ports and devices."""
-    from rigbench.workflows.checking import check
+    from rigbench.workflows.commands.check import check
 
     with progress() as tell:
         result = check(rig_from(rig, settings), simulate=simulate, alert=alert, progress=tell)

@@ -27,8 +27,8 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Hold a model against a measurement, and calibrate it."""
-    from rigbench.workflows.comparing import compare
-    from rigbench.workflows.comparing.result import CALIBRATED_FILE
+    from rigbench.analysis.agreement.result import CALIBRATED_FILE
+    from rigbench.workflows.commands.compare import compare
 
     loaded = rig_with_reading(rig, settings, rate, read)
     source = logs if len(logs) > 1 else logs[0]

@@ -31,7 +31,7 @@ def command(
     from rigbench.core.files import unused
     from rigbench.reports.folder import check_folder, write
     from rigbench.workflows import analyze, compare
-    from rigbench.workflows.demonstrating import record_example
+    from rigbench.workflows.commands.demo import record_example
 
     folder = out or unused("rigbench-demo")
     check_folder(folder)
@@ -66,7 +66,7 @@ def _program() -> str:
 
 def _show_live(folder: Path, rig: Path, port: int | None, browser: bool) -> None:
     from rigbench.workflows import watching
-    from rigbench.workflows.demonstrating import start_example
+    from rigbench.workflows.commands.demo import start_example
 
     output.say("\nStarting the simulated rig again, in real time.")
     try:

@@ -28,7 +28,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Write a log in another format, with its units and gaps."""
-    from rigbench.workflows.exporting import export
+    from rigbench.workflows.commands.export import export
 
     described = rig_with_reading(rig, settings, rate, read)
     run(lambda tell: export(logs, out, described, channels=channel, progress=tell), as_json)

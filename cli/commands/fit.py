@@ -64,7 +64,7 @@ def command(
     out: OutFolder = None,
 ) -> None:
     """Fit an S-N curve to specimens. --out also writes curve.json, for a rig file to name."""
-    from rigbench.workflows.fitting import fit
+    from rigbench.workflows.commands.fit import fit
 
     reading = rig_with_reading(None, None, None, read).log
     run(

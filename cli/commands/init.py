@@ -17,8 +17,8 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Write a rig file to start from."""
-    from rigbench.core.result import json_text
-    from rigbench.workflows.starting import init
+    from rigbench.core.json_keys import json_text
+    from rigbench.workflows.commands.init import init
 
     path = init(template, out)
     print(json_text({"file": str(path)}) if as_json else f"Wrote {path}. Edit it to fit your rig.")

@@ -32,8 +32,8 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Work out crack, Miner, wear and belt lives, and which ends first."""
-    from rigbench.workflows.lifetime import life
-    from rigbench.workflows.lifetime.sweeping import parse_sweeps
+    from rigbench.analysis.life.sweep import parse_sweeps
+    from rigbench.workflows.commands.life import life
 
     described, swept = rig_with_reading(rig, settings, rate, read), parse_sweeps(sweep or ())
     source = log[0] if log and len(log) == 1 else log or None

@@ -35,7 +35,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Run a rig's model, and give its signals and natural frequencies."""
-    from rigbench.workflows.simulating import simulate
+    from rigbench.workflows.commands.simulate import simulate
 
     loaded = rig_with_reading(rig, settings, rate, read)
     run(

@@ -15,6 +15,6 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Show where a run stands: its state, alarms, readings and disk space."""
-    from rigbench.workflows.unattended.looking import status
+    from rigbench.workflows.commands.status import status
 
     output.run(lambda _: status(run), as_json, out)

@@ -19,7 +19,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Stop a rig that is being recorded, and wait until it has stopped."""
-    from rigbench.workflows.unattended.stopping import TIMEOUT_S, stop
+    from rigbench.workflows.commands.stop import TIMEOUT_S, stop
 
     result = stop(run, timeout=timeout or TIMEOUT_S)  # first, so that a bad --out delays no stop
     output.run(lambda _: result, as_json, out)

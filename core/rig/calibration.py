@@ -9,7 +9,7 @@ from rigbench.core.arrays import Floats
 from rigbench.core.rig.schema import Section, problem
 
 
-class Calibration(Section):
+class SensorCalibration(Section):
     """Plain numbers: readings are in the device's unit, and values in the channel's."""
 
     gain: float | None = None

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from rigbench.core.rig.schema import Duration, Section, Share, problem
 
 
-class Duty(Section):
+class DutyShare(Section):
     """One kind of operation, as `[campaign.duties.NAME]`."""
 
     logs: str
@@ -21,7 +21,7 @@ class Campaign(Section):
 
     service_life: Duration | None = None
     """The time to extrapolate to, such as `"20000 h"`. Default: the time logged."""
-    duties: dict[str, Duty] = Field(default_factory=dict)
+    duties: dict[str, DutyShare] = Field(default_factory=dict)
     """The kinds of operation. Default: the logs count in proportion to their lengths."""
 
     @model_validator(mode="after")

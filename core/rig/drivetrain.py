@@ -33,7 +33,7 @@ _UNITS = {  # of a body that turns, and of one that slides
 }
 
 
-class Body(Section):
+class BodyTable(Section):
     """A body that turns (`inertia`) or slides (`mass`). Its other keys take units to match."""
 
     inertia: Inertia | None = None
@@ -106,7 +106,7 @@ class Drivetrain(Solved):
 
     duration: Duration = 10.0
     """How long `simulate` runs, unless measured channels drive the chain."""
-    bodies: dict[str, Body]
+    bodies: dict[str, BodyTable]
     """By name, in order. Signals are NAME_speed, NAME_angle or NAME_position, and for the spring
     that leads to a body, NAME_torque or NAME_force."""
 
@@ -124,7 +124,7 @@ class Drivetrain(Solved):
         return self
 
 
-def _check_joint(before: Body | None, body: Body, place: str) -> None:
+def _check_joint(before: BodyTable | None, body: BodyTable, place: str) -> None:
     if before is None:
         for key in ("ratio", "radius", "stiffness", "damping", "backlash"):
             if key in body.model_fields_set:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from rigbench.core.errors import InputError
-from rigbench.core.gearing import RACK_TEETH, GearPair
+from rigbench.core.gear_geometry import RACK_TEETH, GearPair
 from rigbench.core.rig.mesh import Mesh
 from rigbench.core.rig.schema import (
     Angle,

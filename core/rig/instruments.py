@@ -31,7 +31,7 @@ FIELD = re.compile(r"\{(\w*)\}")
 
 
 @dataclass(frozen=True)
-class Quantity:
+class ModbusQuantity:
     """A value that a known Modbus meter keeps."""
 
     register: Register
@@ -39,7 +39,7 @@ class Quantity:
 
 
 SDM630 = {
-    name: Quantity(Register(address=address), unit)
+    name: ModbusQuantity(Register(address=address), unit)
     for name, address, unit in (
         ("voltage", 0x00, "V"), ("voltage2", 0x02, "V"), ("voltage3", 0x04, "V"),
         ("current", 0x06, "A"), ("current2", 0x08, "A"), ("current3", 0x0A, "A"),

@@ -4,23 +4,12 @@ from typing import Annotated, Literal
 
 from rigbench.core.errors import InputError
 from rigbench.core.rig.schema import Duration, NonNegative, Section, Unit
-from rigbench.core.units import conversion_between, split_quantity
+from rigbench.core.units import in_unit
 
 Level = float | str
 """A quantity in any unit that converts to that of its channel."""
 
 LEVELS = ("trip_below", "warn_below", "warn_above", "trip_above")
-
-
-def in_unit(level: float | str, unit: str | None, *, difference: bool = False) -> float:
-    """A quantity such as `"1.5 kN*m"` in a channel's unit. A difference has no zero point."""
-    number, given = split_quantity(str(level))
-    if not given:
-        if unit in (None, "", "1") or number == 0:
-            return number
-        raise InputError(f'"{level}" has no unit', cure=f'write "{level} {unit}"')
-    change = conversion_between(given, unit or "1")
-    return change.scale * number if difference else change.to_si(number)
 
 
 class Limits(Section):

@@ -24,7 +24,7 @@ from rigbench.core.rig.hoists import Crane, Hoist
 from rigbench.core.rig.inputs import Relay
 from rigbench.core.rig.messages import explain
 from rigbench.core.rig.motor import Motor
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 from rigbench.core.rig.recording import Endurance, Recording
 from rigbench.core.rig.schema import Section
 from rigbench.core.rig.simulation import Simulation
@@ -44,7 +44,7 @@ class Rig(Section):
     """What reports and the dashboard call the rig."""
     test: TestRecord = Field(default_factory=TestRecord)
     channels: dict[str, RigChannel] = Field(default_factory=dict)
-    log: Reading = Field(default_factory=Reading)
+    log: ReadOptions = Field(default_factory=ReadOptions)
     conditioning: Conditioning | None = None
     rainflow: Counting = Field(default_factory=Counting)
     gear: Gear | None = None

@@ -23,7 +23,7 @@ _ALLOWED = {
 LineNumber = Annotated[int, Field(ge=0)]
 
 
-class Reading(Section):
+class ReadOptions(Section):
     """How logs and tables are read. Whatever is left out is found from the file."""
 
     format: str | None = None

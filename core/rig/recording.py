@@ -5,9 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import ByteSize, Field, model_validator
 
 from rigbench.core.errors import InputError
-from rigbench.core.rig.calibration import Calibration
-from rigbench.core.rig.limits import Level, Limits, in_unit
+from rigbench.core.rig.calibration import SensorCalibration
+from rigbench.core.rig.limits import Level, Limits
 from rigbench.core.rig.schema import Duration, Length, NonNegative, Positive, Section, Unit, problem
+from rigbench.core.units import in_unit
 
 
 class Recording(Section):
@@ -102,7 +103,7 @@ class Derived(Section):
 class Processing(Section):
     """What the recorder does with a channel: calibrate, tare or derive it, then check limits."""
 
-    calibration: Calibration | None = None
+    calibration: SensorCalibration | None = None
     """Turns the device's reading into the channel's unit."""
     tare: Literal["never", "request", "start"] = "never"
     """When the channel is zeroed: on request, or also before the relay closes on a new run."""

@@ -29,7 +29,7 @@ class Fault(Section):
     """How long it lasts. Default: for ever."""
 
 
-class Signal(Section):
+class SignalTable(Section):
     """What one channel truly measures. Plain numbers are in the channel's `unit`."""
 
     source: str | None = None
@@ -59,7 +59,7 @@ class Simulation(Section):
     models: dict[str, str] = Field(default_factory=dict)
     """By name in NI MAX, what an NI device or module is, such as `cDAQ1Mod1 = "NI 9237"`.
     Default: the first model that fits its wiring."""
-    signals: dict[str, Signal] = Field(default_factory=dict)
+    signals: dict[str, SignalTable] = Field(default_factory=dict)
     """By channel, what it measures."""
     faults: tuple[Fault, ...] = ()
     """What goes wrong, and when."""

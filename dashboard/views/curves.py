@@ -3,12 +3,12 @@
 import pandas as pd
 import streamlit as st
 
+from rigbench.acquisition.specimen_tables.source import read_source
 from rigbench.core.log import Progress
 from rigbench.core.result import csv_bytes
 from rigbench.dashboard import access, markup, pickers, results, workspace
 from rigbench.dashboard.work import guarded, remembered
-from rigbench.workflows.fitting import MODEL_NAMES, example_specimens, fit
-from rigbench.workflows.fitting.source import read_source
+from rigbench.workflows.commands.fit import MODEL_NAMES, example_specimens, fit
 
 EXAMPLE = "Example: simulated belt teeth"
 BATCHES = "Example: three simulated batches"

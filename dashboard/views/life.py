@@ -2,13 +2,13 @@
 
 import streamlit as st
 
+from rigbench.acquisition.log_search import version
+from rigbench.analysis.life.sweep import parse_sweeps
 from rigbench.core.log import Progress
 from rigbench.dashboard import pickers, results, workspace
 from rigbench.dashboard.work import recall, remembered
 from rigbench.workflows import life
-from rigbench.workflows.analyzing.logs import rig_for
-from rigbench.workflows.finding import version
-from rigbench.workflows.lifetime.sweeping import parse_sweeps
+from rigbench.workflows.commands.analyze import rig_for
 
 EXAMPLE_SWEEP = "hoist.carriage_mass = 2000, 2500, 3000 kg\nhoist.lift_height = 5, 15, 30 m"
 

@@ -2,18 +2,18 @@
 
 import streamlit as st
 
+from rigbench.acquisition.log_search import version
+from rigbench.analysis.signals.counter_detection import named_as
+from rigbench.analysis.warning_groups import grouped
 from rigbench.core.log import Log, Progress
 from rigbench.core.rig.model import Rig
 from rigbench.dashboard import log_setup, markup, pickers, results, traces, workspace
 from rigbench.dashboard.work import remembered
 from rigbench.reports.analyze import overlays
 from rigbench.workflows import analyze
-from rigbench.workflows.analyzing.grouping import grouped
-from rigbench.workflows.analyzing.logs import rig_for
-from rigbench.workflows.counters import named_as
-from rigbench.workflows.finding import version
+from rigbench.workflows.commands.analyze import rig_for
 from rigbench.workflows.sources import open_source
-from rigbench.workflows.zooming import overlaid, zoom
+from rigbench.workflows.zoom import overlaid, zoom
 
 
 def explore(log: Log, rig: Rig, name: str, inputs: object) -> tuple[traces.Span | None, list[str]]:

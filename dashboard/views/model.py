@@ -2,14 +2,14 @@
 
 import streamlit as st
 
+from rigbench.acquisition.log_search import version
 from rigbench.core.log import Progress
 from rigbench.core.rig.keys import parse_value
 from rigbench.core.rig.model import Rig
 from rigbench.dashboard import markup, pickers, results, workspace
 from rigbench.dashboard.work import remembered
-from rigbench.workflows.analyzing.logs import rig_for
-from rigbench.workflows.comparing import Comparison, calibratable, compare, load_measurement
-from rigbench.workflows.finding import version
+from rigbench.workflows.commands.analyze import rig_for
+from rigbench.workflows.commands.compare import Comparison, calibratable, compare, load_measurement
 
 
 def changed_parameters(rig: Rig, keys: list[str]) -> Rig:

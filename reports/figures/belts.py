@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from rigbench.analysis.belts.result import BeltLife
 from rigbench.reports.document import Figure
 from rigbench.reports.figures.style import MEASURED, MUTED, figure
-from rigbench.workflows.belts.result import BeltLife
 
 
 def duty(life: BeltLife) -> Figure:

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from rigbench.analysis.agreement.phases import PHASES
+from rigbench.analysis.agreement.result import ChannelComparison
 from rigbench.analysis.agreement.waveforms import Waveform
-from rigbench.analysis.overview import Overview
+from rigbench.analysis.signals.min_max_history import MinMaxDecimator
 from rigbench.core.block import Block
 from rigbench.reports.document import Figure
 from rigbench.reports.figures import style
 from rigbench.reports.figures.signals import envelope_line
 from rigbench.simulators.dynamics.modes import Mode
-from rigbench.workflows.comparing.result import ChannelComparison
 
 _POINTS = 1 << 14
 _MODES_DRAWN = 4
@@ -65,7 +65,7 @@ def _histories(
         if len(waveform.values) <= _POINTS:
             points = {"x0": waveform.start, "dx": 1 / waveform.rate, "y": waveform.values}
         else:
-            overview = Overview(name, _POINTS // 4)
+            overview = MinMaxDecimator(name, _POINTS // 4)
             overview.feed(Block({name: waveform.values}, waveform.rate, waveform.start))
             found = overview.result()
             points = dict(zip("xy", envelope_line(found.time, found.low, found.high), strict=True))

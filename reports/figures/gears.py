@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rigbench.analysis.gears.loading import FlankDuty
-from rigbench.analysis.gears.teeth import ToothResult
+from rigbench.analysis.gears.application_factor_k_a import FlankDuty
+from rigbench.analysis.gears.k_int import ToothResult
 from rigbench.analysis.gears.wear import WearResult
 from rigbench.reports.document import Figure
 from rigbench.reports.figures import style

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from rigbench.analysis.gears.miner import ToothDamage
+from rigbench.analysis.cracks.tooth_crack_life import CrackLife
+from rigbench.analysis.gears.root_and_pitting_damage import ToothDamage
 from rigbench.reports.document import Figure
 from rigbench.reports.figures.style import COLOURS, figure, text
-from rigbench.workflows.lifetime.cracking import CrackLife
 
 
 def crack_growth(life: CrackLife) -> Figure:

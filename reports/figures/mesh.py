@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from rigbench.analysis.gears.dynamic_k_int import MeshResult
 from rigbench.reports.document import Figure
 from rigbench.reports.figures.style import MEASURED, MODEL, MUTED, figure
-from rigbench.workflows.meshing import MeshResult
 
 _RPM = 60 / math.tau
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from rigbench.analysis.overview import Envelope
-from rigbench.analysis.spectrum import Density
+from rigbench.analysis.signals.min_max_history import MinMaxHistory
+from rigbench.analysis.signals.spectrum import SpectralDensity
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Gap
 from rigbench.reports.document import Figure
@@ -30,7 +30,7 @@ def envelope_line(
 
 
 def history(
-    envelopes: Mapping[str, Envelope],
+    envelopes: Mapping[str, MinMaxHistory],
     title: str,
     y: str,
     gaps: Sequence[Gap] = (),
@@ -55,7 +55,7 @@ def history(
     return figure.update_layout(shapes=shapes, showlegend=len(envelopes) > 1)
 
 
-def spectrum(densities: Mapping[str, Density], title: str, unit: str | None) -> Figure:
+def spectrum(densities: Mapping[str, SpectralDensity], title: str, unit: str | None) -> Figure:
     """Power spectral densities, down to a trillionth of the highest."""
     y = f"power density [({unit})²/Hz]" if unit else "power density [1/Hz]"
     figure = style.figure(title, "frequency [Hz]", y, log_x=True, log_y=True)

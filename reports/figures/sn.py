@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from rigbench.analysis.sn.bands import Band
+from rigbench.analysis.sn.confidence_bands import ConfidenceBand
 from rigbench.analysis.sn.evaluation import Evaluation
 from rigbench.analysis.sn.residuals import probability_plot
+from rigbench.analysis.sn.result import Batch
 from rigbench.analysis.sn.specimens import Specimens
 from rigbench.analysis.sn.staircase import Staircase
 from rigbench.core.arrays import Floats
 from rigbench.reports.document import Figure
 from rigbench.reports.figures.style import COLOURS, MEASURED, MODEL, MUTED, figure, text
-from rigbench.workflows.fitting.result import Batch
 
 _RESIDUAL = "residual [deviations]"
 
@@ -123,7 +123,7 @@ def _sn_axes(title: str, load: str, campaigns: Sequence[Specimens]) -> Figure:
     return plot.update_layout(height=460, yaxis_range=[low - 1.4 * margin, high + margin])
 
 
-def _add_band(plot: Figure, band: Band, name: str, colour: str) -> None:
+def _add_band(plot: Figure, band: ConfidenceBand, name: str, colour: str) -> None:
     points = band.strengths
     shared: dict[str, Any] = {"name": name, "legendgroup": name, "mode": "lines"}
     lower = np.maximum(points.lower, points.load / 1e3)

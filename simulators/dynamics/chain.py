@@ -16,9 +16,9 @@ from rigbench.simulators.dynamics.parts import (
     Body,
     Link,
     Machine,
+    ModelSignal,
     Network,
     Schedule,
-    Signal,
     half_sine,
 )
 
@@ -52,7 +52,7 @@ def chain_machine(rig: Rig, chain: drivetrain.Drivetrain, inputs: Inputs, start:
         if speed:
             network = _running(network, rigid, speed / share, start)
 
-    signals: dict[str, Signal] = {}
+    signals: dict[str, ModelSignal] = {}
     for name, described in chain.bodies.items():
         signals |= _signals(name, described)
     if motor and "motor_torque" in signals:
@@ -74,7 +74,7 @@ def _at(schedule: Schedule | None, time: float) -> float:
     return float(schedule(np.array([time]))[0]) if schedule else 0.0
 
 
-def _body(name: str, body: drivetrain.Body, inputs: Inputs) -> Body:
+def _body(name: str, body: drivetrain.BodyTable, inputs: Inputs) -> Body:
     def push(time: Floats) -> Floats:
         total = np.zeros(len(time))
         if body.drive_channel is not None:
@@ -126,16 +126,16 @@ def _running(network: Network, rigid: Floats, speed: float, start: float) -> Net
     return replace(network, bodies=tuple(bodies), links=tuple(links))
 
 
-def _signals(name: str, body: drivetrain.Body) -> dict[str, Signal]:
+def _signals(name: str, body: drivetrain.BodyTable) -> dict[str, ModelSignal]:
     turns = body.mass is None
     place, place_unit = ("angle", "rad") if turns else ("position", "m")
     signals = {
-        f"{name}_speed": Signal(f"{place_unit}/s", lambda motion: motion.speed[name]),
-        f"{name}_{place}": Signal(place_unit, lambda motion: motion.position[name]),
+        f"{name}_speed": ModelSignal(f"{place_unit}/s", lambda motion: motion.speed[name]),
+        f"{name}_{place}": ModelSignal(place_unit, lambda motion: motion.position[name]),
     }
     if body.stiffness is not None:
         load, load_unit = ("torque", "N*m") if turns else ("force", "N")
-        signals[f"{name}_{load}"] = Signal(load_unit, lambda motion: motion.force[name])
+        signals[f"{name}_{load}"] = ModelSignal(load_unit, lambda motion: motion.force[name])
     return signals
 
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 from rigbench.core.rig.hoists import Crane, Drum, Rope
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import GRAVITY
-from rigbench.simulators.dynamics.lifting import Duty, lifting_machine
+from rigbench.simulators.dynamics.lifting import LiftingMachine, lifting_machine
 from rigbench.simulators.dynamics.parts import (
     MOTOR_SIGNALS,
     ONE_WAY,
     Body,
     Link,
     Machine,
+    ModelSignal,
     Network,
-    Signal,
     damper,
 )
 
@@ -71,16 +71,16 @@ def crane_machine(rig: Rig, crane: Crane, *, rigid_drum: bool = False) -> Machin
     wall_area = crane.rope.falls * crane.drum.wall * crane.drum.pitch
     sag = hanging / crane.bridge_stiffness
     signals = {
-        "speed": Signal("m/s", lambda motion: motion.speed["load"]),
-        "position": Signal("m", lambda motion: motion.position["load"]),
-        "rope_force": Signal("N", lambda motion: motion.force["rope"]),
-        "drum_stress": Signal("Pa", lambda motion: motion.force["rope"] / wall_area),
-        "bridge_deflection": Signal("m", lambda motion: sag - motion.position["bridge"]),
-        "motor_speed": Signal("rad/s", lambda motion: motion.speed["drive"]),
+        "speed": ModelSignal("m/s", lambda motion: motion.speed["load"]),
+        "position": ModelSignal("m", lambda motion: motion.position["load"]),
+        "rope_force": ModelSignal("N", lambda motion: motion.force["rope"]),
+        "drum_stress": ModelSignal("Pa", lambda motion: motion.force["rope"] / wall_area),
+        "bridge_deflection": ModelSignal("m", lambda motion: sag - motion.position["bridge"]),
+        "motor_speed": ModelSignal("rad/s", lambda motion: motion.speed["drive"]),
         **MOTOR_SIGNALS,
     }
     inertia = crane.drive_inertia + crane.load_mass * radius**2
-    duty = Duty(
+    duty = LiftingMachine(
         "crane", crane, Network(bodies, tuple(links)), "drive", weight * radius, inertia, radius
     )
     machine = lifting_machine(rig, duty, signals)

@@ -7,16 +7,16 @@ from rigbench.core.arrays import Floats
 from rigbench.core.rig.hoists import Hoist
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import GRAVITY
-from rigbench.simulators.dynamics.lifting import Duty, lifting_machine
+from rigbench.simulators.dynamics.lifting import LiftingMachine, lifting_machine
 from rigbench.simulators.dynamics.parts import (
     MOTOR_SIGNALS,
     ONE_WAY,
     Body,
     Link,
     Machine,
-    Motion,
+    ModelSignal,
     Network,
-    Signal,
+    NetworkMotion,
     damper,
     ramps,
 )
@@ -35,19 +35,19 @@ def hoist_machine(rig: Rig, hoist: Hoist) -> Machine:
     radius = hoist.pinion_diameter / (2 * hoist.ratio)
     carriage, counterweight = hoist.carriage_mass, hoist.counterweight_mass
 
-    def mesh_force(motion: Motion) -> Floats:
+    def mesh_force(motion: NetworkMotion) -> Floats:
         if hoist.drive_stiffness:
             return motion.force["drive"]
         inertial = carriage * (GRAVITY + radius * motion.acceleration["gearbox"])
         return inertial - motion.force["rope"] if counterweight else inertial
 
     signals = {
-        "speed": Signal("m/s", lambda motion: radius * motion.speed["gearbox"]),
-        "position": Signal("m", lambda motion: radius * motion.position["gearbox"]),
-        "mesh_force": Signal("N", mesh_force),
-        "rope_force": Signal("N", lambda motion: motion.force["rope"]),
-        "coupling_torque": Signal("N*m", lambda motion: motion.force["coupling"]),
-        "motor_speed": Signal("rad/s", lambda motion: motion.speed["motor"]),
+        "speed": ModelSignal("m/s", lambda motion: radius * motion.speed["gearbox"]),
+        "position": ModelSignal("m", lambda motion: radius * motion.position["gearbox"]),
+        "mesh_force": ModelSignal("N", mesh_force),
+        "rope_force": ModelSignal("N", lambda motion: motion.force["rope"]),
+        "coupling_torque": ModelSignal("N*m", lambda motion: motion.force["coupling"]),
+        "motor_speed": ModelSignal("rad/s", lambda motion: motion.speed["motor"]),
         **MOTOR_SIGNALS,
     }
     if not counterweight:
@@ -57,7 +57,7 @@ def hoist_machine(rig: Rig, hoist: Hoist) -> Machine:
     network, load = _network(hoist, radius), steady_force * radius
     if hoist.start_from == "unstrained":
         network = _unstrained(network, hoist.start_at)
-    duty = Duty("hoist", hoist, network, "gearbox", load, inertia, radius, hoist.lowering)
+    duty = LiftingMachine("hoist", hoist, network, "gearbox", load, inertia, radius, hoist.lowering)
     machine = lifting_machine(rig, duty, signals)
     facts = {**machine.facts, "steady_mesh_force_n": steady_force}
     return replace(machine, facts=facts, warnings=(*machine.warnings, *_sampling_warnings(hoist)))

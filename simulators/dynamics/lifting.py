@@ -9,7 +9,7 @@ from rigbench.core.errors import InputError
 from rigbench.core.rig.hoists import Lift
 from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.motor import InductionMotor, induction_motor
-from rigbench.simulators.dynamics.parts import Machine, Network, Signal, ramps
+from rigbench.simulators.dynamics.parts import Machine, ModelSignal, Network, ramps
 from rigbench.simulators.dynamics.solver import solve
 
 SWITCHING_TIME = 0.01
@@ -20,7 +20,7 @@ _OVERSPEED = 1.1
 
 
 @dataclass(frozen=True)
-class Duty:
+class LiftingMachine:
     """A lifting machine without its motor and brake.
 
     `load` and `inertia` are the whole machine's at the motor's shaft, `radius` is the load's
@@ -42,7 +42,7 @@ Run = tuple[float, float, float]
 """When the motor is switched on, for how long, and its direction: 1 up, -1 down."""
 
 
-def lifting_machine(rig: Rig, duty: Duty, signals: dict[str, Signal]) -> Machine:
+def lifting_machine(rig: Rig, duty: LiftingMachine, signals: dict[str, ModelSignal]) -> Machine:
     """The machine through one lift, and back if it lowers. `signals` include `position`."""
     if rig.motor is None:
         raise InputError("nothing drives it", place=duty.section, cure="add a [motor] table")
@@ -91,7 +91,7 @@ def lifting_machine(rig: Rig, duty: Duty, signals: dict[str, Signal]) -> Machine
     )
 
 
-def _switched(duty: Duty, motor: InductionMotor, runs: Sequence[Run]) -> Network:
+def _switched(duty: LiftingMachine, motor: InductionMotor, runs: Sequence[Run]) -> Network:
     """The network with its motor and brake, switched for these runs."""
     full, brake_points, supply_points = duty.lift.brake_torque, [], []
     for on, running, direction in runs:
@@ -105,7 +105,7 @@ def _switched(duty: Duty, motor: InductionMotor, runs: Sequence[Run]) -> Network
     return Network(tuple(bodies), duty.network.links, motor, supply)
 
 
-def _stopping_time(duty: Duty, motor: InductionMotor, direction: float) -> float:
+def _stopping_time(duty: LiftingMachine, motor: InductionMotor, direction: float) -> float:
     """Seconds from applying the brake to rest, at most. A load that drives runs the faster."""
     load, lift = direction * duty.load, duty.lift
     momentum = duty.inertia * motor.synchronous_speed * (_OVERSPEED if load < 0 else 1)
@@ -114,7 +114,7 @@ def _stopping_time(duty: Duty, motor: InductionMotor, direction: float) -> float
     return max(impulse / slowing, momentum / slowing + lift.brake_time)
 
 
-def _check_torques(duty: Duty, starting_torque: float) -> None:
+def _check_torques(duty: LiftingMachine, starting_torque: float) -> None:
     needs = f"the load's {abs(duty.load):.4g} N*m at its shaft"
     if abs(duty.load) >= duty.lift.brake_torque:
         cause = f"the brake's {duty.lift.brake_torque:.4g} N*m cannot hold {needs}"

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rigbench.core.analyzer import Analyzer
 from rigbench.core.arrays import Floats, Ints
 from rigbench.core.errors import InputError
-from rigbench.core.gearing import GearPair
+from rigbench.core.gear_geometry import GearPair
 from rigbench.core.rig.mesh import Mesh
+from rigbench.core.state import Stateful
 from rigbench.simulators.dynamics import mesh_motion
 from rigbench.simulators.dynamics.mesh_motion import REACH, Constants
 
@@ -107,7 +107,7 @@ def _tooth_errors(pair: GearPair, mesh: Mesh) -> Iterator[Floats]:
         yield errors * (1 - mesh.running_in)
 
 
-class MeshRun(Analyzer):
+class MeshRun(Stateful):
     """A mesh in motion. Torque and angle are the pinion's, and are linear between samples."""
 
     STATE = ("motion", "pairs", "lead")

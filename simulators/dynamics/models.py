@@ -70,7 +70,7 @@ def undriven(rig: Rig) -> Machine:
     return machine(rig, dict.fromkeys(input_units(rig), np.zeros_like))
 
 
-class Simulated(Log):
+class ModelLog(Log):
     """A machine's signals in SI, computed anew on each reading.
 
     It lasts `duration` seconds (None: for ever) from `start`, where the machine has its initial
@@ -134,12 +134,12 @@ class Simulated(Log):
             raise error.at(*self._place) from None
 
 
-def simulate(rig: Rig, duration: float | None = None, inputs: Inputs | None = None) -> Simulated:
+def simulate(rig: Rig, duration: float | None = None, inputs: Inputs | None = None) -> ModelLog:
     """The machine's signals through one duty, or for `duration` seconds."""
     built = machine(rig, inputs)
-    return Simulated(rig, built, built.duration if duration is None else duration)
+    return ModelLog(rig, built, built.duration if duration is None else duration)
 
 
-def endless(rig: Rig) -> Simulated:
+def endless(rig: Rig) -> ModelLog:
     """The machine's signals for ever. Each lift of a hoist or crane starts from the bottom."""
-    return Simulated(rig, machine(rig), None, repeat=True)
+    return ModelLog(rig, machine(rig), None, repeat=True)

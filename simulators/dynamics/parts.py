@@ -75,7 +75,7 @@ class Network:
 
 
 @dataclass(frozen=True)
-class Motion:
+class NetworkMotion:
     """A stretch of samples, by the names of bodies and links. The current is RMS."""
 
     position: Mapping[str, Floats]
@@ -87,11 +87,11 @@ class Motion:
 
 
 @dataclass(frozen=True)
-class Signal:
+class ModelSignal:
     """Something that a sensor on the machine could measure."""
 
     unit: str
-    of: Callable[[Motion], Floats]
+    of: Callable[[NetworkMotion], Floats]
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ class Machine:
     """
 
     network: Network
-    signals: Mapping[str, Signal]
+    signals: Mapping[str, ModelSignal]
     settings: Solved
     duration: float
     pace: str | None = None
@@ -116,8 +116,8 @@ class Machine:
 
 
 MOTOR_SIGNALS = {
-    "motor_torque": Signal("N*m", lambda motion: motion.motor_torque),
-    "motor_current": Signal("A", lambda motion: motion.motor_current),
+    "motor_torque": ModelSignal("N*m", lambda motion: motion.motor_torque),
+    "motor_current": ModelSignal("A", lambda motion: motion.motor_current),
 }
 
 

@@ -9,8 +9,8 @@ from rigbench.core.arrays import Floats, Ints
 from rigbench.core.errors import InputError
 from rigbench.core.rig.machine import Solved
 from rigbench.simulators.dynamics.modes import frequencies
-from rigbench.simulators.dynamics.parts import Body, Link, Motion, Network, Schedule
-from rigbench.simulators.dynamics.stepping import Bodies, Links, State, Windings, advance
+from rigbench.simulators.dynamics.parts import Body, Link, Network, NetworkMotion, Schedule
+from rigbench.simulators.dynamics.stepping import Bodies, Links, SolverState, Windings, advance
 
 STEPS_PER_PERIOD = 40
 MAX_SUBSTEPS = 100_000
@@ -51,7 +51,7 @@ def substeps(network: Network, settings: Solved) -> int:
 
 def solve(
     network: Network, settings: Solved, samples: int | None, start: float = 0.0
-) -> Iterator[Motion]:
+) -> Iterator[NetworkMotion]:
     """This many samples (None: for ever), from the initial state at the time `start`."""
     each = substeps(network, settings)
     step, done = 1 / (settings.rate * each), 0
@@ -139,7 +139,7 @@ def _windings(network: Network, schedules: list[Schedule]) -> Windings:
     )
 
 
-def _initial_state(network: Network) -> State:
+def _initial_state(network: Network) -> SolverState:
     def stretch(link: Link) -> float:
         return link.play[link.preload > 0] + link.preload / link.stiffness if link.preload else 0.0
 
@@ -154,7 +154,7 @@ def _initial_state(network: Network) -> State:
         outputs[:] = motor.torque(slip)[0], abs(motor.currents(slip)[0, 0]) ** 2
     elif motor:
         flux = np.zeros(len(motor.resistances), np.complex128)
-    return State(
+    return SolverState(
         position=np.zeros(count),
         speed=_floats(body.speed for body in network.bodies),
         acceleration=np.zeros(count),
@@ -180,10 +180,10 @@ def _check(network: Network, out: Floats, time: Floats) -> None:
     raise InputError(cause, cure="check its mass or inertia and the loads on it, with their units")
 
 
-def _motion(network: Network, out: Floats) -> Motion:
+def _motion(network: Network, out: Floats) -> NetworkMotion:
     rows = iter(out)
     position, speed, acceleration = (
         {body.name: next(rows) for body in network.bodies} for _ in range(3)
     )
     force = {link.name: next(rows) for link in network.links}
-    return Motion(position, speed, acceleration, force, next(rows), next(rows))
+    return NetworkMotion(position, speed, acceleration, force, next(rows), next(rows))

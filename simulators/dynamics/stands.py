@@ -6,15 +6,14 @@ from functools import lru_cache
 import numpy as np
 
 from rigbench.core.arrays import Floats
-from rigbench.core.kinetic import KineticCurve
 from rigbench.core.rig.stands import BeltStand, Conveyor, Pulsator
 from rigbench.simulators.dynamics.parts import (
     Body,
     Link,
     Machine,
+    ModelSignal,
     Network,
     Schedule,
-    Signal,
     damper,
     half_sine,
 )
@@ -29,9 +28,12 @@ def tooth_life(pulsator: Pulsator, seed: int) -> float:
     """Cycles to tearing off of a specimen drawn from the kinetic curve; infinite for a run-out."""
     if pulsator.cycles_to_failure is not None:
         return pulsator.cycles_to_failure
-    curve = KineticCurve(pulsator.endurance_limit, pulsator.v0, pulsator.scatter, pulsator.q)
-    own_limit = np.random.default_rng(seed).normal(curve.endurance_limit, curve.scatter)
-    return max(1.0, float(curve.cycles(pulsator.force / pulsator.area, own_limit)))
+    # Pochtenny's formula is written out, so that specimens share no code with the fit they check.
+    stress = pulsator.force / pulsator.area
+    excess = stress - np.random.default_rng(seed).normal(pulsator.endurance_limit, pulsator.scatter)
+    if excess <= 0:
+        return math.inf
+    return max(1.0, -pulsator.q / stress * math.log(-math.expm1(-excess / pulsator.v0)))
 
 
 def pulsator_machine(pulsator: Pulsator, seed: int) -> Machine:
@@ -62,8 +64,8 @@ def pulsator_machine(pulsator: Pulsator, seed: int) -> Machine:
         ),
     )
     signals = {
-        "force": Signal("N", lambda motion: motion.force["tooth"]),
-        "displacement": Signal("m", lambda m: trough / stiffness + m.position["indenter"]),
+        "force": ModelSignal("N", lambda motion: motion.force["tooth"]),
+        "displacement": ModelSignal("m", lambda m: trough / stiffness + m.position["indenter"]),
     }
     # Only the load's own frequency matters here, not the indenter's ringing.
     step = pulsator.step or 1 / (80 * pulsator.frequency)
@@ -73,7 +75,7 @@ def pulsator_machine(pulsator: Pulsator, seed: int) -> Machine:
 
 def _running(
     stand: BeltStand | Conveyor, stiffness: float, load: Schedule
-) -> tuple[Network, dict[str, Signal]]:
+) -> tuple[Network, dict[str, ModelSignal]]:
     """Two inertias at steady speed, driven on the straight part of a motor's torque curve."""
     idle_speed = stand.speed / (1 - stand.slip)
     slope = stand.torque / (idle_speed - stand.speed)
@@ -84,10 +86,10 @@ def _running(
     )
     shaft = Link("shaft", {"drive": 1.0, "load": -1.0}, stiffness, damping, preload=stand.torque)
     signals = {
-        "torque": Signal("N*m", lambda motion: motion.force["shaft"]),
-        "speed": Signal("rad/s", lambda motion: motion.speed["drive"]),
-        "angle": Signal("rad", lambda motion: motion.position["drive"]),
-        "power": Signal("W", lambda motion: motion.force["shaft"] * motion.speed["drive"]),
+        "torque": ModelSignal("N*m", lambda motion: motion.force["shaft"]),
+        "speed": ModelSignal("rad/s", lambda motion: motion.speed["drive"]),
+        "angle": ModelSignal("rad", lambda motion: motion.position["drive"]),
+        "power": ModelSignal("W", lambda motion: motion.force["shaft"] * motion.speed["drive"]),
     }
     return Network(bodies, (shaft,)), signals
 
@@ -99,7 +101,7 @@ def belt_stand_machine(stand: BeltStand) -> Machine:
         return stand.torque * (1 + stand.ripple * np.sin(stand.speed * time))
 
     network, signals = _running(stand, stand.belts * stand.stiffness, load)
-    signals["dial"] = Signal("m", lambda motion: motion.force["shaft"] / stand.dial_stiffness)
+    signals["dial"] = ModelSignal("m", lambda motion: motion.force["shaft"] / stand.dial_stiffness)
     return Machine(network, signals, stand, stand.duration, pace="speed")
 
 

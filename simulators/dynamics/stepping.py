@@ -55,7 +55,7 @@ class Windings(NamedTuple):
     supply: int
 
 
-class State(NamedTuple):
+class SolverState(NamedTuple):
     """What the solver changes. `side` is the edge of its play that a link touches: -1, 0 or 1."""
 
     position: Floats
@@ -99,7 +99,7 @@ def advance(
     bodies: Bodies,
     links: Links,
     windings: Windings,
-    state: State,
+    state: SolverState,
     inputs: Floats,
     step: float,
     substeps: int,

@@ -52,7 +52,7 @@ def check_faults(rig: Rig, faults: Sequence[Fault]) -> None:
             raise InputError(cause, file=rig.file, place=f"{place}.kind", cure=cure)
 
 
-class Faults:
+class DeviceFaults:
     """The faults of one device."""
 
     def __init__(self, faults: Sequence[Fault], device: str | None, clock: Clock) -> None:

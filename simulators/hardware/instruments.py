@@ -12,12 +12,12 @@ from rigbench.core.clock import Clock
 from rigbench.core.rig.instruments import FIELD, SDM630, WT300_ELEMENTS, WT310, Register
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.wiring import input_of
-from rigbench.simulators.hardware.faults import Faults
+from rigbench.simulators.hardware.faults import DeviceFaults
 from rigbench.simulators.hardware.probes import Probe
-from rigbench.simulators.hardware.serial_instrument import Instrument
+from rigbench.simulators.hardware.serial_instrument import SimulatedInstrument
 
 
-class Magtrol(Instrument):
+class SimulatedMagtrol(SimulatedInstrument):
     """A DSP6001 or DSP7000, whose display clips.
 
     The manuals' reply has digits only, and a letter for the direction. So a load that turns
@@ -37,7 +37,7 @@ class Magtrol(Instrument):
         return f"S{rpm:{width}.0f}T{shown}{'L' if speed < 0 else 'R'}\r\n".encode()
 
 
-class Sylvac(Instrument):
+class SimulatedSylvac(SimulatedInstrument):
     """An indicator on a duplex Opto-RS cable, which takes its power from DTR and RTS."""
 
     USUAL = (4800, "7E2")
@@ -55,7 +55,7 @@ class Sylvac(Instrument):
         return dtr and not rts
 
 
-class Mitutoyo(Instrument):
+class SimulatedMitutoyo(SimulatedInstrument):
     """An indicator on a USB-ITN cable."""
 
     def answer(self, request: bytes) -> bytes:
@@ -68,7 +68,7 @@ class Mitutoyo(Instrument):
         return b"\0"
 
 
-class Wt310(Instrument):
+class SimulatedWt310(SimulatedInstrument):
     """A power meter that has to be told which items to send. Its elements share the power equally.
 
     The sum of a wiring system is the total for power, and the mean for voltage and current
@@ -76,7 +76,7 @@ class Wt310(Instrument):
     """
 
     def __init__(
-        self, rig: Rig, name: str, clock: Clock, faults: Faults, probes: Mapping[str, Probe]
+        self, rig: Rig, name: str, clock: Clock, faults: DeviceFaults, probes: Mapping[str, Probe]
     ) -> None:
         super().__init__(rig, name, clock, faults, probes)
         self._model = self.device.model or ("WT333" if self.device.element in (2, 3) else "WT310")
@@ -105,11 +105,11 @@ class Wt310(Instrument):
         return value / len(elements) if name == "power" else value
 
 
-class Line(Instrument):
+class SimulatedLineInstrument(SimulatedInstrument):
     """It fills the rig file's pattern in."""
 
     def __init__(
-        self, rig: Rig, name: str, clock: Clock, faults: Faults, probes: Mapping[str, Probe]
+        self, rig: Rig, name: str, clock: Clock, faults: DeviceFaults, probes: Mapping[str, Probe]
     ) -> None:
         super().__init__(rig, name, clock, faults, probes)
         if self.device.query is None:
@@ -128,7 +128,7 @@ class Line(Instrument):
         return f"{min(max(self._value(name, fields), -9.9e37), 9.9e37):.6g}"
 
 
-class Modbus(Instrument):
+class SimulatedModbus(SimulatedInstrument):
     """An RTU bus with the registers of the rig file, or an SDM630. Absent stations are silent."""
 
     _CODES: ClassVar = {"float32": "f", "int16": "h", "uint16": "H", "int32": "i", "uint32": "I"}
@@ -188,7 +188,11 @@ def with_crc(frame: bytes) -> bytes:
     return frame + crc.to_bytes(2, "little")
 
 
-INSTRUMENTS: dict[str, type[Instrument]] = {
-    "magtrol": Magtrol, "modbus": Modbus, "wt310": Wt310, "sylvac": Sylvac, "mitutoyo": Mitutoyo,
-    "line": Line,
-}  # fmt: skip
+INSTRUMENTS: dict[str, type[SimulatedInstrument]] = {
+    "magtrol": SimulatedMagtrol,
+    "modbus": SimulatedModbus,
+    "wt310": SimulatedWt310,
+    "sylvac": SimulatedSylvac,
+    "mitutoyo": SimulatedMitutoyo,
+    "line": SimulatedLineInstrument,
+}

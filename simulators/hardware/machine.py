@@ -35,7 +35,7 @@ class _Spell:
         return self.before + ran + RUN_DOWN * (1 - vigour), vigour * (times >= self.start)
 
 
-class Machine:
+class SimulatedMachine:
     """Without a relay it runs since before the timeline. Times are by `Clock.elapsed`."""
 
     def __init__(self, clock: Clock, has_relay: bool) -> None:

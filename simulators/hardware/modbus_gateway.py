@@ -3,13 +3,13 @@
 import struct
 
 from rigbench.core.rig.simulation import FaultKind
-from rigbench.simulators.hardware.instruments import Modbus
+from rigbench.simulators.hardware.instruments import SimulatedModbus
 
 _BUS_FAULTS: tuple[FaultKind, ...] = ("bad-crc", "framing-error", "wrong-baud", "streaming", "echo")
 _TARGET_FAILED_TO_RESPOND = 0x0B
 
 
-class ModbusGateway(Modbus):
+class ModbusGateway(SimulatedModbus):
     """A reply repeats the request's transaction and unit identifiers, and has no CRC.
 
     Trouble on its serial bus reaches the network only as exception 0B.

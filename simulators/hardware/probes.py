@@ -9,7 +9,7 @@ from rigbench.core.rig.channels import si_unit
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.simulation import FaultKind
 from rigbench.core.units import Conversion, conversion_between
-from rigbench.simulators.hardware.faults import Faults
+from rigbench.simulators.hardware.faults import DeviceFaults
 from rigbench.simulators.hardware.signals import Signals
 
 _NOISE = 1e-4
@@ -21,7 +21,7 @@ class Probe:
     """The sensor of one channel. It is late by its `delay`, and undoes its calibration."""
 
     def __init__(
-        self, rig: Rig, key: str, raw_unit: str | None, signals: Signals, faults: Faults
+        self, rig: Rig, key: str, raw_unit: str | None, signals: Signals, faults: DeviceFaults
     ) -> None:
         channel = rig.channels[key]
         self._key, self._faults, self._signals = key, faults, signals

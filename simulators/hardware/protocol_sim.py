@@ -12,7 +12,7 @@ from typing import Any
 import serial
 
 from rigbench.core.rig.simulation import FaultKind
-from rigbench.simulators.hardware.serial_instrument import Instrument
+from rigbench.simulators.hardware.serial_instrument import SimulatedInstrument
 
 _THINKING = 0.005
 _LATENESS = 1.5
@@ -22,12 +22,12 @@ _STREAMING = 0.037
 _BUFFER = 4096
 """Bytes that the computer keeps for a program that is not reading. Later ones are lost."""
 
-_instruments: dict[str, Instrument] = {}
+_instruments: dict[str, SimulatedInstrument] = {}
 _numbers = itertools.count(1)
 
 
 @contextmanager
-def plugged_in(instrument: Instrument) -> Iterator[str]:
+def plugged_in(instrument: SimulatedInstrument) -> Iterator[str]:
     """The URL at which `serial.serial_for_url` finds the instrument."""
     if __package__ not in serial.protocol_handler_packages:
         serial.protocol_handler_packages.append(str(__package__))

@@ -9,9 +9,9 @@ from rigbench.core.clock import Clock
 from rigbench.core.log import Log
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.simulation import Fault
-from rigbench.simulators.hardware.faults import Faults, check_faults
+from rigbench.simulators.hardware.faults import DeviceFaults, check_faults
 from rigbench.simulators.hardware.instruments import INSTRUMENTS
-from rigbench.simulators.hardware.machine import Machine, Tape
+from rigbench.simulators.hardware.machine import SimulatedMachine, Tape
 from rigbench.simulators.hardware.modbus_gateway import ModbusGateway
 from rigbench.simulators.hardware.probes import Probe
 from rigbench.simulators.hardware.protocol_sim import plugged_in
@@ -31,8 +31,8 @@ class SimulatedRig:
     ) -> None:
         check_faults(rig, faults)
         self._rig, self._clock = rig, clock
-        self.machine = Machine(clock, has_relay=rig.relay is not None)
-        self.faults = {name: Faults(faults, name, clock) for name in rig.devices}
+        self.machine = SimulatedMachine(clock, has_relay=rig.relay is not None)
+        self.faults = {name: DeviceFaults(faults, name, clock) for name in rig.devices}
         signals = Signals(rig, self.machine, Tape(model) if model else None)
         self.probes = {
             c.name: Probe(rig, c.name, c.unit, signals, self.faults[c.clock]) for c in channels

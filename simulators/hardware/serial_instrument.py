@@ -8,11 +8,11 @@ import numpy as np
 from rigbench.core.clock import Clock
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.wiring import channels_of, input_of
-from rigbench.simulators.hardware.faults import Faults
+from rigbench.simulators.hardware.faults import DeviceFaults
 from rigbench.simulators.hardware.probes import Probe
 
 
-class Instrument:
+class SimulatedInstrument:
     """It is set to the rig file's baud rate and framing, or else to its usual ones."""
 
     USUAL: ClassVar[tuple[int, str]] = (9600, "8N1")
@@ -20,7 +20,7 @@ class Instrument:
     """Seconds between the lines that it sends unasked."""
 
     def __init__(
-        self, rig: Rig, name: str, clock: Clock, faults: Faults, probes: Mapping[str, Probe]
+        self, rig: Rig, name: str, clock: Clock, faults: DeviceFaults, probes: Mapping[str, Probe]
     ) -> None:
         self.device, self.clock, self.faults = rig.devices[name], clock, faults
         self.settings = (self.device.baud or self.USUAL[0], self.device.framing or self.USUAL[1])

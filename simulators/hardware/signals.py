@@ -9,9 +9,9 @@ from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError, suggest
 from rigbench.core.rig.channels import si_unit
 from rigbench.core.rig.model import Rig
-from rigbench.core.rig.simulation import Signal
-from rigbench.core.units import Conversion, conversion_between, converts, split_quantity
-from rigbench.simulators.hardware.machine import Machine, Tape
+from rigbench.core.rig.simulation import SignalTable
+from rigbench.core.units import Conversion, conversion_between, converts, in_unit
+from rigbench.simulators.hardware.machine import SimulatedMachine, Tape
 
 Curve = Callable[[Floats], Floats]
 """Values at rising times, which are by `Clock.elapsed`."""
@@ -43,24 +43,23 @@ class Turning:
 class Signals:
     """Each channel's true value: from `[simulation.signals]`, the model, or else a usual one."""
 
-    def __init__(self, rig: Rig, machine: Machine, tape: Tape | None) -> None:
+    def __init__(self, rig: Rig, machine: SimulatedMachine, tape: Tape | None) -> None:
         self._rig, self._machine, self._tape = rig, machine, tape
         for key in rig.simulation.signals:
             if key not in rig.channels:
                 raise self._error(key, "there is no such channel", suggest(key, rig.channels))
 
-    def table(self, key: str) -> Signal:
+    def table(self, key: str) -> SignalTable:
         """A channel's entry in `[simulation.signals]`."""
-        return self._rig.simulation.signals.get(key, Signal())
+        return self._rig.simulation.signals.get(key, SignalTable())
 
     def amount(self, key: str, name: str, unit: str | None) -> float:
         """A key of that entry, in `unit`. All but `mean` are differences."""
         try:
-            number, spelled = split_quantity(str(getattr(self.table(key), name) or 0))
-            to = conversion_between(spelled, unit) if spelled and unit else Conversion()
+            given = getattr(self.table(key), name) or 0
+            return in_unit(given, unit, difference=name != "mean", bare=True)
         except InputError as error:
             raise self._error(f"{key}.{name}", error.cause, error.cure) from None
-        return to.to_si(number) if name == "mean" else number * to.scale
 
     def curve(self, key: str, unit: str | None) -> Curve | None:
         """A channel's true value in `unit`, where the rig file or the model gives one."""

@@ -8,9 +8,9 @@ from scipy.signal import lfilter
 from rigbench.analysis.agreement.alignment import best_lag
 from rigbench.analysis.agreement.metrics import errors, spectra, sprague_geers
 from rigbench.analysis.agreement.phases import PHASES, phases
-from rigbench.analysis.agreement.uncertainty import uncertainty
 from rigbench.analysis.agreement.waveforms import Waveform, evenly, white_noise
-from rigbench.analysis.agreement.weighting import weighting
+from rigbench.analysis.calibration.confidence_intervals import uncertainty
+from rigbench.analysis.calibration.residual_weights import weighting
 
 TIME = np.arange(10_000) / 1000
 NOISE = np.random.default_rng(0).normal(size=len(TIME))

@@ -7,9 +7,9 @@ from pylife.materiallaws import WoehlerCurve
 from pylife.strength.meanstress import fkm_goodman
 
 from rigbench.analysis.damage import DamageRule, SNCurve
-from rigbench.analysis.power import power
 from rigbench.analysis.rainflow import Rainflow
 from rigbench.core.errors import InputError
+from rigbench.core.fast_power import power
 
 W = SNCurve(100, 1e6, 5)
 

@@ -8,7 +8,7 @@ from scipy import signal
 
 from rigbench.analysis.agreement.metrics import spectra
 from rigbench.analysis.agreement.waveforms import Waveform
-from rigbench.analysis.frequencies import Frequencies
+from rigbench.analysis.signals.dominant_frequency import MultirateSpectrum
 from rigbench.core.block import Block
 
 ROWS = np.arange(300_000)
@@ -18,9 +18,9 @@ UNEVEN = np.cumsum(np.where(ROWS % 50_000 < 30_000, 1e-3, 2.7e-3))
 
 def fed(block, cuts=()):
     """Saved and restored at every cut."""
-    frequencies = Frequencies("x", 1000.0)
+    frequencies = MultirateSpectrum("x", 1000.0)
     for begin, stop in itertools.pairwise([0, *cuts, len(block)]):
-        saved, frequencies = frequencies.save(), Frequencies("x", 1000.0)
+        saved, frequencies = frequencies.save(), MultirateSpectrum("x", 1000.0)
         frequencies.restore(saved)
         frequencies.feed(block.cut(begin, stop))
     return frequencies
@@ -43,7 +43,7 @@ def test_cuts_change_nothing_and_pieces_merge(hz, time, blank):
     assert whole.dominant == pytest.approx(hz, rel=0.01)
     assert cut.dominant == pytest.approx(whole.dominant, rel=1e-9)
     np.testing.assert_allclose(cut.density, whole.density, rtol=1e-6)
-    merged = Frequencies("x", 1000.0)
+    merged = MultirateSpectrum("x", 1000.0)
     for begin in range(0, len(block), 43_210):
         merged.merge(fed(block.cut(begin, begin + 43_210)))
     assert merged.result().dominant == pytest.approx(hz, rel=0.01)

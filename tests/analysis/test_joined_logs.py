@@ -10,8 +10,8 @@ from pytest import approx
 
 from rigbench.analysis.damage import DamageRule, SNCurve
 from rigbench.analysis.rainflow import Rainflow, joining, residue
-from rigbench.analysis.rainflow.joining import Totals, joined
-from rigbench.analysis.rainflow.service import Service, Use
+from rigbench.analysis.rainflow.joining import CycleTotals, joined
+from rigbench.analysis.rainflow.service_spectrum import RepeatedLog, ServiceSpectrum
 from rigbench.core.units import Conversion
 
 
@@ -28,7 +28,9 @@ def piece(signal, **settings):
 
 def service(*logs, rule="repeat"):
     """Of logs that are each a signal, how often it counts, and its duty."""
-    return Service([Use(piece(signal), times, duty) for signal, times, duty in logs], rule)
+    return ServiceSpectrum(
+        [RepeatedLog(piece(signal), times, duty) for signal, times, duty in logs], rule
+    )
 
 
 def sums(totals):
@@ -44,9 +46,9 @@ def sums_of(cycles):
 def test_totals_add_up_by_their_weights():
     small, large, unused = (piece([0, 20, 1, 1 + span, 1, 20]).closed for span in (2, 3, 4))
     assert sums(small) == sums_of({2: 1, 19: 1})
-    found = Totals.combined([(small, 2), (large, 0.5), (unused, 0)])
+    found = CycleTotals.combined([(small, 2), (large, 0.5), (unused, 0)])
     assert sums(found) == sums_of({2: 2, 3: 0.5, 19: 2.5})
-    assert sums(Totals.combined([(unused, 0)])) == sums_of({})
+    assert sums(CycleTotals.combined([(unused, 0)])) == sums_of({})
 
 
 @pytest.mark.parametrize(

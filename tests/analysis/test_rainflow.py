@@ -13,8 +13,8 @@ from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
 from rigbench.analysis.rainflow import Rainflow, count
 from rigbench.analysis.rainflow.closing import CHUNK, close
-from rigbench.analysis.rainflow.plain import push
-from rigbench.analysis.rainflow.tuned import TILE
+from rigbench.analysis.rainflow.four_point import push
+from rigbench.analysis.rainflow.four_point_fast import TILE
 from rigbench.core.errors import InputError
 
 ASTM = [-2, 1, -3, 5, -1, 3, -4, 4, -2]

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
-from rigbench.analysis.running_time import RunningTime
-from rigbench.analysis.statistics import Statistics
+from rigbench.analysis.signals.running_time import RunningTime
+from rigbench.analysis.signals.statistics import Statistics
 from rigbench.core.block import Block
 
 ROWS = np.arange(4000)

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from rigbench.analysis.overview import Overview
-from rigbench.analysis.quality import Quality
-from rigbench.analysis.spectrum import Spectrum
-from rigbench.analysis.statistics import Statistics
+from rigbench.analysis.signals.min_max_history import MinMaxDecimator
+from rigbench.analysis.signals.quality_flags import Quality
+from rigbench.analysis.signals.spectrum import Spectrum
+from rigbench.analysis.signals.statistics import Statistics
 from rigbench.core.block import Block
 
 CUTS = st.lists(st.integers(1, 19_999), max_size=6, unique=True).map(sorted)
@@ -67,7 +67,7 @@ def test_short_and_long_logs_keep_their_power():
 
 @given(CUTS)
 def test_the_overview_keeps_every_peak(cuts):
-    overview, block = Overview("x", 64), Block({"x": NOISE}, 1000)
+    overview, block = MinMaxDecimator("x", 64), Block({"x": NOISE}, 1000)
     for begin, stop in zip([0, *cuts], [*cuts, None], strict=True):
         overview.feed(block.cut(begin, stop))
     found = overview.result()

@@ -8,17 +8,17 @@ import pytest
 from scipy import stats
 
 from benchmarks.campaigns_study import study
-from rigbench.analysis.sn.bands import band
-from rigbench.analysis.sn.estimate import estimate
-from rigbench.analysis.sn.evaluation import Options, evaluate, rank
+from rigbench.analysis.sn.confidence_bands import band
+from rigbench.analysis.sn.evaluation import FitOptions, evaluate, rank
 from rigbench.analysis.sn.example import simulated_campaign
+from rigbench.analysis.sn.kinetic_curve import KineticCurve
+from rigbench.analysis.sn.likelihood_search import LikelihoodSearch
+from rigbench.analysis.sn.maximum_likelihood import estimate
 from rigbench.analysis.sn.models import MODELS
 from rigbench.analysis.sn.residuals import own_limits, probability_plot
-from rigbench.analysis.sn.search import Search
 from rigbench.analysis.sn.specimens import Specimens
 from rigbench.analysis.sn.staircase import staircase
 from rigbench.core.errors import InputError
-from rigbench.core.kinetic import KineticCurve
 
 TRUTH = KineticCurve(100.0, 25.0, 8.0, 2e8)
 LEVELS = (200, 160, 130, 110, 95)
@@ -61,7 +61,7 @@ def test_a_refit_at_either_end_of_an_interval_loses_the_allowed_likelihood(name)
     for parameter in kind.parameters[:3]:
         for end in fit.interval(parameter, 0.9):
             ranges = kind.ranges(data) | {parameter.name: (end, end)}
-            held = Search(kind, ranges, lambda model: model.objective(data))
+            held = LikelihoodSearch(kind, ranges, lambda model: model.objective(data))
             lost = fit.search.height(fit.best) - held.height(held.climb(fit.model))
             assert lost == pytest.approx(allowed, abs=0.01)
 
@@ -144,7 +144,7 @@ def test_runouts_do_not_make_normal_limits_look_abnormal():
 def test_a_knee_between_levels_is_found_and_its_scatter_called_assumed():
     line = on_a_line()
     data = specimens([*line.load, 150, 150], [*line.cycles, 1e8, 1e8], [0] * 9 + [1, 1])
-    result = evaluate(KNEE, data, Options(survival=(0.5,)))
+    result = evaluate(KNEE, data, FitOptions(survival=(0.5,)))
     assert 150 < result.values["endurance_limit"] < 200
     assert result.intervals["limit_scatter"] == (None, None)
     assert any("limit_scatter, so it is assumed" in warning for warning in result.warnings)
@@ -152,7 +152,7 @@ def test_a_knee_between_levels_is_found_and_its_scatter_called_assumed():
 
 def test_a_slope_that_may_be_flat_has_an_open_interval():
     data = specimens([100, 100, 100, 104, 104, 104], [1e5, 9e5, 3e5, 8e5, 1e5, 2e5])
-    result = evaluate(BASQUIN, data, Options(survival=(0.5,)))
+    result = evaluate(BASQUIN, data, FitOptions(survival=(0.5,)))
     assert result.intervals["slope"][0] is None
     assert any("do not bound" in warning for warning in result.warnings)
 

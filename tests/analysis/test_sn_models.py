@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, stats
 
-from rigbench.analysis.sn.estimate import estimate
+from rigbench.analysis.sn.maximum_likelihood import estimate
 from rigbench.analysis.sn.models import MODELS
 from rigbench.analysis.sn.specimens import Specimens
 

@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
+from rigbench.analysis.life.sweep import parse_sweeps
 from rigbench.core.errors import InputError
 from rigbench.core.rig.loading import load_rig
-from rigbench.workflows.lifetime import life
-from rigbench.workflows.lifetime.sweeping import parse_sweeps
-from rigbench.workflows.starting import init
+from rigbench.workflows.commands.init import init
+from rigbench.workflows.commands.life import life
 
 PARIS = {
     "crack.size": "1 mm", "crack.thickness": "1000 m", "crack.law": "paris", "crack.exponent": 3,

@@ -3,7 +3,8 @@ import pytest
 
 from rigbench.core.errors import InputError
 from rigbench.core.files import new_file
-from rigbench.core.result import csv_bytes, json_text
+from rigbench.core.json_keys import json_text
+from rigbench.core.result import csv_bytes
 
 
 def test_an_existing_file_is_kept(tmp_path):

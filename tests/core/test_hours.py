@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from rigbench.core.hours import hours_text
+from rigbench.core.formatting import hours_text
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rigbench.core.kinetic import KineticCurve
+from rigbench.analysis.sn.kinetic_curve import KineticCurve
 
 CURVE = KineticCurve(65.0, 22.1, 8.75, 6.25e8)
 

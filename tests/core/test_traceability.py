@@ -5,8 +5,8 @@ import pytest
 from rigbench.core import load_rig, parse_rig
 from rigbench.core.errors import InputError
 from rigbench.core.rig import reference
+from rigbench.core.rig.calibration_dates import calibration_warnings
 from rigbench.core.rig.keys import parse_settings
-from rigbench.workflows.traceability import calibration_warnings
 
 SENSOR = "channels.torque.sensor"
 DAY = date(2026, 3, 4)

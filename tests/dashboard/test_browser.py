@@ -13,8 +13,8 @@ from playwright.sync_api import expect
 from rigbench.acquisition.runs import is_run, open_run
 from rigbench.acquisition.runs.lock import is_being_written
 from rigbench.core import InputError
+from rigbench.core.rig.templates import templates
 from rigbench.workflows import watching
-from rigbench.workflows.starting import templates
 from tests.dashboard.browser import CHROMIUM, chromium, dashboard, drag, pick, press, span
 
 pytestmark = [

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from rigbench.dashboard import following
+from rigbench.dashboard import live_snapshot as following
 from tests.workflows.recording.rigs import wait_for
 
 

@@ -7,10 +7,10 @@ from streamlit.testing.v1 import AppTest
 
 from rigbench.core import Channel, parse_rig
 from rigbench.core.files import SERVED_FOLDER
+from rigbench.core.rig.roles import with_roles
+from rigbench.core.rig.templates import templates
 from rigbench.dashboard.markup import literal
 from rigbench.workflows import record
-from rigbench.workflows.roles import with_roles
-from rigbench.workflows.starting import templates
 from tests.workflows.recording.rigs import sine
 
 PAGES = ["live", "logs", "model", "curves", "life"]

@@ -5,8 +5,8 @@ import math
 
 import pytest
 
+from rigbench.analysis.belts.belt_life import belt_life
 from rigbench.core import parse_rig
-from rigbench.workflows.belts import belt_life
 
 BELT = """
 [belt]

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from rigbench.analysis.pipeline import Pipeline
 from rigbench.core import Block, Gap, parse_rig
 from rigbench.workflows import analyze, campaign, life
-from rigbench.workflows.analyzing.pipeline import Pipeline
 from rigbench.workflows.sources import open_source
 from tests.duty import study
 from tests.duty.generator import generate

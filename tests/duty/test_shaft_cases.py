@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 import rainflow
 
+from rigbench.analysis.rainflow.channel_life import channel_life, channel_lives
 from rigbench.core import parse_rig
 from rigbench.workflows import analyze, campaign, life
-from rigbench.workflows.channel_life import channel_life, channel_lives
 
 SHAFT = """
 [channels.torque]

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from rigbench.acquisition.runs import open_run
-from rigbench.workflows.recording.uncounted import uncounted_notes
+from rigbench.analysis.endurance.uncounted_cycles import uncounted_notes
 from tests.acquisition.runs.making import column, gaps
 from tests.guards.scenario import (
     FROZEN_AFTER,

@@ -3,7 +3,7 @@
 import pytest
 
 from rigbench.acquisition.recorder import alignment, interlock, levels, limits, taring, validity
-from rigbench.workflows.recording import uncounted
+from rigbench.analysis.endurance import uncounted_cycles as uncounted
 from tests.guards.invariants import breaches
 from tests.guards.scenario import scenario
 from tests.guards.world import play
@@ -32,9 +32,9 @@ def nothing(*_, **__):
         (validity.Validity, "missing_of_late", lambda *_: 0.0, 121, "again and again"),
         (interlock, "HELD_UP_S", 1e9, 16, "untrue"),
         (taring.Taring, "_load", nothing, 3, "the recorded force is wrong"),
-        (uncounted.Uncounted, "lose", nothing, 58, "cycles were run"),
+        (uncounted.UncountedTime, "lose", nothing, 58, "cycles were run"),
         (
-            alignment.Aligner,
+            alignment.DelayCorrector,
             "push",
             lambda self, items, now: items,
             2,

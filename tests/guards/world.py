@@ -20,7 +20,8 @@ from rigbench.acquisition.runs.requests import Request
 from rigbench.core import Block, Event, parse_rig
 from rigbench.core.clock import VirtualClock
 from rigbench.core.errors import HardwareError
-from rigbench.workflows.recording import follower, record, resuming, session
+from rigbench.workflows.commands import record as session
+from rigbench.workflows.recording import follower, record, resuming
 from tests.guards.scenario import FORCE_AMPLITUDE, MEASURED, RATES, usual
 
 BUFFER_S = 10.0

@@ -6,7 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-TEMPLATES = sorted((ROOT / "workflows/templates").glob("*.toml"))
+TEMPLATES = sorted((ROOT / "core/rig/templates").glob("*.toml"))
 EXAMPLES = sorted((ROOT / "examples").glob("*.toml"))
 
 _OURS = re.compile(r"(rigbench|dask) ")

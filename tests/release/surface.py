@@ -15,8 +15,8 @@ from rigbench import workflows
 from rigbench.cli.main import app
 from rigbench.core import load_rig
 from rigbench.core.rig.reference import sections
-from rigbench.workflows.fitting import MODEL_NAMES, example_specimens
-from rigbench.workflows.starting import templates
+from rigbench.core.rig.templates import templates
+from rigbench.workflows.commands.fit import MODEL_NAMES, example_specimens
 
 RELEASED = Path(__file__).with_name("released.txt")
 MODULES = [

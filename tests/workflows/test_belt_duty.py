@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from rigbench.analysis.belts.belt_life import belt_life
 from rigbench.core.block import Block
 from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
 from rigbench.core.log import MemoryLog
 from rigbench.core.rig.loading import parse_rig
 from rigbench.workflows import life as life_of
-from rigbench.workflows.belts import belt_life
 
 RIG = """
 [channels.torque]

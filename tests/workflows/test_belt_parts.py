@@ -5,9 +5,9 @@ import math
 
 import pytest
 
+from rigbench.analysis.belts.belt_life import belt_life
 from rigbench.core.errors import InputError
 from rigbench.core.rig.loading import parse_rig
-from rigbench.workflows.belts import belt_life
 
 RIG = """
 [belt]

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.validation.belts import LIVES
+from rigbench.analysis.belts.belt_life import belt_life
 from rigbench.analysis.belts.library import CORDS
 from rigbench.analysis.belts.loads import teeth_in_mesh, wrap_angle
 from rigbench.core.block import Block, Gap
@@ -15,8 +16,7 @@ from rigbench.core.errors import InputError
 from rigbench.core.log import MemoryLog
 from rigbench.core.rig.loading import load_rig, parse_rig
 from rigbench.reports import belt as report
-from rigbench.workflows.belts import belt_life
-from rigbench.workflows.starting import init
+from rigbench.workflows.commands.init import init
 
 RIG = """
 [channels.torque]

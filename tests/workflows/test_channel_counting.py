@@ -2,8 +2,8 @@
 
 import pytest
 
+from rigbench.analysis.rainflow.settings import rainflow_for
 from rigbench.core.rig.loading import parse_rig
-from rigbench.workflows.fatigue import rainflow_for
 
 
 def counted(changes, unit="N*m"):

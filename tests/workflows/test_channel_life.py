@@ -10,10 +10,7 @@ from pytest import approx
 
 from rigbench.analysis.damage import DamageRule, SNCurve
 from rigbench.analysis.rainflow import Rainflow
-from rigbench.analysis.rainflow.service import Use
-from rigbench.core import InputError, parse_rig
-from rigbench.workflows import analyze, inspect
-from rigbench.workflows.channel_life import (
+from rigbench.analysis.rainflow.channel_life import (
     ChannelLife,
     CountedLog,
     channel_life,
@@ -22,6 +19,9 @@ from rigbench.workflows.channel_life import (
     services,
     white_noise,
 )
+from rigbench.analysis.rainflow.service_spectrum import RepeatedLog
+from rigbench.core import InputError, parse_rig
+from rigbench.workflows import analyze, inspect
 
 
 def counted(low=-100, high=100, times=1.0, unit="MPa", seconds=36.0, noise=0.0, **settings):
@@ -29,7 +29,7 @@ def counted(low=-100, high=100, times=1.0, unit="MPa", seconds=36.0, noise=0.0, 
     settings = {"damage": rule(), "scale": 1e6} | settings
     counter = Rainflow(**settings)
     counter.feed(np.tile([low, high], 20))
-    return CountedLog(Use(counter.piece(), times, ""), unit, seconds, noise)
+    return CountedLog(RepeatedLog(counter.piece(), times, ""), unit, seconds, noise)
 
 
 def rule(knee=100e6, **more):

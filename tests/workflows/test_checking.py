@@ -7,10 +7,10 @@ import serial.tools.list_ports
 from nidaqmx.errors import DaqNotFoundError
 from serial.tools.list_ports_common import ListPortInfo
 
+from rigbench.core.rig.templates import templates
 from rigbench.simulators.hardware.daq import Daq
-from rigbench.workflows import checking
-from rigbench.workflows.bench import assemble
-from rigbench.workflows.starting import templates
+from rigbench.workflows.commands import check as checking
+from rigbench.workflows.devices import assemble
 from tests.acquisition.drivers import benches
 
 FAST = ("--simulate", "--set", "simulation.speedup=1000")

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 from rigbench.core import parse_rig
-from rigbench.workflows import analyze, campaign, record
-from rigbench.workflows.analyzing import cluster
-from rigbench.workflows.starting import templates
+from rigbench.core.rig.templates import templates
+from rigbench.workflows import analyze, campaign, cluster, record
 from tests import processes
 
 distributed = pytest.importorskip("distributed")
@@ -108,7 +107,7 @@ def test_a_lost_scheduler_ends_the_work_with_a_message(tmp_path):
     write_logs(tmp_path / "logs", 1)
     port = processes.free_port()
     address = f"tcp://{processes.LOOPBACK}:{port}"
-    stall = "import time, rigbench.workflows.analyzing.logs as logs\n"
+    stall = "import time, rigbench.workflows.commands.analyze as logs\n"
     stall += "logs.Job.run = lambda job: (open('busy', 'w').close(), time.sleep(600))"
     (tmp_path / "stall.py").write_text(stall, encoding="utf-8")
     with (

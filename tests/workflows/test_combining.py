@@ -8,10 +8,10 @@ from pytest import approx
 
 from rigbench.analysis.damage import DamageRule, SNCurve
 from rigbench.analysis.rainflow import Rainflow
+from rigbench.analysis.rainflow.campaign import combine, duty_of, in_order, weights
 from rigbench.core import InputError, parse_rig
 from rigbench.core.log import MemoryLog
-from rigbench.workflows.campaigning.combining import combine, duty_of, in_order, weights
-from rigbench.workflows.campaigning.entry import Entry
+from rigbench.workflows.campaign_cache import CampaignLog
 from rigbench.workflows.duty_logs import repeats
 
 
@@ -21,7 +21,7 @@ def rig_with(life=None, **shares):
 
 
 def timed(**seconds):
-    return [Entry(Path(name), seconds=each) for name, each in seconds.items()]
+    return [CampaignLog(Path(name), seconds=each) for name, each in seconds.items()]
 
 
 def log(name, height, cycles=10, strength=None, curve=True, column="rod", key=None):
@@ -30,7 +30,7 @@ def log(name, height, cycles=10, strength=None, curve=True, column="rod", key=No
     counter = Rainflow(3, damage=rule, scale=1e6)
     counter.feed(np.resize([0, height], int(2 * cycles) + 1 if cycles else 0))
     channel = {"name": column, "key": key, "unit": "MPa", "seconds": 36.0, "noise": 0.0}
-    return Entry(Path(name), {"channels": [channel]}, {column: counter.piece()}, 36.0)
+    return CampaignLog(Path(name), {"channels": [channel]}, {column: counter.piece()}, 36.0)
 
 
 def combined(logs, rig=None):
@@ -66,7 +66,7 @@ def test_a_pattern_fits_the_end_of_a_path(pattern, fits):
     ],
 )
 def test_logs_go_by_their_times_or_else_as_given_or_by_their_numbers(spans, order):
-    entries = [Entry(Path(name), span=span) for name, span in spans.items()]
+    entries = [CampaignLog(Path(name), span=span) for name, span in spans.items()]
     assert [entry.log.as_posix() for entry in in_order(entries)] == order.split()
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from rigbench.analysis.gears.campaign import combine_gear, flank_warnings
 from rigbench.core import InputError, parse_rig
-from rigbench.workflows.campaigning.entry import Entry
-from rigbench.workflows.campaigning.gear import combine_gear, flank_warnings
+from rigbench.workflows.campaign_cache import CampaignLog
 
 SIDES = ("forward", "reverse")
 
@@ -23,7 +23,7 @@ def log(name, forward=(0, 0), reverse=(0, 0), seconds=360.0, **more):
         if turns
     }
     gear["revolutions_for_k_a"] = {side: turns for side, (turns, _) in loads.items()}
-    return Entry(Path(name), {"gear": gear | more})
+    return CampaignLog(Path(name), {"gear": gear | more})
 
 
 def place(*damages, broken=False):

@@ -6,23 +6,18 @@ import pytest
 from pytest import approx
 
 from rigbench.acquisition.runs import open_run
+from rigbench.analysis.agreement import measurement
+from rigbench.analysis.agreement import model_run as matching
 from rigbench.core import InputError, load_rig, parse_rig
 from rigbench.core.block import Block
 from rigbench.core.channel import Channel
 from rigbench.core.log import MemoryLog
 from rigbench.reports.compare import report
 from rigbench.reports.folder import result_files
-from rigbench.workflows.comparing import (
-    calibratable,
-    compare,
-    load_measurement,
-    matching,
-    measurement,
-    predict,
-)
+from rigbench.workflows.commands.compare import calibratable, compare, load_measurement, predict
+from rigbench.workflows.commands.init import init
+from rigbench.workflows.commands.simulate import simulate
 from rigbench.workflows.recording import record
-from rigbench.workflows.simulating import simulate
-from rigbench.workflows.starting import init
 from tests.simulators.dynamics.machines import EXAMPLES, chain, signals, template
 
 UNITS = {"speed": "m/s", "mesh_force": "N", "rope_force": "N"}
@@ -283,13 +278,13 @@ def test_a_stretch_hours_into_a_run_lines_up_for_little_work(monkeypatch, name, 
     values = np.tile(duty[:-1], 2)[3000:13000] if name == "hoist" else duty[3000:]
     block = Block({signal: values}, 1000.0, 36_003.4)
     log = MemoryLog("run", [Channel(signal, unit, 1000.0)], [block])
-    seconds, solved = [], matching.Simulated
+    seconds, solved = [], matching.ModelLog
 
     def counted(rig, machine, duration, **options):
         seconds.append(duration)
         return solved(rig, machine, duration, **options)
 
-    monkeypatch.setattr(matching, "Simulated", counted)
+    monkeypatch.setattr(matching, "ModelLog", counted)
     measured = measurement.measure(log, rig, origin=0.0)
     match = matching.align(measured, rig)
     found, model, _ = matching.side_by_side(measured, match, signal, None)

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
+from rigbench.analysis.pipeline import Pipeline
 from rigbench.core.block import Block
 from rigbench.core.channel import Channel
 from rigbench.core.log import MemoryLog
 from rigbench.core.rig.loading import parse_rig
 from rigbench.reports.document import build
 from rigbench.workflows import analyze, campaign, export
-from rigbench.workflows.analyzing.pipeline import Pipeline
 
 ROW = np.arange(600.0)
 SINE = 50 * np.sin(ROW / 7)

@@ -9,14 +9,14 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from benchmarks.validation import crack_sum
-from rigbench.analysis.cracks.rate import Law
+from rigbench.analysis.cracks.growth_rate import GrowthLaw
+from rigbench.analysis.cracks.tooth_crack_life import _rough_life, crack_life
 from rigbench.analysis.gears.root_cycles import RootCycles
+from rigbench.analysis.life.load_factors import StressFactors
 from rigbench.core.arrays import frozen
 from rigbench.core.errors import InputError
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.strength import Crack, Strength
-from rigbench.workflows.lifetime.cracking import _rough_life, crack_life
-from rigbench.workflows.lifetime.stresses import Stressing
 
 GEAR = {"teeth": (20, 18), "module": "10 mm", "face_width": "35 mm", "nominal_torque": "1750 N*m"}
 NOMINAL = 100  # MPa: 17,500 N / (35 mm x 10 mm) x a form factor of 2
@@ -35,7 +35,9 @@ def life_of(forward, reverse=(), threshold=0.0, ordered=True, sensitivity=False,
     flanks = tuple(RootCycles(each, ordered) for each in rows)
     duty = SimpleNamespace(flanks=flanks, seconds=3600 * HOURS_A_PASS, lifts=4)
     crack = Crack.model_validate(CRACK | {"threshold": f"{threshold} MPa*m^0.5"} | keys)
-    stress = Stressing(Strength(form_factor=2), k_v=1.3, k_v_source="in the cycles", warnings=())
+    stress = StressFactors(
+        Strength(form_factor=2), k_v=1.3, k_v_source="in the cycles", warnings=()
+    )
     return crack_life(Gear.model_validate(GEAR), crack, duty, stress, sensitivity)
 
 
@@ -218,7 +220,7 @@ def test_a_tooth_whose_cycles_pass_the_threshold_later_can_break_first():
 )
 def test_the_rough_life_that_ranks_the_teeth_is_a_geometric_series(sizes, steps):
     """Each step is 1.5 times as long as the last, and grown 1.5^1.5 times as fast."""
-    size, law = 2.0**-10, Law(1e-11, 3.0, math.inf, nasgro=False)
+    size, law = 2.0**-10, GrowthLaw(1e-11, 3.0, math.inf, nasgro=False)
     cycles = frozen(np.array([[200e6, 0, 2]]))
     first, ratio = size / 2 / (2 * 1e-11 * (200 * 0.05) ** 3), 1.5**-0.5
     expected = first * (1 - ratio**steps) / (1 - ratio)

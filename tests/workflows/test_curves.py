@@ -6,8 +6,8 @@ import math
 import numpy as np
 import pytest
 
+from rigbench.analysis.sn.curve_file import load_curve, read_curve
 from rigbench.core.errors import InputError
-from rigbench.workflows.curves import load_curve, read_curve
 
 BASQUIN = {
     "format": 1,

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from rigbench.acquisition.formats import notes
+from rigbench.acquisition.log_search import find_logs
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
 from rigbench.core.log import MemoryLog
 from rigbench.core.rig.loading import parse_rig
-from rigbench.workflows.exporting import export, write_log
-from rigbench.workflows.finding import find_logs
+from rigbench.workflows.commands.export import export, write_log
 from rigbench.workflows.sources import open_source
 from tests.acquisition.formats.binary_files import read_all
 from tests.acquisition.runs import making

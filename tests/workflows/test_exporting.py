@@ -8,7 +8,7 @@ from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
 from rigbench.core.log import MemoryLog
-from rigbench.workflows.exporting import export, write_log
+from rigbench.workflows.commands.export import export, write_log
 from rigbench.workflows.sources import open_source
 from tests.acquisition.formats.binary_files import read_all
 

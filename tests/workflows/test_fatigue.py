@@ -4,9 +4,9 @@ import json
 
 import pytest
 
+from rigbench.analysis.rainflow.settings import rainflow_for
 from rigbench.core.errors import InputError
 from rigbench.core.rig.loading import parse_rig
-from rigbench.workflows.fatigue import rainflow_for
 
 RIG = """
 [channels.shaft.fatigue]

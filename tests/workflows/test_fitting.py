@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rigbench.analysis.sn.curve_file import load_curve
 from rigbench.core.errors import InputError
 from rigbench.reports.document import build
 from rigbench.reports.folder import write
-from rigbench.workflows.curves import load_curve
-from rigbench.workflows.fitting import example_specimens, fit
+from rigbench.workflows.commands.fit import example_specimens, fit
 
 
 @pytest.fixture

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rigbench.analysis.gears.wear import hertz_half_width, mean_sliding
+from rigbench.analysis.pipeline import Pipeline
 from rigbench.core import Block, Channel, Gap, InputError, parse_rig
-from rigbench.core.gearing import GearPair
+from rigbench.core.gear_geometry import GearPair
 from rigbench.core.log import MemoryLog
 from rigbench.workflows import analyze
-from rigbench.workflows.analyzing.pipeline import Pipeline
 
 UNITS = {"torque": "Nm", "power": "kW", "speed": "rpm", "angle": "deg"}
 GEAR = """[gear]

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
+from rigbench.analysis.gears.analyzer import GearAnalyzer
 from rigbench.core import Block, Channel, Gap, parse_rig
-from rigbench.workflows.analyzing.gear import GearAnalyzer
-from rigbench.workflows.binding import bind
+from rigbench.core.rig.binding import bind
 from tests.analysis.gears.pinions import fed, saved_without
 from tests.duty import iso_stress
 

@@ -5,8 +5,8 @@ import pytest
 
 from benchmarks.validation import crack_sum, hoist, hoist_paper
 from rigbench.core.rig.loading import load_rig
-from rigbench.workflows.lifetime import life
-from rigbench.workflows.starting import init
+from rigbench.workflows.commands.init import init
+from rigbench.workflows.commands.life import life
 
 
 @pytest.fixture

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from rigbench.analysis.life.duty import Duty
+from rigbench.analysis.life.miner_and_wear import miner_life, wear_life
 from rigbench.core import InputError, load_rig, parse_rig
 from rigbench.workflows import life
-from rigbench.workflows.lifetime.duty import Duty
-from rigbench.workflows.lifetime.spans import miner_life, wear_life
 from rigbench.workflows.recording import follower, record
 from tests.duty import iso_stress
 from tests.duty.iso_stress import Pair

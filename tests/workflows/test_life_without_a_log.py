@@ -5,11 +5,11 @@ import math
 import pytest
 from pytest import approx
 
+from rigbench.analysis.life.modelled_load import modelled_log, nominal_log
+from rigbench.analysis.life.result import LifeResult
+from rigbench.analysis.life.sweep import cases, parse_sweeps
 from rigbench.core import InputError, load_rig, parse_rig
 from rigbench.workflows import init, life
-from rigbench.workflows.lifetime.result import Life
-from rigbench.workflows.lifetime.sweeping import cases, parse_sweeps
-from rigbench.workflows.lifetime.unmeasured import modelled_log, nominal_log
 from tests.duty.logs import WEAR, rig_for, root_damage, table, times
 
 
@@ -70,7 +70,7 @@ def test_a_hoist_s_duty_is_one_lift_or_the_swept_mix(hoist):
     assert (found.lives.duty.origin, found.lives.duty.lifts) == ("one simulated lift", 1)
     (case,) = found.sweep
     assert case.lives.duty.lifts == 3
-    last = Life(case.rig, case.lives).tables()["crack_growth"].iloc[-1]
+    last = LifeResult(case.rig, case.lives).tables()["crack_growth"].iloc[-1]
     assert last["lifts"] == approx(3 * last["time [h]"] * 3600 / case.lives.duty.seconds)
 
 

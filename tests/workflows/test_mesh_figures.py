@@ -7,10 +7,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from rigbench.analysis.gears import dynamic_k_int as meshing
+from rigbench.analysis.gears.dynamic_k_int import DynamicToothLoads, GearMesh
 from rigbench.core import InputError, parse_rig
 from rigbench.simulators.dynamics.mesh import steady_peaks
-from rigbench.workflows import meshing
-from rigbench.workflows.meshing import GearMesh, MeshLoads
 from tests.analysis.gears.pinions import NOMINAL, RPM, fed, pieces, resonance_rpm, spur, stepped
 from tests.duty import iso_stress
 
@@ -26,7 +26,7 @@ PERFECT = {"pitch_error": 0}
 
 def result(*drives, k_a=1.0, mesh=PERFECT, **keys):
     rig = parse_rig(GEAR).changed({f"gear.{k}": v for k, v in (keys | {"mesh": mesh}).items()})
-    return fed(MeshLoads(rig), *drives).result(k_a)
+    return fed(DynamicToothLoads(rig), *drives).result(k_a)
 
 
 def test_the_model_vibrates_at_iso_s_resonance():

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from benchmarks.validation import load_factor
-from rigbench.analysis.gears.drive import Drive
+from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.gears.dynamic_k_int import DynamicToothLoads, GearMesh
 from rigbench.core.errors import InputError
 from rigbench.core.rig.loading import parse_rig
 from rigbench.reports import mesh as mesh_report
-from rigbench.workflows.meshing import GearMesh, MeshLoads
 
 RIG = parse_rig(load_factor.RIG)
 TIME = np.arange(10_001) / 1e4
@@ -18,12 +18,12 @@ SPEED = 1440 * math.tau / 60
 
 def result(torque, changes=None, speed=SPEED, cuts=(), k_a=1.0):
     rig, torque = RIG.changed(changes or {}), np.broadcast_to(torque, TIME.shape)
-    loads, edges = MeshLoads(rig), [0, *cuts, len(TIME) - 1]
+    loads, edges = DynamicToothLoads(rig), [0, *cuts, len(TIME) - 1]
     for begin, end in pairwise(edges):
         time = TIME[begin : end + 1]
         loads.feed(Drive(time, torque[begin : end + 1], time * 0 + speed, time * speed, begin > 0))
         loads.result(k_a)
-        saved, loads = loads.save(), MeshLoads(rig)
+        saved, loads = loads.save(), DynamicToothLoads(rig)
         loads.restore(saved)
     return loads.result(k_a)
 
@@ -102,7 +102,7 @@ def test_the_report_tells_the_average_tooth_from_the_worst():
 
 
 def test_a_jam_at_the_end_of_the_log_counts():
-    loads = MeshLoads(RIG)
+    loads = DynamicToothLoads(RIG)
     loads.feed(Drive(TIME, 4000 * TIME, 0 * TIME, 0 * TIME + math.pi / 25))
     assert loads.result(1.0).teeth.governing.peaks.max() > 4.5
 

@@ -3,12 +3,12 @@
 import pandas as pd
 import pytest
 
+from rigbench.acquisition.specimen_tables.headings import heading
+from rigbench.acquisition.specimen_tables.outcomes import Outcome, outcome_in
+from rigbench.acquisition.specimen_tables.table import SpecimenTable
+from rigbench.analysis.sn.specimen_warnings import quantities
 from rigbench.core.errors import InputError
-from rigbench.workflows.fitting import fit
-from rigbench.workflows.fitting.caveats import quantities
-from rigbench.workflows.fitting.headings import heading
-from rigbench.workflows.fitting.outcomes import Outcome, outcome_in
-from rigbench.workflows.fitting.table import SpecimenTable
+from rigbench.workflows.commands.fit import fit
 
 LOADS = [410, 410, 340, 340, 290, 290, 255, 255, 235]
 CYCLES = [7e4, 11e4, 23e4, 28e4, 61e4, 94e4, 31e5, 5_000_190, 5_000_420]

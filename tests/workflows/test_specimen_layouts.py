@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from rigbench.workflows.fitting.source import read_source
-from rigbench.workflows.fitting.table import SpecimenTable
+from rigbench.acquisition.specimen_tables.source import read_source
+from rigbench.acquisition.specimen_tables.table import SpecimenTable
 
 LOADS = [420, 420, 360, 360, 310, 310, 280, 280, 260, 260, 250]
 CYCLES = [81e3, 133e3, 204e3, 291e3, 488e3, 762e3, 131e4, 224e4, 415e4, 1e7, 1e7]

@@ -6,7 +6,8 @@ import pytest
 import xlsxwriter
 
 from rigbench.core.errors import InputError
-from rigbench.workflows.fitting import fit, fitter
+from rigbench.workflows.commands import fit as fitter
+from rigbench.workflows.commands.fit import fit
 
 LOADS = [400, 400, 360, 360, 320, 320, 290, 290, 260, 260, 240, 240]
 CYCLES = [1000 * k for k in (52, 81, 143, 99, 412, 287, 905, 1630, 3870, 10230, 12100, 11050)]

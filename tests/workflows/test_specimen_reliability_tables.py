@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rigbench.acquisition.specimen_tables.table import SpecimenTable
 from rigbench.core.errors import InputError
-from rigbench.workflows.fitting import fit
-from rigbench.workflows.fitting.table import SpecimenTable
+from rigbench.workflows.commands.fit import fit
 
 LOADS = [410, 410, 340, 340, 290, 290, 255, 255, 235]
 CYCLES = [7e4, 11e4, 23e4, 28e4, 61e4, 94e4, 12e5, 31e5, 22e5]

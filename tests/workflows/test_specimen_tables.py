@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rigbench.acquisition.specimen_tables.source import read_source
+from rigbench.acquisition.specimen_tables.table import SpecimenTable
 from rigbench.core.errors import InputError
-from rigbench.workflows.fitting.source import read_source
-from rigbench.workflows.fitting.table import SpecimenTable
 
 
 def read(source):

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rigbench.analysis.trends.channels import counts_cycles, trends_for
 from rigbench.core.block import Block
 from rigbench.core.channel import Channel
 from rigbench.core.rig.loading import parse_rig
 from rigbench.workflows.sources import open_source
-from rigbench.workflows.trends import counts_cycles, trends_for
 
 LOOP = np.array([0.0, 1, 0, -1])
 

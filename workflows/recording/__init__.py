@@ -5,19 +5,19 @@ from typing import TYPE_CHECKING
 from rigbench.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from rigbench.workflows.commands.record import record
     from rigbench.workflows.recording.detached import start_recording
     from rigbench.workflows.recording.live import live_analysis
-    from rigbench.workflows.recording.result import Recorded
-    from rigbench.workflows.recording.session import record
+    from rigbench.workflows.recording.result import RecordResult
 
-__all__ = ["Recorded", "live_analysis", "record", "start_recording"]
+__all__ = ["RecordResult", "live_analysis", "record", "start_recording"]
 
 __getattr__ = lazy_exports(
     __name__,
     {
-        "Recorded": "result",
+        "RecordResult": "result",
         "live_analysis": "live",
-        "record": "session",
+        "record": "..commands.record",
         "start_recording": "detached",
     },
 )

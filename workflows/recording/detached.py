@@ -69,7 +69,7 @@ def _refusal(folder: Path, status: int) -> RigbenchError:
 
 
 def _main(folder: str) -> None:
-    from rigbench.workflows.recording.session import record
+    from rigbench.workflows.commands.record import record
 
     order = json.load(sys.stdin)
     try:

@@ -8,15 +8,15 @@ from contextlib import contextmanager
 from rigbench.acquisition.runs import open_run, specimen_of
 from rigbench.acquisition.runs.state import State
 from rigbench.acquisition.runs.writer import Writer
+from rigbench.analysis.endurance.uncounted_cycles import uncounted_notes
 from rigbench.core.errors import InputError
 from rigbench.core.files import new_file
+from rigbench.core.json_keys import json_text
 from rigbench.core.log import Progress
-from rigbench.core.result import json_text
 from rigbench.core.rig.model import Rig
 from rigbench.workflows.recording.live import RESULTS_FILE, LiveAnalysis
-from rigbench.workflows.recording.result import Recorded
+from rigbench.workflows.recording.result import RecordResult
 from rigbench.workflows.recording.specimen import list_specimen
-from rigbench.workflows.recording.uncounted import uncounted_notes
 
 _DOUBTFUL_EVENTS = ("warning", "trip", "device_note", "alert_failed")
 _MOST_WARNINGS = 20
@@ -28,7 +28,7 @@ def finish(
     state: State,
     disk_failure: str | None,
     progress: Progress,
-) -> Recorded:
+) -> RecordResult:
     """None of this can harm the run, so what fails is a warning."""
     folder, warnings = writer.folder, list[str]()
     outcome, reason = state.outcome or "stopped", state.reason
@@ -58,7 +58,7 @@ def finish(
     warnings += [f"At {e.time:.1f} s: {e.message}." for e in doubts[:_MOST_WARNINGS]]
     if len(doubts) > _MOST_WARNINGS:
         warnings.append(f"The run's events hold {len(doubts) - _MOST_WARNINGS} more warnings.")
-    return Recorded(
+    return RecordResult(
         folder=folder,
         simulated=run.simulated,
         outcome=outcome,

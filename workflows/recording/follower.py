@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rigbench.acquisition.runs import checkpoint, open_run
+from rigbench.acquisition.runs.checkpoint_check import is_ahead
 from rigbench.acquisition.runs.lock import is_being_written
-from rigbench.workflows.recording.checkpoints import is_ahead
 from rigbench.workflows.recording.folders import LOG_FILE
 from rigbench.workflows.recording.processes import spawn
 

@@ -7,18 +7,18 @@ from dataclasses import replace
 from zipfile import BadZipFile
 
 from rigbench.acquisition.runs import Run, checkpoint, open_run
+from rigbench.acquisition.runs.checkpoint_check import RESULTS_FILE, is_ahead, set_aside
 from rigbench.acquisition.runs.lock import is_being_written
 from rigbench.acquisition.runs.reader import SNAPSHOTS
 from rigbench.acquisition.runs.stream import Cursor
+from rigbench.analysis.live_pipeline import LiveHistory, LivePipeline, conditioning_of
+from rigbench.analysis.result import Analysis
 from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike
 from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.analyzing.result import Analysis
-from rigbench.workflows.recording.checkpoints import RESULTS_FILE, is_ahead, set_aside
 from rigbench.workflows.recording.folders import rig_of
-from rigbench.workflows.recording.live_pipeline import History, LivePipeline, conditioning_of
 
 __all__ = ["RESULTS_FILE", "LiveAnalysis", "check_analysis", "live_analysis"]
 
@@ -79,7 +79,7 @@ class LiveAnalysis:
                 live = self._pipeline(saved.cursor.time if unconditioned else None)
                 live.carry_on(state, saved.cursor, [clock.name for clock in self.run.clocks])
             else:
-                history = History()
+                history = LiveHistory()
                 history.restore(state)
                 live = self._pipeline(history.unconditioned_until)
                 live.restore(state)

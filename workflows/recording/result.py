@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from rigbench.acquisition.runs import open_run
 from rigbench.acquisition.runs.state import Outcome
+from rigbench.analysis.result import Analysis
 from rigbench.core.block import Event
-from rigbench.core.result import plain
-from rigbench.workflows.analyzing.result import Analysis
+from rigbench.core.json_keys import plain
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True)
-class Recorded:
+class RecordResult:
     """A run after a session. All but `outcome` and `reason` cover its earlier sessions too.
 
     `specimen` is the row that was added to `table`. `tare` is in each channel's unit.

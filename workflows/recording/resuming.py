@@ -15,12 +15,12 @@ from rigbench.acquisition.runs.layout import StoredClock
 from rigbench.acquisition.runs.losses import find, on_record
 from rigbench.acquisition.runs.state import State
 from rigbench.acquisition.runs.stream import Cursor
+from rigbench.analysis.endurance.uncounted_cycles import note_pause
 from rigbench.core.block import Event, Gap, Item
 from rigbench.core.errors import InputError
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.wiring import channels_of, device_of, terminal
 from rigbench.workflows.recording.folders import RIG_FILE, portable, rig_of
-from rigbench.workflows.recording.uncounted import note_pause
 
 _MAY_CHANGE: dict[str, Any] = {
     "name": True, "devices": True, "relay": True, "simulation": True, "compare": True,

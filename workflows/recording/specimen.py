@@ -11,13 +11,13 @@ from rigbench.acquisition.runs import open_run, specimen_of
 from rigbench.acquisition.runs.lock import is_being_written
 from rigbench.acquisition.runs.specimens import add_specimen
 from rigbench.acquisition.runs.state import State
+from rigbench.analysis.endurance.cycle_counter import EnduranceTest, load_measure
+from rigbench.analysis.endurance.load_drift import stated_load
+from rigbench.analysis.endurance.stiffness_loss import UNJUDGED_CYCLES
+from rigbench.analysis.endurance.uncounted_cycles import uncounted_notes
 from rigbench.core.errors import InputError
 from rigbench.core.units import conversion
-from rigbench.workflows.recording.endurance import EnduranceTest, load_measure
 from rigbench.workflows.recording.folders import rig_of, specimen_table
-from rigbench.workflows.recording.load_control import stated_load
-from rigbench.workflows.recording.softening import UNJUDGED_CYCLES
-from rigbench.workflows.recording.uncounted import uncounted_notes
 
 NOMINAL_WITHIN = 0.02
 UNLISTED = "unlisted"

@@ -52,7 +52,7 @@ def _value(text: str) -> float:
     return number if abs(number) < 0.9999 * _OVER_RANGE else math.copysign(math.inf, number)
 
 
-class Line(polled.Instrument[TextPort]):
+class LineInstrument(polled.Instrument[TextPort]):
     """With a `query` it is asked for each reading; without one, it is listened to."""
 
     def __init__(self, setup: Setup) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rigbench.acquisition.drivers.base import ReadingLost, Setup
 from rigbench.acquisition.drivers.instruments import polled
-from rigbench.acquisition.drivers.instruments.modbus_port import ModbusPort, Request, Retry
+from rigbench.acquisition.drivers.instruments.modbus_port import ModbusPort, ModbusRequest, Retry
 from rigbench.acquisition.drivers.instruments.modbus_rtu import RtuPort
 from rigbench.acquisition.drivers.instruments.port import NoReply
 from rigbench.core.block import Block, Item
@@ -109,7 +109,9 @@ def _missed_since(earlier: Retry | None, port: ModbusPort) -> Retry | None:
     )
 
 
-def _silence(error: NoReply, request: Request, answered: set[int], pause: float) -> ReadingLost:
+def _silence(
+    error: NoReply, request: ModbusRequest, answered: set[int], pause: float
+) -> ReadingLost:
     """The error for a missing reply, given the stations that have just answered."""
     if request.station in answered:
         return _too_soon(pause)
@@ -155,12 +157,12 @@ def _length(register: Register) -> int:
 
 def _requests(
     registers: Mapping[str, Register], station: int, holes: bool
-) -> list[tuple[Request, dict[str, Register]]]:
+) -> list[tuple[ModbusRequest, dict[str, Register]]]:
     """The requests to make, each with the registers that it reads, by key.
 
     `holes` allows reading across unwanted registers, which many instruments refuse.
     """
-    requests: list[tuple[Request, dict[str, Register]]] = []
+    requests: list[tuple[ModbusRequest, dict[str, Register]]] = []
     for key, register in sorted(registers.items(), key=lambda item: item[1].address):
         bus = (register.station or station, 4 if register.table == "input" else 3)
         end = register.address + _length(register)
@@ -174,5 +176,5 @@ def _requests(
                 )
                 break
         else:
-            requests.append((Request(*bus, register.address, end), {key: register}))
+            requests.append((ModbusRequest(*bus, register.address, end), {key: register}))
     return requests

@@ -12,7 +12,7 @@ _SDM630_PAUSE = 0.07
 
 
 @dataclass(frozen=True)
-class Request:
+class ModbusRequest:
     """The registers from `first` up to `end`, read from a station with function 3 or 4."""
 
     station: int
@@ -64,7 +64,7 @@ class ModbusPort(Port, ABC):
         self._replied_at = -math.inf
 
     @abstractmethod
-    def registers(self, request: Request) -> list[int]:
+    def registers(self, request: ModbusRequest) -> list[int]:
         """The 16-bit words that a request asks for. Raises `ReadingLost` if they do not come."""
 
     def _rest(self) -> float:

@@ -5,7 +5,7 @@ import math
 import minimalmodbus
 
 from rigbench.acquisition.drivers.base import ReadingLost, Setup
-from rigbench.acquisition.drivers.instruments.modbus_port import ModbusPort, Request, Retry
+from rigbench.acquisition.drivers.instruments.modbus_port import ModbusPort, ModbusRequest, Retry
 from rigbench.acquisition.drivers.instruments.port import TICK, NoReply, PortSettings
 
 _SHORTEST_FRAME = 5
@@ -22,10 +22,10 @@ class RtuPort(ModbusPort):
 
     def __init__(self, setup: Setup, settings: PortSettings) -> None:
         super().__init__(setup, settings)
-        self._round_trips: dict[Request, float] = {}
+        self._round_trips: dict[ModbusRequest, float] = {}
         self._in_step, self._reply_owed = True, False
 
-    def registers(self, request: Request) -> list[int]:
+    def registers(self, request: ModbusRequest) -> list[int]:
         """After a failure there is no retry until `drain`: it would add to a backlog of replies."""
         rested = self._rest()
         in_step, self._in_step = self._in_step, False
@@ -47,7 +47,7 @@ class RtuPort(ModbusPort):
         self._in_step = in_step
         return words
 
-    def _refuse_unasked(self, request: Request) -> None:
+    def _refuse_unasked(self, request: ModbusRequest) -> None:
         """Raise if the bus has not been quiet since the last reply."""
         self._receive()
         unasked, self._pending = self._pending, b""
@@ -62,7 +62,7 @@ class RtuPort(ModbusPort):
         self._in_step = self._reply_owed = True
         return count
 
-    def _again(self, request: Request, error: ReadingLost, began: float) -> list[int]:
+    def _again(self, request: ModbusRequest, error: ReadingLost, began: float) -> list[int]:
         """Ask once more. The reply counts only if it cannot well be the first one, come late.
 
         So it must come as promptly as usual, and no other may follow it.
@@ -87,7 +87,7 @@ class RtuPort(ModbusPort):
         if self._setup.device.pause is None:
             self.pause = _SLOW_TURNAROUND
 
-    def _exchange(self, request: Request, patience: float) -> list[int]:
+    def _exchange(self, request: ModbusRequest, patience: float) -> list[int]:
         wire = _Wire(self, self._settings, patience, self._setup)
         instrument = minimalmodbus.Instrument(wire, request.station)
         instrument.clear_buffers_before_each_transaction = False
@@ -143,7 +143,7 @@ class _Wire:
         return data
 
 
-def _explained(error: Exception, request: Request, wire: _Wire) -> ReadingLost:
+def _explained(error: Exception, request: ModbusRequest, wire: _Wire) -> ReadingLost:
     """Our error for one of minimalmodbus."""
     heard, expects_echo = wire.received, isinstance(error, minimalmodbus.LocalEchoError)
     if isinstance(error, minimalmodbus.NoResponseError) or not heard:

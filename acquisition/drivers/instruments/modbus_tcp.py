@@ -9,7 +9,7 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
 
 from rigbench.acquisition.drivers.base import ReadingLost, Setup
-from rigbench.acquisition.drivers.instruments.modbus_port import ModbusPort, Request
+from rigbench.acquisition.drivers.instruments.modbus_port import ModbusPort, ModbusRequest
 from rigbench.acquisition.drivers.instruments.port import NoReply, PortSettings
 from rigbench.core.errors import HardwareError
 
@@ -29,7 +29,7 @@ class TcpPort(ModbusPort):
         self._framer = FramerSocket(DecodePDU(is_server=False))
         self._transaction = 0
 
-    def registers(self, request: Request) -> list[int]:
+    def registers(self, request: ModbusRequest) -> list[int]:
         self._rest()
         self._transaction = self._transaction % 0xFFFF + 1
         kind = ReadInputRegistersRequest if request.function == 4 else ReadHoldingRegistersRequest
@@ -48,7 +48,7 @@ class TcpPort(ModbusPort):
             raise self._out_of_step()
         return list(reply.registers)
 
-    def _reply(self, request: Request, deadline: float) -> ModbusPDU:
+    def _reply(self, request: ModbusRequest, deadline: float) -> ModbusPDU:
         """The reply to the latest request. Those to earlier ones are passed over."""
         while frame := self._frame(deadline):
             _, station, transaction, body = self._framer.decode(frame)
@@ -83,7 +83,7 @@ class TcpPort(ModbusPort):
         return 0
 
 
-def _reported(code: int, request: Request) -> ReadingLost:
+def _reported(code: int, request: ModbusRequest) -> ReadingLost:
     if code in _REFUSALS:
         return request.refusal()
     if code in _GATEWAY_ERRORS:

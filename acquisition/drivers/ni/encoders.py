@@ -10,7 +10,7 @@ from rigbench.core.arrays import Bools, Floats, Ints
 _WRAP = 1 << 32
 
 
-class Unwrapper:
+class CounterUnwrapper:
     """The angle of a 32-bit counter, without its wraps. It carries on when the counter restarts."""
 
     _INITIAL = 0
@@ -36,7 +36,7 @@ class Unwrapper:
         return _nearest_zero(np.diff(counts, prepend=self._count), _WRAP)
 
 
-class IndexedUnwrapper(Unwrapper):
+class IndexedUnwrapper(CounterUnwrapper):
     """For a counter that the index sets to zero. The shaft turns less than half a turn a sample.
 
     The counter starts far from zero, so the first index pulse shows as a long jump.

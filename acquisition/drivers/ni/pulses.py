@@ -9,7 +9,7 @@ import numpy as np
 from nidaqmx import constants as ni
 
 from rigbench.acquisition.drivers.base import Setup
-from rigbench.acquisition.drivers.ni.encoders import IndexedUnwrapper, Unwrapper
+from rigbench.acquisition.drivers.ni.encoders import CounterUnwrapper, IndexedUnwrapper
 from rigbench.acquisition.drivers.ni.pickup import PulseTimer
 from rigbench.acquisition.drivers.screening import input_range
 from rigbench.core.arrays import Bools, Floats
@@ -74,7 +74,9 @@ class EncoderInput(CounterInput):
     def _prepare(self) -> None:
         assert self._channel.encoder
         self._encoder = self._channel.encoder
-        self._turns = (IndexedUnwrapper if self._encoder.index else Unwrapper)(self._encoder.pulses)
+        self._turns = (IndexedUnwrapper if self._encoder.index else CounterUnwrapper)(
+            self._encoder.pulses
+        )
 
     def unit(self, key: str) -> str:
         return "rad/s" if turns_to_speed(self._setup.channels[key]) else "rad"

@@ -19,7 +19,7 @@ _NO_MEANING_FOR_SAMPLES = ("CF", "CT", "CI", "CV")
 _AXIS_HOLDS_START = 2
 
 
-class Axis(NamedTuple):
+class XAxis(NamedTuple):
     """The step between samples, in `unit`. Without `start`, each buffer has its own."""
 
     step: float = 1.0
@@ -68,7 +68,7 @@ class Component:
     """One stored series. `trigger` is in seconds since 1970. `obstacle` says why it is not read."""
 
     is_x: bool = False
-    axis: Axis = field(default_factory=Axis)
+    axis: XAxis = field(default_factory=XAxis)
     trigger: float | None = None
     packing: Packing | None = None
     scaled: bool = False
@@ -224,12 +224,12 @@ def _keys(stream: IO[bytes], size: int) -> Iterator[tuple[str, int, int, int]]:
         position = start + length + 1
 
 
-def _axis(version: int, values: _Fields) -> Axis:
+def _axis(version: int, values: _Fields) -> XAxis:
     step, _, unit = values.real(), values.whole(), values.text()
     if version == 1:
-        return Axis(step, unit)
+        return XAxis(step, unit)
     _, start, use = values.wholes(3), values.real(), values.whole()
-    return Axis(step, unit, start if use == _AXIS_HOLDS_START else None)
+    return XAxis(step, unit, start if use == _AXIS_HOLDS_START else None)
 
 
 def _trigger(version: int, values: _Fields) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 from rigbench.acquisition.formats.contents import Contents, Pieces, extra
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.matlab.variables import MAX_DEPTH, Matrix, Node, collect
+from rigbench.acquisition.formats.matlab.variables import MAX_DEPTH, Node, NumericVariable, collect
 
 _MAX_ITEMS = 100_000
 
@@ -72,7 +72,9 @@ class _Walker:
             [None if axis == along else n * (side > 1) for axis, side in enumerate(shape)][::-1]
             for n in range(count)
         ]
-        matrix = Matrix(shape[along], [partial(_read, dataset.name, place) for place in places])
+        matrix = NumericVariable(
+            shape[along], [partial(_read, dataset.name, place) for place in places]
+        )
         unit = _attribute(dataset, "unit") or _attribute(dataset, "units")
         return {"values": matrix, "unit": unit} if unit else matrix
 

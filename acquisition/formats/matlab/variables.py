@@ -17,14 +17,14 @@ _VALUES, _NAMES = ("values", "data", "value"), ("name", "label", "signalname", "
 
 
 @dataclass(frozen=True)
-class Matrix:
+class NumericVariable:
     """Real numbers. `reads` has one entry for each series, which runs along the longer side."""
 
     length: int
     reads: list[Callable[[Any, int], Pieces]]
 
 
-Node = Matrix | float | str | list["Node"] | dict[str, "Node"] | None
+Node = NumericVariable | float | str | list["Node"] | dict[str, "Node"] | None
 """A matrix, a scalar, text, a cell or struct array, a struct, or None for anything else."""
 
 
@@ -83,18 +83,18 @@ def _collect_struct(fields: dict[str, Node], group: str, outer: _Timing, found: 
     lengths: dict[Rate, set[int]] = {}
     for key, node in fields.items():
         header = fields.get(key.removesuffix("_Data") + "_Header")  # as catman exports
-        if isinstance(header, dict) and isinstance(node, Matrix):
+        if isinstance(header, dict) and isinstance(node, NumericVariable):
             node, found.marks = {**header, "values": node}, CATMAN
         if key.endswith("_Header") or isinstance(node, float | str):
             continue
         rate, doubt = rate_for(key, rates, others)
         if rate and outer.rate and rate.variable == outer.rate.variable and rate in rates[-1:]:
             doubt = doubt or outer.doubt
-        if rate and isinstance(node, Matrix):
+        if rate and isinstance(node, NumericVariable):
             lengths.setdefault(rate, set()).add(node.length)
         before = len(found.columns)
         _collect(key, node, group, _Timing(rate, doubt, origin), found)
-        if key in units and isinstance(node, Matrix):
+        if key in units and isinstance(node, NumericVariable):
             found.columns[before:] = [replace(c, unit=units[key]) for c in found.columns[before:]]
     for rate, some in lengths.items():
         if min(some) < 0.9 * max(some):
@@ -114,11 +114,11 @@ def _scalars(fields: dict[str, Node]) -> dict[str, float]:
 def _holds_signals(node: Node) -> bool:
     if isinstance(node, dict | list):
         return any(map(_holds_signals, node.values() if isinstance(node, dict) else node))
-    return isinstance(node, Matrix)
+    return isinstance(node, NumericVariable)
 
 
 def _collect(name: str, node: Node, group: str, timing: _Timing, found: Contents) -> None:
-    if isinstance(node, Matrix):
+    if isinstance(node, NumericVariable):
         rate, several = timing.rate, len(node.reads) > 1
         hertz, origin = (rate.hertz, timing.origin) if rate else (None, 0.0)
         for number, read in enumerate(node.reads, 1):
@@ -133,7 +133,7 @@ def _collect(name: str, node: Node, group: str, timing: _Timing, found: Contents
         for number, item in enumerate(node, 1):
             _collect(f"{name}_{number}", item, group, timing, found)
     elif isinstance(node, dict):
-        series = [key for key, item in node.items() if isinstance(item, Matrix)]
+        series = [key for key, item in node.items() if isinstance(item, NumericVariable)]
         values = [key for key in series if key.lower() in _VALUES]
         before = len(found.columns)
         if len(values) == 1:  # one signal, with its name and unit beside it, as Simulink writes
@@ -156,8 +156,8 @@ def _text(fields: dict[str, Node], *keys: str) -> str:
     return next((text for text in texts if isinstance(text, str) and text), "")
 
 
-def _series(node: Node) -> Matrix | None:
+def _series(node: Node) -> NumericVariable | None:
     """A matrix, or a scalar as a series of one sample."""
     if isinstance(node, float):
-        return Matrix(1, [lambda file, rows: iter([np.array([node])])])
-    return node if isinstance(node, Matrix) else None
+        return NumericVariable(1, [lambda file, rows: iter([np.array([node])])])
+    return node if isinstance(node, NumericVariable) else None

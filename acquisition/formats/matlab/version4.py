@@ -11,8 +11,8 @@ import numpy as np
 from rigbench.acquisition.formats.contents import Contents, stored
 from rigbench.acquisition.formats.limits import check_channels
 from rigbench.acquisition.formats.matlab.matrices import matrix_series
-from rigbench.acquisition.formats.matlab.variables import Matrix, Node, collect
-from rigbench.acquisition.formats.strided import Bytes, Header, opened
+from rigbench.acquisition.formats.matlab.variables import Node, NumericVariable, collect
+from rigbench.acquisition.formats.strided import Bytes, HeaderReader, opened
 
 _TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _NAME = re.compile(rb"([ -~]+)\0+")
@@ -50,7 +50,7 @@ def list_matrices(path: Path) -> tuple[dict[str, Stored], int]:
     """The matrices by name, and the number of bytes after them that are none."""
     matrices: dict[str, Stored] = {}
     with path.open("rb") as stream:
-        header = Header(stream, path.stat().st_size)
+        header = HeaderReader(stream, path.stat().st_size)
         header.order = "<" if header.one("I") < 1000 else ">"
         stream.seek(0)
         while (start := stream.tell()) < header.end:
@@ -65,7 +65,7 @@ def list_matrices(path: Path) -> tuple[dict[str, Stored], int]:
     return matrices, header.end - start
 
 
-def _matrix(header: Header) -> tuple[str, Stored]:
+def _matrix(header: HeaderReader) -> tuple[str, Stored]:
     """The decimal digits of its code are the byte order, zero, the number type and the kind."""
     code, rows, columns, imaginary, name_size = header.fields("5I")
     number_type, kind = divmod(code - 1000 * (header.order == ">"), 10)
@@ -87,4 +87,4 @@ def _node(matrix: Stored, file: Bytes) -> Node:
     extents = matrix_series(code, matrix.start, matrix.there, rows, interleaved=rows < columns)
     if rows == columns == 1:
         return float(next(file.samples(extents, 1))[0])
-    return Matrix(max(rows, columns), [stored([extent]) for extent in extents])
+    return NumericVariable(max(rows, columns), [stored([extent]) for extent in extents])

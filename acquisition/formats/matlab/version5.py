@@ -15,8 +15,8 @@ import numpy as np
 from rigbench.acquisition.formats.contents import Contents, stored
 from rigbench.acquisition.formats.limits import check_channels, check_unpacked
 from rigbench.acquisition.formats.matlab.matrices import matrix_series
-from rigbench.acquisition.formats.matlab.variables import MAX_DEPTH, Matrix, Node, collect
-from rigbench.acquisition.formats.strided import Bytes, Header, decoded, opened
+from rigbench.acquisition.formats.matlab.variables import MAX_DEPTH, Node, NumericVariable, collect
+from rigbench.acquisition.formats.strided import Bytes, HeaderReader, decoded, opened
 
 _HEADER = 128
 _ARRAY, _COMPRESSED = 14, 15
@@ -94,7 +94,7 @@ def _unpack(file: IO[bytes], plain: IO[bytes], order: str, found: Contents) -> N
             return
 
 
-class _Parser(Header):
+class _Parser(HeaderReader):
     """Reads elements, each a type, a size and data. `cut` is set if one runs past the end."""
 
     cut = False
@@ -167,4 +167,4 @@ class _Parser(Header):
         there = min(size, self.end - start) // dtype.itemsize
         check_channels(min(rows, columns))
         extents = matrix_series(dtype.str, start, there, rows, interleaved=rows < columns)
-        return Matrix(max(rows, columns), [stored([extent]) for extent in extents])
+        return NumericVariable(max(rows, columns), [stored([extent]) for extent in extents])

@@ -15,10 +15,10 @@ from rigbench.acquisition.formats.tdms.segments import Index, Timing
 from rigbench.acquisition.formats.tdms.stretches import Stretches, times, unit_seconds
 from rigbench.acquisition.formats.tdms.survey import Survey
 from rigbench.acquisition.formats.timing import seconds_in
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 
-class Waveform(NamedTuple):
+class WaveformTiming(NamedTuple):
     """A channel's path in the file, and the survey of its segments."""
 
     path: str
@@ -40,7 +40,11 @@ def surveyed(stream: IO[bytes], size: int) -> tuple[Index, defaultdict[str, Surv
 
 
 def time_by_segments(
-    found: Contents, waveforms: dict[Column, Waveform], path: Path, size: int, reading: Reading
+    found: Contents,
+    waveforms: dict[Column, WaveformTiming],
+    path: Path,
+    size: int,
+    reading: ReadOptions,
 ) -> None:
     """Add a time column for each set of waveforms with pauses or several steps, and warnings."""
     stamps = [column for column in found.columns if _is_time(column, reading)]
@@ -71,7 +75,7 @@ def time_by_segments(
         found.warnings.append(f'In "{names[0]}"{others}, {warning}')
 
 
-def _is_time(column: Column, reading: Reading) -> bool:
+def _is_time(column: Column, reading: ReadOptions) -> bool:
     name, unit = split_unit(column.name)
     if reading.time and split_unit(reading.time)[0].casefold() == name.casefold():
         return True
@@ -79,7 +83,13 @@ def _is_time(column: Column, reading: Reading) -> bool:
 
 
 def _times(
-    path: Path, size: int, waveform: Waveform, column: Column, pause: float, _: Bytes, rows: int
+    path: Path,
+    size: int,
+    waveform: WaveformTiming,
+    column: Column,
+    pause: float,
+    _: Bytes,
+    rows: int,
 ) -> Pieces:
     stretches = Stretches(waveform.survey.seconds)
     timings = _timings(path, size, waveform.path)

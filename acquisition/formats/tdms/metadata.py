@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from rigbench.acquisition.formats.strided import Header
+from rigbench.acquisition.formats.strided import HeaderReader
 
 _STRING, _TIMESTAMP, DAQMX = 0x20, 0x44, 0xFFFFFFFF
 _NUMBERS = {
@@ -73,7 +73,7 @@ def _timestamps(order: str) -> np.dtype[Any]:
 
 def read_objects(metadata: bytes, order: str) -> list[tuple[str, object, dict[str, Any]]]:
     """Each object's path, its data in this segment (a Shape, "same" or None) and its properties."""
-    header, objects = Header(io.BytesIO(metadata), len(metadata), order), []
+    header, objects = HeaderReader(io.BytesIO(metadata), len(metadata), order), []
     for _ in range(header.one("I")):
         path, index = header.text("I"), header.one("I")
         if not path.startswith("/"):
@@ -84,7 +84,7 @@ def read_objects(metadata: bytes, order: str) -> list[tuple[str, object, dict[st
     return objects
 
 
-def _shape(header: Header, index: int) -> Shape:
+def _shape(header: HeaderReader, index: int) -> Shape:
     code, dimensions, count = header.fields("IIQ")
     if dimensions != 1:
         raise ValueError("a channel has several dimensions")
@@ -94,7 +94,7 @@ def _shape(header: Header, index: int) -> Shape:
     return Shape(code, count, header.one("Q") if code == _STRING else count * _size(code))
 
 
-def _scaler(header: Header, digital: bool) -> Scaler:
+def _scaler(header: HeaderReader, digital: bool) -> Scaler:
     code, buffer, offset, _, number = header.fields("IIIBI" if digital else "IIIII")
     lane, bit = divmod(offset, 8) if digital else (offset, None)
     return Scaler(code, buffer, lane, bit, number)
@@ -106,7 +106,7 @@ def _size(code: int) -> int:
     return np.dtype(_NUMBERS[code]).itemsize if code in _NUMBERS else _OTHER_SIZES[code]
 
 
-def _value(header: Header) -> Any:
+def _value(header: HeaderReader) -> Any:
     code = header.one("I")
     if code == _STRING:
         return header.text("I")

@@ -10,18 +10,18 @@ import numpy as np
 from rigbench.acquisition.formats.contents import Column, Contents, Pieces, rate_of
 from rigbench.acquisition.formats.limits import check_channels
 from rigbench.acquisition.formats.strided import Bytes, opened
-from rigbench.acquisition.formats.tdms.clocks import Waveform, surveyed, time_by_segments
+from rigbench.acquisition.formats.tdms.clocks import WaveformTiming, surveyed, time_by_segments
 from rigbench.acquisition.formats.tdms.metadata import Timestamp, is_date
 from rigbench.acquisition.formats.tdms.scales import scaled, scales_of
 from rigbench.acquisition.formats.tdms.segments import Index
 from rigbench.acquisition.formats.tdms.stretches import unit_seconds
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _PATH = re.compile(r"(/'((?:[^']|'')*)')/'((?:[^']|'')*)'")
 _SECONDS_TO_1970 = 2_082_844_800
 
 
-def contents(path: Path, reading: Reading) -> Contents:
+def contents(path: Path, reading: ReadOptions) -> Contents:
     size = path.stat().st_size
     with path.open("rb") as stream:
         index, surveys = surveyed(stream, size)
@@ -56,7 +56,7 @@ def contents(path: Path, reading: Reading) -> Contents:
         column = Column(name, scales[0].unit, length, read, group, rate, origin)
         found.columns.append(column)
         if rate is not None:
-            waveforms[column] = Waveform(match[0], survey)
+            waveforms[column] = WaveformTiming(match[0], survey)
     if reading.time is not False:
         time_by_segments(found, waveforms, path, size, reading)
     if index.fault and not found.columns:

@@ -11,7 +11,7 @@ import numpy as np
 from rigbench.acquisition.formats.contents import Pieces
 from rigbench.acquisition.formats.strided import Bytes
 from rigbench.acquisition.formats.tdms.metadata import DAQMX
-from rigbench.acquisition.formats.tdms.segments import UNIT_KEYS, Entry, Index
+from rigbench.acquisition.formats.tdms.segments import UNIT_KEYS, Index, TdmsObject
 from rigbench.core.errors import InputError
 from rigbench.core.units import Conversion, conversion_between, converts
 
@@ -31,7 +31,7 @@ class Scale:
 def scales_of(index: Index, path: str, group: str, name: str) -> tuple[list[Scale], list[str]]:
     """A channel's scales in order, and warnings. Raises LookupError if one cannot be applied."""
     entry, count = index.entries[path], index.count(path)
-    above = [index.entries.get(key, Entry()) for key in (group, "/")]
+    above = [index.entries.get(key, TdmsObject()) for key in (group, "/")]
     owners = [owner.properties for owner in above]
     stages = {**entry.earlier, count: entry.properties}
     scales = [
@@ -60,7 +60,7 @@ def _unit(properties: dict[str, Any]) -> str | None:
     return next((unit for unit in units if isinstance(unit, str) and unit), None)
 
 
-def _scaling(entry: Entry, owners: list[dict[str, Any]]) -> Any:
+def _scaling(entry: TdmsObject, owners: list[dict[str, Any]]) -> Any:
     """npTDMS's scaling for a channel, from its own properties, its group's or the file's."""
     for properties in owners:
         keys = [key for key in properties if key.startswith("NI_Scale[")]

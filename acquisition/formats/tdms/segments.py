@@ -52,7 +52,7 @@ class Timing(NamedTuple):
 
 
 @dataclass
-class Entry:
+class TdmsObject:
     """The file, a group or a channel. `lost` counts samples that were declared but cut off.
 
     `properties` keeps the timing of the first samples, and `timing` that of the latest. `earlier`
@@ -72,7 +72,7 @@ class Index:
     """Everything in the file up to its first fault, which `fault` then describes."""
 
     def __init__(self) -> None:
-        self.entries: dict[str, Entry] = {}
+        self.entries: dict[str, TdmsObject] = {}
         self.fault: str | None = None
         self._listed: dict[str, Shape | None] = {}
         self._layouts: dict[object, _Layout] = {}
@@ -148,7 +148,7 @@ class Index:
             if flags & _NEW_LIST:
                 self._listed = {}
             for path, shape, properties in objects:
-                entry = self.entries.setdefault(path, Entry())
+                entry = self.entries.setdefault(path, TdmsObject())
                 if isinstance(shape, Shape):
                     if entry.runs and entry.shape and shape.kind != entry.shape.kind:
                         raise ValueError("a channel changes its type")
@@ -164,7 +164,7 @@ class Index:
             self._layouts[signature] = _lay_out(dict(shapes), order, bool(flags & _INTERLEAVED))
         self._layout = self._layouts[signature]
 
-    def _set(self, path: str, entry: Entry, properties: dict[str, Any]) -> None:
+    def _set(self, path: str, entry: TdmsObject, properties: dict[str, Any]) -> None:
         changed = False
         if self._has_samples(path) and _changes_scale(entry.properties, properties):
             if len(entry.earlier) >= _MAX_SCALE_CHANGES:

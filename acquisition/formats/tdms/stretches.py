@@ -18,7 +18,7 @@ JITTER = 1 / 16
 """In seconds: four ticks of the Windows clock."""
 
 
-class Stretch(NamedTuple):
+class WaveformStretch(NamedTuple):
     """Samples from number `first` on. Its `step`, `start` and `lag` are in seconds.
 
     `start` counts from the channel's first sample. It is None if the segment gives no new one.
@@ -51,18 +51,18 @@ class Stretches:
         self._stated: Timing | None = None
         self._start = 0.0
 
-    def of(self, timings: Iterable[Timing], length: int) -> Iterator[Stretch]:
+    def of(self, timings: Iterable[Timing], length: int) -> Iterator[WaveformStretch]:
         """All stretches of a channel of `length` samples."""
         yield from filter(None, map(self.add, timings))
         yield from filter(None, [self.close(length)])
 
-    def add(self, timing: Timing) -> Stretch | None:
+    def add(self, timing: Timing) -> WaveformStretch | None:
         """The stretch that ends where `timing` begins. Properties may change again before data."""
         stretch = self.close(timing.first)
         self.unused = timing
         return stretch
 
-    def close(self, length: int) -> Stretch | None:
+    def close(self, length: int) -> WaveformStretch | None:
         """The latest stretch, if it has samples before number `length`."""
         timing = self.unused
         if timing is None or (timing.first if self._step else 0) >= length:
@@ -74,10 +74,10 @@ class Stretches:
         self._end += (first - self._first) * self._step
         self._first, self._step = first, step
         if (moved := self._moved(timing)) is None:
-            return Stretch(first, step, None, 0.0)
+            return WaveformStretch(first, step, None, 0.0)
         self._stated, self._start = timing, self._start + moved
         lag, self._end = self._start - self._end, self._start
-        return Stretch(first, step, self._start, lag, moved < -JITTER)
+        return WaveformStretch(first, step, self._start, lag, moved < -JITTER)
 
     def _moved(self, timing: Timing) -> float | None:
         """Seconds from the start that was stated last to this one. None if it tells nothing."""
@@ -103,10 +103,10 @@ def _kind(timing: Timing) -> object:
     return timing.start is None, is_date(timing.start), timing.offset is None
 
 
-def times(stretches: Iterable[Stretch], length: int, pause: float, rows: int) -> Pieces:
+def times(stretches: Iterable[WaveformStretch], length: int, pause: float, rows: int) -> Pieces:
     """The seconds from the first of `length` samples to each, in pieces of up to `rows`."""
     first, anchor, start, step = 0, 0, 0.0, 0.0  # sample `anchor` lies at `start`
-    for stretch in chain(stretches, [Stretch(length, 0.0, None, 0.0)]):
+    for stretch in chain(stretches, [WaveformStretch(length, 0.0, None, 0.0)]):
         for begin in range(first, min(stretch.first, length), rows):
             numbers = np.arange(begin, min(begin + rows, stretch.first, length)) - anchor
             yield start + numbers * step

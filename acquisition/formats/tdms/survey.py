@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rigbench.acquisition.formats.tdms.segments import Timing
-from rigbench.acquisition.formats.tdms.stretches import JITTER, Stretch, Stretches
+from rigbench.acquisition.formats.tdms.stretches import JITTER, Stretches, WaveformStretch
 
 _DRIFT = 1e-3
 """The computer's clock and the sample clock differ by less than this."""
@@ -18,7 +18,7 @@ _MOST_STEPS = 100
 
 
 @dataclass(frozen=True)
-class Verdict:
+class SurveyResult:
     """A lag over `pause` seconds is a gap. `even` is whether one rate and origin time it all."""
 
     pause: float
@@ -32,7 +32,7 @@ class Survey:
     def __init__(self, seconds: float = 1.0) -> None:
         self.seconds, self.digest = seconds, 0
         self._stretches = Stretches(seconds)
-        self._latest: Stretch | None = None
+        self._latest: WaveformStretch | None = None
         self._samples: Counter[float] = Counter()  # by step
         self._change = ""
         self._lags: dict[float, float] = {}  # their sums, by the power of two above them
@@ -59,7 +59,7 @@ class Survey:
             if latest.step in self._samples or len(self._samples) < _MOST_STEPS:
                 self._samples[latest.step] += end - latest.first
 
-    def _take(self, stretch: Stretch | None) -> None:
+    def _take(self, stretch: WaveformStretch | None) -> None:
         if stretch is None:
             return
         self._count_to(stretch.first)
@@ -83,19 +83,19 @@ class Survey:
         size = _power_above(stretch.lag)
         self._lags[size] = self._lags.get(size, 0.0) + stretch.lag
 
-    def verdict(self, gap: float | None) -> Verdict:
+    def verdict(self, gap: float | None) -> SurveyResult:
         """Which lags are pauses. `gap` is the user's longest step, in seconds."""
         step, warnings = self.step or 0.0, list(self._step_warnings())
         lag = sum(self._lags.values())
         if self._starts == self._samples.total() and abs(lag) > self._judged / 100:
-            return Verdict(-math.inf, False)  # every sample has a start of its own
+            return SurveyResult(-math.inf, False)  # every sample has a start of its own
         if gap is not None:
             pause = max(gap - step, step / 2)
         else:
             pause, doubt = self._pause(step)
             warnings += [doubt] if doubt else []
         even = not (self._change or self._backward or self._longest > pause)
-        return Verdict(pause, even, tuple(warnings))
+        return SurveyResult(pause, even, tuple(warnings))
 
     def _step_warnings(self) -> Iterator[str]:
         if self._change:

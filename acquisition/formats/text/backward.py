@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import accumulate
 
-from rigbench.acquisition.formats.text.rows import Rows
-from rigbench.acquisition.formats.text.source import Source
+from rigbench.acquisition.formats.text.rows import RowParser
+from rigbench.acquisition.formats.text.source import TextSource
 
 MOST_BYTES = 32 << 20
 """Up to this much text, the rows are held in memory to turn them round."""
@@ -21,12 +21,12 @@ NOT_TURNED = (
 )
 
 
-def can_be_turned(source: Source) -> bool:
+def can_be_turned(source: TextSource) -> bool:
     """Whether the file is short enough."""
     return all(size <= MOST_BYTES for size in accumulate(len(c.data) for c in source.chunks()))
 
 
-def turned(batches: Iterable[Rows]) -> Iterator[Rows]:
+def turned(batches: Iterable[RowParser]) -> Iterator[RowParser]:
     """The rows from the last to the first."""
     for rows in reversed(list(batches)):
         values = {name: column[::-1].copy() for name, column in rows.values.items()}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rigbench.acquisition.formats.text.cells import Cells, Kind, Line, cell_at, kind_of, split
+from rigbench.acquisition.formats.text.cells import Cells, Kind, TextLine, cell_at, kind_of, split
 
 _MOST_SETTINGS = 100
 _SAMPLE_CELLS = 30_000
@@ -22,7 +22,7 @@ class Beside:
         return self.rows[-1][0]
 
 
-def find_beside(lines: Sequence[Line], start: int, separator: str) -> list[Beside]:
+def find_beside(lines: Sequence[TextLine], start: int, separator: str) -> list[Beside]:
     """The blocks beside the rows that begin at about the position `start`."""
     if separator == " ":
         return []
@@ -51,13 +51,13 @@ def without(cells: Cells, blocks: Sequence[Beside]) -> list[str]:
     return ["" if any(i in b.columns for b in blocks) else cell for i, cell in enumerate(cells)]
 
 
-def cleared(line: Line, blocks: Sequence[Beside], separator: str) -> Line:
+def cleared(line: TextLine, blocks: Sequence[Beside], separator: str) -> TextLine:
     """A line with the cells of the settings emptied."""
     own = [block for block in blocks if block.rows[0][0] <= line.number <= block.last_line]
     if not own:
         return line
     cells = without(split(line.text, separator), own)
-    return Line(line.number, separator.join(f'"{c}"' if separator in c else c for c in cells))
+    return TextLine(line.number, separator.join(f'"{c}"' if separator in c else c for c in cells))
 
 
 def _is_numeric(cells: Cells) -> bool:

@@ -11,7 +11,7 @@ from rigbench.acquisition.formats.text import stamps
 from rigbench.acquisition.formats.text.cells import cell_at
 from rigbench.acquisition.formats.text.head import Head, probed_rows
 from rigbench.acquisition.formats.text.header import Form, Time
-from rigbench.acquisition.formats.text.source import Source
+from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.acquisition.formats.text.stamp_forms import respelled, settle_fields
 from rigbench.acquisition.formats.text.times import stamp_cells
 from rigbench.acquisition.formats.time_axis.epochs import Moment
@@ -60,7 +60,7 @@ class Calendar:
 
 
 def calendar_of(
-    source: Source, head: Head, time: Time, name: str, order: str | None, *, turned: bool
+    source: TextSource, head: Head, time: Time, name: str, order: str | None, *, turned: bool
 ) -> Calendar:
     """The calendar of the stamps in the column `name`. `order` is the user's, if any.
 
@@ -90,7 +90,7 @@ def period_of(stamp: str) -> int:
 
 
 def _calendar(
-    source: Source, head: Head, columns: Sequence[int], cells: Sequence[str], order: str | None
+    source: TextSource, head: Head, columns: Sequence[int], cells: Sequence[str], order: str | None
 ) -> Calendar:
     dated, warning = stamps.has_date(cells[0]), None
     if order is None:
@@ -123,7 +123,7 @@ def _first_subseconds(head: Head, columns: Sequence[int]) -> float:
     return sum((head.style.parse(cell_at(row, p.column)) or 0.0) * p.scale for p in parts)
 
 
-def _further(source: Source, head: Head, columns: Sequence[int]) -> Iterator[str]:
+def _further(source: TextSource, head: Head, columns: Sequence[int]) -> Iterator[str]:
     """Stamps from all over the file: a 13th settles the order."""
     for cells in probed_rows(source, head, spread=500, last=30):
         yield " ".join(cell_at(cells, index) for index in columns)

@@ -34,7 +34,7 @@ _SUMMARY = re.compile(
 )
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     """A line of the file, numbered from 1."""
 
     number: int
@@ -144,7 +144,7 @@ def split(text: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def records(texts: Sequence[str], first: int, separator: str) -> Iterator[Line]:
+def records(texts: Sequence[str], first: int, separator: str) -> Iterator[TextLine]:
     """Numbered lines; those of a quoted cell with line breaks in it are joined."""
     mark = re.escape(separator)
     opens, closes = re.compile(rf'(^|{mark}) ?"[^"]*$'), re.compile(rf'([^"]|"")*"({mark}|$)')
@@ -156,7 +156,7 @@ def records(texts: Sequence[str], first: int, separator: str) -> Iterator[Line]:
             last = next((i for i, line in enumerate(following) if line.count('"') % 2), None)
             if last is not None and closes.match(following[last]):
                 text, count = " ".join([text, *following[: last + 1]]), last + 2
-        yield Line(first + index, text)
+        yield TextLine(first + index, text)
         index += count
 
 

@@ -8,16 +8,16 @@ from rigbench.acquisition.formats.text.cells import cell_at, kind_of
 from rigbench.acquisition.formats.text.head import Head, probed_rows
 from rigbench.acquisition.formats.text.header import Time
 from rigbench.acquisition.formats.text.layout import Layout
-from rigbench.acquisition.formats.text.rows import Rows
-from rigbench.acquisition.formats.text.sniff import Body
-from rigbench.acquisition.formats.text.source import Source
-from rigbench.acquisition.formats.time_axis.epochs import Zero
+from rigbench.acquisition.formats.text.rows import RowParser
+from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.source import TextSource
+from rigbench.acquisition.formats.time_axis.epochs import TimeOrigin
 from rigbench.acquisition.formats.timing import DAY
 from rigbench.core.arrays import Floats
 
 
 def group_by_clock(
-    layouts: Iterable[Layout], body: Body, further: Mapping[int, Hashable]
+    layouts: Iterable[Layout], body: SampledRows, further: Mapping[int, Hashable]
 ) -> list[list[str]]:
     """The names of the channels on each clock.
 
@@ -46,7 +46,7 @@ def group_by_clock(
     return list(groups.values())
 
 
-def digests(source: Source, head: Head, columns: Collection[int]) -> dict[int, Hashable]:
+def digests(source: TextSource, head: Head, columns: Collection[int]) -> dict[int, Hashable]:
     """For each column, a number that tells whether two agree in rows from all over the file."""
     found: dict[int, Hashable] = dict.fromkeys(columns, 0)
     for cells in probed_rows(source, head, spread=20, last=3) if columns else ():
@@ -61,7 +61,7 @@ class Stamper:
     Stamps start again after `period` seconds, if one is given.
     """
 
-    def __init__(self, rate: float | None, zero: Zero, period: int | None) -> None:
+    def __init__(self, rate: float | None, zero: TimeOrigin, period: int | None) -> None:
         self._rate, self._zero, self._period = rate, zero, period
         self._to_seconds: dict[float, Callable[[Floats], Floats]] = {}
         self._last = np.nan
@@ -69,7 +69,7 @@ class Stamper:
         self._stated = self._origin = 0.0
         self._count = 0
 
-    def stamps(self, rows: Rows) -> Floats:
+    def stamps(self, rows: RowParser) -> Floats:
         """The time of each row; NaN where it has none."""
         if rows.source is None:
             return np.full(len(rows.lines), np.nan)
@@ -101,7 +101,7 @@ class Stamper:
             self._last, self._count = float(seconds[known][-1]), int(days[-1])
         return stamps
 
-    def _counted(self, rows: Rows, time: Time) -> Floats:
+    def _counted(self, rows: RowParser, time: Time) -> Floats:
         """A segment follows on from the last one, unless its header says otherwise."""
         step = 1 / self._rate if self._rate else time.step
         if rows.layout is not self._layout:

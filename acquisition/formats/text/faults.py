@@ -9,7 +9,7 @@ from rigbench.acquisition.formats.text.cells import Cells, Kind, cell_at, kind_o
 _SHAPE = re.compile(r"[-+]?\d*(?:[.,](\d*))?(?:[eE]([-+]?\d*))?")
 
 
-class Faults:
+class RowFaults:
     """Each kind of fault, with how often and where it first was."""
 
     def __init__(self) -> None:

@@ -3,15 +3,17 @@
 import re
 from collections.abc import Sequence
 
-from rigbench.acquisition.formats.text.cells import Kind, Line, cell_at, readings
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.cells import Kind, TextLine, cell_at, readings
+from rigbench.acquisition.formats.text.sniff import SampledRows
 
 _FEWEST_ROWS = 10
 _FAR = 10
 """A number is far out if it lies so many times the column's span beyond the others."""
 
 
-def judge_first_row(body: Body, lines: Sequence[Line], *, keys: int) -> tuple[bool, list[str]]:
+def judge_first_row(
+    body: SampledRows, lines: Sequence[TextLine], *, keys: int
+) -> tuple[bool, list[str]]:
     """Whether to leave out the first of these rows, and a warning if it is unlike the others.
 
     It must break their fixed format. If it also lacks cells it is left out, and if it only lies

@@ -4,7 +4,14 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from rigbench.acquisition.formats.text.cells import Cells, Kind, Line, is_comment, kind_of, split
+from rigbench.acquisition.formats.text.cells import (
+    Cells,
+    Kind,
+    TextLine,
+    is_comment,
+    kind_of,
+    split,
+)
 from rigbench.acquisition.formats.text.head import Top
 from rigbench.acquisition.formats.text.labels import has_time, is_plain_unit
 
@@ -19,7 +26,7 @@ def below_first_table(top: Top) -> tuple[Top, list[str]]:
     A table with decimals, or of nothing but numbers, may be measured, so it is named in a warning.
     """
 
-    def cells(lines: Sequence[Line]) -> list[Cells]:
+    def cells(lines: Sequence[TextLine]) -> list[Cells]:
         return [
             [] if is_comment(line.text, top.separator) else split(line.text, top.separator)[:50]
             for line in lines

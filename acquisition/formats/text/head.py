@@ -11,8 +11,8 @@ from rigbench.acquisition.formats.text.cells import (
     SINGLE,
     Cells,
     Kind,
-    Line,
     Style,
+    TextLine,
     is_comment,
     kind_of,
     records,
@@ -22,10 +22,10 @@ from rigbench.acquisition.formats.text.dialects import Dialect, dialect_of
 from rigbench.acquisition.formats.text.header import Declared, Header
 from rigbench.acquisition.formats.text.keyed import below_keys
 from rigbench.acquisition.formats.text.labels import header_cells
-from rigbench.acquisition.formats.text.source import Source
+from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.acquisition.formats.text.start_date import StartDate
 from rigbench.core.errors import InputError
-from rigbench.core.rig.reading import MARKS, Reading
+from rigbench.core.rig.reading import MARKS, ReadOptions
 
 _LINES = MAX_PREAMBLE_LINES + 2000
 _BYTES = 3 << 20
@@ -37,7 +37,7 @@ class Top(NamedTuple):
 
     dialect: Dialect
     separator: str
-    lines: Sequence[Line]
+    lines: Sequence[TextLine]
     start: int
 
 
@@ -54,7 +54,7 @@ class Head:
     separator: str
     header: Header
     data_line: int
-    body: sniff.Body
+    body: sniff.SampledRows
     styles: Sequence[Style]
     style: Style
     decimal_shown: bool
@@ -79,7 +79,7 @@ class Head:
         } | ({"settings": ", ".join(beside)} if beside else {})
 
 
-def top_lines(source: Source, reading: Reading) -> list[str]:
+def top_lines(source: TextSource, reading: ReadOptions) -> list[str]:
     """Enough lines to hold the preamble and a sample of the rows."""
     lines: list[str] = []
     size, wanted = 0, _LINES + (reading.data_line or reading.header_line or 0)
@@ -91,7 +91,7 @@ def top_lines(source: Source, reading: Reading) -> list[str]:
     return lines
 
 
-def probed_rows(source: Source, head: Head, *, spread: int, last: int) -> Iterator[Cells]:
+def probed_rows(source: TextSource, head: Head, *, spread: int, last: int) -> Iterator[Cells]:
     """Rows from all over a file: of each chunk, about `spread` evenly apart, and its `last`."""
     for chunk in source.chunks(head.data_line):
         count = len(chunk)
@@ -99,7 +99,7 @@ def probed_rows(source: Source, head: Head, *, spread: int, last: int) -> Iterat
             yield split(source.lines(chunk.cut(position, position + 1))[0], head.separator)
 
 
-def encoding_facts(source: Source) -> tuple[dict[str, str], list[str]]:
+def encoding_facts(source: TextSource) -> tuple[dict[str, str], list[str]]:
     """What `how` says about the bytes, and a warning if another encoding fits as well."""
     used, *others = source.encodings
     how = {"encoding": used} | ({"compression": "gzip"} if source.compressed else {})
@@ -107,12 +107,12 @@ def encoding_facts(source: Source) -> tuple[dict[str, str], list[str]]:
     return how, [f"{doubt}; if names look wrong, give --read encoding=NAME"] if others else []
 
 
-def read_head(texts: Sequence[str], reading: Reading) -> Head:
+def read_head(texts: Sequence[str], reading: ReadOptions) -> Head:
     """Make sense of the first lines."""
     return head_of(find_rows(texts, reading), reading)
 
 
-def find_rows(texts: Sequence[str], reading: Reading) -> Top:
+def find_rows(texts: Sequence[str], reading: ReadOptions) -> Top:
     """How the first lines are split, and where the rows begin."""
     dialect = dialect_of(texts)
     for key in ("header_line", "units_line", "data_line"):
@@ -131,10 +131,10 @@ def find_rows(texts: Sequence[str], reading: Reading) -> Top:
     return Top(dialect, separator, lines, start)
 
 
-def head_of(top: Top, reading: Reading) -> Head:
+def head_of(top: Top, reading: ReadOptions) -> Head:
     """The header above the rows, and the spelling of their numbers."""
     dialect, separator, lines, start = top
-    body = sniff.sample_body(lines[start:] or [Line(0, "")], separator, tags=dialect.segmented)
+    body = sniff.sample_body(lines[start:] or [TextLine(0, "")], separator, tags=dialect.segmented)
     if not body.values:
         raise sniff.no_numbers(len(lines))
     header = _header(lines[:start], separator, body, dialect, reading)
@@ -156,7 +156,7 @@ def head_of(top: Top, reading: Reading) -> Head:
     )
 
 
-def _separator(texts: Sequence[str], reading: Reading) -> str:
+def _separator(texts: Sequence[str], reading: ReadOptions) -> str:
     if "," in (reading.decimal, reading.thousands):
         unquoted = [text if '"' in text else text.replace(",", "") for text in texts]
         return sniff.find_separator(unquoted)
@@ -164,7 +164,11 @@ def _separator(texts: Sequence[str], reading: Reading) -> str:
 
 
 def _header(
-    lines: Sequence[Line], separator: str, body: sniff.Body, dialect: Dialect, reading: Reading
+    lines: Sequence[TextLine],
+    separator: str,
+    body: sniff.SampledRows,
+    dialect: Dialect,
+    reading: ReadOptions,
 ) -> Header:
     def cells(number: int) -> list[str]:
         text = next((line.text for line in lines if line.number == number), None)
@@ -186,7 +190,7 @@ def _header(
     return header
 
 
-def _refuse_misfit(line: Line, separator: str, body: sniff.Body) -> None:
+def _refuse_misfit(line: TextLine, separator: str, body: sniff.SampledRows) -> None:
     """Too few names, just above the rows, mean that the rows are not split as they were meant."""
     if separator == " " or is_comment(line.text, separator):
         return
@@ -200,7 +204,7 @@ def _refuse_misfit(line: Line, separator: str, body: sniff.Body) -> None:
 
 
 def _earlier_rows(
-    lines: Sequence[Line], start: int, separator: str, header: Header, dialect: Dialect
+    lines: Sequence[TextLine], start: int, separator: str, header: Header, dialect: Dialect
 ) -> tuple[int, list[str]]:
     """Faulty first rows belong to the data too. Other lines with numbers are named in a warning."""
     above = max(header.line, header.units_line, dialect.preamble)

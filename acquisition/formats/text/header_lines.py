@@ -13,8 +13,8 @@ from rigbench.acquisition.formats.names import (
 from rigbench.acquisition.formats.text.cells import (
     Cells,
     Kind,
-    Line,
     NumberedCells,
+    TextLine,
     cell_at,
     is_comment,
     kind_of,
@@ -27,7 +27,7 @@ from rigbench.acquisition.formats.text.keyed import (
     keyed_units,
 )
 from rigbench.acquisition.formats.text.labels import has_time, header_cells, is_plain_unit
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.acquisition.formats.timing import seconds_in
 
 COUNTER_NAME = re.compile(
@@ -39,7 +39,7 @@ COUNTER_NAME = re.compile(
 _REACH = 60
 
 
-def find_header(lines: Sequence[Line], separator: str, body: Body) -> Header | None:
+def find_header(lines: Sequence[TextLine], separator: str, body: SampledRows) -> Header | None:
     """The header among the lines above the rows of `body`, if there is one."""
     filled = [line for line in lines[-_REACH:] if re.search(r"[^\W_]|[%°]", line.text)]
     plain = [line for line in filled if not is_comment(line.text, separator)]
@@ -52,7 +52,7 @@ def find_header(lines: Sequence[Line], separator: str, body: Body) -> Header | N
     return None
 
 
-def _among(rows: NumberedCells, body: Body) -> Header | None:
+def _among(rows: NumberedCells, body: SampledRows) -> Header | None:
     """The nearest names over units; else the line that is most like names."""
     found: list[Header] = []
     for position in reversed(range(len(rows))):
@@ -91,7 +91,7 @@ def _in_doubt(used: Header, rival: Header) -> Header:
     return replace(used, warnings=[f"{cause}; to use that, give --read header_line={rival.line}"])
 
 
-def _weight(cells: Cells, body: Body) -> tuple[bool, bool, bool]:
+def _weight(cells: Cells, body: SampledRows) -> tuple[bool, bool, bool]:
     """Whether all columns but the first are named; a time or a unit is; and names differ."""
     whole = all(cells[index] for index in body.values[1:])
     return whole or has_time(cells), _is_sure(cells), len(set(cells)) > 1
@@ -101,7 +101,7 @@ def _is_sure(names: Cells) -> bool:
     return has_time(names) or any(split_unit(cell)[1] for cell in names)
 
 
-def _keyed(rows: NumberedCells, body: Body, plain: Header | None) -> Header | None:
+def _keyed(rows: NumberedCells, body: SampledRows, plain: Header | None) -> Header | None:
     """Rows that say that they hold names or units win over those that only look like it."""
     units = keyed_units(rows, body)
     header = _keyed_names(rows, body, plain, with_units=bool(units)) or plain
@@ -121,12 +121,12 @@ def _keyed(rows: NumberedCells, body: Body, plain: Header | None) -> Header | No
     return header
 
 
-def _all_units(cells: Cells, body: Body) -> bool:
+def _all_units(cells: Cells, body: SampledRows) -> bool:
     return all(is_unit_symbol(cell_at(cells, index)) for index in body.values)
 
 
 def _keyed_names(
-    rows: NumberedCells, body: Body, plain: Header | None, *, with_units: bool
+    rows: NumberedCells, body: SampledRows, plain: Header | None, *, with_units: bool
 ) -> Header | None:
     """The row with a key for names, unless it is a setting above the `plain` header."""
     if not (named := keyed_names(rows, body)):
@@ -146,13 +146,13 @@ def _keyed_names(
     return _in_doubt(header, plain) if rival else header
 
 
-def _is_timed_names(cells: Cells, body: Body) -> bool:
+def _is_timed_names(cells: Cells, body: SampledRows) -> bool:
     """Whether a row names the time and the other columns, and is no setting called "Time"."""
     values = any(kind_of(cell_at(cells, index)).is_value for index in body.values)
     return not values and _is_names(cells, body, last=False) and has_time(cells)
 
 
-def _is_plain_names(header: Header, rows: NumberedCells, body: Body) -> bool:
+def _is_plain_names(header: Header, rows: NumberedCells, body: SampledRows) -> bool:
     """Whether a line names the columns, and is not one more row with a key."""
     labels = header.labels
     if any(kind_of(cell_at(labels, index)).is_value for index in body.values):
@@ -161,7 +161,7 @@ def _is_plain_names(header: Header, rows: NumberedCells, body: Body) -> bool:
     return bool(own_units or _is_sure(labels) or COUNTER_NAME.fullmatch(labels[0]))
 
 
-def _units_under(names: Cells, cells: Cells, body: Body) -> list[str] | None:
+def _units_under(names: Cells, cells: Cells, body: SampledRows) -> list[str] | None:
     """The units in `cells`, if they are such and the row above has names.
 
     Over columns of numbers, plain units outweigh second names in the row, and numbers as names.
@@ -195,7 +195,7 @@ def _units_under(names: Cells, cells: Cells, body: Body) -> list[str] | None:
     return units if numbered and fits and len(set(names)) == len(names) else None
 
 
-def _without_settings(names: Cells, below: Cells, body: Body) -> list[str]:
+def _without_settings(names: Cells, below: Cells, body: SampledRows) -> list[str]:
     """A name over a number, in a column without data, is the key of a setting.
 
     A sheet spells the name 1 as `1.0`.
@@ -208,7 +208,7 @@ def _without_settings(names: Cells, below: Cells, body: Body) -> list[str]:
     ]
 
 
-def _is_names(cells: Cells, body: Body, *, last: bool) -> bool:
+def _is_names(cells: Cells, body: SampledRows, *, last: bool) -> bool:
     """Whether most columns of values have a name here. In the `last` line, numbers count."""
     values = body.values
     if not cells or not values or len(cells) <= values[-1] or cells[0].endswith((":", "=")):
@@ -238,7 +238,7 @@ def _is_units(cells: Cells, names: Cells) -> bool:
     )
 
 
-def last_two(lines: Sequence[Line], separator: str, body: Body) -> Header | None:
+def last_two(lines: Sequence[TextLine], separator: str, body: SampledRows) -> Header | None:
     """The header of formats that always write a line of names and a line of units."""
     filled = [line for line in lines[-_REACH:] if line.text.strip(" ")][-2:]
     rows = [header_cells(line.text, separator, body) for line in filled]

@@ -7,13 +7,13 @@ from itertools import takewhile
 from rigbench.acquisition.formats.text.cells import (
     Cells,
     Kind,
-    Line,
     NumberedCells,
+    TextLine,
     cell_at,
     kind_of,
     split,
 )
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 
 _NAME_KEYS = (
     r"(channel|signal|trace|variable|column)?(names?|titles?)|(kanal|signal)name|bezeichnung",
@@ -42,7 +42,7 @@ def key_columns(cells: Cells) -> list[int]:
     return [index for index, cell in enumerate(cells) if cell == cells[0]]
 
 
-def keyed_names(rows: NumberedCells, body: Body) -> tuple[int, Cells] | None:
+def keyed_names(rows: NumberedCells, body: SampledRows) -> tuple[int, Cells] | None:
     """The row whose key announces names, if it has one for each column of values."""
     if body.kinds[0] is Kind.TEXT:
         return None
@@ -63,7 +63,7 @@ def keyed_names(rows: NumberedCells, body: Body) -> tuple[int, Cells] | None:
     return (-line, cells) if len(keys) > 1 or any(_covers(row, body) for row in alike) else None
 
 
-def keyed_units(rows: NumberedCells, body: Body) -> tuple[int, list[str]] | None:
+def keyed_units(rows: NumberedCells, body: SampledRows) -> tuple[int, list[str]] | None:
     """The last row whose key announces units, if it is as wide as the rows; without its keys."""
     for line, cells in reversed(rows):
         if cells and is_unit_key(cells[0]) and len(cells) > body.values[-1]:
@@ -75,7 +75,7 @@ def keyed_units(rows: NumberedCells, body: Body) -> tuple[int, list[str]] | None
     return None
 
 
-def below_keys(lines: Sequence[Line], start: int, separator: str) -> int:
+def below_keys(lines: Sequence[TextLine], start: int, separator: str) -> int:
     """The position of the first row, given that of the first line with numbers like a row's.
 
     Where the rows leave the column of keys empty, lines with a key are still the header.
@@ -98,7 +98,7 @@ def _kind(unit: str) -> Kind:
     return Kind.TEXT if unit == "1" else kind_of(unit)
 
 
-def _covers(cells: Cells, body: Body) -> bool:
+def _covers(cells: Cells, body: SampledRows) -> bool:
     return all(cell_at(cells, i) for i in body.values) and not any(cells[len(body.kinds) :])
 
 

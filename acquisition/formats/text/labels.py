@@ -18,7 +18,7 @@ from rigbench.acquisition.formats.text.cells import (
     split,
 )
 from rigbench.acquisition.formats.text.keyed import name_rank
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.acquisition.formats.timing import seconds_in
 
 _BRACKETS = r"[\[(][^\])]{0,60}[\])]"
@@ -31,7 +31,7 @@ DATED_LABEL = re.compile(r"(.{1,100}?) ?\[(\d[^\[\]]{5,12} \d\d?:\d\d:\d\d[^\[\]
 """A name, and a date and time in brackets."""
 
 
-def header_cells(text: str, separator: str, body: Body) -> list[str]:
+def header_cells(text: str, separator: str, body: SampledRows) -> list[str]:
     """A line of names or units as cells. It may be a comment, or use another separator.
 
     Between spaces, there are no cells unless the line can be split into one for each column.
@@ -40,7 +40,7 @@ def header_cells(text: str, separator: str, body: Body) -> list[str]:
     return _plain(cells[1:] if _starts_with_keyword(cells, body) else cells)
 
 
-def _split(text: str, separator: str, body: Body) -> list[str]:
+def _split(text: str, separator: str, body: SampledRows) -> list[str]:
     width = max(body.values, default=0) + 1
     if is_comment(text, separator):
         bare = text.lstrip().lstrip("#/%")
@@ -62,7 +62,7 @@ def _split(text: str, separator: str, body: Body) -> list[str]:
     return cells
 
 
-def _starts_with_keyword(cells: Cells, body: Body) -> bool:
+def _starts_with_keyword(cells: Cells, body: SampledRows) -> bool:
     """Whether there is one name too many, and the first stands over no column."""
     width = max((i + 1 for i, kind in enumerate(body.kinds) if kind is not Kind.EMPTY), default=0)
     if len(cells) <= width or not cells[width] or any(cells[width + 1 :]) or width < 2:
@@ -74,7 +74,7 @@ def _starts_with_keyword(cells: Cells, body: Body) -> bool:
     return len(set(body.column(0))) > 1 and _rises(body, 0) and not _rises(body, 1)
 
 
-def _rises(body: Body, index: int) -> bool:
+def _rises(body: SampledRows, index: int) -> bool:
     numbers = [point or comma or 0.0 for point, comma in map(readings, body.column(index)[:50])]
     return body.kinds[index] is Kind.STAMP or all(a <= b for a, b in pairwise(numbers))
 

@@ -12,20 +12,20 @@ from rigbench.acquisition.formats.names import (
     split_unit,
     unique_names,
 )
-from rigbench.acquisition.formats.text.cells import Cells, Kind, Line, Style, cell_at
+from rigbench.acquisition.formats.text.cells import Cells, Kind, Style, TextLine, cell_at
 from rigbench.acquisition.formats.text.head import Head
 from rigbench.acquisition.formats.text.header import Header, Time
-from rigbench.acquisition.formats.text.sniff import Body, body_of
+from rigbench.acquisition.formats.text.sniff import SampledRows, body_of
 from rigbench.acquisition.formats.text.times import Times, choose_times
 from rigbench.acquisition.formats.timing import seconds_in
 from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 from rigbench.core.spellings import standard_spelling
 
 
 @dataclass(frozen=True)
-class Column:
+class TextColumn:
     """A channel's place in the rows."""
 
     index: int
@@ -50,7 +50,7 @@ class Layout:
     header: Header
     names: Sequence[str]
     styles: Sequence[Style]
-    columns: Mapping[str, Column]
+    columns: Mapping[str, TextColumn]
     text: Sequence[str]
     spare: Sequence[int]
     widths: frozenset[int]
@@ -89,7 +89,7 @@ class Layouts:
         warnings: What had to be assumed.
     """
 
-    def __init__(self, head: Head, reading: Reading) -> None:
+    def __init__(self, head: Head, reading: ReadOptions) -> None:
         self._head, self._reading = head, reading
         self.thousands_stated = reading.thousands is not None
         self.units: dict[str, str | None] = {}
@@ -113,7 +113,7 @@ class Layouts:
         self.warnings += _contradictions(header)
 
     def after(
-        self, lines: Sequence[Line], row: Cells, current: Layout, *, apart: bool
+        self, lines: Sequence[TextLine], row: Cells, current: Layout, *, apart: bool
     ) -> Layout | None:
         """The layout from `row` on, if the lines of text above it hold a header.
 
@@ -146,7 +146,7 @@ class Layouts:
         return self._layout(header, replace(body, kinds=tuple(kinds)), columns, spelled, times)
 
     def _later_times(
-        self, columns: Sequence[Channel], body: Body, styles: Sequence[Style]
+        self, columns: Sequence[Channel], body: SampledRows, styles: Sequence[Style]
     ) -> Times:
         if self._time is None:
             return Times()
@@ -159,14 +159,14 @@ class Layouts:
             stated = self._reading.time_unit or columns[positions[0]].unit
             scale = self._time.scale and (seconds_in(stated) or self._time.scale)
             return Times(replace(self._time, columns=positions, scale=scale))
-        times = choose_times(columns[: len(body.kinds)], body, styles, Reading())
+        times = choose_times(columns[: len(body.kinds)], body, styles, ReadOptions())
         alike = times.main and (times.main.scale is None) == (self._time.scale is None)
         return times if alike else Times()
 
     def _layout(
         self,
         header: Header,
-        body: Body,
+        body: SampledRows,
         channels: Sequence[Channel],
         styles: Sequence[Style],
         times: Times,
@@ -190,7 +190,7 @@ class Layouts:
                 name = f"{name} ({channel.unit})"
             own = times.own.get(index, times.main)
             own = declared[index] if declared and index < len(declared) else own
-            columns[name] = Column(index, self.units.setdefault(name, channel.unit), own)
+            columns[name] = TextColumn(index, self.units.setdefault(name, channel.unit), own)
         check_channels(len(self.units))
         if not self.units:
             cure = "if the time column is a channel, give --read time=false"

@@ -18,15 +18,15 @@ from rigbench.acquisition.formats.text.header import Time
 from rigbench.acquisition.formats.text.layout import Layout, Layouts
 from rigbench.acquisition.formats.text.log_head import read_log_head
 from rigbench.acquisition.formats.text.lookout import unread_measurements
-from rigbench.acquisition.formats.text.rows import Parser, Rows
-from rigbench.acquisition.formats.text.source import Source
+from rigbench.acquisition.formats.text.rows import Parser, RowParser
+from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.acquisition.formats.text.tags import merged_tags
 from rigbench.acquisition.formats.text.transposed import (
     find_transposed,
     maybe_transposed,
     open_transposed,
 )
-from rigbench.acquisition.formats.time_axis.epochs import Zero
+from rigbench.acquisition.formats.time_axis.epochs import TimeOrigin
 from rigbench.acquisition.formats.timing import (
     Pace,
     Timeline,
@@ -41,7 +41,7 @@ from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike, existing_file
 from rigbench.core.log import BLOCK_SAMPLES, Log
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 SURVEY_BYTES = 64 << 20
 """A file up to this size is searched for later headers before it is read."""
@@ -49,12 +49,12 @@ SURVEY_BYTES = 64 << 20
 _PACE_ROWS, _MOST_PACE_ROWS = 1 << 13, 1 << 21
 
 
-def open_text(path: PathLike, reading: Reading | None = None) -> Log:
+def open_text(path: PathLike, reading: ReadOptions | None = None) -> Log:
     """Open delimited text of any dialect. `reading` overrules what would be guessed."""
     file = existing_file(path)
-    reading = reading or Reading()
+    reading = reading or ReadOptions()
     try:
-        source = Source(file, reading.encoding)
+        source = TextSource(file, reading.encoding)
         texts = top_lines(source, reading)
         if table := find_transposed(texts, reading):
             return open_transposed(table, source, len(texts), partial(_open_copy, reading=reading))
@@ -63,8 +63,8 @@ def open_text(path: PathLike, reading: Reading | None = None) -> Log:
         raise error.at(file) from None
 
 
-def _open_copy(copy: Path, reading: Reading) -> Log:
-    source = Source(copy, "utf-8")
+def _open_copy(copy: Path, reading: ReadOptions) -> Log:
+    source = TextSource(copy, "utf-8")
     reading = (
         reading.model_copy(update={"separator": None}) if reading.separator == " " else reading
     )
@@ -84,7 +84,7 @@ class _Clock:
 class TextLog(Log):
     """Each clock is read in a pass of its own, which parses only the columns that are asked for."""
 
-    def __init__(self, source: Source, texts: Sequence[str], reading: Reading) -> None:
+    def __init__(self, source: TextSource, texts: Sequence[str], reading: ReadOptions) -> None:
         super().__init__(source.path.name, (), [source.path])
         self._reading, self._source = reading, source
         self._head, self._layouts = _first_header(texts, reading)
@@ -104,7 +104,7 @@ class TextLog(Log):
             name, order = first.names[time.columns[-1]], reading.date_order
             self._calendar = calendar_of(source, head, time, name, order, turned=self._turned)
         self._marks = Marks(head.dialect.marks, reading.missing, self.warn, head.declared.missing)
-        self._zero = Zero(reading.epoch, self.warn)
+        self._zero = TimeOrigin(reading.epoch, self.warn)
         further = digests(self._source, head, times.columns if times.own else ())
         groups = group_by_clock(self._survey(), head.body, further)
         self._several = len(groups) > 1
@@ -196,7 +196,7 @@ class TextLog(Log):
         period = None if self._calendar.dated else self._calendar.period
         return Stamper(self._reading.rate, self._zero, period)
 
-    def _rows(self, parser: Parser, clock: Sequence[str]) -> Generator[Rows, None, None]:
+    def _rows(self, parser: Parser, clock: Sequence[str]) -> Generator[RowParser, None, None]:
         """The clock's rows, without the padding below a clock that has fewer than the others."""
         for rows in backward.turned(parser.read()) if self._turned else parser.read():
             if not any(name in rows.layout.columns for name in clock):
@@ -212,7 +212,7 @@ class TextLog(Log):
         timeline = Timeline(self, clock.pace, clock.name, self._reading.gap)
         stamper, count = self._stamper(), 0
 
-        def batches() -> Iterator[tuple[Rows, dict[str, Floats]]]:
+        def batches() -> Iterator[tuple[RowParser, dict[str, Floats]]]:
             nonlocal count
             for rows in self._rows(parser, clock.channels):
                 yield rows, {name: self._values(rows, name) for name in names}
@@ -231,7 +231,7 @@ class TextLog(Log):
             for message in parser.warnings():
                 self.warn(message)
 
-    def _values(self, rows: Rows, name: str) -> Floats:
+    def _values(self, rows: RowParser, name: str) -> Floats:
         if name not in rows.values:
             return np.full(len(rows.lines), np.nan)
         return self._marks.without(name, rows.values[name])
@@ -248,7 +248,7 @@ class TextLog(Log):
             self.warn(f"{cause}, which is not read; split the file at that header")
 
 
-def _first_header(texts: Sequence[str], reading: Reading) -> tuple[Head, Layouts]:
+def _first_header(texts: Sequence[str], reading: ReadOptions) -> tuple[Head, Layouts]:
     """A step that the header states is used only if no column is the time."""
     head = read_log_head(texts, reading)
     layouts = Layouts(head, reading)
@@ -265,7 +265,7 @@ def _rate_of(step: float) -> float:
     return tidy if abs(tidy * step - 1) < 1e-15 else 1 / step
 
 
-def _time_facts(layout: Layout, time: Time | None, reading: Reading) -> dict[str, str]:
+def _time_facts(layout: Layout, time: Time | None, reading: ReadOptions) -> dict[str, str]:
     if time is None:
         return {"time": "from the stated rate" if reading.rate else "none"}
     if not time.columns:

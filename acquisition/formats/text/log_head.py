@@ -10,7 +10,7 @@ from rigbench.acquisition.formats.text.cells import (
     SINGLE,
     Cells,
     Kind,
-    Line,
+    TextLine,
     cell_at,
     kind_of,
     split,
@@ -33,12 +33,12 @@ from rigbench.acquisition.formats.text.sniff import spread
 from rigbench.acquisition.formats.text.start_date import stated_date
 from rigbench.acquisition.formats.text.stated import with_stated_step, with_time_columns
 from rigbench.acquisition.formats.text.subseconds import with_subseconds
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _SETTINGS_LINES = 200
 
 
-def read_log_head(texts: Sequence[str], reading: Reading) -> Head:
+def read_log_head(texts: Sequence[str], reading: ReadOptions) -> Head:
     """Make sense of the first lines of a log."""
     top = find_rows(texts, reading)
     rows = spread([line.text for line in top.lines[top.start :]])
@@ -48,7 +48,7 @@ def read_log_head(texts: Sequence[str], reading: Reading) -> Head:
     if top.dialect.signature or top.start >= len(top.lines):  # its maker's rules are known
         return replace(head_of(top, reading), spaced_signs=spaced)
     if beside := find_beside(top.lines, top.start, top.separator):
-        lines = (Line(number, text) for number, text in enumerate(texts, 1))
+        lines = (TextLine(number, text) for number, text in enumerate(texts, 1))
         top = find_rows([cleared(line, beside, top.separator).text for line in lines], reading)
     stated = reading.data_line or reading.header_line is not None
     top, passed_over = (top, []) if stated else below_first_table(top)
@@ -60,7 +60,7 @@ def read_log_head(texts: Sequence[str], reading: Reading) -> Head:
     return _timed(replace(head, header=header, spaced_signs=spaced, beside=beside), top, reading)
 
 
-def _below_settings(top: Top, reading: Reading) -> Head:
+def _below_settings(top: Top, reading: ReadOptions) -> Head:
     """The head, without a first row that holds settings."""
     head = head_of(top, reading)
     if reading.data_line or head.data_line != top.lines[top.start].number:
@@ -100,7 +100,7 @@ def _named_from_beside(head: Head, blocks: Sequence[Beside]) -> Header:
     return replace(header, ignored=header.ignored | ignored)
 
 
-def _timed(head: Head, top: Top, reading: Reading) -> Head:
+def _timed(head: Head, top: Top, reading: ReadOptions) -> Head:
     """The head with what the settings say about time."""
     above = [line for line in top.lines if line.number < head.data_line][-_SETTINGS_LINES:]
     rows = [(line.number, _setting_cells(line, head)) for line in above]
@@ -121,14 +121,14 @@ def _timed(head: Head, top: Top, reading: Reading) -> Head:
     return replace(head, header=header, stepped=stepped)
 
 
-def _date_in_name(lines: Sequence[Line], head: Head) -> list[Setting]:
+def _date_in_name(lines: Sequence[TextLine], head: Head) -> list[Setting]:
     """A date in brackets after a column's name is the start."""
     names = next((line.text for line in lines if line.number == head.header.line), "")
     dated = filter(None, map(DATED_LABEL.fullmatch, split(names, head.separator)))
     return [Setting("start", match[2], "", head.header.line, 0) for match in dated]
 
 
-def _setting_cells(line: Line, head: Head) -> Cells:
+def _setting_cells(line: TextLine, head: Head) -> Cells:
     """A line above the rows as cells, without the names and units of the columns."""
     separator, header = head.separator, head.header
     if line.number in (header.line, header.units_line):

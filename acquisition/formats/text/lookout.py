@@ -16,8 +16,8 @@ from rigbench.acquisition.formats.text.cells import (
 )
 from rigbench.acquisition.formats.text.head import Head
 from rigbench.acquisition.formats.text.layout import Layout
-from rigbench.acquisition.formats.text.sniff import Body, ambiguous_number, decimal_votes
-from rigbench.acquisition.formats.text.source import Chunk, Source
+from rigbench.acquisition.formats.text.sniff import SampledRows, ambiguous_number, decimal_votes
+from rigbench.acquisition.formats.text.source import Chunk, TextSource
 from rigbench.acquisition.formats.text.stamps import is_stamp
 from rigbench.core.arrays import Floats, Ints
 
@@ -28,7 +28,7 @@ _DECORATED = re.compile(r"[^\w]{0,3}\d+\D{1,12}|\D{0,6}\d+[.,]\d+(?:[eE][-+]?\d+
 class Lookout:
     """Notices numbers in a column that starts as text, and a first `1.234` after whole numbers."""
 
-    def __init__(self, source: Source, head: Head, *, thousands_stated: bool) -> None:
+    def __init__(self, source: TextSource, head: Head, *, thousands_stated: bool) -> None:
         self._source, self._separator = source, head.separator
         known = head.style.decimal or head.dialect.decimal or thousands_stated
         self._point_in_doubt = not known and head.separator != ","
@@ -92,7 +92,7 @@ class Lookout:
                 break
 
 
-def unread_measurements(layout: Layout, body: Body) -> list[str]:
+def unread_measurements(layout: Layout, body: SampledRows) -> list[str]:
     """A warning for the columns of text whose cells are numbers with something around them."""
     found = []
     for name in layout.text:

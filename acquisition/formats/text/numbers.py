@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rigbench.acquisition.formats.text.cells import NumberedCells, cell_at, readings, shown
-from rigbench.acquisition.formats.text.faults import Faults
+from rigbench.acquisition.formats.text.faults import RowFaults
 from rigbench.acquisition.formats.text.layout import Layout
 from rigbench.acquisition.formats.text.sniff import ambiguous_number
 from rigbench.core.arrays import Floats
@@ -14,7 +14,7 @@ from rigbench.core.arrays import Floats
 class Numbers:
     """Parses cells in their column's style, and notes among `faults` those that break it."""
 
-    def __init__(self, faults: Faults, *, thousands_stated: bool) -> None:
+    def __init__(self, faults: RowFaults, *, thousands_stated: bool) -> None:
         self._faults, self._thousands_stated = faults, thousands_stated
 
     def column(self, rows: NumberedCells, layout: Layout, index: int) -> Floats:

@@ -12,18 +12,18 @@ from rigbench.acquisition.formats.limits import MAX_PREAMBLE_LINES
 from rigbench.acquisition.formats.text import cells as text
 from rigbench.acquisition.formats.text.beside import cleared
 from rigbench.acquisition.formats.text.calendar import Calendar
-from rigbench.acquisition.formats.text.cells import Cells, Kind, Line, cell_at, kind_of
+from rigbench.acquisition.formats.text.cells import Cells, Kind, TextLine, cell_at, kind_of
 from rigbench.acquisition.formats.text.fast import parse_clean
-from rigbench.acquisition.formats.text.faults import Faults, is_cut
+from rigbench.acquisition.formats.text.faults import RowFaults, is_cut
 from rigbench.acquisition.formats.text.head import Head
 from rigbench.acquisition.formats.text.header import Time
 from rigbench.acquisition.formats.text.layout import Layout, Layouts
 from rigbench.acquisition.formats.text.lookout import Lookout
 from rigbench.acquisition.formats.text.numbers import Numbers
 from rigbench.acquisition.formats.text.signs import joined_chunk
-from rigbench.acquisition.formats.text.source import Chunk, Source
+from rigbench.acquisition.formats.text.source import Chunk, TextSource
 from rigbench.acquisition.formats.text.summaries import Summaries
-from rigbench.acquisition.formats.text.totals import Totals
+from rigbench.acquisition.formats.text.totals import SummaryRows
 from rigbench.core.arrays import Bools, Floats, Ints
 
 _PIECE_LINES = 1500
@@ -35,7 +35,7 @@ _SHORT = "{}: the row ends early; its cells are matched to columns from the left
 
 
 @dataclass(frozen=True)
-class Rows:
+class RowParser:
     """Rows under one header. `time` is the time column: its numbers, or its stamps in seconds."""
 
     layout: Layout
@@ -44,7 +44,7 @@ class Rows:
     time: Floats | None
     values: dict[str, Floats]
 
-    def only(self, kept: Bools) -> "Rows":
+    def only(self, kept: Bools) -> "RowParser":
         """Some of the rows."""
         values = {name: column[kept] for name, column in self.values.items()}
         time = None if self.time is None else self.time[kept]
@@ -64,7 +64,7 @@ class Parser:
 
     def __init__(
         self,
-        source: Source,
+        source: TextSource,
         head: Head,
         layouts: Layouts,
         calendar: Calendar,
@@ -73,19 +73,19 @@ class Parser:
     ) -> None:
         self._source, self._head, self._layouts = source, head, layouts
         self._calendar, self._clock, self._names = calendar, clock, names
-        self._faults = Faults()
+        self._faults = RowFaults()
         self._numbers = Numbers(self._faults, thousands_stated=layouts.thousands_stated)
         self._lookout = Lookout(source, head, thousands_stated=layouts.thousands_stated)
-        self._text: deque[Line] = deque(maxlen=MAX_PREAMBLE_LINES)
-        self._short: list[tuple[Line, Cells]] = []
+        self._text: deque[TextLine] = deque(maxlen=MAX_PREAMBLE_LINES)
+        self._short: list[tuple[TextLine, Cells]] = []
         self._rows: list[tuple[int, Cells]] = []
         self._blank: int | None = None
         self._aside = False
         self.summaries = Summaries(layouts.first)
-        self._totals = Totals(layouts.first, head.body, self._faults)
+        self._totals = SummaryRows(layouts.first, head.body, self._faults)
         self._use(layouts.first)
 
-    def read(self) -> Iterator[Rows]:
+    def read(self) -> Iterator[RowParser]:
         """All rows, in order."""
         recent: deque[Chunk] = deque(maxlen=_RECENT_LINES)
         for chunk in self._chunks():
@@ -109,7 +109,7 @@ class Parser:
         for chunk in self._source.chunks(head.data_line):
             yield joined_chunk(chunk, head.separator) if head.spaced_signs else chunk
 
-    def _parsed(self, chunk: Chunk) -> Iterator[Rows]:
+    def _parsed(self, chunk: Chunk) -> Iterator[RowParser]:
         """A chunk with a fault is tried again in pieces, so that one bad line costs little."""
         if rows := self._clean(chunk):
             self._totals.passed_samples()
@@ -135,7 +135,7 @@ class Parser:
         return {name: columns[name].index for name in self._names if name in columns}
 
     def _was_cut(self, chunk: Chunk, recent: Iterable[Chunk]) -> bool:
-        line = Line(chunk.first_line, self._source.lines(chunk)[0])
+        line = TextLine(chunk.first_line, self._source.lines(chunk)[0])
         cells = self._split(line.text)
         under_header = min(line.number - self._layout.header.line - 1, _RECENT_LINES)
         before = [text for tail in recent for text in self._source.lines(tail)][-under_header:]
@@ -148,7 +148,7 @@ class Parser:
             self._faults.add("the last row, {}, is cut short, so it is left out", line.quoted)
         return cut
 
-    def _clean(self, chunk: Chunk) -> Rows | None:
+    def _clean(self, chunk: Chunk) -> RowParser | None:
         if self._text or self._short or self._aside or self._blank or self.summaries.fault:
             return None
         last = self._split(self._source.lines(chunk.last())[0])
@@ -187,16 +187,16 @@ class Parser:
         time: Floats | None,
         values: dict[str, Floats],
         column: Callable[[int], Floats],
-    ) -> Rows:
+    ) -> RowParser:
         """Rows with the parts of a second added to their time, and their numbering checked."""
         for part in self._subseconds:
             fraction = column(part.column) * part.scale
             time = (time + np.where(abs(fraction) < 1, fraction, np.nan)).round(9)
         if (counter := self._layout.header.counter) is not None:
             self._lookout.check_numbering(column(counter), lines)
-        return Rows(self._layout, self._time, lines, time, values)
+        return RowParser(self._layout, self._time, lines, time, values)
 
-    def _line_by_line(self, chunk: Chunk) -> Iterator[Rows]:
+    def _line_by_line(self, chunk: Chunk) -> Iterator[RowParser]:
         aside = self._head.dialect.aside
         for line in text.records(self._source.lines(chunk), chunk.first_line, self._head.separator):
             if aside and re.match(aside[self._aside], line.text):
@@ -221,7 +221,7 @@ class Parser:
                         self._add(*sample)
         yield from self._gathered()
 
-    def _is_row(self, line: Line, cells: Cells) -> bool:
+    def _is_row(self, line: TextLine, cells: Cells) -> bool:
         """Whether a line is meant as a row of data, sound or not."""
         layout = self._layout
         anchor = kind_of(cell_at(cells, layout.anchor))
@@ -244,7 +244,7 @@ class Parser:
         fits = len(cells) in self._widths and not self._head.dialect.segmented
         return fits and layout.anchor not in self._stamps and not self._text
 
-    def _between(self, row: Cells) -> Iterator[Rows]:
+    def _between(self, row: Cells) -> Iterator[RowParser]:
         """Deal with the lines since the last row, which may hold a new header."""
         lines, blank = list(self._text), self._blank
         self._text.clear()
@@ -282,7 +282,7 @@ class Parser:
         if blank and not lines and not self._stamps and not self._totals.may_be(row):
             self._faults.add("{}: empty, and not counted as a sample", f"line {blank}")
 
-    def _add(self, line: Line, cells: Cells) -> None:
+    def _add(self, line: TextLine, cells: Cells) -> None:
         needed = self._layout.needed
         if self._short and len(self._short[0][1]) != len(cells):
             self._drop_short()
@@ -318,12 +318,12 @@ class Parser:
             self._keep_place(line)
         self._short = []
 
-    def _keep_place(self, line: Line) -> None:
+    def _keep_place(self, line: TextLine) -> None:
         """Without a time column, a lost row is a missing sample: later ones keep their time."""
         if not self._stamps:
             self._rows.append((line.number, ()))
 
-    def _gathered(self) -> Iterator[Rows]:
+    def _gathered(self) -> Iterator[RowParser]:
         if not self._rows:
             return
         layout, time = self._layout, None
@@ -347,5 +347,5 @@ class Parser:
     def _split(self, line: str) -> list[str]:
         return text.split(line, self._head.separator)
 
-    def _is_comment(self, line: Line) -> bool:
+    def _is_comment(self, line: TextLine) -> bool:
         return text.is_comment(line.text, self._head.separator)

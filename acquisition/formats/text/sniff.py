@@ -13,8 +13,8 @@ from rigbench.acquisition.formats.text.cells import (
     SINGLE,
     Cells,
     Kind,
-    Line,
     Style,
+    TextLine,
     cell_at,
     is_comment,
     is_label,
@@ -24,7 +24,7 @@ from rigbench.acquisition.formats.text.cells import (
     split_suffix,
 )
 from rigbench.core.errors import InputError
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _PRIORS = {"\t": 1.5, ";": 1.5, "|": 1.4, ",": 1.2, SINGLE: 1.05, " ": 1.0}
 _ROW_IN_A_CELL = re.compile(r"\d[,;][-+]?\d*\.\d+[,;][-+]?\d*\.\d")
@@ -33,7 +33,7 @@ _SAMPLE_ROWS, _SAMPLE_CELLS = 1000, 30_000
 
 
 @dataclass(frozen=True)
-class Body:
+class SampledRows:
     """A sample of the rows of data: their usual numbers of cells, and what each column holds."""
 
     rows: Sequence[Cells]
@@ -110,7 +110,7 @@ def _one_or_two(texts: Sequence[str], numbers: list[str], best: str) -> str:
     raise InputError(f'"{numbers[0]}" may be one number or two', cure=cure)
 
 
-def find_start(lines: Sequence[Line], separator: str, *, headed: bool) -> int:
+def find_start(lines: Sequence[TextLine], separator: str, *, headed: bool) -> int:
     """The position of the first line that looks like most of the rows.
 
     `headed` says that the header is known to lie above `lines`.
@@ -163,7 +163,7 @@ def _is_row(cells: Cells, kinds: Sequence[Kind], anchor: int, usual: Kind) -> bo
     return kinds[anchor].is_value or values > kinds[anchor:].count(Kind.TEXT)
 
 
-def _has_names(lines: Sequence[Line], separator: str, width: int) -> bool:
+def _has_names(lines: Sequence[TextLine], separator: str, width: int) -> bool:
     rows = [split(line.text, separator) for line in lines]
     return any(sum(kind_of(cell) is Kind.TEXT for cell in row) >= width - 1 for row in rows)
 
@@ -175,7 +175,7 @@ def no_numbers(lines: int) -> InputError:
     return InputError(f"there are no rows of numbers {where}", cure=cure)
 
 
-def sample_body(lines: Sequence[Line], separator: str, *, tags: bool) -> Body:
+def sample_body(lines: Sequence[TextLine], separator: str, *, tags: bool) -> SampledRows:
     """The rows from the first of `lines`, which is one, up to the next line of names.
 
     With `tags`, lines that start with a word are settings.
@@ -200,7 +200,7 @@ def sample_body(lines: Sequence[Line], separator: str, *, tags: bool) -> Body:
     return body_of(rows or [first])
 
 
-def body_of(rows: Sequence[Cells]) -> Body:
+def body_of(rows: Sequence[Cells]) -> SampledRows:
     """What these rows have in common."""
     counts = Counter(map(len, rows))
     common = {width for width, count in counts.items() if count >= max(3, len(rows) / 12)}
@@ -217,11 +217,11 @@ def body_of(rows: Sequence[Cells]) -> Body:
         if 4 * seen[kind] < seen[Kind.TEXT] and any(kind_of(c) is not kind for c in cells[-3:]):
             kind = Kind.TEXT
         kinds.append(kind if seen[kind] else Kind.EMPTY)
-    return Body(rows, widths, tuple(kinds))
+    return SampledRows(rows, widths, tuple(kinds))
 
 
 def find_styles(
-    body: Body, reading: Reading, default: str | None
+    body: SampledRows, reading: ReadOptions, default: str | None
 ) -> tuple[list[Style], Style, bool]:
     """The style of each column and of the file, and whether the decimal mark is certain.
 
@@ -276,7 +276,7 @@ def _winner(votes: Counter[str]) -> str:
     return max(".,", key=lambda mark: votes[mark]) if votes else ""
 
 
-def _undecided(marked: Sequence[Sequence[str]], reading: Reading, default: str | None) -> str:
+def _undecided(marked: Sequence[Sequence[str]], reading: ReadOptions, default: str | None) -> str:
     """The decimal mark where every number with a mark is like `1,234` or `1.234`."""
     doubtful = sorted(text for column in marked for text in column if len(set(readings(text))) > 1)
     if not doubtful:

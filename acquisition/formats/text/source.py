@@ -60,7 +60,7 @@ class Chunk:
         return Chunk(data, len(ends), self.first_line + begin, self.open_ended)
 
 
-class Source:
+class TextSource:
     """A text file that can be read any number of times.
 
     Attributes:

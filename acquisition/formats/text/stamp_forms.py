@@ -11,7 +11,7 @@ from rigbench.acquisition.formats.names import is_time_name
 from rigbench.acquisition.formats.text import stamps
 from rigbench.acquisition.formats.text.cells import Kind
 from rigbench.acquisition.formats.text.header import Form
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.acquisition.formats.time_axis.digits import (
     DATE_DIGITS,
     PARTS,
@@ -53,7 +53,7 @@ def respelled(cells: Sequence[str] | pl.Series, form: Form) -> pl.Series:
     return texts
 
 
-def dates_in_numbers(columns: Sequence[Channel], body: Body) -> dict[tuple[int, ...], Form]:
+def dates_in_numbers(columns: Sequence[Channel], body: SampledRows) -> dict[tuple[int, ...], Form]:
     """The groups of columns whose numbers spell a date or a time of day, each with its form."""
     names = {index: columns[index].name for index in body.values if index < len(columns)}
     groups = dict.fromkeys(_part_columns(names, body), Form.PARTS)
@@ -67,7 +67,7 @@ def dates_in_numbers(columns: Sequence[Channel], body: Body) -> dict[tuple[int, 
     return {group: form for group, form in groups.items() if _are_stamps(body, group, form)}
 
 
-def _part_columns(names: dict[int, str], body: Body) -> list[tuple[int, ...]]:
+def _part_columns(names: dict[int, str], body: SampledRows) -> list[tuple[int, ...]]:
     """Year, month and day, or a date, or neither; then hour, minute and second, or a time."""
     numbers = {name.lower(): i for i, name in names.items() if body.kinds[i] is Kind.NUMBER}
     found = [
@@ -82,7 +82,7 @@ def _part_columns(names: dict[int, str], body: Body) -> list[tuple[int, ...]]:
     return [(*day, *clock)] if clock and (day or len(clock) == 3) else []
 
 
-def _are_stamps(body: Body, group: Sequence[int], form: Form) -> bool:
+def _are_stamps(body: SampledRows, group: Sequence[int], form: Form) -> bool:
     rows = [row for row in body.rows if len(row) > max(group)]
     cells = respelled([" ".join(row[index] for index in group) for row in rows], form)
     fits = sum(stamps.has_clock(cell) and stamps.is_stamp(cell) for cell in cells)

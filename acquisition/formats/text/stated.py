@@ -10,7 +10,7 @@ from rigbench.acquisition.formats.text.cells import Kind, Style, cell_at
 from rigbench.acquisition.formats.text.header import Header, Time
 from rigbench.acquisition.formats.text.header_lines import COUNTER_NAME
 from rigbench.acquisition.formats.text.settings import Step
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.acquisition.formats.timing import overruled_rate, rates_agree, seconds_in, unit_name
 from rigbench.core.arrays import Floats
 
@@ -18,7 +18,7 @@ _SCALES = (1.0, 1e-3, 1e-6, 1e-9)
 
 
 def with_time_columns(
-    header: Header, body: Body, styles: Sequence[Style], steps: Sequence[Step]
+    header: Header, body: SampledRows, styles: Sequence[Style], steps: Sequence[Step]
 ) -> Header:
     """The header with its `axes` as time columns, where they rise.
 
@@ -53,7 +53,7 @@ def with_time_columns(
 
 def with_stated_step(
     header: Header,
-    body: Body,
+    body: SampledRows,
     styles: Sequence[Style],
     steps: Sequence[Step],
     start: float,
@@ -94,7 +94,7 @@ def _doubts(used: Step, others: Sequence[Step], rate: float | None) -> list[str]
     return [f"{taken}, though {used.doubt}; {cure}"] if used.doubt else []
 
 
-def _numbers(body: Body, styles: Sequence[Style], index: int) -> Floats:
+def _numbers(body: SampledRows, styles: Sequence[Style], index: int) -> Floats:
     if index >= len(body.kinds) or body.kinds[index] is not Kind.NUMBER:
         return np.empty(0)
     parsed = (styles[index].parse(cell) for cell in body.column(index))

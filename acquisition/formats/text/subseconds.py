@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from rigbench.acquisition.formats.text.cells import Kind, cell_at
 from rigbench.acquisition.formats.text.header import Header, Subsecond
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 
 _NAMES = {
     1e-3: re.compile(r"(time)?(ms|msecs?|milli(s|tm|secs?|seconds?|sekunden?)?)(ms)?"),
@@ -17,7 +17,7 @@ _PART_NAME = re.compile(r"(?i)(?:(n|nano)|u|micro)sec(?:ond)?s?")
 _WHOLE_SECONDS = re.compile(r".*\d:\d\d:\d\d(?![.,:\d]).*")
 
 
-def with_subseconds(header: Header, body: Body) -> Header:
+def with_subseconds(header: Header, body: SampledRows) -> Header:
     """The header with the columns that follow such a time, and start again with each second."""
     for stamp in body.values:
         if body.kinds[stamp] is not Kind.STAMP:
@@ -35,7 +35,7 @@ def with_subseconds(header: Header, body: Body) -> Header:
     return _with_stamp_pair(header, body)
 
 
-def _with_stamp_pair(header: Header, body: Body) -> Header:
+def _with_stamp_pair(header: Header, body: SampledRows) -> Header:
     """The header with a `nanosec` that follows a `sec`, as ROS and POSIX write a time."""
     for index in body.values:
         whole = _SECONDS_NAME.fullmatch(cell_at(header.labels, index))
@@ -57,7 +57,7 @@ def _whole(cell: str) -> float:
     return float(cell.replace(",", "."))
 
 
-def _complete(body: Body, parts: list[Subsecond]) -> bool:
+def _complete(body: SampledRows, parts: list[Subsecond]) -> bool:
     times = []
     for row in body.rows:
         stamp, cells = cell_at(row, parts[0].stamp), [cell_at(row, part.column) for part in parts]

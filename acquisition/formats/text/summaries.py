@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from rigbench.acquisition.formats.names import split_unit
-from rigbench.acquisition.formats.text.cells import Line, is_label
+from rigbench.acquisition.formats.text.cells import TextLine, is_label
 from rigbench.acquisition.formats.text.layout import Layout
 
 _STATISTICS = (
@@ -29,7 +29,7 @@ class Summaries:
         self.fault: str | None = None
         self.columns: set[str] = set()
 
-    def begins(self, lines: Sequence[Line], layout: Layout | None, *, apart: bool) -> bool:
+    def begins(self, lines: Sequence[TextLine], layout: Layout | None, *, apart: bool) -> bool:
         """Whether a summary follows these lines of text, whose header, if any, gives `layout`.
 
         One with a header lasts until the next header. One with only a title must be set `apart`
@@ -46,7 +46,7 @@ class Summaries:
         return self.fault is not None
 
 
-def _is_summary(later: Layout, first: Layout, lines: Sequence[Line]) -> bool:
+def _is_summary(later: Layout, first: Layout, lines: Sequence[TextLine]) -> bool:
     """Whether the rows under a later header lack the log's time, or are named like statistics.
 
     `lines` are the header and the text above it.
@@ -63,10 +63,10 @@ def _is_timed(layout: Layout) -> bool:
     return any(column.time and column.time.columns for column in layout.columns.values())
 
 
-def _follows_summary_title(lines: Sequence[Line]) -> bool:
+def _follows_summary_title(lines: Sequence[TextLine]) -> bool:
     """Whether the last of the lines above some rows announces a summary."""
     return bool(lines) and _is_title(lines[-1], f"{_STATISTICS}|{_RESULTS}")
 
 
-def _is_title(line: Line, words: str) -> bool:
+def _is_title(line: TextLine, words: str) -> bool:
     return re.fullmatch(rf"(?i)[\W_]*(test )?({words})[\W_]*", line.text[:200]) is not None

@@ -10,7 +10,7 @@ from rigbench.acquisition.formats.names import is_time_name
 from rigbench.acquisition.formats.text import stamps
 from rigbench.acquisition.formats.text.cells import Kind, Style, cell_at, shown
 from rigbench.acquisition.formats.text.header import Declared, Subsecond, Time
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.acquisition.formats.text.stamp_forms import (
     clock_form,
     dates_in_numbers,
@@ -25,7 +25,7 @@ from rigbench.acquisition.formats.timing import DAY, rates_agree, seconds_in
 from rigbench.core.arrays import Floats
 from rigbench.core.channel import Channel, find_channel
 from rigbench.core.errors import InputError
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _NOTHING = Declared()
 
@@ -54,9 +54,9 @@ class Times:
 
 def choose_times(
     columns: Sequence[Channel],
-    body: Body,
+    body: SampledRows,
     styles: Sequence[Style],
-    reading: Reading,
+    reading: ReadOptions,
     parts: Sequence[Subsecond] = (),
     declared: Declared = _NOTHING,
 ) -> Times:
@@ -83,7 +83,7 @@ def choose_times(
     return Times(main, own, start, warnings, backward)
 
 
-def _unread_stamps(columns: Sequence[Channel], body: Body) -> list[str]:
+def _unread_stamps(columns: Sequence[Channel], body: SampledRows) -> list[str]:
     """A warning for a column of text that is named for time."""
     for index, column in enumerate(columns):
         if body.kinds[index] is Kind.TEXT and is_time_name(column.name):
@@ -94,9 +94,9 @@ def _unread_stamps(columns: Sequence[Channel], body: Body) -> list[str]:
 
 def _candidates(
     columns: Sequence[Channel],
-    body: Body,
+    body: SampledRows,
     styles: Sequence[Style],
-    reading: Reading,
+    reading: ReadOptions,
     parts: Sequence[Subsecond],
     declared: Declared,
 ) -> dict[Series, Time]:
@@ -119,7 +119,10 @@ def _candidates(
 
 
 def stamp_groups(
-    columns: Sequence[Channel], body: Body, reading: Reading, declared: Declared = _NOTHING
+    columns: Sequence[Channel],
+    body: SampledRows,
+    reading: ReadOptions,
+    declared: Declared = _NOTHING,
 ) -> dict[int, Time]:
     """The groups of columns that spell stamps, by the position of the last."""
     as_numbers = reading.time_unit or reading.epoch is not None
@@ -133,7 +136,7 @@ def stamp_groups(
 
 
 def _choice(
-    places: dict[Series, Time], columns: Sequence[Channel], reading: Reading, declared: Declared
+    places: dict[Series, Time], columns: Sequence[Channel], reading: ReadOptions, declared: Declared
 ) -> Choice:
     """The detector's choice. A time that has no unit gets the declared one, also in `places`."""
 
@@ -173,11 +176,11 @@ def _runs_backward(time: Series) -> bool:
     return time.falls >= 3 and time.falls > 9 * int(np.count_nonzero(time.steps > 0))
 
 
-def _spelled(body: Body, time: Time) -> list[str]:
+def _spelled(body: SampledRows, time: Time) -> list[str]:
     return respelled(stamp_cells(body, time.columns), time.form).to_list()
 
 
-def stamp_columns(body: Body) -> list[tuple[int, ...]]:
+def stamp_columns(body: SampledRows) -> list[tuple[int, ...]]:
     """Each column of dates with times; or time of day, with the date beside it; or dates alone."""
     first = {i: body.column(i)[:50] for i, kind in enumerate(body.kinds) if kind is Kind.STAMP}
     clocks = [index for index, cells in first.items() if any(map(stamps.has_clock, cells))]
@@ -192,7 +195,7 @@ def stamp_columns(body: Body) -> list[tuple[int, ...]]:
     ]
 
 
-def stamp_cells(body: Body, positions: Sequence[int]) -> list[str]:
+def stamp_cells(body: SampledRows, positions: Sequence[int]) -> list[str]:
     """The stamp of each row."""
     return [" ".join(cell_at(row, index) for index in positions).strip() for row in body.rows]
 
@@ -206,7 +209,9 @@ def _named(places: dict[Series, Time], columns: Sequence[Channel], name: str) ->
     raise InputError(cause, place="log.time", cure="name another, or use --rate")
 
 
-def _numbers(body: Body, index: int, style: Style, parts: Sequence[Subsecond] = ()) -> Floats:
+def _numbers(
+    body: SampledRows, index: int, style: Style, parts: Sequence[Subsecond] = ()
+) -> Floats:
     numbers = np.array([style.parse(cell_at(row, index)) for row in body.rows], float)
     for part in parts:
         numbers += _numbers(body, part.column, style) * part.scale
@@ -227,7 +232,7 @@ def _seconds(cells: Sequence[str], order: str | None) -> Floats:
     return min(ways, key=lambda way: way[0])[1]
 
 
-def _start(cells: Sequence[str], at_zero: float, reading: Reading) -> Moment | None:
+def _start(cells: Sequence[str], at_zero: float, reading: ReadOptions) -> Moment | None:
     """The date that lies `at_zero` seconds after the first stamp, if there is only one reading."""
     orders = [reading.date_order] if reading.date_order else list(stamps.open_orders(cells))
     first = next((cell for cell in cells if stamps.is_stamp(cell)), "")

@@ -2,26 +2,26 @@
 
 import re
 
-from rigbench.acquisition.formats.text.cells import Cells, Line, cell_at, is_summary_word
-from rigbench.acquisition.formats.text.faults import Faults
+from rigbench.acquisition.formats.text.cells import Cells, TextLine, cell_at, is_summary_word
+from rigbench.acquisition.formats.text.faults import RowFaults
 from rigbench.acquisition.formats.text.layout import Layout
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 
 _MOST_ROWS = 20
 _DIGIT = re.compile(r"\d")
 _LEFT_OUT = "{}: at the end, without a time or with a word like Sum, so left out as totals"
 
 
-class Totals:
+class SummaryRows:
     """Holds such rows back until it is known whether samples follow them.
 
     Attributes:
         held: The rows that are waiting.
     """
 
-    def __init__(self, first: Layout, body: Body, faults: Faults) -> None:
+    def __init__(self, first: Layout, body: SampledRows, faults: RowFaults) -> None:
         self._faults = faults
-        self.held: list[tuple[Line, Cells]] = []
+        self.held: list[tuple[TextLine, Cells]] = []
         self._too_many = False
         self.use(first)
         # What the first rows have too marks no totals: a mode "max", a time in every tenth row.
@@ -44,7 +44,7 @@ class Totals:
             for index, cell in enumerate(cells)
         )
 
-    def samples(self, line: Line, cells: Cells) -> list[tuple[Line, Cells]]:
+    def samples(self, line: TextLine, cells: Cells) -> list[tuple[TextLine, Cells]]:
         """Take the next row, and give those that are now known to be samples."""
         self.held.append((line, cells))
         if not self.may_be(cells):

@@ -11,10 +11,10 @@ from rigbench.acquisition.formats.names import is_time_name, split_unit
 from rigbench.acquisition.formats.temporary import CopiedLog
 from rigbench.acquisition.formats.text.cells import Cells, Kind, is_label, kind_of, split
 from rigbench.acquisition.formats.text.head import Head
-from rigbench.acquisition.formats.text.source import Source
+from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.core.errors import InputError
 from rigbench.core.log import Log
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 _FEWEST_SAMPLES, _FEWEST_UNTIMED, _FEWEST_UNNAMED = 5, 20, 50
 _WIDER = 5
@@ -31,7 +31,7 @@ class Transposed:
     rows: Sequence[Cells]
 
 
-def find_transposed(texts: Sequence[str], reading: Reading) -> Transposed | None:
+def find_transposed(texts: Sequence[str], reading: ReadOptions) -> Transposed | None:
     """The table, if each of its rows is a name and values, and no line names the columns."""
     if reading.data_line or reading.header_line is not None:
         return None
@@ -64,7 +64,7 @@ def find_transposed(texts: Sequence[str], reading: Reading) -> Transposed | None
 
 
 def open_transposed(
-    table: Transposed, source: Source, lines: int, open_copy: Callable[[Path], Log]
+    table: Transposed, source: TextSource, lines: int, open_copy: Callable[[Path], Log]
 ) -> Log:
     """The log, from a copy in columns. `table` came from the first `lines` of `source`."""
     if any(source.chunks(lines + 1)):

@@ -8,8 +8,8 @@ import numpy as np
 from rigbench.acquisition.formats.names import is_time_name
 from rigbench.acquisition.formats.time_axis.candidates import Claim, Series, claim_of
 from rigbench.acquisition.formats.time_axis.pairs import by_name, by_place
-from rigbench.acquisition.formats.time_axis.units import Unit, length_of, unit_of
-from rigbench.core.rig.reading import Reading
+from rigbench.acquisition.formats.time_axis.units import TimeUnit, length_of, unit_of
+from rigbench.core.rig.reading import ReadOptions
 
 ALIKE = 0.02
 """Two times that differ by less are one time, told by two clocks."""
@@ -49,7 +49,7 @@ class Choice:
 
 def choose(
     table: Sequence[Series],
-    reading: Reading,
+    reading: ReadOptions,
     *,
     named: Series | None = None,
     rate: float | None = None,
@@ -90,7 +90,9 @@ def _rank(series: Series, claim: Claim) -> tuple[object, ...]:
 class _Judge:
     """Settles units, and says which other readings the data allow."""
 
-    def __init__(self, claims: dict[Series, Claim], reading: Reading, rate: float | None) -> None:
+    def __init__(
+        self, claims: dict[Series, Claim], reading: ReadOptions, rate: float | None
+    ) -> None:
         self._claims, self._reading, self._rate = claims, reading, rate
 
     def may_be(self, series: Series, table: Sequence[Series]) -> bool:
@@ -165,15 +167,15 @@ class _Judge:
             return False
         return series.rising > 0 and series.falls <= time.falls
 
-    def _own_unit(self, series: Series, true_step: float | None = None) -> Unit:
+    def _own_unit(self, series: Series, true_step: float | None = None) -> TimeUnit:
         """The unit of a column that is not the time, and so not the one that the user means."""
         if series.dated:
-            return Unit(1.0, True)
-        return unit_of(series.name, series.time_unit, series.values, Reading(), true_step)
+            return TimeUnit(1.0, True)
+        return unit_of(series.name, series.time_unit, series.values, ReadOptions(), true_step)
 
-    def _unit(self, time: Series, witness: Series | None) -> Unit:
+    def _unit(self, time: Series, witness: Series | None) -> TimeUnit:
         if time.dated:
-            return Unit(1.0, True)
+            return TimeUnit(1.0, True)
         rate = self._reading.rate or self._rate
         step = 1 / rate if rate else None
         if witness is not None:
@@ -184,7 +186,7 @@ class _Judge:
         step = series.step * self._unit(series, None).seconds
         return abs(step * rate - 1) < ALIKE
 
-    def _agree(self, time: Series, unit: Unit, other: Series) -> bool:
+    def _agree(self, time: Series, unit: TimeUnit, other: Series) -> bool:
         """Whether as much time passes by both, as far as their resolution tells."""
         count = min(len(time.rows), len(other.rows))
         both = np.isfinite(time.rows[:count] + other.rows[:count])
@@ -200,12 +202,12 @@ class _Judge:
                 slack += float(np.median(steps[steps > 0])) if spans[-1] else 60.0
         return abs(spans[0] - spans[1]) <= ALIKE * max(spans) + slack
 
-    def _other_time(self, time: Series, unit: Unit, other: Series) -> str:
+    def _other_time(self, time: Series, unit: TimeUnit, other: Series) -> str:
         ours, theirs = _pace(time, unit), _pace(other, self._own_unit(other))
         cause = f'the time may be "{time.name}" ({ours}) or "{other.name}" ({theirs})'
         return f'{cause}; the first is used; for the other, give --read time="{other.name}"'
 
-    def _other_rate(self, time: Series, unit: Unit) -> list[str]:
+    def _other_rate(self, time: Series, unit: TimeUnit) -> list[str]:
         step = time.step * unit.seconds
         if not (self._rate and step) or self._claims[time] is Claim.DECLARED:
             return []
@@ -220,7 +222,7 @@ def _rises_in_another_unit(series: Series) -> bool:
     return named and series.unit is not None and not length_of(series.unit) and series.rising > 0.9
 
 
-def _pace(series: Series, unit: Unit) -> str:
+def _pace(series: Series, unit: TimeUnit) -> str:
     step = series.step * unit.seconds
     if not step:
         return "standing still"

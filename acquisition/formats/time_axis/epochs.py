@@ -84,7 +84,7 @@ def usual_step(values: Floats) -> float | None:
     return float(steps[(steps >= 0) & (steps <= 3 * np.median(forward))].mean())
 
 
-class Zero:
+class TimeOrigin:
     """The moment from which all clocks of a log count: the first date that any of them gives.
 
     `stated` is the user's epoch, or False if numbers are never dates.

@@ -10,7 +10,7 @@ from rigbench.acquisition.formats.time_axis.epochs import EPOCHS, Epoch, epoch_o
 from rigbench.acquisition.formats.timing import DAY, seconds_in, unit_name
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 NO_UNIT = (None, "-", "UTC")
 NAME_THE_UNIT = "say which with --read time_unit=s, ms, us, min, h or d"
@@ -22,7 +22,7 @@ _LOGGING_STEPS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600)
 
 
 @dataclass(frozen=True)
-class Unit:
+class TimeUnit:
     """Its length in seconds, whether that is `known` and not assumed, and what to say of it."""
 
     seconds: float
@@ -41,22 +41,24 @@ def length_of(unit: str | None) -> float | None:
 
 
 def unit_of(
-    name: str, own: str | None, values: Floats, reading: Reading, true_step: float | None = None
-) -> Unit:
+    name: str, own: str | None, values: Floats, reading: ReadOptions, true_step: float | None = None
+) -> TimeUnit:
     """`true_step` is the step in seconds that a rate or another time column gives, if any."""
     stated = reading.time_unit
     if seconds := length_of(stated or own):
         overruled = f'the time "{name}" is in "{own}", but "{stated}" is used, as stated'
-        return Unit(seconds, True, overruled if length_of(own) not in (None, seconds) else None)
+        return TimeUnit(seconds, True, overruled if length_of(own) not in (None, seconds) else None)
     if own == "m" and not stated:
-        return Unit(60.0, False, f'the time "{name}" is read in minutes; if not, {NAME_THE_UNIT}')
+        return TimeUnit(
+            60.0, False, f'the time "{name}" is read in minutes; if not, {NAME_THE_UNIT}'
+        )
     if stated or own not in NO_UNIT:
         raise InputError(f'"{stated or own}" is no unit of time', place=name, cure=NAME_THE_UNIT)
     step = usual_step(values)
     if step and true_step:
         for seconds in _UNITS:
             if abs(step * seconds / true_step - 1) < 0.05:
-                return Unit(seconds, True)
+                return TimeUnit(seconds, True)
     if len(values) and reading.epoch is None and (dated := _as_date(name, values[0], step)):
         return dated
     if step and _is_one_of(step * DAY, _QUICK_STEPS, 1e-3):
@@ -64,16 +66,16 @@ def unit_of(
     if step and _is_one_of(step * DAY, _LOGGING_STEPS[4:11], 1e-3):
         return _in_doubt(name, 1.0, "seconds, not as a spreadsheet's days")
     if step is None or np.median(np.diff(values)) < 1:
-        return Unit(1.0, False)
+        return TimeUnit(1.0, False)
     return _in_doubt(name, 1.0, "seconds")
 
 
-def _in_doubt(name: str, seconds: float, title: str) -> Unit:
+def _in_doubt(name: str, seconds: float, title: str) -> TimeUnit:
     doubt = f'the time "{name}" has no unit, and is read as {title}'
-    return Unit(seconds, False, f"{doubt}; if it is not, {NAME_THE_UNIT}")
+    return TimeUnit(seconds, False, f"{doubt}; if it is not, {NAME_THE_UNIT}")
 
 
-def _as_date(name: str, first: float, step: float | None) -> Unit | None:
+def _as_date(name: str, first: float, step: float | None) -> TimeUnit | None:
     """The unit of numbers that are as large as dates are."""
     if days := epoch_of(first, DAY):
         return _days_or_seconds(name, days, step) if step else None
@@ -82,13 +84,13 @@ def _as_date(name: str, first: float, step: float | None) -> Unit | None:
             if epoch.holds(first * seconds):
                 between = (step or 0) * seconds
                 if between < 50 or abs(between / 60 - round(between / 60)) < 0.02:
-                    return Unit(seconds, True)
+                    return TimeUnit(seconds, True)
                 # A controller's count of microseconds is this large after ten minutes.
                 return _in_doubt(name, seconds, f"{epoch.title} in {unit_name(seconds)}")
     return None
 
 
-def _days_or_seconds(name: str, days: Epoch, step: float) -> Unit | None:
+def _days_or_seconds(name: str, days: Epoch, step: float) -> TimeUnit | None:
     """Numbers such as 45364.5 are a date, or the 13th hour of a test. A round step tells which."""
     if not is_date_name(name):
         if _is_round(step) or step >= 1:

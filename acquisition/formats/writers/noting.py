@@ -34,10 +34,10 @@ class NotingLog(Log):
                 self._note(item, owners[item.clock], rows[item.clock], ends.get(item.clock))
             yield item
 
-    def noted(self) -> notes.Notes:
+    def noted(self) -> notes.FileNotes:
         """The start, and the gaps that were read so far. A run calls its start `started`."""
         start = self.how.get("start", self.how.get("started", ""))
-        return notes.Notes(start if notes.is_start(start) else None, tuple(self._noted))
+        return notes.FileNotes(start if notes.is_start(start) else None, tuple(self._noted))
 
     def _note(self, gap: Gap, channel: Channel, rows: int, after: float | None) -> None:
         self.gaps += 1

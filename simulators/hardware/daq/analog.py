@@ -12,7 +12,7 @@ from rigbench.core.arrays import Floats
 from rigbench.core.units import GRAVITY
 from rigbench.simulators.hardware.daq import transducers
 from rigbench.simulators.hardware.daq.inputs import Input, Refusal, Wired
-from rigbench.simulators.hardware.daq.models import GENERIC, Model
+from rigbench.simulators.hardware.daq.models import GENERIC, NiProduct
 
 Scale = Callable[[Floats], Floats]
 """From the electrical signal to the unit that was asked for."""
@@ -35,7 +35,7 @@ _TERMINALS = {
 }
 
 
-def analog(kind: str, request: Any, model: Model, wired: Wired | None) -> Input:
+def analog(kind: str, request: Any, model: NiProduct, wired: Wired | None) -> Input:
     """A converter with the narrowest range that holds what was asked for."""
     _check(kind, request, model)
     scale = _SCALES.get(kind, _linear)(request)
@@ -57,7 +57,7 @@ def analog(kind: str, request: Any, model: Model, wired: Wired | None) -> Input:
     return Input(read, low, high, flags, kind)
 
 
-def _check(kind: str, request: Any, model: Model) -> None:
+def _check(kind: str, request: Any, model: NiProduct) -> None:
     if kind not in model.ranges:
         raise Refusal(-200431)
     wiring = _TERMINALS.get(getattr(request, "terminal_config_raw", 0))

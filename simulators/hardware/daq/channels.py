@@ -16,9 +16,9 @@ from rigbench.simulators.hardware.daq import counters
 from rigbench.simulators.hardware.daq.analog import analog
 from rigbench.simulators.hardware.daq.inputs import Input, Refusal, Wired
 from rigbench.simulators.hardware.daq.layout import models_of, numbers
-from rigbench.simulators.hardware.daq.models import GENERIC, Model
+from rigbench.simulators.hardware.daq.models import GENERIC, NiProduct
 from rigbench.simulators.hardware.daq.tasks import Task, Terminal
-from rigbench.simulators.hardware.faults import Faults
+from rigbench.simulators.hardware.faults import DeviceFaults
 from rigbench.simulators.hardware.probes import Probe
 
 Reply = dict[str, Any] | None
@@ -29,7 +29,7 @@ class ChannelCalls:
     """The device as it is wired. Methods are named after the calls of NI's gRPC device server."""
 
     def __init__(
-        self, rig: Rig, name: str, clock: Clock, faults: Faults, probes: Mapping[str, Probe]
+        self, rig: Rig, name: str, clock: Clock, faults: DeviceFaults, probes: Mapping[str, Probe]
     ) -> None:
         self.tasks: dict[str, Task] = {}
         self._clock, self._faults = clock, faults
@@ -49,7 +49,7 @@ class ChannelCalls:
             raise Refusal(-50405 if self._faults.active("unplugged") else -200045)
         return task
 
-    def _model(self, device: str) -> Model:
+    def _model(self, device: str) -> NiProduct:
         found = [model for name, model in self._models.items() if name.lower() == device.lower()]
         if not found or self._faults.active("unplugged"):
             raise Refusal(-200220)
@@ -68,11 +68,11 @@ class ChannelCalls:
             raise Refusal(-200170)
         return Terminal(device_of(name).lower(), model, place[-1])
 
-    def _wired(self, name: str, model: Model) -> Wired | None:
+    def _wired(self, name: str, model: NiProduct) -> Wired | None:
         sensor = self._sensors.get(name.lower())
         return Wired(model, *sensor) if sensor else None
 
-    def _add(self, request: Any, name: str, make: Callable[[Model], Input]) -> None:
+    def _add(self, request: Any, name: str, make: Callable[[NiProduct], Input]) -> None:
         place, task = self._terminal(name), self._task(request)
         if name.lower() in map(str.lower, task.terminals):
             raise Refusal(-200489)
@@ -88,7 +88,7 @@ class ChannelCalls:
         self._add(request, name, lambda m: analog(kind, request, m, self._wired(name, m)))
 
     def _add_counter(self, kind: str, request: Any) -> None:
-        def make(model: Model) -> Input:
+        def make(model: NiProduct) -> Input:
             wired = self._wired(request.counter, model)
             if kind not in model.counted:
                 raise Refusal(-200431)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from rigbench.core.rig.channels import RigChannel
-from rigbench.simulators.hardware.daq.models import Model
+from rigbench.simulators.hardware.daq.models import NiProduct
 from rigbench.simulators.hardware.probes import Probe
 from rigbench.simulators.hardware.signals import Curve
 
@@ -21,7 +21,7 @@ class Refusal(Exception):
 class Wired:
     """A sensor on an input of a `model`."""
 
-    model: Model
+    model: NiProduct
     channel: RigChannel
     probe: Probe
 

@@ -16,14 +16,14 @@ from rigbench.simulators.hardware.daq.models import (
     GENERIC,
     MODELS,
     MODULES,
-    Model,
+    NiProduct,
 )
 
 Wiring = Mapping[str, RigChannel | None]
 """By full terminal name, the channel on it. The relay's line has None."""
 
 
-def models_of(rig: Rig, name: str) -> dict[str, Model]:
+def models_of(rig: Rig, name: str) -> dict[str, NiProduct]:
     """The model of the device `name` and of each of its modules, by their names in NI MAX."""
     address, wiring = rig.devices[name].address, _wiring(rig, name)
     named, rate = _named(rig), rig.devices[name].rate or 1e3
@@ -66,7 +66,7 @@ def _wiring(rig: Rig, name: str) -> Wiring:
     return wiring
 
 
-def _named(rig: Rig) -> dict[str, Model]:
+def _named(rig: Rig) -> dict[str, NiProduct]:
     ni_devices = [name for name, device in rig.devices.items() if device.driver == "nidaqmx"]
     used = [rig.devices[name].address for name in ni_devices]
     used += [device_of(full) for name in ni_devices for full in _wiring(rig, name)]
@@ -81,7 +81,7 @@ def _named(rig: Rig) -> dict[str, Model]:
     return {part.lower(): MODELS[model] for part, model in rig.simulation.models.items()}
 
 
-def _fits(model: Model, wired: Wiring, rate: float) -> bool:
+def _fits(model: NiProduct, wired: Wiring, rate: float) -> bool:
     analog = [c for c in wired.values() if c and measurement(c) not in COUNTED]
     if analog and rate > model.highest_rate(len(analog)):
         return False
@@ -91,7 +91,7 @@ def _fits(model: Model, wired: Wiring, rate: float) -> bool:
     return all(_takes(model, numbers(full), channel) for full, channel in wired.items())
 
 
-def _takes(model: Model, place: list[int], channel: RigChannel | None) -> bool:
+def _takes(model: NiProduct, place: list[int], channel: RigChannel | None) -> bool:
     if channel is None:
         return len(place) == 2 and model.has_line(*place)
     kind = measurement(channel)
@@ -109,7 +109,7 @@ def _takes(model: Model, place: list[int], channel: RigChannel | None) -> bool:
     )
 
 
-def _has_range(model: Model, channel: RigChannel) -> bool:
+def _has_range(model: NiProduct, channel: RigChannel) -> bool:
     """Whether it has a range that holds the signal, and that is as narrow as was asked for."""
     kind, largest = measurement(channel), _largest_signal(channel)
     own, usual = (

@@ -9,7 +9,7 @@ _SCANNED = ("differential", "rse", "nrse")
 
 
 @dataclass(frozen=True)
-class Model:
+class NiProduct:
     """A card, a USB device, a chassis or a module.
 
     Attributes:
@@ -68,36 +68,38 @@ _DELTA_SIGMA = 40 + 5 / 512
 # In each group, a device that the rig file does not name is the first that fits its wiring.
 # fmt: off
 CHASSIS = (
-    Model("cDAQ-9189", timebase=80e6, counters=4, watchdog=107.0, is_chassis=True),
-    Model("cDAQ-9178", timebase=80e6, counters=4, is_chassis=True),
+    NiProduct("cDAQ-9189", timebase=80e6, counters=4, watchdog=107.0, is_chassis=True),
+    NiProduct("cDAQ-9178", timebase=80e6, counters=4, is_chassis=True),
 )
 BOARDS = (
-    Model("PCIe-6363", 32, {"voltage": _X_RANGES, "thermocouple": _X_RANGES}, terminals=_SCANNED,
+    NiProduct("PCIe-6363", 32, {"voltage": _X_RANGES, "thermocouple": _X_RANGES},
+              terminals=_SCANNED,
           max_rate=1e6, multiplexed=True, timebase=100e6, counters=4, ports=(32, 8, 8),
           watchdog=math.inf),
-    Model("USB-6212", 16, {"voltage": _M_RANGES, "thermocouple": _M_RANGES}, terminals=_SCANNED,
+    NiProduct("USB-6212", 16, {"voltage": _M_RANGES, "thermocouple": _M_RANGES}, terminals=_SCANNED,
           max_rate=400e3, multiplexed=True, timebase=20e6, counters=2,
           counted=("encoder", "pickup"), ports=(16, 8, 8)),
-    Model("PXIe-4340", 4, {"lvdt": (5.0,)}, max_rate=25.6e3),
+    NiProduct("PXIe-4340", 4, {"lvdt": (5.0,)}, max_rate=25.6e3),
 )
 MODULES = (
-    Model("NI 9215", 4, {"voltage": (10.0,)}, 1.04, terminals=("differential",), max_rate=100e3),
-    Model("NI 9205", 32, {"voltage": _M_RANGES}, 1.04, terminals=_SCANNED, max_rate=250e3,
+    NiProduct("NI 9215", 4, {"voltage": (10.0,)}, 1.04, terminals=("differential",),
+              max_rate=100e3),
+    NiProduct("NI 9205", 32, {"voltage": _M_RANGES}, 1.04, terminals=_SCANNED, max_rate=250e3,
           multiplexed=True),
-    Model("NI 9237", 4, _BRIDGE, excitations=(2.5, 3.3, 5.0, 10.0), timebase=12.8e6,
+    NiProduct("NI 9237", 4, _BRIDGE, excitations=(2.5, 3.3, 5.0, 10.0), timebase=12.8e6,
           filter_delay=(_DELTA_SIGMA, 4.5e-6)),
-    Model("NI 9234", 4, {"iepe": (5.0,), "voltage": (5.0,)}, 1.02, excitations=(0.002,),
+    NiProduct("NI 9234", 4, {"iepe": (5.0,), "voltage": (5.0,)}, 1.02, excitations=(0.002,),
           terminals=("pseudo-differential",), ac_coupled=True, timebase=13.1072e6,
           filter_delay=(_DELTA_SIGMA, 2.6e-6)),
-    Model("NI 9213", 16, {"thermocouple": (0.078125,), "voltage": (0.078125,)},
+    NiProduct("NI 9213", 16, {"thermocouple": (0.078125,), "voltage": (0.078125,)},
           terminals=("differential",), has_cold_junction=True, conversion=(0.055, 0.110)),
-    Model("NI 9217", 4, {"rtd": (400.0,)}, 1.25, excitations=(1e-3,), conversion=(0.2, 0.0)),
-    Model("NI 9226", 8, {"rtd": (4000.0,)}, 1.25, excitations=(1e-4,), conversion=(0.2, 0.0)),
-    Model("NI 9203", 8, {"current": (0.02,)}, 1.078, max_rate=200e3, multiplexed=True),
-    Model("NI 9401", counters=4, has_own_counters=False, ports=(8,), has_nibbles=True),
-    Model("NI 9361", counters=8, has_one_counter_task=True),
+    NiProduct("NI 9217", 4, {"rtd": (400.0,)}, 1.25, excitations=(1e-3,), conversion=(0.2, 0.0)),
+    NiProduct("NI 9226", 8, {"rtd": (4000.0,)}, 1.25, excitations=(1e-4,), conversion=(0.2, 0.0)),
+    NiProduct("NI 9203", 8, {"current": (0.02,)}, 1.078, max_rate=200e3, multiplexed=True),
+    NiProduct("NI 9401", counters=4, has_own_counters=False, ports=(8,), has_nibbles=True),
+    NiProduct("NI 9361", counters=8, has_one_counter_task=True),
 )
-GENERIC = Model(
+GENERIC = NiProduct(
     "generic", 256,
     {"voltage": (*_M_RANGES, 60.0), "bridge": (0.025, 0.5), "strain": (0.025,), "lvdt": (5.0,),
      "iepe": (5.0,), "thermocouple": (0.08,), "rtd": (400.0, 4e3, 4e4), "current": (0.022,)},

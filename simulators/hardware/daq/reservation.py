@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from rigbench.simulators.hardware.daq.inputs import Refusal
-from rigbench.simulators.hardware.daq.models import Model
+from rigbench.simulators.hardware.daq.models import NiProduct
 from rigbench.simulators.hardware.daq.tasks import Task
 
 _ENGINES = ("te0", "te1", "ai")
 
 
-def reserve(task: Task, others: Sequence[Task], host: Model) -> None:
+def reserve(task: Task, others: Sequence[Task], host: NiProduct) -> None:
     """Refuse a task whose resources `others`, which are reserved, have. Give it a timing engine."""
     # NI-DAQmx help, "Reserved state"
     if any(set(_resources(task)) & set(_resources(other)) for other in others):
@@ -32,7 +32,7 @@ def reserve(task: Task, others: Sequence[Task], host: Model) -> None:
         task.engine = free[0]
 
 
-def check_start(task: Task, others: Sequence[Task], host: Model) -> None:
+def check_start(task: Task, others: Sequence[Task], host: NiProduct) -> None:
     """Refuse to start a task beside `others`, which are reserved."""
     if task.running:
         raise Refusal(-200479)

@@ -16,8 +16,8 @@ from rigbench.simulators.hardware.daq.inputs import Refusal
 from rigbench.simulators.hardware.daq.layout import numbers
 from rigbench.simulators.hardware.daq.tasks import Pulses, Task
 from rigbench.simulators.hardware.daq.watchdog import Watchdog
-from rigbench.simulators.hardware.faults import Faults
-from rigbench.simulators.hardware.machine import Machine
+from rigbench.simulators.hardware.faults import DeviceFaults
+from rigbench.simulators.hardware.machine import SimulatedMachine
 from rigbench.simulators.hardware.probes import Probe
 
 DRIFT = 100e-6
@@ -32,8 +32,8 @@ class TaskCalls(ChannelCalls):
         rig: Rig,
         name: str,
         clock: Clock,
-        faults: Faults,
-        machine: Machine,
+        faults: DeviceFaults,
+        machine: SimulatedMachine,
         probes: Mapping[str, Probe],
     ) -> None:
         super().__init__(rig, name, clock, faults, probes)

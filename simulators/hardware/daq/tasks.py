@@ -8,7 +8,7 @@ import numpy as np
 
 from rigbench.core.arrays import Floats
 from rigbench.simulators.hardware.daq.inputs import Input, Refusal
-from rigbench.simulators.hardware.daq.models import COUNTED, Model
+from rigbench.simulators.hardware.daq.models import COUNTED, NiProduct
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Terminal:
     """An input, a counter or a line: the `model` that it is on, and its number there."""
 
     device: str
-    model: Model
+    model: NiProduct
     number: int
 
 

@@ -3,8 +3,8 @@
 import math
 
 from rigbench.core.clock import Clock
-from rigbench.simulators.hardware.faults import Faults
-from rigbench.simulators.hardware.machine import Machine
+from rigbench.simulators.hardware.faults import DeviceFaults
+from rigbench.simulators.hardware.machine import SimulatedMachine
 
 
 class Watchdog:
@@ -15,7 +15,7 @@ class Watchdog:
         guards_relay: Whether it then sets the relay's line low.
     """
 
-    def __init__(self, clock: Clock, faults: Faults, machine: Machine) -> None:
+    def __init__(self, clock: Clock, faults: DeviceFaults, machine: SimulatedMachine) -> None:
         self.expires = math.inf
         self.guards_relay = False
         self._clock, self._faults, self._machine = clock, faults, machine

@@ -7,7 +7,7 @@ import numpy as np
 
 from rigbench.core import Block, Event, Gap, parse_rig
 from rigbench.core.rig.simulation import Fault
-from rigbench.workflows.bench import open_bench
+from rigbench.workflows.devices import open_bench
 
 MEAN, AMPLITUDE, FREQUENCY = 4.0, 3.0, 0.37
 

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from rigbench.core import Block, load_rig, parse_rig
-from rigbench.workflows.bench import assemble, open_bench
+from rigbench.workflows.devices import assemble, open_bench
 from tests.acquisition.drivers import benches
 
 CASES = [

@@ -12,7 +12,7 @@ from rigbench.acquisition.drivers.instruments.line import expression
 from rigbench.acquisition.drivers.registry import make_drivers
 from rigbench.core import HardwareError, InputError, parse_rig
 from rigbench.core.clock import VirtualClock
-from rigbench.simulators.hardware.faults import Faults
+from rigbench.simulators.hardware.faults import DeviceFaults
 from rigbench.simulators.hardware.instruments import INSTRUMENTS, with_crc
 from rigbench.simulators.hardware.protocol_sim import plugged_in
 from tests.acquisition.drivers import benches
@@ -30,7 +30,7 @@ def talking(rig, replies):
     """A function that takes a reading from an instrument that gives these replies."""
     clock = VirtualClock()
     instrument = INSTRUMENTS[rig.devices["dev"].driver](
-        rig, "dev", clock, Faults((), "", clock), {}
+        rig, "dev", clock, DeviceFaults((), "", clock), {}
     )
     instrument.answer = lambda request: replies.get(request, b"")
     with (

@@ -13,7 +13,7 @@ from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 from rigbench.core import Block, Gap, HardwareError, parse_rig
-from rigbench.workflows.bench import open_bench
+from rigbench.workflows.devices import open_bench
 from tests.acquisition.drivers.benches import Taken
 
 LOOPBACK, PATIENCE_S = "127.0.0.1", 60

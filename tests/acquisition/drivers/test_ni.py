@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigbench.acquisition.drivers.ni.encoders import Differentiator, Unwrapper
+from rigbench.acquisition.drivers.ni.encoders import CounterUnwrapper, Differentiator
 from rigbench.acquisition.drivers.ni.session import take as take_samples
 from rigbench.core import HardwareError, InputError, parse_rig
 from tests.acquisition.drivers import benches
@@ -66,7 +66,7 @@ def test_counters_alone_borrow_a_sample_clock():
 def test_the_angle_does_not_wrap_with_the_counter(steps, cut):
     counts, step = np.cumsum(steps), 2 * math.pi / 4096
     readings = ((counts + 2**31) % 2**32 - 2**31) * step
-    encoder = Unwrapper(1024)
+    encoder = CounterUnwrapper(1024)
     angles = [encoder.angles(part) for part in (readings[:cut], readings[cut:]) if len(part)]
     assert np.concatenate(angles) == pytest.approx(counts * step, rel=1e-12)
 

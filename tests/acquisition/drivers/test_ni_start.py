@@ -12,9 +12,9 @@ from nidaqmx.constants import DigitalWidthUnits
 from rigbench.acquisition.drivers.bench import Bench
 from rigbench.acquisition.drivers.ni import modules
 from rigbench.core import HardwareError, parse_rig
-from rigbench.simulators.hardware.machine import Machine
-from rigbench.workflows.bench import assemble
-from rigbench.workflows.starting import templates
+from rigbench.core.rig.templates import templates
+from rigbench.simulators.hardware.machine import SimulatedMachine
+from rigbench.workflows.devices import assemble
 from tests.acquisition.drivers import benches
 from tests.acquisition.drivers.benches import Taken, fault, read_until, simulated, take
 
@@ -92,8 +92,10 @@ def test_the_watchdog_is_stopped_with_the_bench_and_not_left_to_lock_the_chassis
 
 def test_a_relay_that_counters_keep_from_its_module_after_a_loss_drops_at_the_end(monkeypatch):
     machines = []
-    run = Machine.run
-    monkeypatch.setattr(Machine, "run", lambda m, **keys: (machines.append(m), run(m, **keys)))
+    run = SimulatedMachine.run
+    monkeypatch.setattr(
+        SimulatedMachine, "run", lambda m, **keys: (machines.append(m), run(m, **keys))
+    )
     with simulated(CHASSIS.changed({"relay.watchdog": 0}), fault("unplugged", 0.2, 0.1)) as bench:
         bench.relay.energise()
         read_until(bench, 1)

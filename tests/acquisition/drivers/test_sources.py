@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rigbench.core import InputError, parse_rig
-from rigbench.workflows.bench import open_bench
+from rigbench.workflows.devices import open_bench
 from tests.acquisition.drivers import benches
 
 PLUGIN = """

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.io import savemat
 
 from rigbench.acquisition.formats import open_log
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 from tests.acquisition.formats.binary_files import OWN_FORMATS, RATE, SPEED, TORQUE
 
 TIME = np.arange(40) / RATE
@@ -22,7 +22,7 @@ CSV = (
 def opened(folder, content, **reading):
     path = folder / "log.dat"  # the name tells nothing
     path.write_bytes(content)
-    return open_log(path, Reading(**reading))
+    return open_log(path, ReadOptions(**reading))
 
 
 def saved(save, *arguments, **keywords):

@@ -12,7 +12,7 @@ import scipy.io
 from rigbench.acquisition.formats.memory import open_arrays
 from rigbench.acquisition.formats.registry import open_log
 from rigbench.core.block import Block
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 
 @dataclass
@@ -37,7 +37,7 @@ class Whole:
 
 def whole(source, **reading):
     opener = open_log if hasattr(source, "is_file") else open_arrays
-    log, values, times, gaps = opener(source, Reading(**reading)), {}, {}, []
+    log, values, times, gaps = opener(source, ReadOptions(**reading)), {}, {}, []
     for item in log.read():
         if not isinstance(item, Block):
             gaps.append(item)

@@ -16,8 +16,8 @@ import pytest
 from scipy.io import savemat
 
 from rigbench.acquisition.formats import limits, unpacking
+from rigbench.acquisition.log_search import find_logs
 from rigbench.core.errors import InputError
-from rigbench.workflows.finding import find_logs
 from tests.acquisition.formats.binary_files import OWN_FORMATS, SPEED, TORQUE, read_all
 from tests.acquisition.formats.more_files import CSV, TIME, opened, saved, zipped
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from rigbench.acquisition.formats import open_log
 from rigbench.core.errors import InputError
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 from tests.acquisition.formats import binary_files as files
 from tests.acquisition.formats.binary_files import OWN_FORMATS, RATE, SIGNALS, TORQUE, read_all
 
@@ -20,7 +20,7 @@ from tests.acquisition.formats.binary_files import OWN_FORMATS, RATE, SIGNALS, T
 def opened(folder, content, **reading):
     path = folder / "log.dat"  # the name tells nothing
     path.write_bytes(content)
-    return open_log(path, Reading(**reading))
+    return open_log(path, ReadOptions(**reading))
 
 
 def assert_signals(log):
@@ -237,9 +237,9 @@ def test_a_workbook_gives_the_sheet_with_the_numbers(tmp_path):
     log = open_log(path)
     assert_signals(log)
     assert (log.name, log.files, log.how["sheet"]) == ("log.xlsx", (path,), "Data")
-    assert list(read_all(open_log(path, Reading(sheet="Notes")))[0]["load"]) == [1.5, 2.5]
+    assert list(read_all(open_log(path, ReadOptions(sheet="Notes")))[0]["load"]) == [1.5, 2.5]
     with pytest.raises(InputError, match='did you mean "Data"'):
-        open_log(path, Reading(sheet="Date"))
+        open_log(path, ReadOptions(sheet="Date"))
     with pytest.raises(InputError, match="cannot be read as Excel"):
         opened(tmp_path, path.read_bytes()[:-200])
 

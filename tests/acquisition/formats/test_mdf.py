@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rigbench.acquisition.formats import open_log
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 from tests.acquisition.formats.binary_files import read_all
 
 asammdf = pytest.importorskip("asammdf")
@@ -35,7 +35,7 @@ def written(folder, raw, conversion=None, unit="N m", version="4.10", change=Non
 
 
 def read(path, **options):
-    log = open_log(path, Reading(**options))
+    log = open_log(path, ReadOptions(**options))
     return read_all(log)[0]["x"], log
 
 

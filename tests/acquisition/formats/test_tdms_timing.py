@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from rigbench.acquisition.formats import open_log
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 from tests.acquisition.formats.binary_files import read_all, tdms_index, tdms_segment
 from tests.acquisition.formats.binary_files import tdms_waveform as waveform
 
@@ -16,7 +16,7 @@ from tests.acquisition.formats.binary_files import tdms_waveform as waveform
 def read(tmp_path):
     def read(segments, **options):
         (tmp_path / "log.tdms").write_bytes(b"".join(segments))
-        log = open_log(tmp_path / "log.tdms", Reading(**options))
+        log = open_log(tmp_path / "log.tdms", ReadOptions(**options))
         return log, *read_all(log)[1:]
 
     return read

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigbench.acquisition.recorder.alignment import Aligner, advanced
+from rigbench.acquisition.recorder.alignment import DelayCorrector, advanced
 from rigbench.core import Block, Channel, Gap
 from tests.acquisition.runs.making import column, gaps
 
@@ -15,7 +15,9 @@ def wave(times):
 
 
 def aligned(delays, items, in_step=False):
-    aligner = Aligner([Channel(key, None, RATE, "daq") for key in delays], delays, 0.0, in_step)
+    aligner = DelayCorrector(
+        [Channel(key, None, RATE, "daq") for key in delays], delays, 0.0, in_step
+    )
     return [each for item in items for each in aligner.push([item], item.end)] + aligner.flush()
 
 
@@ -83,6 +85,6 @@ def test_a_missing_sample_costs_two_and_not_eight():
 
 def test_a_prompt_device_waits_for_a_late_one_that_it_is_paired_with():
     channels = [Channel("a", None, RATE, "prompt"), Channel("b", None, RATE, "late")]
-    aligner = Aligner(channels, {"a": 0.0, "b": 3.0}, 0.0, in_step=True)
+    aligner = DelayCorrector(channels, {"a": 0.0, "b": 3.0}, 0.0, in_step=True)
     assert aligner.push([Block({"a": np.ones(5)}, RATE, clock="prompt")], 0.005) == []
     assert [len(block) for block in aligner.push([], 3.01)] == [5]

@@ -3,7 +3,7 @@ import pytest
 
 from rigbench.acquisition.recorder.channels import Channels
 from rigbench.core import Block, Channel, Gap, InputError, parse_rig
-from rigbench.core.rig.calibration import Calibration
+from rigbench.core.rig.calibration import SensorCalibration
 
 RIG = """
 [channels]
@@ -30,7 +30,7 @@ RAW = [
     ],
 )
 def test_a_calibration_applies_and_inverts(table, readings, values):
-    calibration = Calibration(**table)
+    calibration = SensorCalibration(**table)
     np.testing.assert_allclose(calibration.apply(np.array([*readings, np.nan])), [*values, np.nan])
     np.testing.assert_allclose(calibration.invert(np.array(values)), readings, atol=1e-12)
 

@@ -15,7 +15,7 @@ from rigbench.acquisition.runs.writer import Writer
 from rigbench.core.block import Event
 from rigbench.core.errors import InputError
 from rigbench.workflows import backup
-from rigbench.workflows.unattended import backing_up
+from rigbench.workflows.commands import backup as backing_up
 from tests.acquisition.runs.making import check_ramp, gaps, new_writer, ramp, ramp_writer, state
 from tests.acquisition.runs.test_store import POLICY, edit
 

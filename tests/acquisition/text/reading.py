@@ -7,7 +7,7 @@ import numpy as np
 from rigbench.acquisition.formats.text import open_text
 from rigbench.core.block import Block, Gap
 from rigbench.core.log import Log
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 
 @dataclass
@@ -34,7 +34,7 @@ class Read:
 
 
 def read_file(path, names=None, **reading):
-    log = open_text(path, Reading(**reading))
+    log = open_text(path, ReadOptions(**reading))
     items = list(log.read(names))
     blocks = [item for item in items if isinstance(item, Block)]
     assert all(len(block) for block in blocks)

@@ -7,7 +7,7 @@ import xlsxwriter
 
 from rigbench.acquisition.formats.tables import read_table
 from rigbench.core.errors import InputError
-from rigbench.core.rig.reading import Reading
+from rigbench.core.rig.reading import ReadOptions
 
 CLEAN = "id,load [MPa],cycles,runout\nA1,380.5,34200,no\nA2,300,1250000,no\nA3,270,10000000,yes\n"
 COLUMNS = {
@@ -25,7 +25,7 @@ GERMAN = (
 def table(folder, content, **reading):
     path = folder / "specimens.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_table(path, Reading(**reading))
+    return read_table(path, ReadOptions(**reading))
 
 
 @pytest.mark.parametrize(

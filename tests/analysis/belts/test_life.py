@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from rigbench.analysis.belts.life import RevolutionsAtTorque, part_life
-from rigbench.analysis.belts.standing import CyclesAtRest
-from rigbench.analysis.gears.drive import Drive
+from rigbench.analysis.belts.miner_sum import RevolutionsAtTorque, part_life
+from rigbench.analysis.belts.standstill_cycles import CyclesAtRest
+from rigbench.analysis.drive.torque_and_angle import Drive
 from rigbench.core.rig.belt import Belt
 
 

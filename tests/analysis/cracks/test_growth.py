@@ -6,8 +6,8 @@ import pytest
 from benchmarks.validation import crack_sum, cracks
 from benchmarks.validation.cracks import SPECTRUM, STEEL
 from rigbench.analysis.cracks.growth import grow
-from rigbench.analysis.cracks.intensity import Plate
-from rigbench.analysis.cracks.rate import growth_per_pass, law_of, unverified_constants
+from rigbench.analysis.cracks.growth_rate import growth_per_pass, law_of, unverified_constants
+from rigbench.analysis.cracks.stress_intensity import Plate
 from rigbench.analysis.cracks.threshold import load_to_grow
 from rigbench.core.arrays import frozen
 from rigbench.core.rig.strength import Crack

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.validation import crack_sum
 from benchmarks.validation.crack_sum import THICKNESS, WIDTH
-from rigbench.analysis.cracks.intensity import Plate, corner_factor, surface_factor
+from rigbench.analysis.cracks.stress_intensity import Plate, corner_factor, surface_factor
 
 ASPECTS = (0.2, 0.45, 0.95, 1.0, 1.05, 1.6, 2.0)
 

@@ -10,14 +10,14 @@ from scipy.optimize import brentq
 from benchmarks.validation import crack_sum
 from benchmarks.validation.crack_sum import THICKNESS, WIDTH
 from rigbench.analysis.cracks.growth import grow
-from rigbench.analysis.cracks.intensity import Plate
-from rigbench.analysis.cracks.rate import Law
+from rigbench.analysis.cracks.growth_rate import GrowthLaw
+from rigbench.analysis.cracks.stress_intensity import Plate
 
 STRESS = 200.0
 
 
 def paris(toughness=math.inf, **keys):
-    return Law(1e-11, 3.0, toughness * 1e6, nasgro=False, **keys)
+    return GrowthLaw(1e-11, 3.0, toughness * 1e6, nasgro=False, **keys)
 
 
 def grown(shape, law, depth, length, bending=False):
@@ -101,7 +101,7 @@ def test_a_bent_crack_stops_where_its_one_growing_tip_falls_to_the_threshold():
 
 
 def test_a_crack_just_over_the_threshold_starts_slowly():
-    law = Law(2.56e-11, 2.7, 121e6, threshold=4.4e6, p=0.25, q=0.25)
+    law = GrowthLaw(2.56e-11, 2.7, 121e6, threshold=4.4e6, p=0.25, q=0.25)
     stress = 1.0001 * 4.4 * math.sqrt(1000 / 1038.1) / crack_sum.tada(1e-3, bending=False)
     plate = Plate("through", THICKNESS, WIDTH)
     growth = grow(plate, law, np.array([[stress * 1e6, 0, 1]]), 1e-3, 1e-3)

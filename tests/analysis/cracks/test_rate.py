@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 from benchmarks.validation import crack_sum
-from rigbench.analysis.cracks.intensity import Plate
-from rigbench.analysis.cracks.rate import (
-    Law,
+from rigbench.analysis.cracks.growth_rate import (
+    GrowthLaw,
     growth_per_pass,
     law_of,
     opening,
@@ -17,6 +16,7 @@ from rigbench.analysis.cracks.rate import (
     threshold_range,
     unverified_constants,
 )
+from rigbench.analysis.cracks.stress_intensity import Plate
 from rigbench.analysis.cracks.threshold import load_to_grow, load_to_grow_freely
 from rigbench.core.arrays import frozen
 from rigbench.core.rig.strength import Crack
@@ -37,11 +37,11 @@ def crack(**keys):
 
 
 def paris(**keys):
-    return Law(1e-11, 3.0, 200 * MPA, nasgro=False, **keys)
+    return GrowthLaw(1e-11, 3.0, 200 * MPA, nasgro=False, **keys)
 
 
 def steel(**keys):
-    return Law(2.56e-11, 2.7, 121 * MPA, threshold=4.4 * MPA, p=0.25, q=0.25, **keys)
+    return GrowthLaw(2.56e-11, 2.7, 121 * MPA, threshold=4.4 * MPA, p=0.25, q=0.25, **keys)
 
 
 def in_pa(*rows):
@@ -74,13 +74,13 @@ def test_nasgros_rate_from_under_the_threshold_to_near_fracture():
 
 
 def test_without_p_q_and_a_threshold_only_closure_is_left_of_nasgro():
-    for law, k_max in product((Law(1e-11, 3.0, 60 * MPA), law_of(crack(**OWN))), (1e-7, 40)):
+    for law, k_max in product((GrowthLaw(1e-11, 3.0, 60 * MPA), law_of(crack(**OWN))), (1e-7, 40)):
         expected = 1e-11 * ((1 - newman(0.2)) * k_max) ** 3
         assert rate(law, k_max * MPA, 0.2 * k_max * MPA, 1e-3) == exactly(expected)
 
 
 def test_without_p_nasgros_threshold_is_a_step():
-    law = Law(1e-11, 3.0, 60 * MPA, threshold=5 * MPA)
+    law = GrowthLaw(1e-11, 3.0, 60 * MPA, threshold=5 * MPA)
     at = threshold_range(law, 0.0, 1.0)
     assert rate(law, at, 0.0, 1.0) == 0
     assert rate(law, 5 * MPA, 0.0, 1.0) == exactly(1e-11 * ((1 - newman(0)) * 5) ** 3)

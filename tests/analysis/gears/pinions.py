@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from rigbench.analysis.gears.drive import Drive
+from rigbench.analysis.drive.torque_and_angle import Drive
 from rigbench.core.rig.gear import Gear
 from tests.duty import iso_stress
 
@@ -55,6 +55,7 @@ def fed(analyzer, *drives):
 def saved_without(analyzer, *names):
     """Its state as a release would have saved it that lacked these parts."""
     analyzer.STATE = tuple(name for name in analyzer.STATE if name not in names)
+    analyzer.VERSION = 1
     return analyzer.save()
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench.analysis.gears.drive import Aligner, Drive, DriveCutter
+from rigbench.analysis.drive.torque_and_angle import Drive, DriveCutter, MotionInterpolator
+from rigbench.core.state import SavedState
 
 NAN = math.nan
 NO_LOAD, NO_MOTION = np.empty((2, 0)), np.empty((4, 0))
@@ -29,7 +30,7 @@ def test_a_sample_stands_for_half_of_each_step_beside_it_in_either_direction():
 
 
 def test_the_load_waits_until_the_motion_has_passed_it():
-    aligner = Aligner()
+    aligner = MotionInterpolator()
     assert aligner.feed(load(1, 2, 3, 4, 5), NO_MOTION).shape == (5, 0)
     assert aligner.feed(NO_LOAD, motion(0, 2.5, 4)) == aligned(1, 2, 3)
     assert aligner.feed(NO_LOAD, motion(4.5, 5)) == aligned(4)
@@ -38,7 +39,7 @@ def test_the_load_waits_until_the_motion_has_passed_it():
 
 
 def test_the_motion_waits_for_the_load():
-    aligner = Aligner()
+    aligner = MotionInterpolator()
     assert aligner.feed(NO_LOAD, motion(0, 2, 4, 6, 8)).shape == (5, 0)
     for times in ((0,), (0.5, 1), (1.5, 4.5), (5,), (6, 7)):
         assert aligner.feed(load(*times), NO_MOTION) == aligned(*times)
@@ -47,36 +48,36 @@ def test_the_motion_waits_for_the_load():
 def test_a_time_that_repeats_keeps_each_of_its_speeds():
     turning = motion(0, 1, 2, 2, 3, 4)
     turning[1] = 5, 6, 7, 8, 9, 10
-    assert Aligner().feed(load(1, 2, 2, 3), turning)[2].tolist() == [6, 7, 8, 9]
+    assert MotionInterpolator().feed(load(1, 2, 2, 3), turning)[2].tolist() == [6, 7, 8, 9]
 
 
 def test_no_speed_is_made_up_across_a_break_or_beyond_the_ends():
-    aligner, turning = Aligner(), motion(1, 2, 3, 4, 5)
+    aligner, turning = MotionInterpolator(), motion(1, 2, 3, 4, 5)
     turning[1:, 2] = NAN
     rows = np.hstack([aligner.feed(load(*np.arange(6) + 0.5), turning), aligner.finish()])
     assert rows[2] == approx([NAN, 3, NAN, NAN, 9, NAN], nan_ok=True)
 
 
 def test_a_load_without_any_motion_has_no_speed():
-    aligner = Aligner()
+    aligner = MotionInterpolator()
     aligner.feed(load(1), NO_MOTION)
     assert aligner.finish()[:, 0] == approx([1, 101, NAN, NAN, NAN], nan_ok=True)
 
 
 def test_motion_that_the_clock_has_jumped_back_over_is_dropped():
-    aligner = Aligner()
+    aligner = MotionInterpolator()
     aligner.feed(NO_LOAD, motion(0, 1, 2, 3, 4, 5))
     rows = aligner.feed(load(0.5, 1.5, 2.5, 3.5), motion(2, 3, 4) * [[1], [10], [1], [1]])
     assert rows[2] == approx([1, 3, 50, 70])
 
 
 def test_only_two_million_samples_of_the_load_wait():
-    assert Aligner().feed(np.zeros((2, 2**21 + 3)), NO_MOTION).shape == (5, 3)
+    assert MotionInterpolator().feed(np.zeros((2, 2**21 + 3)), NO_MOTION).shape == (5, 3)
 
 
 def test_motion_that_was_saved_without_its_error_has_none():
-    aligner = Aligner()
-    aligner.migrate({"motion": np.array([[0.0, 2], [4, 6], [0, 10]])})
+    aligner = MotionInterpolator()
+    aligner.migrate(SavedState(1, {"motion": np.array([[0.0, 2], [4, 6], [0, 10]])}))
     assert aligner.feed(load(1), NO_MOTION)[:, 0] == approx([1, 101, 5, 0, 5])
 
 

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from rigbench.analysis.drive.reader import DriveReader
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
 from rigbench.core.rig.belt import Belt
+from rigbench.core.rig.binding import BoundChannel
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.analyzing.drive import DriveReader
-from rigbench.workflows.binding import Bound
 
 GEAR = {"teeth": [20, 60], "module": "5 mm", "face_width": "50 mm", "nominal_torque": "100 N*m"}
 BELT = {"module": "4 mm", "pulley_teeth": [20, 40], "teeth": 90, "pretension": "500 N"}
@@ -19,7 +19,7 @@ TIME = np.arange(32) / 16
 
 
 def channel(role, unit, key=None, clock="", rate=16.0):
-    return Bound(key or role, role, Channel(key or role, unit, rate, clock), unit, "log.csv")
+    return BoundChannel(key or role, role, Channel(key or role, unit, rate, clock), unit, "log.csv")
 
 
 TORQUE, POWER = channel("torque", "N*m"), channel("power", "W")

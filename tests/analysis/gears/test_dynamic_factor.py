@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench.analysis.gears import dynamic_factor as iso
+from rigbench.analysis.gears import dynamic_factor_k_v as iso
 from rigbench.core.errors import InputError
-from rigbench.core.gearing import GearPair
+from rigbench.core.gear_geometry import GearPair
 from rigbench.core.rig.gear import Gear
 
 SPUR = GearPair((20, 50), 0.005, 0.05, dedendum=1.2)

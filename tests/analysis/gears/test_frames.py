@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rigbench.analysis.gears.frames import Blanks, Frames
+from rigbench.analysis.drive.frames import BlankRemover, Frames
 
 
 def spans(time, rate, cuts=()):
@@ -55,7 +55,7 @@ def test_nothing_is_carried_over_the_end_of_a_stream():
 
 def breaks(time, present, size):
     """The samples that begin anew, and the seconds lost, if `size` samples come at a time."""
-    blanks, values = Blanks(), np.full(len(time), np.nan)
+    blanks, values = BlankRemover(), np.full(len(time), np.nan)
     values[present] = present
     stretches = []
     for begin in range(0, len(time), size):
@@ -92,7 +92,7 @@ def test_a_clock_that_jumps_back_breaks_but_one_that_repeats_does_not(size):
 
 
 def test_a_gap_breaks_and_is_no_blank():
-    blanks = Blanks()
+    blanks = BlankRemover()
     blanks.feed(np.arange(3.0), np.ones(3))
     blanks.interrupt()
     [stretch] = blanks.feed(np.arange(3.0, 6), np.ones(3))

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench.analysis.gears.held import between_updates, dropouts, update_interval
-from rigbench.analysis.gears.motion import Motion
+from rigbench.analysis.drive.held_readings import between_updates, dropouts, update_interval
+from rigbench.analysis.drive.speed_and_angle import SpeedAndAngle
 
 RATE = 64
 
@@ -71,7 +71,7 @@ def test_a_line_leads_to_each_update_from_the_one_before():
 
 def test_a_held_run_up_is_a_straight_line():
     time = np.arange(80) / RATE
-    motion = Motion("speed", 1.0, RATE)
+    motion = SpeedAndAngle("speed", 1.0, RATE)
     motion.feed(time, 100 + np.floor(time * 4) / 4)
     assert motion.interrupt()[1, 1:66] == approx(100 + time[:65])
 
@@ -106,7 +106,7 @@ def test_a_dropout_lasts_about_a_second_at_most(seconds, lost):
 
 
 def test_a_dropout_is_bridged_and_counted_once_where_two_frames_meet():
-    motion, speed = Motion("speed", 1.0, 256), np.full(100, 2.0)
+    motion, speed = SpeedAndAngle("speed", 1.0, 256), np.full(100, 2.0)
     speed[63:67] = 0
     rows = np.hstack([motion.feed(np.arange(100) / 16, speed), motion.interrupt()])
     assert rows[1, :-1] == approx(2)
@@ -115,6 +115,6 @@ def test_a_dropout_is_bridged_and_counted_once_where_two_frames_meet():
 
 def test_the_steps_of_a_held_speed_are_no_noise_but_leave_half_a_step_open():
     time = np.arange(160) / RATE
-    motion = Motion("speed", 1.0, RATE)
+    motion = SpeedAndAngle("speed", 1.0, RATE)
     motion.feed(time, 10 + np.floor(time * 16) / 16)
     assert motion.interrupt()[2, 20:140] == approx(1 / 32)

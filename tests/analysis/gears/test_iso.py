@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks.validation import hoist, iso
-from rigbench.analysis.gears import stress
-from rigbench.analysis.gears.dynamic_factor import iso_mesh
-from rigbench.analysis.gears.miner import nominal_stress, tooth_damages
+from rigbench.analysis.gears import tooth_stress as stress
+from rigbench.analysis.gears.dynamic_factor_k_v import iso_mesh
+from rigbench.analysis.gears.root_and_pitting_damage import nominal_stress, tooth_damages
 from rigbench.analysis.gears.root_cycles import RootCycles
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.strength import Strength

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rigbench.analysis.damage import SNCurve
-from rigbench.analysis.gears.miner import (
+from rigbench.analysis.gears.root_and_pitting_damage import (
     ToothDamage,
     nominal_stress,
     solve,

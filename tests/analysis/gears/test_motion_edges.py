@@ -5,11 +5,11 @@ import math
 import numpy as np
 from pytest import approx
 
-from rigbench.analysis.gears.frames import Frame
-from rigbench.analysis.gears.motion import Motion
-from rigbench.analysis.gears.power import TorqueFromPower
-from rigbench.analysis.gears.smoothing import Noise, noise_of_speed
-from rigbench.analysis.gears.unwrapping import Unwrapper
+from rigbench.analysis.drive.angle_unwrapping import AngleUnwrapper
+from rigbench.analysis.drive.frames import Frame
+from rigbench.analysis.drive.sensor_noise import SensorNoise, noise_of_speed
+from rigbench.analysis.drive.speed_and_angle import SpeedAndAngle
+from rigbench.analysis.drive.torque_from_power import TorqueFromPower
 from rigbench.core.block import Block
 from tests.analysis.gears.test_drive_reader import POWER, SPEED, read, reader_of
 
@@ -25,32 +25,34 @@ def test_one_missing_angle_loses_no_turn():
     wrong = []
     for step in np.linspace(1.6, 3.1, 100):
         index = np.delete(np.arange(10), 5)
-        wrong.append(abs(Unwrapper(1.0).feed(index / 100, step * index % TAU)[-1] - 9 * step) > 1)
+        wrong.append(
+            abs(AngleUnwrapper(1.0).feed(index / 100, step * index % TAU)[-1] - 9 * step) > 1
+        )
     assert sum(wrong) == 0
 
 
 def test_two_blanks_close_together_lose_no_turn():
     index = np.array([0, 1, 2, 10, 18, 19])
-    assert Unwrapper(1.0).feed(index / 100, index % TAU)[-1] == approx(19)
+    assert AngleUnwrapper(1.0).feed(index / 100, index % TAU)[-1] == approx(19)
 
 
 def test_a_blank_of_a_slow_speed_is_bridged_wherever_the_blocks_are_cut():
     time, speed = np.arange(20) * 5.0, np.full(20, 3.0)
     speed[5:11] = np.nan  # six samples
-    whole = run(Motion("speed", 1.0, 100), (time, speed))
-    cut = run(Motion("speed", 1.0, 100), (time[:11], speed[:11]), (time[11:], speed[11:]))
+    whole = run(SpeedAndAngle("speed", 1.0, 100), (time, speed))
+    cut = run(SpeedAndAngle("speed", 1.0, 100), (time[:11], speed[:11]), (time[11:], speed[11:]))
     assert cut[3, -2] == approx(whole[3, -2])
 
 
 def test_a_counter_that_is_reset_at_rest_makes_no_revolutions():
     angle = np.append(np.full(50, 100.0), np.zeros(50))
-    rows = run(Motion("angle", 1.0, 100), (np.arange(100) / 100, angle))
+    rows = run(SpeedAndAngle("angle", 1.0, 100), (np.arange(100) / 100, angle))
     assert np.nanmax(np.abs(rows[3])) < 1
 
 
 def test_an_overflow_stays_mended_after_a_gap():
     time = np.arange(200) / 100
-    angle, motion = (20 + 10 * time) % 30 + 100, Motion("angle", 1.0, 100)
+    angle, motion = (20 + 10 * time) % 30 + 100, SpeedAndAngle("angle", 1.0, 100)
     run(motion, (time[:150], angle[:150]))
     assert run(motion, (time[170:], angle[170:]))[3, 1] == approx(17)
 
@@ -64,7 +66,7 @@ def test_a_noisy_power_with_repeated_times_gives_its_torque():
 
 
 def test_a_log_that_ends_on_a_repeated_time_holds_its_speed_for_a_step():
-    rows = run(Motion("speed", 1.0, 1), (np.array([0, 1, 2, 2.0]), np.ones(4)))
+    rows = run(SpeedAndAngle("speed", 1.0, 1), (np.array([0, 1, 2, 2.0]), np.ones(4)))
     assert rows[0, -2] == 3
 
 
@@ -80,7 +82,7 @@ def test_one_repeated_time_in_a_noisy_power_log_leaves_all_finite():
 def test_counts_at_10_hz_are_seen_alike_at_any_time():
     speed = 10.0 + np.tile([1, 0, 0], 20)
     found = {
-        noise_of_speed(t0 + np.arange(60) / 10, speed, Noise()).step
+        noise_of_speed(t0 + np.arange(60) / 10, speed, SensorNoise()).step
         for t0 in (0, 10, 20, 100, 1000)
     }
     assert len(found) == 1
@@ -88,6 +90,6 @@ def test_counts_at_10_hz_are_seen_alike_at_any_time():
 
 def test_a_clean_speed_held_for_8_samples_is_joined_and_not_smoothed():
     time = np.arange(160) / 64
-    motion = Motion("speed", 1.0, 64)
+    motion = SpeedAndAngle("speed", 1.0, 64)
     rows = run(motion, (time, 10 + np.floor(time * 8) / 8))
     assert rows[1, 21:141] == approx(10 + time[20:140])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench.analysis.gears.motion import Motion
+from rigbench.analysis.drive.speed_and_angle import SpeedAndAngle
 
 WHITE = 64 / math.sqrt(924) / 0.6745  # the deviation that a signal of +1, -1, +1, ... stands for
 
@@ -16,7 +16,9 @@ def run(motion, time, values):
 
 def inner(values, rate, measured="speed", nominal_rate=256):
     """Speed, error and angle at the samples themselves."""
-    return run(Motion(measured, 1.0, nominal_rate), np.arange(len(values)) / rate, values)[1:, 1:-2]
+    return run(SpeedAndAngle(measured, 1.0, nominal_rate), np.arange(len(values)) / rate, values)[
+        1:, 1:-2
+    ]
 
 
 def zigzag(deviation, count):
@@ -42,7 +44,7 @@ def test_a_speed_within_its_error_is_rest_but_its_angle_lags_only_by_the_play(
 
 
 def test_the_lag_is_forgotten_at_a_gap():
-    motion, time = Motion("speed", 1.0, 8), np.arange(33) / 8
+    motion, time = SpeedAndAngle("speed", 1.0, 8), np.arange(33) / 8
     for start in (0, 100):
         rows = run(motion, start + time, 0.05 + zigzag(0.1, 33))
     assert rows[3, -3] == approx(2 * (0.05 * 4 - 0.02))
@@ -64,13 +66,13 @@ def test_an_encoder_that_dithers_stands():
 def test_counts_over_uneven_steps_give_a_steady_speed():
     time = np.cumsum(np.random.default_rng(4).uniform(0.005, 0.015, 300))
     angle = np.floor(time / 0.004) * 0.004
-    rows = run(Motion("speed", 1.0, 100), time, np.append(1, np.diff(angle) / np.diff(time)))
+    rows = run(SpeedAndAngle("speed", 1.0, 100), time, np.append(1, np.diff(angle) / np.diff(time)))
     assert rows[1, :-1] == approx(1, rel=0.02)
     assert rows[3, 1:-2] == approx(time - time[0], abs=0.01)
 
 
 def test_one_count_is_rest_in_a_stretch_too_short_to_smooth():
-    motion = Motion("speed", 1.0, 64)
+    motion = SpeedAndAngle("speed", 1.0, 64)
     run(motion, np.arange(40) / 64, np.tile([0.5, 0, 0, 0], 10))
     assert not run(motion, 50 + np.arange(3) / 64, [0, 0.5, 0])[1, :-1].any()
 
@@ -104,7 +106,7 @@ def test_swings_of_just_five_milliradians_are_motion():
 
 
 def test_one_whole_turn_does_not_yet_show_an_encoders_error():
-    motion = Motion("angle", 1.0, 1)
+    motion = SpeedAndAngle("angle", 1.0, 1)
     run(motion, range(100), np.repeat([math.tau, 2 * math.tau], 50))
     assert motion.speed.least_error == math.inf
 
@@ -113,7 +115,7 @@ def test_one_whole_turn_does_not_yet_show_an_encoders_error():
     ("count", "turns", "known"), [(100, 1.01, True), (99, 1.01, False), (100, 0.99, False)]
 )
 def test_an_encoders_error_is_the_least_seen_in_100_samples_and_a_turn(count, turns, known):
-    motion, time = Motion("angle", 1.0, 1), np.arange(count)
+    motion, time = SpeedAndAngle("angle", 1.0, 1), np.arange(count)
     assert motion.speed.least_error == math.inf
     for start, deviation in ((0, 1e-4), (1000, 1e-3)):
         angle = np.linspace(0, turns * math.tau, count) + zigzag(deviation, count)

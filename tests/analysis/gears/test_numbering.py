@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
-from rigbench.analysis.gears.numbering import MAX_DRIFT, ToothNumbers
 from rigbench.analysis.gears.root_cycles import HIGH, LOADED, PITCH
+from rigbench.analysis.gears.tooth_numbering import MAX_DRIFT, ToothNumbers
 
 TEETH = 16
 FREE = 1.0  # a drift that allows any shift

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from rigbench.core.errors import InputError
-from rigbench.core.gearing import RACK_TEETH, GearPair
+from rigbench.core.gear_geometry import RACK_TEETH, GearPair
 from rigbench.core.rig.gear import Gear
 
 SPUR = GearPair((25, 75), 0.005, 0.05)

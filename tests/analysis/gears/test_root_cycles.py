@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rigbench.analysis.drive.torque_and_angle import Drive
 from rigbench.analysis.gears import root_cycles
-from rigbench.analysis.gears.drive import Drive
 from rigbench.analysis.gears.root_cycles import RootCycles, in_turn
 from rigbench.analysis.gears.tooth_cycles import ToothCycles
 from rigbench.core.rig.gear import Gear

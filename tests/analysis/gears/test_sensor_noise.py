@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench.analysis.gears.smoothing import (
-    Noise,
+from rigbench.analysis.drive.sensor_noise import (
+    SensorNoise,
     counted_angle,
     noise_of_angle,
     noise_of_speed,
@@ -13,7 +13,7 @@ from rigbench.analysis.gears.smoothing import (
 )
 
 WHITE = 64 / math.sqrt(924) / 0.6745  # the deviation that a signal of +1, -1, +1, ... stands for
-NONE = Noise(0.0, 0.0, math.inf)
+NONE = SensorNoise(0.0, 0.0, math.inf)
 
 
 def zigzag(count):
@@ -138,13 +138,13 @@ def test_noise_beside_counts_is_what_means_of_16_keep_if_over_half_a_step(deviat
 
 @pytest.mark.parametrize(("change", "kept"), [(4, True), (-2.09, True), (0.1, False), (1.8, False)])
 def test_counts_are_remembered_while_the_speed_changes_by_whole_steps(change, kept):
-    before = Noise(0.1, 0.02, 2.0)
+    before = SensorNoise(0.1, 0.02, 2.0)
     found = of_speed(np.array([0, 0, change]), before=before)
     assert found == (before if kept else NONE)
 
 
 def test_white_noise_is_found_afresh_in_each_stretch():
-    assert of_speed(10 + zigzag(20), 1, Noise(9.0)) == approx((WHITE, 0, math.inf))
+    assert of_speed(10 + zigzag(20), 1, SensorNoise(9.0)) == approx((WHITE, 0, math.inf))
 
 
 def counted(counts, steps=(1 / 64, 1 / 128, 1 / 32)):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench.analysis.gears.smoothing import Noise, integral, smoothed
+from rigbench.analysis.drive.sensor_noise import SensorNoise, integral, smoothed
 
 TIME = 3 + np.arange(200) / 16
 
@@ -29,7 +29,7 @@ def test_the_integral_of_a_straight_line_is_exact():
 
 def test_a_clean_signal_stays_as_it_is():
     rate = np.sin(TIME)
-    found, error = smoothed(TIME, rate, -np.cos(TIME), Noise(), 0.002, 1.0)
+    found, error = smoothed(TIME, rate, -np.cos(TIME), SensorNoise(), 0.002, 1.0)
     assert np.array_equal(found, rate)
     assert not error.any()
 
@@ -40,12 +40,12 @@ def test_a_clean_signal_stays_as_it_is():
     [(0.05, 5), (0.049, white_error(2)), (0.02, white_error(8)), (0, white_error(16))],
 )
 def test_the_window_doubles_only_until_the_rate_is_precise_enough(precision, error, rate):
-    assert steady(rate, Noise(1.0), precision) == approx(error)
+    assert steady(rate, SensorNoise(1.0), precision) == approx(error)
 
 
 @pytest.mark.parametrize(("reach", "half"), [(0.01, 4), (0.499, 4), (0.5, 8), (2, 32)])
 def test_a_window_keeps_within_its_reach_but_may_take_four_samples(reach, half):
-    assert steady(1.0, Noise(2.0), reach=reach) == approx(2 * white_error(half))
+    assert steady(1.0, SensorNoise(2.0), reach=reach) == approx(2 * white_error(half))
 
 
 @pytest.mark.parametrize(
@@ -53,12 +53,12 @@ def test_a_window_keeps_within_its_reach_but_may_take_four_samples(reach, half):
     [(2, 0), (3, 5), (4, 5), (5, white_error(2)), (8, white_error(2)), (9, white_error(4))],
 )
 def test_a_window_keeps_within_the_samples(count, error):
-    assert steady(1.0, Noise(1.0), time=TIME[:count]) == approx(error)
+    assert steady(1.0, SensorNoise(1.0), time=TIME[:count]) == approx(error)
 
 
 def test_an_angles_tolerance_is_spread_over_the_nearer_step_up_to_the_resolution():
     time = np.array([0, 0.5, 0.75, 1.75, 1.875])
-    error = steady(100.0, Noise(0.2, 1.0, 6.0), precision=1.0, time=time)
+    error = steady(100.0, SensorNoise(0.2, 1.0, 6.0), precision=1.0, time=time)
     assert error == approx(1 + np.array([2, 4, 4, 6, 6]))
 
 
@@ -75,12 +75,12 @@ def test_an_angles_tolerance_is_spread_over_the_nearer_step_up_to_the_resolution
 )
 def test_an_encoders_error_averages_out_over_the_counts_in_a_window(counts, left, sign):
     count, apart = 0.01, 65 / 16  # between the middles of two halves of 64 samples
-    error = steady(sign * counts * count / apart, Noise(tolerance=count / 2), reach=4.0)
+    error = steady(sign * counts * count / apart, SensorNoise(tolerance=count / 2), reach=4.0)
     assert error == approx(count * left / apart)
 
 
 def test_the_error_from_counts_is_at_most_their_step_and_adds_to_the_noise():
-    assert steady(0.0, Noise(0.01, 5.0, 0.25)) == approx(0.25 + 0.01 * white_error(16))
+    assert steady(0.0, SensorNoise(0.01, 5.0, 0.25)) == approx(0.25 + 0.01 * white_error(16))
 
 
 def by_the_rule(rate, angle, i):
@@ -103,11 +103,11 @@ def test_the_window_stops_short_of_a_change_where_a_low_rate_counts_as_rest(sign
     rate = sign * (levels + np.random.default_rng(3).normal(size=200))
     angle = integral(TIME, rate)
     expected = [by_the_rule(rate, angle, i) for i in range(200)]
-    assert smoothed(TIME, rate, angle, Noise(1.0), 0.0, 1.0) == approx(np.transpose(expected))
+    assert smoothed(TIME, rate, angle, SensorNoise(1.0), 0.0, 1.0) == approx(np.transpose(expected))
 
 
 def test_a_ramp_is_not_bent_and_its_ends_take_the_nearest_whole_window():
-    found, _ = smoothed(TIME, TIME, TIME**2 / 2, Noise(10.0), 0.0, 1.0)
+    found, _ = smoothed(TIME, TIME, TIME**2 / 2, SensorNoise(10.0), 0.0, 1.0)
     assert found == approx(TIME.clip(TIME[16], TIME[-17]))
 
 
@@ -115,13 +115,15 @@ def test_a_ramp_is_not_bent_and_its_ends_take_the_nearest_whole_window():
 def test_a_reading_of_whole_steps_agrees_with_rest_up_to_two_and_stands_from_five(reading, found):
     rate = np.zeros(200)
     rate[100] = reading
-    assert smoothed(TIME, rate, 0 * TIME, Noise(0.0, 5.0, 1.0), 0.0, 1.0)[:, 100] == approx(found)
+    assert smoothed(TIME, rate, 0 * TIME, SensorNoise(0.0, 5.0, 1.0), 0.0, 1.0)[:, 100] == approx(
+        found
+    )
 
 
 def test_no_digits_are_lost_late_in_a_long_log():
-    found, _ = smoothed(TIME + 2**30, 0 * TIME, 2**40 + TIME / 256, Noise(1.0), 0.0, 1.0)
+    found, _ = smoothed(TIME + 2**30, 0 * TIME, 2**40 + TIME / 256, SensorNoise(1.0), 0.0, 1.0)
     assert found == approx(1 / 256)
 
 
 def test_a_window_of_one_repeated_time_leaves_the_reading_as_it_is():
-    assert steady(3.0, Noise(1.0), time=np.array([1, 1, 1, 1, 1, 2.0]))[:3] == approx(5)
+    assert steady(3.0, SensorNoise(1.0), time=np.array([1, 1, 1, 1, 1, 2.0]))[:3] == approx(5)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from rigbench.analysis.gears.smoothing import noise_of_angle
-from rigbench.analysis.gears.speed import SpeedEstimator, _sudden_changes
+from rigbench.analysis.drive.sensor_noise import noise_of_angle
+from rigbench.analysis.drive.speed_estimate import SpeedEstimator, _sudden_changes
 
 
 def flagged(speed, one_count=0.0):

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from rigbench.analysis.gears import stress
-from rigbench.core.gearing import GearPair
+from rigbench.analysis.gears import tooth_stress as stress
+from rigbench.core.gear_geometry import GearPair
 
 MODULE = 0.005
 

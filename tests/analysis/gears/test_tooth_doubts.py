@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from rigbench.analysis.damage import SNCurve
-from rigbench.analysis.gears.miner import ToothDamage
+from rigbench.analysis.gears.root_and_pitting_damage import ToothDamage
 from rigbench.analysis.gears.tooth_cycles import ToothLoads
-from rigbench.analysis.gears.tooth_doubts import ToothDoubts, share_under_knee
+from rigbench.analysis.gears.tooth_life_warnings import ToothLifeWarnings, share_under_knee
 
 
 def place(*rows, name="wheel root", miner="elementary", teeth=1, logs=1):
@@ -28,7 +28,7 @@ def log(times=1, **fields):
 
 def said(*places, logs=None, seconds=3600):
     """A pass lasts an hour, so a life in hours is a million over the sum of range^4."""
-    return "\n".join(ToothDoubts(places, logs or [log()], seconds, 800).warnings())
+    return "\n".join(ToothLifeWarnings(places, logs or [log()], seconds, 800).warnings())
 
 
 def hours(millionths):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench.analysis.gears.frames import Frame
-from rigbench.analysis.gears.power import TorqueFromPower
+from rigbench.analysis.drive.frames import Frame
+from rigbench.analysis.drive.torque_from_power import TorqueFromPower
 
 RPM = math.tau / 60
 WHITE = 64 / math.sqrt(924) / 0.6745  # the deviation that a signal of +1, -1, +1, ... stands for

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench.analysis.gears.unwrapping import Unwrapper, without_resets
+from rigbench.analysis.drive.angle_unwrapping import AngleUnwrapper, without_resets
 
 TAU = math.tau
 FASTEST = 500_000 * TAU / 60
 
 
 def fed(time, readings, ratio=1.0, size=100):
-    unwrapper, rows = Unwrapper(ratio), np.array([time, readings], float)
+    unwrapper, rows = AngleUnwrapper(ratio), np.array([time, readings], float)
     parts = np.split(rows, range(size, len(time), size), axis=1)
     return np.hstack([unwrapper.feed(*part) for part in parts]), unwrapper
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from rigbench.core import parse_rig
+from rigbench.core.rig.templates import templates
 from rigbench.simulators.dynamics import simulate
-from rigbench.workflows.starting import templates
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 RIGID = {"hoist.drive_stiffness": None, "hoist.start_from": "equilibrium"}

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rigbench.core.gearing import GearPair
+from rigbench.core.gear_geometry import GearPair
 from rigbench.core.rig.mesh import Mesh
 from rigbench.simulators.dynamics.mesh import MeshRun, mesh_model, steady_peaks
 from rigbench.simulators.dynamics.mesh_motion import contact

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from rigbench.core import InputError, parse_rig
+from rigbench.core.rig.templates import templates
 from rigbench.simulators.dynamics import simulate
-from rigbench.workflows.starting import templates
 from tests.acquisition.drivers import benches
 
 

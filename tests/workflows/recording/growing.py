@@ -11,10 +11,10 @@ from rigbench.acquisition.runs.layout import StoredClock
 from rigbench.acquisition.runs.state import State
 from rigbench.acquisition.runs.stream import Cursor
 from rigbench.acquisition.runs.writer import Writer, create
+from rigbench.analysis.pipeline import Pipeline
 from rigbench.core import parse_rig
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
-from rigbench.workflows.analyzing.pipeline import Pipeline
 from rigbench.workflows.recording.live import LiveAnalysis
 
 RATE, SLOW = 1000.0, 10.0

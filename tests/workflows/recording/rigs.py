@@ -8,7 +8,7 @@ from rigbench.acquisition.drivers.bench import Bench
 from rigbench.acquisition.recorder.storage import Storage
 from rigbench.acquisition.runs.requests import Request
 from rigbench.core import parse_rig
-from rigbench.workflows.starting import templates
+from rigbench.core.rig.templates import templates
 
 FAST = {"simulation.speedup": 1e6, "recording.disk_warn": 0, "recording.disk_trip": 0}
 

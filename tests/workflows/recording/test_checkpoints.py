@@ -10,10 +10,10 @@ import pytest
 from rigbench.acquisition.runs import checkpoint, open_run
 from rigbench.acquisition.runs.layout import DATABASE
 from rigbench.acquisition.runs.stream import Cursor
+from rigbench.analysis.pipeline import Pipeline
 from rigbench.core import InputError
 from rigbench.workflows import watching
-from rigbench.workflows.analyzing.logs import analyze
-from rigbench.workflows.analyzing.pipeline import Pipeline
+from rigbench.workflows.commands.analyze import analyze
 from rigbench.workflows.recording import live_analysis, record
 from rigbench.workflows.recording.follower import followed
 from tests.workflows.recording.growing import GrowingRun

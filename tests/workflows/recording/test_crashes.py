@@ -16,7 +16,7 @@ from rigbench.acquisition.runs import checkpoint, is_run, open_run
 from rigbench.cli.status import panel
 from rigbench.core import InputError
 from rigbench.workflows import watching
-from rigbench.workflows.analyzing.logs import analyze
+from rigbench.workflows.commands.analyze import analyze
 from rigbench.workflows.recording import live_analysis, record, start_recording
 from tests.acquisition.runs.making import column, gaps
 from tests.workflows.recording.rigs import same_numbers, sine, wait_for

@@ -7,7 +7,7 @@ from rigbench.core import InputError
 from rigbench.core.files import SERVED_FOLDER
 from rigbench.reports.folder import write
 from rigbench.workflows import watching
-from rigbench.workflows.analyzing.logs import analyze
+from rigbench.workflows.commands.analyze import analyze
 from rigbench.workflows.recording import live_analysis, record
 from tests.workflows.recording.rigs import kinds, same_numbers, sine, template
 

@@ -6,7 +6,7 @@ from rigbench.acquisition.runs import checkpoint, open_run
 from rigbench.acquisition.runs.lock import writing
 from rigbench.core import InputError
 from rigbench.core.channel import Channel
-from rigbench.workflows.analyzing.logs import analyze
+from rigbench.workflows.commands.analyze import analyze
 from rigbench.workflows.recording import live_analysis, record
 from rigbench.workflows.recording.live import LiveAnalysis, check_analysis
 from tests.acquisition.runs.making import gaps

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from rigbench.acquisition.recorder import loop, storage
+from rigbench.acquisition.recorder.os_signals import on_console_event
 from rigbench.acquisition.runs import open_run
 from rigbench.acquisition.runs.writer import Writer
 from rigbench.core import InputError
-from rigbench.workflows.analyzing.logs import analyze
+from rigbench.core.rig.templates import templates
+from rigbench.workflows.commands.analyze import analyze
 from rigbench.workflows.recording import record
-from rigbench.workflows.recording.stopping import on_console_event
-from rigbench.workflows.starting import templates
 from tests.acquisition.runs.making import column, gaps
 from tests.workflows.recording.rigs import kinds, same_numbers, sine, template, wait_for
 

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from rigbench.acquisition.formats.text.cells import Line
+from rigbench.acquisition.formats.text.cells import TextLine
 from rigbench.acquisition.formats.text.header import Header
 from rigbench.acquisition.formats.text.header_lines import find_header
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 
 
 class Dialect:
@@ -38,7 +38,7 @@ class Dialect:
         self.rows: int | None = None
         self.warnings: list[str] = []
 
-    def header(self, lines: Sequence[Line], separator: str, body: Body) -> Header | None:
+    def header(self, lines: Sequence[TextLine], separator: str, body: SampledRows) -> Header | None:
         """The header in the lines above some rows, at the top of the file or further down."""
         return find_header(lines, separator, body)
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from rigbench.acquisition.formats.marks import CATMAN
 from rigbench.acquisition.formats.names import is_time_name
-from rigbench.acquisition.formats.text.cells import Cells, Line, cell_at, split
+from rigbench.acquisition.formats.text.cells import Cells, TextLine, cell_at, split
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after, setting
 from rigbench.acquisition.formats.text.header import Header, Time
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.acquisition.formats.timing import seconds_in
 
 _STEP = re.compile(r"dt ?= ?(\d+(?:[.,]\d*)?(?:[eE][-+]?\d\d?)?) ?(\w+)")
@@ -32,7 +32,7 @@ class Catman(Dialect):
         rows = setting(lines, r"MAXLINES: *(\d{1,15})")
         self.rows = int(rows) if rows else None
 
-    def header(self, lines: Sequence[Line], separator: str, body: Body) -> Header | None:
+    def header(self, lines: Sequence[TextLine], separator: str, body: SampledRows) -> Header | None:
         rows = [(line.number, split(line.text, separator)) for line in lines]
         rows = [(number, cells) for number, cells in rows if number > self._top and any(cells)]
         if not self._top or len(rows) < 2 or lines[0].number > self._top:

@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
-from rigbench.acquisition.formats.text.cells import Cells, Line, cell_at, split
+from rigbench.acquisition.formats.text.cells import Cells, TextLine, cell_at, split
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after, setting
 from rigbench.acquisition.formats.text.header import Header, Time
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.acquisition.formats.text.stamps import parse_stamp
 
 Tags = Mapping[str, tuple[int, Cells]]
@@ -30,7 +30,7 @@ class Lvm(Dialect):
         self._x_columns = setting(lines, r"X_Columns.(\w+)") or "One"
         self._first: tuple[float, tuple[int, float] | None] | None = None
 
-    def header(self, lines: Sequence[Line], separator: str, body: Body) -> Header | None:
+    def header(self, lines: Sequence[TextLine], separator: str, body: SampledRows) -> Header | None:
         rows = [(line.number, split(line.text, separator)) for line in lines]
         tags = {cells[0]: (number, cells) for number, cells in rows if cells}
         if "X_Value" not in tags:

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from rigbench.acquisition.formats.text.cells import Line
+from rigbench.acquisition.formats.text.cells import TextLine
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after, setting
 from rigbench.acquisition.formats.text.header import Header
 from rigbench.acquisition.formats.text.header_lines import last_two
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 
 
 class Instron(Dialect):
@@ -17,7 +17,7 @@ class Instron(Dialect):
 
 
 class _WithUnits(Dialect):
-    def header(self, lines: Sequence[Line], separator: str, body: Body) -> Header | None:
+    def header(self, lines: Sequence[TextLine], separator: str, body: SampledRows) -> Header | None:
         return last_two(lines, separator, body)
 
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from rigbench.acquisition.formats.marks import YOKOGAWA
-from rigbench.acquisition.formats.text.cells import Line, cell_at, split
+from rigbench.acquisition.formats.text.cells import TextLine, cell_at, split
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after
 from rigbench.acquisition.formats.text.header import Header
-from rigbench.acquisition.formats.text.sniff import Body
+from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.core.errors import InputError
 
 
@@ -29,7 +29,7 @@ class Yokogawa(Dialect):
         declared = re.findall(r"[A-Za-z][\t,; ]+([-+]?\d{4,15})\b", extra)
         self.marks = tuple({*YOKOGAWA, *map(float, declared)})
 
-    def header(self, lines: Sequence[Line], separator: str, body: Body) -> Header | None:
+    def header(self, lines: Sequence[TextLine], separator: str, body: SampledRows) -> Header | None:
         rows = [(line.number, split(line.text, separator)) for line in lines]
         tagged = {cells[0]: (number, ["", *cells[1:]]) for number, cells in rows if cells}
         if "Ch" not in tagged:

@@ -1,0 +1,1 @@
+"""Reading tables of fatigue specimens as people write them."""

@@ -1,0 +1,90 @@
+"""Where specimens come from: a table, a DataFrame, or a folder of runs."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import pandas as pd
+
+from rigbench.acquisition.specimen_tables.draft import Draft
+from rigbench.acquisition.specimen_tables.footnotes import (
+    apply_footnotes,
+    apply_subheadings,
+    fill_dittos,
+)
+from rigbench.acquisition.specimen_tables.layout import arrange
+from rigbench.acquisition.specimen_tables.validity import drop_invalid
+from rigbench.core.errors import InputError
+from rigbench.core.files import PathLike
+from rigbench.core.rig.reading import ReadOptions
+
+SpecimenSource = PathLike | pd.DataFrame
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """The rows as they were found. `places` says where each is, for messages.
+
+    If they are `of_runs`, `warnings` already holds their notes, and names the simulated ones.
+    `notes` are the other lines of a file by number, and `how` says how it was read.
+    """
+
+    name: str
+    frame: pd.DataFrame
+    places: list[str]
+    files: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
+    of_runs: bool = False
+    notes: dict[int, str] = field(default_factory=dict)
+    how: dict[str, str] = field(default_factory=dict)
+
+
+def read_source(source: SpecimenSource, reading: ReadOptions | None) -> RawTable:
+    """The rows of any source. A DataFrame may give its name in `attrs["name"]`."""
+    if isinstance(source, pd.DataFrame):
+        rows = [f"row {row + 1}" for row in range(len(source))]
+        name = str(source.attrs.get("name", "the specimen table"))
+        return _tidied(RawTable(name, source, rows), {})
+    path = Path(source)
+    if path.is_dir():
+        return _runs(path)
+    from rigbench.acquisition.formats.tables import read_table
+
+    frame = read_table(path, reading)
+    lines = [f"line {line}" for line in frame.index]
+    warnings, notes, how = (frame.attrs[key] for key in ("warnings", "notes", "how"))
+    found = RawTable(str(path), frame, lines, (path,), tuple(warnings), notes=notes, how=how)
+    return _tidied(found, frame.attrs["above"])
+
+
+def _tidied(source: RawTable, above: dict[int, list[str]]) -> RawTable:
+    """One valid specimen in each row, under whole headings. `above` are the lines over them."""
+    try:
+        draft = Draft.of(source.frame, source.places, source.notes, source.warnings)
+        fill_dittos(draft)
+        if draft.notes:
+            apply_subheadings(draft, source.frame.index.tolist())
+        arrange(draft, above)
+        apply_footnotes(draft)
+        drop_invalid(draft)
+    except InputError as error:
+        raise error.at(source.name) from None
+    frame = pd.DataFrame(draft.rows, columns=draft.names, dtype=object)
+    warnings = tuple(draft.warnings)
+    return replace(source, frame=frame, places=draft.places, notes=draft.notes, warnings=warnings)
+
+
+def _runs(folder: Path) -> RawTable:
+    from rigbench.acquisition.runs import is_run, open_run, specimen_of
+
+    runs = [run for run in (folder, *sorted(folder.glob("*"))) if is_run(run)]
+    rows = {run.name: row for run in runs if (row := specimen_of(run))}
+    if not rows:
+        cause = "no run in this folder ended in a failure or a run-out"
+        raise InputError(cause, file=folder, cure="name the folder of the runs, or a table")
+    warnings = [f"Run {name}: {row['note']}." for name, row in rows.items() if row.get("note")]
+    if skipped := ", ".join(run.name for run in runs if run.name not in rows):
+        warnings.append(f"Runs that ended in no failure and no run-out are left out: {skipped}.")
+    if simulated := ", ".join(r.name for r in runs if r.name in rows and open_run(r).simulated):
+        warnings.append(f"These runs are simulated: {simulated}.")
+    frame, places = pd.DataFrame(list(rows.values())), [f"run {name}" for name in rows]
+    return RawTable(str(folder), frame, places, warnings=tuple(warnings), of_runs=True)

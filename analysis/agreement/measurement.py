@@ -1,0 +1,258 @@
+"""The measured side: which channels belong to the model, and their samples in memory."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rigbench.analysis.agreement.waveforms import Waveform, evenly
+from rigbench.analysis.signals.even_grid import is_uneven
+from rigbench.core.arrays import Bools, Floats
+from rigbench.core.block import Block, Gap
+from rigbench.core.channel import Channel, find_channel, match_channels
+from rigbench.core.errors import InputError, suggest
+from rigbench.core.log import Log, Progress, no_progress
+from rigbench.core.rig.binding import BoundChannel, bind
+from rigbench.core.rig.model import Rig
+from rigbench.core.units import conversion, converts
+from rigbench.simulators.dynamics.chain import input_units
+from rigbench.simulators.dynamics.models import undriven
+
+MAX_SAMPLES = 10_000_000
+"""Of all channels together, on either side of a comparison."""
+SHORTER = 'compare a part, as in --set compare.start="60 s" --set compare.end="120 s"'
+_FEWEST = 16
+_UNEVEN_SAMPLES = 500_000
+
+
+@dataclass(frozen=True)
+class PairedChannel:
+    """A channel of the log. `key` is its name in the rig file, and `scale` takes it to SI."""
+
+    channel: Channel
+    key: str | None
+    unit: str
+    si_unit: str
+    scale: float
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """A stretch of a log, by channel name and in the log's units, timed from its first sample.
+
+    `pairs` are by the model's signal, and `inputs` by the name that the rig file gives them.
+    """
+
+    log: Log
+    pairs: Mapping[str, PairedChannel]
+    inputs: Mapping[str, PairedChannel]
+    waveforms: Mapping[str, Waveform]
+    warnings: tuple[str, ...]
+
+    def waveform(self, source: PairedChannel) -> Waveform:
+        """The samples of one of its channels."""
+        return self.waveforms[source.channel.name]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and the last time of any channel."""
+        waveforms = self.waveforms.values()
+        return min(waveform.start for waveform in waveforms), max(
+            waveform.end for waveform in waveforms
+        )
+
+
+def measure(
+    log: Log,
+    rig: Rig,
+    *,
+    paired: bool = True,
+    origin: float | None = None,
+    progress: Progress = no_progress,
+) -> Measurement:
+    """Read the stretch that `[compare]` names. `origin` is the log's time at the model's zero."""
+    bound = bind(log.channels, rig, log.name)
+    inputs = {name: _source(log, bound, name, si) for name, si in input_units(rig).items()}
+    warnings: list[str] = []
+    pairs = _pair(log, rig, bound, inputs, warnings) if paired else {}
+    channels = [source.channel for source in (*inputs.values(), *pairs.values())]
+    if rig.gear and paired:  # the gear may be turned by a channel that the model lacks
+        channels += [b.channel for b in bound.values() if b.role in ("speed", "angle")]
+    rates = {channel.name: channel.rate_hz or 0.0 for channel in channels}
+    if not all(rates.values()):
+        cure = "give the sample rate, as in --rate 1kHz"
+        raise InputError("a model needs the log's time", file=log.name, cure=cure)
+    try:
+        found = _read(log, rates, rig.compare.start, rig.compare.end or math.inf, origin, progress)
+        waveforms = _waveforms(found, rates, warnings)
+    except InputError as error:
+        raise error.at(log.name) from None
+    for source in pairs.values():
+        waveform = waveforms[source.channel.name]
+        for driver in inputs.values():
+            waveform = _while_known(waveform, waveforms[driver.channel.name])
+        if waveform.known.sum() < _FEWEST:
+            cause = f'"{source.channel.name}" and the channels that drive the model do not overlap'
+            raise InputError(cause, file=log.name, cure="check their times")
+        waveforms[source.channel.name] = _unwrapped(waveform, source)
+    if not all(waveforms[source.channel.name].known.all() for source in inputs.values()):
+        warnings.append(
+            "A channel that drives the model has holes. Straight lines stand in for them, so the "
+            "model may be off for a while after each."
+        )
+    return Measurement(log, pairs, inputs, waveforms, (*log.warnings, *warnings))
+
+
+def _source(log: Log, bound: Mapping[str, BoundChannel], name: str, si_unit: str) -> PairedChannel:
+    """The channel that a rig key or a column's name means."""
+    channel = bound[name].channel if name in bound else find_channel(log.channels, name, log.name)
+    listed = bound.get(name) or next((b for b in bound.values() if b.channel == channel), None)
+    unit, place = listed.unit if listed else channel.unit, f'channel "{channel.name}"'
+    if unit is None:
+        cure = f"give its unit in the rig file, under [channels.{listed.key if listed else name}]"
+        raise InputError("the log gives no unit", file=log.name, place=place, cure=cure)
+    try:
+        scale = conversion(unit, si_unit).scale
+    except InputError as error:
+        raise error.at(log.name, place) from None
+    return PairedChannel(channel, listed.key if listed else None, unit, si_unit, scale)
+
+
+def _pair(
+    log: Log,
+    rig: Rig,
+    bound: Mapping[str, BoundChannel],
+    inputs: Mapping[str, PairedChannel],
+    warnings: list[str],
+) -> dict[str, PairedChannel]:
+    signals = undriven(rig).signals
+    for name in rig.compare.channels.keys() - signals.keys():
+        cause, place = "the model has no such signal", f"compare.channels.{name}"
+        raise InputError(cause, file=rig.file, place=place, cure=suggest(name, signals))
+    if named := rig.compare.channels:
+        return {name: _source(log, bound, named[name], signals[name].unit) for name in named}
+
+    pairs, taken = {}, {source.channel for source in inputs.values()}
+    sensors = {told.source: key for key, told in rig.simulation.signals.items() if key in bound}
+    for name, signal in signals.items():
+        wanted = sensors.get(name, name)
+        matches = (
+            [bound[wanted].channel] if wanted in bound else match_channels(log.channels, wanted)
+        )
+        if not matches or taken.intersection(matches):
+            continue
+        unit = bound[wanted].unit if wanted in bound else matches[0].unit
+        if unit is None or converts(unit, signal.unit):
+            pairs[name] = _source(log, bound, wanted, signal.unit)
+            taken.add(pairs[name].channel)
+        else:
+            warnings.append(
+                f'"{matches[0].name}" is in {unit}, and the model\'s signal of that name in '
+                f"{signal.unit}, so they are not compared."
+            )
+    if not pairs:
+        cause = f"no channel matches a signal of the model ({', '.join(list(signals)[:12])})"
+        cure = f'pair them under [compare.channels], as in {next(iter(signals))} = "CHANNEL"'
+        raise InputError(cause, file=log.name, cure=cure)
+    return pairs
+
+
+def _read(
+    log: Log, names: Iterable[str], start: float, end: float, origin: float | None, tell: Progress
+) -> dict[str, list[Floats]]:
+    """Pieces of each channel, as rows of time, value, and the number of gaps so far.
+
+    Reading stops after the stretch.
+    """
+    pieces: dict[str, list[Floats]] = {name: [] for name in names}
+    unfinished, total = set(pieces), 0
+    gaps: Counter[str] = Counter()
+    for block in log.read(list(pieces)):
+        if isinstance(block, Gap):
+            gaps[block.clock] += 1
+            continue
+        origin = block.start if origin is None else origin
+        total += _keep(block, origin, start, end, gaps[block.clock], pieces)
+        if total > MAX_SAMPLES:
+            raise InputError(f"there are over {MAX_SAMPLES:,} samples to compare", cure=SHORTER)
+        if block.end - origin > end:
+            unfinished -= block.values.keys()
+        if not unfinished:
+            break
+        tell("Reading the log", log.fraction_read)
+    return pieces
+
+
+def _keep(
+    block: Block,
+    origin: float,
+    start: float,
+    end: float,
+    gaps: int,
+    pieces: dict[str, list[Floats]],
+) -> int:
+    time = block.time - origin
+    inside = (time >= start - 1e-9) & (time <= end + 1e-9)
+    names = pieces.keys() & block.values.keys() if inside.any() else set()
+    for name in names:
+        rows = time[inside], block.values[name][inside], np.full(inside.sum(), gaps)
+        pieces[name].append(np.array(rows))
+    return len(names) * int(inside.sum())
+
+
+def _waveforms(
+    pieces: dict[str, list[Floats]], rates: Mapping[str, float], warnings: list[str]
+) -> dict[str, Waveform]:
+    waveforms: dict[str, Waveform] = {}
+    for name, rate in rates.items():
+        time, values, gaps = np.hstack([np.empty((3, 0)), *pieces.pop(name)])
+        onward = time > np.append(-np.inf, np.maximum.accumulate(time)[:-1])
+        if not onward.all():
+            warnings.append(f"{name}: {(~onward).sum()} samples repeat a time, and are left out.")
+        time, values = time[onward], np.where(np.isfinite(values), values, np.nan)[onward]
+        joined = np.diff(gaps[onward]) == 0
+        if len(time) >= _FEWEST and (finer := _rate_if_uneven(time, joined, rate)):
+            rate = finer
+            lines = f"straight lines between the samples are compared, at {rate:.4g} Hz"
+            warnings.append(f"{name}: the time steps are uneven, so {lines}.")
+        held = sum(len(waveform.values) for waveform in waveforms.values())
+        if len(time) and held + (time[-1] - time[0]) * rate > MAX_SAMPLES:
+            cause = f"with its gaps, the stretch is over {MAX_SAMPLES:,} samples long"
+            raise InputError(cause, cure=SHORTER)
+        waveform = evenly(time, values, rate, joined) if len(time) >= _FEWEST else None
+        if waveform is None or waveform.known.sum() < _FEWEST:
+            cure = "check the channel, compare.start and compare.end"
+            raise InputError(f'"{name}" has under {_FEWEST} samples in the stretch', cure=cure)
+        if (missing := 1 - waveform.known.mean()) > 0:
+            warnings.append(f"{name}: {100 * missing:.2g} % of the stretch has no data.")
+        waveforms[name] = waveform
+    return waveforms
+
+
+def _rate_if_uneven(time: Floats, joined: Bools, rate: float) -> float | None:
+    """A rate, in Hz, that shows the short ones of uneven steps, as far as there is room."""
+    steps = np.diff(time)[joined]
+    if not is_uneven(np.append(0, np.cumsum(steps)), rate):
+        return None
+    room = max(len(time), _UNEVEN_SAMPLES) / (time[-1] - time[0])
+    return float(f"{min(1 / np.quantile(steps, 0.1), room):.6g}")
+
+
+def _while_known(waveform: Waveform, driver: Waveform) -> Waveform:
+    """A compared channel without the samples at which a driving one is missing."""
+    places = np.rint((waveform.time - driver.start) * driver.rate).astype(np.int64)
+    inside = (places >= 0) & (places < len(driver.values))
+    known = inside & driver.known[np.where(inside, places, 0)]
+    return replace(waveform, values=np.where(known, waveform.values, np.nan))
+
+
+def _unwrapped(waveform: Waveform, source: PairedChannel) -> Waveform:
+    """An angle that starts again with each turn, as one that keeps growing."""
+    turn, known = 2 * math.pi / source.scale, waveform.known
+    if source.si_unit != "rad" or np.ptp(waveform.values[known]) > 1.001 * turn:
+        return waveform
+    values = waveform.values.copy()
+    values[known] = np.unwrap(values[known], period=turn)
+    return replace(waveform, values=values)

@@ -1,0 +1,221 @@
+"""The life of a crack at the root of the worst tooth."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from rigbench.analysis.cracks.growth import Growth, grow
+from rigbench.analysis.cracks.growth_rate import (
+    MPA_ROOT_M,
+    GrowthLaw,
+    growth_per_pass,
+    law_of,
+    unverified_constants,
+)
+from rigbench.analysis.cracks.stress_intensity import Plate
+from rigbench.analysis.cracks.threshold import load_to_grow, load_to_grow_freely
+from rigbench.analysis.gears.k_int import FLANKS
+from rigbench.analysis.gears.root_and_pitting_damage import nominal_stress
+from rigbench.analysis.gears.root_cycles import RootCycles
+from rigbench.analysis.gears.tooth_stress import root_thickness
+from rigbench.analysis.life.duty import Duty
+from rigbench.analysis.life.load_factors import StressFactors
+from rigbench.analysis.life.miner_and_wear import Lifespan
+from rigbench.core.arrays import Floats, frozen
+from rigbench.core.errors import InputError
+from rigbench.core.rig.gear import Gear
+from rigbench.core.rig.strength import Crack
+
+THRESHOLDS = (0.0, 2.2e6, 4.4e6, 6.6e6)
+"""The sensitivity study's, in Pa m^0.5: from none to that of a tough steel."""
+_POOL_ABOVE = 20_000
+_FEW_PASSES = 100
+_NOISE = 0.05  # of the peak stress; smaller swings grow the crack, but are not listed as cycles
+_MUCH_LONGER = 2.0
+"""A threshold that multiplies the life by more than this is warned about."""
+
+
+@dataclass(frozen=True)
+class Root:
+    """One side of one tooth, numbered from 1, and its cycles as (high, low, count) in Pa."""
+
+    flank: str
+    tooth: int
+    cycles: Floats
+
+    @property
+    def peak_stress(self) -> float:
+        return float(self.cycles[:, 0].max())
+
+
+@dataclass(frozen=True)
+class CrackLife:
+    """`span` is the life, and `per_pass` one pass of the duty. `by_threshold` holds hours.
+
+    `load_to_grow` is the factor on all loads at which the crack starts to grow: over 1 where the
+    threshold stops it.
+    """
+
+    span: Lifespan
+    per_pass: Lifespan
+    crack: Crack
+    root: Root
+    growth: Growth
+    start_intensity: float
+    by_threshold: dict[float, float]
+    warnings: tuple[str, ...]
+    hours_without_threshold: float = math.nan
+    load_to_grow: float = math.nan
+
+    @property
+    def cycles_per_pass(self) -> float:
+        """The cracked root's engagements in a pass, and its swings that are more than noise."""
+        high, low, count = self.root.cycles.T
+        return float(count[(low <= 0) | (high - low > _NOISE * high.max())].sum())
+
+    @property
+    def cycles(self) -> float:
+        """The load cycles to fracture, also those under the threshold."""
+        return self.growth.life * self.cycles_per_pass
+
+    def to_json(self) -> dict[str, Any]:
+        return self.span.to_json() | {
+            "cycles": self.cycles,
+            "cycles_per_lift": self.cycles_per_pass / self.per_pass.lifts,
+            "hours_without_threshold": self.hours_without_threshold,
+            "load_factor_to_grow": self.load_to_grow,
+            "end": self.growth.end,
+            "shape": self.crack.shape,
+            "tooth": self.root.tooth,
+            "flank": self.root.flank,
+            "peak_stress_mpa": self.root.peak_stress / 1e6,
+            "start_intensity_mpa_sqrt_m": self.start_intensity / MPA_ROOT_M,
+            "final_depth_mm": self.growth.depth[-1] * 1e3,
+            "unverified": unverified_constants(self.crack),
+            "by_threshold": [
+                {"threshold_mpa_sqrt_m": threshold / MPA_ROOT_M, "hours": hours}
+                for threshold, hours in self.by_threshold.items()
+            ],
+        }
+
+
+def crack_life(
+    gear: Gear, crack: Crack, duty: Duty, stress: StressFactors, sensitivity: bool
+) -> CrackLife:
+    """Grow the crack in the tooth where it breaks first."""
+    thickness = crack.thickness or root_thickness(gear.module, gear.pressure_angle)
+    plate = Plate(crack.shape, thickness, gear.face_width, crack.loading == "bending")
+    start = crack.size, crack.size / crack.aspect
+    if not (crack.size >= 1e-6 and plate.holds(*start)):
+        cause = f"{crack.size * 1e3:.3g} mm does not fit a root {thickness * 1e3:.3g} mm thick"
+        cure = "give 1 um to 0.8 of that (through: 0.95); one half the face long is a through crack"
+        raise InputError(cause, place="crack.size", cure=cure)
+    law, flanks = law_of(crack), duty.flanks
+    if not all(flank.ordered for flank in flanks):
+        law = law.without_retardation()
+    nominal = nominal_stress(gear, stress.strength, "root", 0, 1.0)
+    roots = list(_roots(flanks, gear.teeth[0], nominal, keep_order=bool(law.zone_per_k2)))
+    root, growth = _weakest(roots, plate, law, start)
+    per_pass = Lifespan(duty.seconds / 3600, duty.lifts)
+    span = per_pass.times(growth.life)
+    hours = {law.threshold: span.hours}
+    for threshold in set(THRESHOLDS if sensitivity else [0.0]) - {law.threshold}:
+        _, other = _weakest(roots, plate, law._replace(threshold=threshold), start)
+        hours[threshold] = other.life * per_pass.hours
+    to_grow = min(load_to_grow(plate, law, each.cycles, *start) for each in roots)
+    doubts = list(_doubts(crack, law, growth))
+    if span.hours > _MUCH_LONGER * hours[0.0]:
+        freely = load_to_grow_freely(plate, law, root.cycles, *start)
+        doubts.append(_threshold_doubt(law, growth, span.hours, hours[0.0], to_grow, freely))
+    return CrackLife(
+        span,
+        per_pass,
+        crack,
+        root,
+        growth,
+        start_intensity=max(plate.intensities(*start)) * root.peak_stress,
+        by_threshold=dict(sorted(hours.items())) if sensitivity else {},
+        warnings=tuple(f"Crack: {doubt}." for doubt in doubts),
+        hours_without_threshold=hours[0.0],
+        load_to_grow=to_grow,
+    )
+
+
+def _roots(
+    flanks: Sequence[RootCycles], teeth: int, stress: float, keep_order: bool
+) -> Iterator[Root]:
+    for name, flank in zip(FLANKS, flanks, strict=True):
+        counted = flank if keep_order or len(flank.rows) <= _POOL_ABOVE else flank.pooled()
+        for tooth in range(teeth):
+            if len(cycles := counted.of_tooth(tooth)):
+                yield Root(name, tooth + 1, frozen(cycles * (stress, stress, 1)))
+
+
+def _weakest(
+    roots: Sequence[Root], plate: Plate, law: GrowthLaw, start: tuple[float, float]
+) -> tuple[Root, Growth]:
+    """The first to break of the roots that lead in their peak, a rough life, or at the start."""
+    intensity = max(plate.intensities(*start))
+    tough = law._replace(toughness=math.inf)
+    rankings = (
+        [root.peak_stress for root in roots],
+        [-_rough_life(tough, root.cycles, intensity, start[0], plate.thickness) for root in roots],
+        [growth_per_pass(tough, root.cycles, intensity, start[0]) for root in roots],
+    )
+    leaders = dict.fromkeys(marks.index(max(marks)) for marks in rankings)
+    grown = [(roots[i], grow(plate, law, roots[i].cycles, *start)) for i in leaders]
+    return min(grown, key=lambda pair: pair[1].life)
+
+
+def _rough_life(
+    law: GrowthLaw, cycles: Floats, intensity: float, size: float, thickness: float
+) -> float:
+    """Passes to grow through half the root, in steps of a half, with K as in a wide plate."""
+    passes, depth = 0.0, size
+    while depth < max(thickness / 2, 1.5 * size) and depth < 1000 * size:
+        growth = growth_per_pass(law, cycles, intensity * math.sqrt(depth / size), depth)
+        passes, depth = passes + (depth / 2 / growth if growth else math.inf), 1.5 * depth
+    return passes
+
+
+def _doubts(crack: Crack, law: GrowthLaw, growth: Growth) -> Iterator[str]:
+    if keys := unverified_constants(crack):
+        yield (
+            f"the constants of {crack.material} ({', '.join(keys)}) are unverified, "
+            "so this life is illustrative; give your own in [crack]"
+        )
+    if crack.retardation != "none" and not law.zone_per_k2:
+        yield "the duty has too many cycles to keep their order, so retardation was left out"
+    if growth.life == 0:
+        yield "the largest load breaks the cracked tooth at once"
+    elif growth.life < _FEW_PASSES:
+        yield f"it lasts {growth.life:.3g} passes of the duty, and may be off by one pass"
+
+
+def _threshold_doubt(
+    law: GrowthLaw,
+    growth: Growth,
+    hours: float,
+    without: float,
+    to_grow: float,
+    to_grow_freely: float,
+) -> str:
+    """What the life owes to the threshold. The last two are factors on the load."""
+    name = f"the threshold of {law.threshold / MPA_ROOT_M:g} MPa √m"
+    otherwise = f"without it the tooth breaks in {_two_digits(without)} h"
+    if growth.end == "no growth":
+        more = _two_digits(100 * max(to_grow - 1, 0))
+        return f"only {name} keeps it from growing; {otherwise}, and {more} % more load starts it"
+    if growth.end == "arrest":
+        depth = _two_digits(growth.depth[-1] * 1e3)
+        return f"only {name} stops it at {depth} mm; {otherwise}, and any more load moves it on"
+    doubt = f"{name} makes its life {_two_digits(hours / without)} times as long; {otherwise}"
+    if to_grow_freely > 1:
+        more = _two_digits(100 * (to_grow_freely - 1))
+        doubt += f", and with {more} % more load the cycles that matter most pass the threshold"
+    return doubt
+
+
+def _two_digits(value: float) -> str:
+    return f"{float(f'{value:.2g}'):.10g}"

@@ -1,0 +1,1 @@
+"""An endurance test as it runs: its cycles, and the criteria that end it."""

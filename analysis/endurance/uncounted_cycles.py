@@ -1,0 +1,89 @@
+"""The stretches of an endurance test that may hold cycles which were not counted."""
+
+import math
+from typing import Any
+
+from rigbench.acquisition.runs.state import State
+from rigbench.analysis.endurance.hysteresis_loops import Loop
+from rigbench.core.arrays import Floats
+
+EDGE_CYCLES = 2
+"""So many cycles may fall into a start or a stop of the machine without a word."""
+
+
+class UncountedTime:
+    """Adds lost stretches to `counters["uncounted_s"]`, with the cycles that they cut in two.
+
+    A frozen sensor is noticed late, so a stretch may have begun `unnoticed_s` earlier.
+    """
+
+    def __init__(self, counters: dict[str, Any], unnoticed_s: float) -> None:
+        self._counters, self._unnoticed_s = counters, unnoticed_s
+        self._not_before = -math.inf
+        self._lost: tuple[float, float] | None = None
+        self._latest: Loop | None = None
+
+    @property
+    def losing(self) -> bool:
+        """Whether samples were lost since the latest cycle."""
+        return self._lost is not None
+
+    def lose(self, start: float, end: float, may_run: tuple[float, float]) -> None:
+        """The load is unknown over this time, which matters while the machine may run."""
+        start, end = max(start, may_run[0]), min(end, may_run[1])
+        if start <= end:
+            self._lost = (self._lost[0] if self._lost else start, end)
+            self._not_before = may_run[0]
+
+    def lose_samples(self, times: Floats, may_run: tuple[float, float]) -> None:
+        """The same for the missing samples at these times."""
+        if len(times):
+            self.lose(float(times[0]), float(times[-1]), may_run)
+
+    def settle(self, loop: Loop | None = None) -> None:
+        """A stretch ends: with the first whole cycle after it, or with the test."""
+        latest, known = self._latest, loop or self._latest
+        if self._lost:
+            period = known.period if known else 0.0
+            earliest = latest.time if latest else self._not_before
+            start = max(self._lost[0] - period - self._unnoticed_s, earliest)
+            end = min(self._lost[1] + period, loop.time - loop.period if loop else math.inf)
+            self._counters["uncounted_s"] += max(end - start, self._lost[1] - self._lost[0])
+        self._lost, self._latest = None, known
+
+
+def note_pause(counters: dict[str, Any], old: State, now: float, had_relay: bool) -> None:
+    """The test, which was left in the state `old`, is resumed at the time `now`."""
+    since = counters.pop("counted_until", old.time)
+    if counters.pop("left_running", not had_relay) and old.closed:
+        counters["paused_s"] = counters.get("paused_s", 0.0) + now - since
+    if not old.closed:
+        counters["crashes"] = counters.get("crashes", 0) + 1
+    if (overrun := counters.pop("overrun", 0)) > EDGE_CYCLES:
+        counters["beyond_target"] = counters.get("beyond_target", 0) + overrun
+
+
+def uncounted_notes(counters: dict[str, Any]) -> list[str]:
+    """A clause for each way in which the count may be too low."""
+    notes = []
+    if seconds := counters.get("uncounted_s"):
+        begin, end = counters.get("latest") or (0.0, math.inf)
+        cycles = math.ceil(seconds / (end - begin))
+        about = f" (about {cycles} cycle{'s' * (cycles > 1)})" if cycles else ""
+        notes.append(f"cycles were not counted for {_seconds(seconds)}{about}")
+    if counters.get("crashes"):
+        notes.append("cycles were not counted while the recorder was interrupted")
+    if counters.get("damaged"):
+        notes.append("cycles were not counted where the run's files have lost data")
+    if seconds := counters.get("paused_s"):
+        paused = f"while the recording was paused for {_seconds(seconds)}"
+        notes.append(f"cycles were not counted {paused}, in which the machine may have run")
+    if counters.get("began_cycling"):
+        notes.append("cycles were not counted before the recording, which began on a cycling load")
+    if cycles := counters.get("beyond_target"):
+        notes.append(f"{cycles} cycles were not counted after an earlier run-out")
+    return notes
+
+
+def _seconds(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds < 100 else f"{seconds:.0f} s"

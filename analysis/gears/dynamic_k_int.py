@@ -1,0 +1,182 @@
+"""The full K_int: the measured load drives the model of the mesh. After Grzesica and Skoć."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.gears.dynamic_factor_k_v import N_PER_MM_UM, IsoMesh, iso_mesh
+from rigbench.analysis.gears.k_int import IDLE, ToothResult, ToothSpectra
+from rigbench.core.arrays import Floats
+from rigbench.core.errors import InputError
+from rigbench.core.rig.gear import Gear
+from rigbench.core.rig.mesh import Mesh
+from rigbench.core.rig.model import Rig
+from rigbench.core.state import Stateful
+from rigbench.simulators.dynamics.mesh import MeshRun, ToothPeaks, mesh_model, steady_peaks
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CRAWL = 0.002  # of the resonance speed: slow enough to count as static
+_FASTEST = 20.0  # times the resonance speed
+_PERIODS = 50_000  # of the natural vibration: the most that a steady run takes
+
+
+class GearMesh:
+    """A gear's mesh model. Loads are relative to the nominal one, and speeds are the pinion's."""
+
+    def __init__(self, gear: Gear) -> None:
+        self.gear, self.settings = gear, gear.mesh or Mesh()
+        pair, unit_load = gear.pair, self.settings.unit_load
+        self.torque = pair.torque_at(unit_load) if unit_load else gear.rated_torque
+        self.iso = iso = iso_mesh(gear, self.torque)
+        body = iso.mesh_stiffness * pair.face_width, iso.mass * pair.face_width, iso.tip_relief
+        self.model = mesh_model(pair, self.settings, *body)
+
+        perfect = mesh_model(pair, Mesh(damping_ratio=1.0), *body)
+        loads, crawl = self.torque * np.geomspace(1 / 8, 8, 13), _CRAWL * iso.resonance
+        self._static = np.array([steady_peaks(perfect, load, crawl, 2, 1)[0] for load in loads])
+        self._sharing = np.maximum(loads / self._static, 1.0)
+
+    def relative(self, peaks: Floats) -> Floats:
+        """The loads that would put these peaks on one of a set of perfect teeth, turning slowly.
+
+        So a pair that never carries the whole load, as in a helical gear, still starts from 1.
+        """
+        loads: Floats = peaks * np.interp(peaks, self._static, self._sharing) / self.torque
+        return loads
+
+    def k_v(self, speed: float, load: float = 1.0) -> float:
+        """The model's K_V: the K_int of a constant load at a constant speed, over that load."""
+        teeth, n = self.gear.teeth[0], max(speed / self.iso.resonance, _CRAWL)
+        pattern = math.lcm(teeth, len(self.model.wheel)) // teeth
+        turns = max(1, min(pattern * math.ceil(4 / pattern), int(_PERIODS * n / teeth), 200))
+        settle = 2 + math.ceil(3 * n / self.settings.damping_ratio)
+        run = load * self.torque, n * self.iso.resonance, settle, turns * teeth
+        peaks = self.relative(steady_peaks(self.model, *run)).reshape(turns, teeth) / load
+        return float(np.mean(np.mean(peaks**self.gear.slope, axis=0) ** (1 / self.gear.slope)))
+
+
+@dataclass(frozen=True)
+class MeshResult:
+    """K_int and K_V. Both K_V hold at the load K_A and at `speed`, the mean weighted by damage."""
+
+    teeth: ToothResult
+    k_a: float
+    k_v: float
+    speed: float
+    iso: IsoMesh
+    warnings: tuple[str, ...]
+    mesh: GearMesh = field(repr=False, compare=False)
+
+    @property
+    def k_int(self) -> float:
+        """Of the flank that takes more damage."""
+        return self.teeth.governing.k_int if self.teeth.governing else math.nan
+
+    @property
+    def ratio(self) -> float:
+        """K_int / (K_A K_V): above 1, the usual product understates the load."""
+        return self.k_int / (self.k_a * self.k_v) if self.k_a else math.nan
+
+    @property
+    def pooled_load(self) -> float:
+        """The equivalent load of all teeth together, with each tooth weighted by its damage."""
+        if self.teeth.governing is None:
+            return math.nan
+        slope = self.mesh.gear.slope
+        return float(np.nanmean(self.teeth.governing.loads**slope) ** (1 / slope))
+
+    def speed_curve(self) -> Floats:
+        """Rows of speed, the model's K_V and ISO's, from slow to past the resonance."""
+        top = max(1.6 * self.iso.resonance, 1.1 * self.speed)
+        speeds, load = np.linspace(top / 64, top, 64), self.k_a or 1.0
+        return np.array([(s, self.mesh.k_v(s, load), self.iso.k_v(s)) for s in speeds]).T
+
+    def to_json(self) -> dict[str, Any]:
+        governing = self.teeth.governing
+        return {
+            "k_int": self.k_int,
+            "k_int_std": governing.std if governing else None,
+            "worst_tooth": governing.worst_tooth if governing else None,
+            "k_v": self.k_v,
+            "k_int_ratio": self.ratio,
+            "mesh": {
+                "k_v_iso": self.iso.k_v(self.speed),
+                "speed_rpm": self.speed * 60 / math.tau,
+                "resonance_rpm": self.iso.resonance * 60 / math.tau,
+                "single_stiffness_n_per_mm_um": self.iso.single_stiffness / N_PER_MM_UM,
+                "mesh_stiffness_n_per_mm_um": self.iso.mesh_stiffness / N_PER_MM_UM,
+                "reduced_mass_kg": self.iso.mass * self.iso.pair.face_width,
+                "flanks": {flank.name: flank.to_json() for flank in self.teeth.flanks},
+            },
+        }
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        return {"dynamic_tooth_loads": self.teeth.table()}
+
+
+class DynamicToothLoads(Stateful):
+    """Runs the mesh model through the pinion's drive, and collects each tooth's peaks."""
+
+    STATE = ("run", "spectra", "turned", "speed_sum")
+
+    def __init__(self, rig: Rig) -> None:
+        if rig.gear is None:
+            raise InputError("there is no [gear] table", file=rig.file, cure="add one")
+        self.gear, self.file = rig.gear, rig.file
+        try:
+            self.mesh = GearMesh(rig.gear)
+        except InputError as error:
+            raise error.at(rig.file) from None
+        self.run = MeshRun(self.mesh.model)
+        self.spectra = ToothSpectra(rig.gear.teeth[0], rig.gear.slope)
+        self.turned = self.speed_sum = (
+            0.0  # the angle, and that times the speed, weighted by damage
+        )
+
+    def feed(self, drive: Drive) -> None:
+        torque = drive.torque * (self.mesh.torque / self.gear.rated_torque)
+        turned, speed = np.abs(np.diff(drive.angle)), np.abs(drive.speed[1:] + drive.speed[:-1]) / 2
+        if speed.max() > _FASTEST * self.mesh.iso.resonance:
+            cause = f"the pinion turns at {speed.max() * 60 / math.tau:.3g} rpm, past all resonance"
+            cure = "check the speed's unit and speed_ratio"
+            raise InputError(cause, file=self.file, place="gear.mesh", cure=cure)
+        if not drive.joined:
+            self._count(self.spectra, self.run.unfinished())
+            self.run.start(torque[0], drive.angle[0])
+        for peaks in self.run.feed(drive.time, torque, drive.angle):
+            self._count(self.spectra, peaks)
+        load = np.abs(drive.torque[1:] + drive.torque[:-1]) / (2 * self.gear.rated_torque)
+        damage = turned * np.maximum(load, IDLE) ** self.gear.slope
+        self.turned += float(damage.sum())
+        self.speed_sum += float(damage @ speed)
+
+    def _count(self, spectra: ToothSpectra, found: ToothPeaks) -> None:
+        relative = self.mesh.relative
+        spectra.engage(found.teeth, relative(found.drive), -relative(found.coast))
+
+    def result(self, k_a: float) -> MeshResult:
+        """`k_a` is the application factor of the same drive."""
+        spectra = self.spectra.copy()
+        self._count(spectra, self.run.unfinished())
+        speed, load = self.speed_sum / (self.turned or 1.0), k_a or 1.0
+        iso = iso_mesh(self.gear, load * self.mesh.torque)
+        k_v = self.mesh.k_v(speed, load)
+        warnings = tuple(f"Mesh: {doubt}." for doubt in self._doubts(iso, speed, k_v))
+        return MeshResult(spectra.result(), k_a, k_v, speed, iso, warnings, self.mesh)
+
+    def _doubts(self, iso: IsoMesh, speed: float, k_v: float) -> Iterator[str]:
+        settings, (low, high) = self.mesh.settings, iso.resonance_range
+        if settings.pitch_error is None and settings.pinion_errors is None:
+            yield "the teeth are taken to have no pitch error; give gear.mesh.pitch_error"
+        if low < speed / iso.resonance <= high:
+            yield "the gear runs in its main resonance, where K_int hangs on the assumed damping"
+        if k_v < 0.9 * iso.k_v(speed):
+            yield f"the model's K_V, {k_v:.3g}, is well under ISO's {iso.k_v(speed):.3g}"
+        if iso.pair.helix_angle:
+            yield "helical teeth are modelled as staggered spur slices, without axial motion"

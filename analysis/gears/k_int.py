@@ -1,0 +1,214 @@
+"""K_int: each tooth's spectrum of engagement peaks, and the constant load that equals it.
+
+After Grzesica and Skoć. Loads are relative to the nominal one, and their sign tells the flank.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rigbench.core.arrays import Bools, Floats, Ints
+from rigbench.core.state import SavedState, Stateful
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FLANKS = ("forward", "reverse")
+IDLE = 0.05
+"""A load under this share of the nominal one is idling."""
+_BINS = 256
+
+
+def idle_share(loads: Floats) -> Floats:
+    """How far each relative load counts as idling: wholly up to 5 %, and not at all from 10 %.
+
+    The sign of so small a load is a matter of the sensor's zero, so it belongs to both flanks.
+    """
+    share: Floats = np.clip(2 - np.abs(loads) / IDLE, 0, 1)
+    return share
+
+
+class LoadSpectra(Stateful):
+    """Weighted counts of relative loads by flank and row, and the exact sums of load^slope.
+
+    The bins start 1/128 of the nominal load wide, and double as larger loads arrive. A load of
+    exactly zero touches neither flank, and is listed with the one that takes more damage.
+
+    Attributes:
+        idle: By row, the count of loads of exactly zero.
+        idle_on_other: By flank and row, the count of idling that touched only the other flank.
+    """
+
+    STATE = ("counts", "powers", "peaks", "idle", "idle_on_other", "width")
+    VERSION = 2
+
+    def __init__(self, rows: int, slope: float) -> None:
+        self.slope = slope
+        self.counts = np.zeros((2, rows, _BINS))
+        self.powers = np.zeros((2, rows))
+        self.peaks = np.zeros((2, rows))
+        self.idle = np.zeros(rows)
+        self.idle_on_other = np.zeros((2, rows))
+        self.width = 1 / 128
+
+    def migrate(self, saved: SavedState) -> None:
+        """Format 1 did not count idling apart, so it is estimated from the bins."""
+        if "idle_on_other" not in saved.parts:
+            self.idle_on_other = self.counts[::-1] @ idle_share(self.edges[1:] - self.width / 2)
+
+    def add(self, rows: Ints, loads: Floats, weights: Floats, alone: Bools | bool = True) -> None:
+        """Count each load in its row. If not `alone`, the other flank gets a load of its own."""
+        size, count = np.abs(loads), len(self.idle)
+        self.idle += np.bincount(rows[size == 0], weights[size == 0], count)
+        weights = weights * (size > 0)
+        while size.max(initial=0) >= self.width * _BINS:
+            halved = self.counts[..., ::2] + self.counts[..., 1::2]
+            self.counts = np.concatenate([halved, np.zeros_like(halved)], axis=2)
+            self.width *= 2
+        slots = rows + count * (loads < 0)
+        cells = slots * _BINS + (size / self.width).astype(np.int64)
+        self.counts += np.bincount(cells, weights, self.counts.size).reshape(self.counts.shape)
+        self.powers += np.bincount(slots, weights * size**self.slope, 2 * count).reshape(2, count)
+        idling = np.bincount(slots, weights * alone * idle_share(size), 2 * count)
+        self.idle_on_other += idling.reshape(2, count)[::-1]
+        np.maximum.at(self.peaks.reshape(-1), slots, size)
+
+    @property
+    def governing(self) -> int:
+        """The flank that takes more damage."""
+        return int(self.powers.sum(axis=1).argmax())
+
+    @property
+    def edges(self) -> Floats:
+        """The edges of the bins."""
+        return np.linspace(0, _BINS * self.width, _BINS + 1, dtype=np.float64)
+
+    def spectrum(self, flank: int) -> Floats:
+        """A flank's counts, by row and bin."""
+        counts: Floats = self.counts[flank].copy()
+        counts[:, 0] += self.idle * (flank == self.governing)
+        return counts
+
+    def cycles(self, flank: int) -> Floats:
+        """For each row, the count that is not clearly the other flank's: its own, and idling."""
+        total: Floats = self.counts[flank].sum(axis=1) + self.idle + self.idle_on_other[flank]
+        return total
+
+    def equivalent(self, flank: int) -> Floats:
+        """For each row, (sum n load^slope / `cycles`)^(1/slope). NaN for a row without cycles."""
+        total = self.cycles(flank)
+        loads: Floats = (self.powers[flank] / np.where(total, total, np.nan)) ** (1 / self.slope)
+        return loads
+
+
+@dataclass(frozen=True)
+class FlankLoads:
+    """One flank of all teeth. Teeth are numbered from 1, the one in mesh as the log starts.
+
+    `loads` and `peaks` are each tooth's equivalent and greatest load; `spectra` counts its
+    engagements between the `edges`. `k_int` and `std` are over the teeth that were loaded.
+    `cycles` is each tooth's real count N, and `equivalent_cycles` its N_eq: so many cycles of the
+    nominal load do the same damage.
+    """
+
+    name: str
+    k_int: float
+    std: float
+    worst_tooth: int
+    loads: Floats
+    peaks: Floats
+    spectra: Floats
+    edges: Floats
+    cycles: Floats
+    equivalent_cycles: Floats
+
+    @property
+    def cycle_ratios(self) -> Floats:
+        """N_eq / N of each tooth. NaN for one that never meshed."""
+        return self.equivalent_cycles / np.where(self.cycles, self.cycles, np.nan)
+
+    @property
+    def engagements(self) -> int:
+        """Of all teeth together."""
+        return int(self.spectra.sum())
+
+    @property
+    def worst_load(self) -> float:
+        """The equivalent load of the worst tooth."""
+        return float(self.loads[self.worst_tooth - 1])
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "k_int": self.k_int,
+            "k_int_std": self.std,
+            "worst_tooth": self.worst_tooth,
+            "worst_tooth_load": self.worst_load,
+            "engagements": self.engagements,
+            "cycles": self.cycles,
+            "equivalent_cycles": self.equivalent_cycles,
+            "cycle_ratios": self.cycle_ratios,
+        }
+
+
+@dataclass(frozen=True)
+class ToothResult:
+    """The flanks that were loaded, the one with more damage first. Empty if nothing turned."""
+
+    flanks: tuple[FlankLoads, ...]
+
+    @property
+    def governing(self) -> FlankLoads | None:
+        """The flank that takes more damage."""
+        return self.flanks[0] if self.flanks else None
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each flank of each tooth."""
+        import pandas as pd
+
+        rows = [
+            (f.name, tooth + 1, *row)
+            for f in self.flanks
+            for tooth, row in enumerate(
+                zip(f.loads, f.peaks, f.cycles, f.equivalent_cycles, f.cycle_ratios, strict=True)
+            )
+        ]
+        columns = ["flank", "tooth", "equivalent load [nominal]", "peak load [nominal]"]
+        columns += ["cycles", "equivalent cycles", "equivalent over real cycles"]
+        return pd.DataFrame(rows, columns=columns)
+
+
+class ToothSpectra(LoadSpectra):
+    """The peak load of each engagement, with a row for each tooth."""
+
+    def engage(self, teeth: Ints, high: Floats, low: Floats) -> None:
+        """Count engagements: the tooth's index from 0, and its highest and lowest signed load.
+
+        A load that changes sign within an engagement reaches both flanks.
+        """
+        reverse = low < 0
+        forward = (high > 0) | ~reverse
+        loads = np.append(high[forward], low[reverse])
+        alone = np.append(~reverse[forward], ~forward[reverse])
+        self.add(np.append(teeth[forward], teeth[reverse]), loads, np.ones(len(loads)), alone)
+
+    def result(self) -> ToothResult:
+        flanks = []
+        for flank in (self.governing, 1 - self.governing):
+            loads, spectra = self.equivalent(flank), self.spectrum(flank)
+            loaded = loads[~np.isnan(loads)]
+            if spectra.any():
+                found = FlankLoads(
+                    name=FLANKS[flank],
+                    k_int=float(loaded.mean()),
+                    std=float(loaded.std(ddof=1)) if len(loaded) > 1 else 0.0,
+                    worst_tooth=int(np.nanargmax(loads)) + 1,
+                    loads=loads,
+                    peaks=self.peaks[flank].copy(),
+                    spectra=spectra,
+                    edges=self.edges,
+                    cycles=self.cycles(flank),
+                    equivalent_cycles=self.powers[flank].copy(),
+                )
+                flanks.append(found)
+        return ToothResult(tuple(flanks))

@@ -1,0 +1,218 @@
+"""Root and pitting life of gear teeth under a load spectrum, after ISO 6336-6. Stresses in Pa."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from rigbench.analysis.damage import SNCurve
+from rigbench.analysis.gears import tooth_stress as stress
+from rigbench.analysis.gears.tooth_cycles import Flanks
+from rigbench.core.arrays import Bools, Floats, Ints
+from rigbench.core.errors import InputError
+from rigbench.core.rig.gear import Gear
+from rigbench.core.rig.strength import Strength
+
+MEMBERS = ("pinion", "wheel")
+_Y_ST = 2.0  # the notch of the test gears behind sigma_Flim
+
+Place = Literal["root", "flank"]
+
+
+@dataclass(frozen=True)
+class ToothDamage:
+    """One place on one gear, and the damage of its worst tooth in a pass of the duty.
+
+    Each flank is summed apart. Teeth cannot be matched between logs, so each log's worst tooth is
+    taken to be the same one. A cycle is read on the curve by its range of stress.
+
+    Attributes:
+        name: Such as "wheel root".
+        place: Root or flank.
+        nominal_stress: Under the nominal load, without K_V.
+        curve: For cycles from zero; its "amplitude" is their peak.
+        static_limit: Above this stress the damage is infinite.
+        cycles: Rows of high and low, in nominal loads, and count.
+        owners: For each cycle its log, flank and tooth, as a flat index into `shape`.
+        shape: The numbers of logs, flanks and teeth.
+    """
+
+    name: str
+    place: Place
+    nominal_stress: float
+    curve: SNCurve
+    static_limit: float
+    cycles: Floats
+    owners: Ints
+    shape: tuple[int, int, int]
+
+    def stress(self, load: Floats) -> Floats:
+        """The stress under loads on this flank. One on the other flank causes none."""
+        load = np.maximum(load, 0)
+        return self.nominal_stress * (load if self.place == "root" else np.sqrt(load))
+
+    @cached_property
+    def ranges(self) -> Floats:
+        """The stress range of each cycle."""
+        return self.stress(self.cycles[:, 0]) - self.stress(self.cycles[:, 1])
+
+    @property
+    def logs(self) -> Ints:
+        """The log that each cycle comes from."""
+        return self.owners // (2 * self.shape[2])
+
+    @property
+    def peak_stress(self) -> float:
+        """On any tooth."""
+        return float(self.stress(self.cycles[:, 0]).max(initial=0))
+
+    @property
+    def broken(self) -> bool:
+        """Whether a load exceeds the static limit."""
+        return self.peak_stress > self.static_limit
+
+    def by_tooth(self, ranges: Floats) -> Floats:
+        """Miner's sum of each log, flank and tooth, if the cycles had these stress ranges."""
+        each = self.cycles[:, 2] / self.curve.cycles(ranges)
+        sums = np.bincount(self.owners, each, math.prod(self.shape))
+        return sums.astype(np.float64).reshape(self.shape)
+
+    def by_flank(self, ranges: Floats) -> Floats:
+        """The worst tooth's sum on the forward and the reverse flank, for these stress ranges."""
+        sums: Floats = self.by_tooth(ranges).max(axis=2).sum(axis=0)
+        return sums
+
+    @cached_property
+    def damage(self) -> float:
+        """Miner's sum of the worst tooth on its worse flank."""
+        return math.inf if self.broken else float(self.by_flank(self.ranges).max())
+
+    @cached_property
+    def worst(self) -> Bools:
+        """Which cycles are the worst tooth's. If none does damage, it is that with the highest."""
+        sums = self.by_tooth(self.ranges)
+        if self.broken or not sums.any():
+            sums = np.zeros(self.shape)
+            np.maximum.at(sums.reshape(-1), self.owners, self.cycles[:, 0])
+        flank = sums.max(axis=2).sum(axis=0).argmax()
+        chosen = np.zeros(self.shape, np.bool_)
+        chosen[np.arange(len(sums)), flank, sums[:, flank].argmax(axis=1)] = True
+        found: Bools = chosen.reshape(-1)[self.owners]
+        return found
+
+    @property
+    def stresses(self) -> Floats:
+        """The stress ranges of the worst tooth."""
+        return self.ranges[self.worst]
+
+    @property
+    def counts(self) -> Floats:
+        """How often each of `stresses` comes in a pass."""
+        return self.cycles[self.worst, 2]
+
+    def safety(self, repeats: float) -> float:
+        """The factor on stress at which `repeats` passes end the life, or the static limit does."""
+        static = self.static_limit / self.peak_stress if self.peak_stress else math.inf
+        return min(static, solve(lambda f: self.by_flank(f * self.ranges).max() * repeats < 1))
+
+
+def solve(holds: Callable[[float], bool]) -> float:
+    """The largest factor from 0.001 to a million for which `holds` is true, by bisection."""
+    low, high = 1e-3, 1e6
+    for _ in range(30):
+        factor = math.sqrt(low * high)
+        low, high = (factor, high) if holds(factor) else (low, factor)
+    return low
+
+
+def nominal_stress(gear: Gear, strength: Strength, place: Place, member: int, k_v: float) -> float:
+    """The stress under the nominal load, with every load factor but K_A."""
+    pair, form = gear.pair, None if member else strength.form_factor
+    force = 2 * gear.rated_torque / pair.diameters[0] * k_v * strength.k_beta
+    try:
+        if place == "flank":
+            at_pitch = stress.flank_stress(pair, force * strength.k_alpha)
+            found = stress.single_contact_factor(pair, member) * at_pitch
+        elif strength.method == "gost":
+            found = stress.gost_root_stress(pair, force, member, strength.grade, form)
+        else:
+            found = stress.iso_root_stress(pair, force * strength.k_alpha, member, form)
+    except (ValueError, ZeroDivisionError):
+        found = math.nan
+    if not found > 0:
+        cause = f"the {MEMBERS[member]}'s teeth have no valid {place} stress"
+        raise InputError(cause, place="gear", cure="check profile_shift, dedendum and root_radius")
+    return found
+
+
+def tooth_curve(strength: Strength, place: Place, member: int) -> tuple[SNCurve, float] | None:
+    """The S-N curve of a place and its static limit. None where no endurance limit is given."""
+    if place == "root":
+        limit = (member and strength.wheel_root_limit) or strength.root_limit
+        factor, knee, rise = _Y_ST * strength.root_factor, 3e6, 2.5
+        static_cycles = 1e3 if strength.treatment == "case-hardened" else 1e4
+    else:
+        limit = (member and strength.wheel_flank_limit) or strength.flank_limit
+        factor, knee, rise, static_cycles = strength.flank_factor, 5e7, 1.6, 1e5
+    if limit is None:
+        return None
+    slope = math.log(knee / static_cycles) / math.log(rise)
+    return SNCurve(limit * factor, knee, slope, strength.miner), limit * factor * rise
+
+
+def tooth_damages(
+    gear: Gear, strength: Strength, logs: Sequence[tuple[Sequence[Flanks], float]]
+) -> list[ToothDamage]:
+    """Root and flank of pinion and wheel, for each that has an endurance limit.
+
+    Args:
+        gear: A rack's tooth meshes only once in a pass, and is left out.
+        strength: The limits, and the load factors other than K_V.
+        logs: Each log's cycles by member, with K_V in them, and how often it comes in a pass.
+    """
+    found = []
+    places: tuple[Place, ...] = ("root", "flank")
+    for member in range(1 if gear.pair.is_rack else 2):
+        teeth = gear.pair.teeth[member]
+        rows = np.vstack(
+            [
+                cycles.rows * (1, 1, 1, weight) + ((2 * log + flank) * teeth, 0, 0, 0)
+                for log, (members, weight) in enumerate(logs)
+                for flank, cycles in enumerate(members[member])
+            ]
+        )
+        rows = rows[rows[:, 3] > 0]
+        owners, shape = rows[:, 0].astype(np.int64), (len(logs), 2, teeth)
+        for place in places:
+            if limits := tooth_curve(strength, place, member):
+                name, nominal = (
+                    f"{MEMBERS[member]} {place}",
+                    nominal_stress(gear, strength, place, member, 1.0),
+                )
+                found.append(ToothDamage(name, place, nominal, *limits, rows[:, 1:], owners, shape))
+    return found
+
+
+def stress_warnings(gear: Gear) -> tuple[str, ...]:
+    """What the tooth stresses assume where the rig file is silent."""
+    return tuple(f"Tooth stress: {doubt}." for doubt in _doubts(gear, gear.strength or Strength()))
+
+
+def _doubts(gear: Gear, strength: Strength) -> Iterator[str]:
+    if strength.k_v is None and gear.mesh is None:
+        yield "K_V is that of teeth without errors; give gear.strength.k_v or gear.mesh.pitch_error"
+    if "k_beta" not in strength.model_fields_set:
+        yield "the load is taken as even across the face; give gear.strength.k_beta"
+    if gear.mesh and gear.mesh.unit_load:
+        yield "gear.mesh.unit_load scales only K_int and K_V, and the lives use neither"
+    if gear.wear and gear.wear.meshes > 1:
+        yield (
+            f"a tooth is taken to mesh once a revolution, not {gear.wear.meshes} times as for "
+            "wear, so the pinion's crack and Miner lives are too long"
+        )
+    all_given = strength.form_factor and gear.pair.is_rack and not gear.helix_angle
+    if strength.method == "gost" and not all_given:
+        yield "the formulas for GOST's Y_F and Y_β are unverified against the standard"

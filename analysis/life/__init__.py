@@ -1,0 +1,1 @@
+"""The lives of all parts under a duty that repeats."""

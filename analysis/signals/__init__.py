@@ -1,0 +1,1 @@
+"""Each channel on its own: statistics, spectrum, history, quality flags and gaps."""

@@ -1,0 +1,76 @@
+"""The gaps of a stream: the first thousand in full, and all of them in sum."""
+
+from dataclasses import astuple
+
+from rigbench.analysis.warning_groups import MOST_APART
+from rigbench.core.block import Gap
+from rigbench.core.state import Stateful
+
+MAX_LISTED = 1000
+
+
+class GapAnalyzer(Stateful):
+    """`totals` holds, by clock, the number of gaps and their seconds: lost, then not kept."""
+
+    STATE = ("listed", "totals")
+
+    def __init__(self) -> None:
+        self.listed: list[list[object]] = []
+        self.totals: dict[str, list[float]] = {}
+
+    def feed(self, gap: Gap) -> None:
+        if len(self.listed) < MAX_LISTED:
+            self.listed.append(list(astuple(gap)))
+        totals = self.totals.setdefault(gap.clock, [0, 0.0, 0, 0.0])
+        totals[0 if gap.lost else 2] += 1
+        totals[1 if gap.lost else 3] += max(gap.end - gap.start, 0.0)
+
+    def merge(self, later: "GapAnalyzer") -> None:
+        """Add the gaps of the piece that follows."""
+        self.listed = [*self.listed, *later.listed][:MAX_LISTED]
+        for clock, theirs in later.totals.items():
+            ours = self.totals.get(clock, [0, 0.0, 0, 0.0])
+            self.totals[clock] = [a + b for a, b in zip(ours, theirs, strict=True)]
+
+    def result(self) -> tuple[Gap, ...]:
+        return tuple(Gap(*fields) for fields in self.listed)  # type: ignore[arg-type]
+
+    def warnings(self) -> list[str]:
+        """One sentence for each clock and kind of gap, or for each kind if the clocks are many."""
+        if len(self.totals) > MOST_APART:
+            return self._of_many_clocks()
+        gaps, sentences = self.result(), []
+        for clock, (lost, lost_seconds, skipped, skipped_seconds) in self.totals.items():
+            of = f" in {clock}" if clock else ""
+            first = next((gap for gap in gaps if gap.clock == clock and gap.lost), None)
+            if lost:
+                where = f", the first at {first.start:.9g} s ({first.reason})" if first else ""
+                count = "is 1 gap" if lost == 1 else f"are {lost} gaps"
+                sentences.append(
+                    f"There {count}{of}, {lost_seconds:.4g} s in all{where}. "
+                    "What happened in a gap is in no result."
+                )
+            if skipped:
+                sentences.append(
+                    f"Samples{of} were not kept for {skipped_seconds:.4g} s. "
+                    "Results cover the stored stretches only, not the whole test."
+                )
+        return sentences
+
+    def _of_many_clocks(self) -> list[str]:
+        lost = {clock: totals for clock, totals in self.totals.items() if totals[0]}
+        skipped = [totals[3] for totals in self.totals.values() if totals[2]]
+        sentences = []
+        if lost:
+            worst = max(lost, key=lambda clock: lost[clock][1])
+            count = sum(totals[0] for totals in lost.values())
+            sentences.append(
+                f"There are {count} gaps on {len(lost)} clocks, up to {lost[worst][1]:.4g} s on "
+                f"one ({worst}). What happened in a gap is in no result."
+            )
+        if skipped:
+            sentences.append(
+                f"Samples of {len(skipped)} clocks were not kept for up to {max(skipped):.4g} s. "
+                "Results cover the stored stretches only, not the whole test."
+            )
+        return sentences

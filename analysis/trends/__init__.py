@@ -1,0 +1,1 @@
+"""Ranges, stiffness and damage against a log's cycle counter."""

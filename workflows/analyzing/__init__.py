@@ -1,1 +1,0 @@
-"""`inspect` and `analyze`: one pass over a log."""

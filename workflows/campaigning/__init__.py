@@ -1,1 +1,0 @@
-"""`analyze` on many logs: one table, and one load spectrum."""

@@ -1,0 +1,166 @@
+"""Analyses on dask.distributed: a task for each log, and several for a long run.
+
+The workers must see the logs under the same paths, and have the same rigbench.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib import metadata
+from pathlib import Path
+from typing import Any, TypeVar
+
+from rigbench.acquisition.runs import Run, is_run, open_run
+from rigbench.acquisition.runs.stream import Cursor
+from rigbench.analysis.pipeline import Pipeline
+from rigbench.analysis.result import Analysis
+from rigbench.core.errors import InputError, RigbenchError
+from rigbench.workflows.commands.analyze import Job, described, rig_for
+from rigbench.workflows.sources import open_source
+
+T = TypeVar("T")
+Piece = tuple[bytes, list[str]]
+"""A pipeline's state, and the warnings of the reading."""
+
+PIECE_BYTES = 1 << 27
+_MOST_PIECES = 1000
+_WAIT_S = 20
+
+
+def spread(
+    jobs: Sequence[Job], scheduler: str, keep: Callable[[Path, Analysis], T]
+) -> Iterator[tuple[Job, T | BaseException]]:
+    """Each job as it ends, with what `keep` makes of its analysis, or else with its error."""
+    with _connected(scheduler) as client:
+        from distributed import as_completed
+
+        futures = {}
+        for job in jobs:
+            remote = job.absolute()
+            try:
+                cuts = _cuts(remote)
+            except RigbenchError as error:
+                yield job, _explained(error, job)
+                continue
+            pieces = [
+                client.submit(_piece, remote, *ends, pure=False)
+                for ends in itertools.pairwise(cuts)
+            ]
+            rest = client.submit(_sequential, remote, cuts[-1], pure=False) if cuts else None
+            futures[client.submit(_finish, remote, pieces, rest, keep, pure=False)] = job
+        for future in as_completed(futures, loop=client.loop):
+            job = futures[future]
+            outcome: T | BaseException
+            try:
+                outcome = future.result()
+            except CancelledError:
+                cause, cure = "the scheduler is gone", "start it, and run the command again"
+                raise InputError(cause, place=scheduler, cure=cure) from None
+            except Exception as error:
+                outcome = _explained(error, job)
+            yield job, outcome
+
+
+def _explained(error: Exception, job: Job) -> Exception:
+    """A job's error in the user's terms: with the log's path as it was given, and a cure."""
+    from distributed import KilledWorker
+
+    if isinstance(error, KilledWorker):
+        cure = "give the workers more memory, or leave out the scheduler"
+        return InputError("each worker that tried it died", file=job.log, cure=cure)
+    if isinstance(error, RigbenchError) and error.file == str(job.log.absolute()):
+        error.file = str(job.log)
+    return error
+
+
+@contextmanager
+def _connected(scheduler: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        cure = 'install the extra "cluster": pip install "rigbench[cluster]"'
+        raise InputError("dask is not installed", place="--scheduler", cure=cure) from None
+    try:
+        client = Client(scheduler, timeout=_WAIT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        cure = "check the address, such as tcp://server:8786, and that `dask scheduler` runs"
+        raise InputError(f"no scheduler answers ({error})", place=scheduler, cure=cure) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WAIT_S)
+        except TimeoutError:
+            cure = f"start one with `dask worker {scheduler}`"
+            raise InputError("the scheduler has no workers", place=scheduler, cure=cure) from None
+        ours = metadata.version("rigbench")
+        for worker, theirs in client.run(metadata.version, "rigbench", on_error="return").items():
+            if theirs != ours and not isinstance(theirs, OSError):
+                cause = f"this worker does not have rigbench {ours}"
+                raise InputError(cause, place=worker, cure="install the same release there")
+        yield client
+
+
+def _cuts(job: Job) -> list[Cursor]:
+    """Where to cut a run. Empty for a log that must be read from its start, or is short."""
+    if not is_run(job.log):
+        return []
+    run = open_run(job.log)
+    count = min(run.files[0].stat().st_size // PIECE_BYTES, _MOST_PIECES)
+    rig = rig_for(run, job.rig)
+    as_recorded = open_source(run, rig, conditioned=False).channels == run.channels
+    if count < 2 or run.snapshots or rig.conditioning or not as_recorded:
+        return []
+    return run.cuts(count)
+
+
+def _check_seen(job: Job) -> None:
+    if not job.log.exists():
+        cure = f"check that every worker sees it as {job.log}"
+        raise InputError("a worker finds no such file", file=job.log, cure=cure)
+
+
+def _opened(job: Job) -> tuple[Run, Pipeline]:
+    _check_seen(job)
+    run = open_run(job.log)
+    return run, Pipeline(
+        run.channels, rig_for(run, job.rig), job.channels, job.slope, file=run.name
+    )
+
+
+def _fed(run: Run, pipeline: Pipeline, start: Cursor, end: Cursor) -> Piece:
+    start = replace(start, tails=list(start.tails))  # reading moves it, and tasks may share it
+    for items in run.read_from(start, pipeline.names, end) if pipeline.names else ():
+        for item in items:
+            pipeline.feed(item)
+    return pipeline.save(), run.warnings
+
+
+def _piece(job: Job, start: Cursor, end: Cursor) -> Piece:
+    run, pipeline = _opened(job)
+    return _fed(run, pipeline.mergeable_part(), start, end)
+
+
+def _sequential(job: Job, end: Cursor) -> Piece:
+    run, pipeline = _opened(job)
+    return _fed(run, pipeline.sequential_part(), Cursor(), end)
+
+
+def _finish(
+    job: Job, pieces: list[Piece], rest: Piece | None, keep: Callable[[Path, Analysis], T]
+) -> T:
+    if rest is None:
+        _check_seen(job)
+        return keep(job.log, job.run())
+    run, whole = _opened(job)
+    sequential = _opened(job)[1].sequential_part()
+    sequential.restore(rest[0])
+    whole.gear, whole.trends = sequential.gear, sequential.trends
+    for state, warnings in pieces:
+        later = _opened(job)[1].mergeable_part()
+        later.restore(state)
+        whole.merge(later)
+        for warning in warnings:
+            run.warn(warning)
+    run.how["pieces"] = str(len(pieces))
+    return keep(job.log, described(run, whole))

@@ -1,0 +1,135 @@
+"""`export`: any log into a format that other programs read."""
+
+import importlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from rigbench.acquisition.formats import note_places
+from rigbench.acquisition.formats.writers.noting import NotingLog
+from rigbench.core.channel import Channel, find_channel
+from rigbench.core.errors import InputError
+from rigbench.core.files import PathLike, new_file
+from rigbench.core.json_keys import plain
+from rigbench.core.log import Log, Progress, no_progress
+from rigbench.core.rig.binding import bind
+from rigbench.core.rig.loading import RigSource, load_rig
+from rigbench.workflows.sources import LogSource, open_source
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_WRITERS = {
+    ".csv": "csv",
+    ".parquet": "parquet",
+    ".tdms": "tdms",
+    ".mat": "matlab",
+    ".xlsx": "excel",
+}
+
+
+@dataclass(frozen=True)
+class Export:
+    """What was written. `samples` counts each channel's samples, without the missing ones.
+
+    `notes_file` holds the start and the gaps' reasons of a CSV file that has any.
+    """
+
+    kind: ClassVar[str] = "export"
+
+    log: str
+    file: Path
+    channels: tuple[Channel, ...]
+    samples: tuple[int, ...]
+    gaps: int
+    how: dict[str, str]
+    warnings: tuple[str, ...]
+    notes_file: Path | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        channels = [
+            {
+                "name": channel.name,
+                "unit": channel.unit,
+                "samples": count,
+                "rate_hz": channel.rate_hz,
+            }
+            for channel, count in zip(self.channels, self.samples, strict=True)
+        ]
+        found: dict[str, Any] = {
+            "log": self.log,
+            "file": str(self.file),
+            "how": self.how,
+            "channels": channels,
+        }
+        found["notes_file"] = self.notes_file and str(self.notes_file)
+        return dict(plain({**found, "gap_count": self.gaps, "warnings": self.warnings}))
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        return {}
+
+
+def export(
+    source: LogSource,
+    out: PathLike,
+    rig: RigSource | None = None,
+    *,
+    channels: Sequence[str] | None = None,
+    progress: Progress = no_progress,
+) -> Export:
+    """Write a log, after the rig's conditioning, in the format of `out`'s extension.
+
+    An existing file is never replaced.
+    """
+    check_target(out)
+    described = None if rig is None else load_rig(rig)
+    log = open_source(source, described)
+    keyed = bind(log.channels, described, log.name) if described and channels else {}
+    chosen = [
+        keyed[name].channel if name in keyed else find_channel(log.channels, name, log.name)
+        for name in channels or ()
+    ]
+    return _write(NotingLog(log, list(dict.fromkeys(chosen)) or log.channels), out, progress)
+
+
+def write_log(log: Log, path: PathLike, *, progress: Progress = no_progress) -> Export:
+    """Write all of a log into a new file, in the format of its extension."""
+    check_target(path)
+    return _write(NotingLog(log, log.channels), path, progress)
+
+
+def check_target(path: PathLike) -> None:
+    """Refuse a file that could not be written, before the work that would fill it."""
+    if Path(path).suffix.lower() not in _WRITERS:
+        cure = f"end the name with one of {', '.join(_WRITERS)}"
+        raise InputError("the name does not say which format to write", file=path, cure=cure)
+    if Path(path).exists():
+        raise InputError("the file exists", file=path, cure="choose another name, or remove it")
+    if Path(path).suffix.lower() == ".csv":
+        note_places.check_room_beside(Path(path))
+
+
+def _write(log: NotingLog, path: PathLike, progress: Progress) -> Export:
+    file = Path(path)
+    module = _WRITERS[file.suffix.lower()]
+    writer = importlib.import_module(f"rigbench.acquisition.formats.writers.{module}")
+    try:
+        with new_file(file) as scratch:
+            writer.write(
+                log, scratch, lambda: progress(f"Writing {file.name}", log.source.fraction_read)
+            )
+            if module == "csv":
+                note_places.write_beside(file, scratch, log.noted())
+    except InputError as error:
+        raise error.at(file) from None
+    warnings = [*log.source.warnings, *log.warnings]
+    if module in ("csv", "excel") and len({channel.clock for channel in log.channels}) > 1:
+        warnings.append(
+            "The channels are on different clocks, so a cell is empty where its channel has no "
+            "sample. Parquet, TDMS and MAT keep the clocks apart."
+        )
+    samples = tuple(log.samples.values())
+    beside = note_places.beside(file) if module == "csv" and log.noted() else None
+    how = dict(log.how)
+    return Export(log.name, file, log.channels, samples, log.gaps, how, tuple(warnings), beside)

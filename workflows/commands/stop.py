@@ -1,0 +1,135 @@
+"""`stop`: ask a recorder to stop its rig, and see whether it did."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from rigbench.acquisition.runs import open_run
+from rigbench.acquisition.runs.lock import is_being_written
+from rigbench.core.errors import InputError
+from rigbench.core.files import PathLike
+from rigbench.core.json_keys import plain
+from rigbench.core.units import seconds_of
+from rigbench.workflows import watching
+from rigbench.workflows.commands.status import doubts_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TIMEOUT_S = 15.0
+_POLL_S = 0.1
+_ASK_AGAIN_S = 1.0
+"""A recorder that is just starting discards the requests that it finds."""
+_RELAY_IN_DOUBT = "may not have dropped"
+
+Answer = Literal["stopped", "already_ended", "recorder_dead", "no_answer"]
+Relay = Literal["dropped", "unknown", "none"]
+
+
+@dataclass(frozen=True)
+class Stopped:
+    """What came of a request to stop.
+
+    Attributes:
+        answer: What the recorder did. `message` says it in words.
+        relay: `dropped` only if the recorder has said so; `none` for a rig without a relay.
+        now: The run's status afterwards.
+    """
+
+    kind: ClassVar[str] = "stop"
+
+    answer: Answer
+    message: str
+    relay: Relay
+    now: watching.Status
+    warnings: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        """Whether the recorder has ended the test, and has dropped the relay if there is one."""
+        return self.answer in ("stopped", "already_ended") and self.relay != "unknown"
+
+    def to_json(self) -> dict[str, Any]:
+        found = {
+            "run": str(self.now.folder),
+            "simulated": self.now.simulated,
+            "ok": self.ok,
+            "answer": self.answer,
+            "message": self.message,
+            "relay": self.relay,
+            "state": self.now.state,
+            "outcome": self.now.outcome,
+            "reason": self.now.reason,
+            "time_s": self.now.time,
+            "cycles": self.now.cycles,
+            "warnings": self.warnings,
+        }
+        return dict(plain(found))
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        return {}
+
+
+def stop(run: PathLike, *, timeout: float | str = TIMEOUT_S) -> Stopped:
+    """Stop the rig that is recorded into this folder, and wait until the run is closed.
+
+    `timeout` is in seconds, or text such as "1 min". A recorder that is dead or does not answer is
+    a result, not an error: look at `ok`.
+    """
+    folder, patience = Path(run), _seconds(timeout)
+    asked, alive, now = _ask_and_wait(folder, patience)
+    answer, message = _answer(now, asked, alive, patience)
+    relay: Relay = "dropped" if now.outcome and _RELAY_IN_DOUBT not in now.reason else "unknown"
+    warnings = doubts_of(open_run(folder))
+    if now.rig.relay is None:
+        relay = "none"
+        if answer != "already_ended":
+            warnings.append("The rig file has no relay, so rigbench cannot stop the machine.")
+    elif relay == "unknown":
+        warnings.append("The relay's state is unknown, and the machine may still be running.")
+    if alive and now.outcome:
+        warnings.append(
+            "A recorder still holds the run: it is finishing its work, or is about to resume."
+        )
+    return Stopped(answer, message, relay, now, tuple(warnings))
+
+
+def _seconds(timeout: float | str) -> float:
+    try:
+        return seconds_of(timeout) or TIMEOUT_S
+    except InputError as error:
+        raise InputError(error.cause, place="--timeout", cure=error.cure) from None
+
+
+def _ask_and_wait(folder: Path, patience: float) -> tuple[bool, bool, watching.Status]:
+    """Whether a running rig was asked to stop, whether its recorder still lives, and the status."""
+    deadline, ask_at, asked = time.monotonic() + patience, 0.0, False
+    while True:
+        alive, now = is_being_written(folder), watching.status(folder)
+        if now.recording and time.monotonic() >= ask_at:
+            _ask(folder)
+            asked, ask_at = asked or now.outcome is None, time.monotonic() + _ASK_AGAIN_S
+        if not (alive or now.recording) or time.monotonic() > deadline:
+            return asked, alive or now.recording, now
+        time.sleep(_POLL_S)
+
+
+def _ask(folder: Path) -> None:
+    try:
+        watching.request(folder, "stop")
+    except InputError:
+        if watching.status(folder).recording:  # else it has just ended by itself
+            raise
+
+
+def _answer(now: watching.Status, asked: bool, alive: bool, patience: float) -> tuple[Answer, str]:
+    if now.outcome and asked:
+        return "stopped", f"The test has ended: {now.reason}."
+    if now.outcome:
+        return "already_ended", f"The test had already ended: {now.reason}."
+    if alive:
+        words = f"The recorder has not answered in {patience:g} s, and may be hung"
+        return "no_answer", f"{words}; the request stays for it."
+    words = "No recorder is at work on this run, and none has ended the test"
+    return "recorder_dead", f"{words}; its data stops at {now.time:.1f} s."

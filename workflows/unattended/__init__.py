@@ -1,1 +1,0 @@
-"""`status`, `stop` and `backup`: looking after a run from another program."""
