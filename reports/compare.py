@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 from itertools import zip_longest
 
+from rigbench.analysis.agreement.analyzers import GearComparison
 from rigbench.analysis.agreement.model_run import has_zero
 from rigbench.analysis.agreement.result import (
     CALIBRATED_FILE,
     Calibration,
     ChannelComparison,
     Comparison,
-    GearComparison,
 )
 from rigbench.analysis.agreement.verdict import percent
 from rigbench.core.checksum import checksums

@@ -1,12 +1,13 @@
 """From a matched model to its errors, channel by channel, and to a verdict."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from rigbench.analysis.agreement import verdict
+from rigbench.analysis.agreement.analyzers import _gear
 from rigbench.analysis.agreement.measurement import Measurement, PairedChannel
 from rigbench.analysis.agreement.metrics import SignalErrors, errors, rms, spectra, sprague_geers
 from rigbench.analysis.agreement.model_run import ModelRun, has_zero, max_lag, side_by_side
@@ -14,18 +15,12 @@ from rigbench.analysis.agreement.phases import PHASES, phases
 from rigbench.analysis.agreement.result import (
     ChannelComparison,
     Comparison,
-    GearComparison,
     PhaseError,
 )
 from rigbench.analysis.agreement.waveforms import Waveform, white_noise
-from rigbench.analysis.gears.analyzer import GearAnalyzer
-from rigbench.analysis.gears.result import GearResult
 from rigbench.analysis.rainflow import RainflowSummary
 from rigbench.analysis.rainflow.settings import rainflow_for
 from rigbench.core.arrays import Floats
-from rigbench.core.block import Block
-from rigbench.core.errors import InputError
-from rigbench.core.rig.binding import bind
 from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.modes import modes
 
@@ -155,39 +150,3 @@ def _checks(channel: ChannelComparison, rig: Rig) -> Iterator[verdict.ToleranceC
         yield verdict.damage_check(channel.name, channel.damage_ratio, limits)
     if channel.steady:
         yield from verdict.steady_checks(channel.name, channel.steady, limits)
-
-
-def _gear(
-    measured: Measurement, rig: Rig, channels: tuple[ChannelComparison, ...], warnings: list[str]
-) -> GearComparison | None:
-    """The gear under each side's load. A motion that the model lacks is measured for both."""
-    gear = rig.gear
-    if gear is None:
-        return None
-    on_one_clock = [replace(channel, clock="") for channel in measured.log.channels]
-    bound = bind(on_one_clock, rig, measured.log.name)
-
-    def analysed(waveforms: Mapping[str, Waveform]) -> GearResult:
-        analyzer = GearAnalyzer(bound, rig, gear)
-        load, turn = analyzer.reader.load.channel, analyzer.reader.turn
-        if load.name not in waveforms:
-            raise InputError(f'the model has no signal for its load, "{load.name}"')
-        grid = waveforms[load.name]
-        values = {load.name: grid.values}
-        if turn is not None:
-            motion = waveforms.get(turn.channel.name) or measured.waveforms[turn.channel.name]
-            values[turn.channel.name] = np.interp(grid.time, motion.time, motion.values)
-        analyzer.feed(Block(values, grid.rate, grid.start))
-        return analyzer.result()
-
-    try:
-        found = analysed({channel.name: channel.measured for channel in channels})
-        predicted = analysed({channel.name: channel.model for channel in channels})
-    except InputError as error:
-        warnings.append(f"The gear is not compared: {error.cause}.")
-        return None
-    if not (found.k_int_quasi_static and predicted.k_int_quasi_static):
-        warnings.append("The gear is not compared: it does not turn under load on both sides.")
-        return None
-    warnings += [text for text in found.warnings if text.startswith("Gear:")]
-    return GearComparison(found, predicted)

@@ -9,7 +9,6 @@ from rigbench.analysis.agreement.measurement import PairedChannel
 from rigbench.analysis.agreement.metrics import SignalErrors, Spectra
 from rigbench.analysis.agreement.verdict import ToleranceCheck
 from rigbench.analysis.agreement.waveforms import Waveform
-from rigbench.analysis.gears.result import GearResult
 from rigbench.analysis.rainflow import RainflowSummary
 from rigbench.core.json_keys import plain
 from rigbench.core.log import Log
@@ -18,6 +17,8 @@ from rigbench.simulators.dynamics.modes import Mode
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from rigbench.analysis.agreement.analyzers import GearComparison
 
 CALIBRATED_FILE = "calibrated.toml"
 _TABLE_ROWS = 200_000
@@ -94,37 +95,6 @@ class ChannelComparison:
         }
 
 
-@dataclass(frozen=True, eq=False)
-class GearComparison:
-    """The gear under the measured load, and under the model's."""
-
-    measured: GearResult
-    model: GearResult
-
-    @property
-    def k_int(self) -> tuple[float, float]:
-        """(measured, model): from the mesh model where the rig has one, and else quasi-static."""
-        found, predicted = (
-            side.mesh.k_int if side.mesh else side.k_int_quasi_static or 0.0
-            for side in (self.measured, self.model)
-        )
-        return found, predicted
-
-    @property
-    def damage_ratio(self) -> float:
-        """The teeth's damage under the model over that measured, in the same time."""
-        loads = self.k_int[1] / self.k_int[0]
-        return float(loads**self.model.slope * self.model.revolutions / self.measured.revolutions)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "measured": self.measured.to_json(),
-            "model": self.model.to_json(),
-            "k_int_error": self.k_int[1] / self.k_int[0] - 1,
-            "damage_ratio": self.damage_ratio,
-        }
-
-
 @dataclass(frozen=True)
 class ParameterEstimate:
     """A calibrated key, in SI, with its 95 % interval. One not `determined` is not to be used."""
@@ -173,7 +143,7 @@ class Comparison:
     lag: float
     channels: tuple[ChannelComparison, ...]
     phase: Waveform | None
-    gear: GearComparison | None
+    gear: "GearComparison | None"
     checks: tuple[ToleranceCheck, ...]
     modes: tuple[Mode, ...]
     warnings: tuple[str, ...]
