@@ -15,12 +15,14 @@ from rigbench.analysis.rainflow.residue import Residue
 from rigbench.analysis.rainflow.tally import CycleWeighting, Tally
 from rigbench.core.arrays import Floats
 from rigbench.core.rig.fatigue import ResidueRule
+from rigbench.core.state import storable
 from rigbench.core.units import Conversion
 
 OPEN_PAIRS = 2048
 """The most pairs of reversals that a piece keeps open."""
 
 
+@storable
 @dataclass(frozen=True, eq=False)
 class CycleTotals:
     """Exact sums over some cycles, and their matrix. `damage` is 0 without a damage rule."""

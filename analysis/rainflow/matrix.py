@@ -14,6 +14,7 @@ import numpy as np
 
 from rigbench.core.arrays import Floats, Ints
 from rigbench.core.errors import InputError
+from rigbench.core.state import storable
 from rigbench.core.units import Conversion
 
 BINS = 128
@@ -50,6 +51,7 @@ def regridded(counts: Floats, grid: BinGrid, wider: BinGrid) -> Floats:
     return summed.astype(np.float64, copy=False).reshape(BINS, BINS)
 
 
+@storable
 @dataclass(frozen=True, eq=False)
 class Matrix:
     """Cycles by range (rows) and mean (columns). A bin includes its lower edge.

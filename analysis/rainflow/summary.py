@@ -1,13 +1,13 @@
 """What counting a stream comes to."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from rigbench.analysis.rainflow.matrix import Exceedance, Matrix
 from rigbench.core.arrays import Floats, Ints
-from rigbench.core.json_keys import plain
+from rigbench.core.json_keys import JsonResult, Key
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +31,7 @@ class DamageHistory(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class RainflowSummary:
+class RainflowSummary(JsonResult):
     """Ranges and levels are in the signal's unit. No sum comes from bins.
 
     `pseudo_damage` is the sum of count x range^slope. `equivalent_cycles` cycles of
@@ -54,6 +54,11 @@ class RainflowSummary:
     warnings: tuple[str, ...]
     piece: "OpenCount | None" = field(default=None, repr=False)
 
+    JSON_KEYS = (
+        "cycles", "max_range", "slope", "pseudo_damage", "equivalent_range", "equivalent_cycles",
+        "gate", "residue", "missing", Key("damage", optional=True),
+    )  # fmt: skip
+
     @property
     def equivalent_range(self) -> float:
         """(pseudo_damage / equivalent_cycles)^(1 / slope)."""
@@ -65,13 +70,6 @@ class RainflowSummary:
     def exceedance(self) -> Exceedance:
         """The load spectrum: how many cycles reach each range."""
         return self.matrix.exceedance
-
-    def to_json(self) -> dict[str, Any]:
-        """The `rainflow` object of a channel."""
-        keys = ["cycles", "max_range", "slope", "pseudo_damage", "equivalent_range"]
-        keys += ["equivalent_cycles", "gate", "residue", "missing"]
-        keys += [] if self.damage is None else ["damage"]
-        return {key: plain(getattr(self, key)) for key in keys}
 
     def tables(self, unit: str | None = None) -> dict[str, "pd.DataFrame"]:
         """The matrix (its cells that hold cycles), the exceedance and the level crossings."""
