@@ -10,6 +10,7 @@ from rigbench.analysis.signals.min_max_history import MinMaxDecimator
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import match_channels
+from rigbench.core.decimation import with_breaks
 from rigbench.core.errors import InputError
 from rigbench.core.log import Log, Progress, no_progress
 from rigbench.core.units import Conversion, conversion_between
@@ -90,15 +91,9 @@ def thinned(time: Floats, values: Floats, unit: str | None) -> Trace:
 
 
 def _trace(overview: MinMaxDecimator, unit: str | None, breaks: list[float]) -> Trace:
-    found = overview.result()
-    time, low, high = found.time, found.low, found.high
-    if found.stride > 1:  # the last stretch reaches to the last sample
-        time, low, high = (
-            np.append(time, found.end),
-            np.append(low, low[-1]),
-            np.append(high, high[-1]),
-        )
-    at = np.searchsorted(time, breaks, side="right")
-    return Trace(
-        np.insert(time, at, breaks), np.insert(low, at, np.nan), np.insert(high, at, np.nan), unit
-    )
+    history = overview.result()
+    time, low, high = history.time, history.low, history.high
+    if history.stride > 1:  # the last group reaches to the last sample
+        time = np.append(time, history.end)
+        low, high = np.append(low, low[-1]), np.append(high, high[-1])
+    return Trace(*with_breaks(time, low, high, breaks), unit)

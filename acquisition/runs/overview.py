@@ -11,6 +11,7 @@ import numpy as np
 from rigbench.acquisition.runs.layout import StoredClock, intact, sealed
 from rigbench.core.arrays import Floats, Ints
 from rigbench.core.block import Block
+from rigbench.core.decimation import min_max_by_bin
 
 FACTOR = 8
 TOP = 3
@@ -28,18 +29,13 @@ def width(level: int) -> float:
     return float(FACTOR) ** level
 
 
-def extremes(bins: Ints, low: Floats, high: Floats) -> tuple[Ints, Floats, Floats]:
-    """Reduce the columns that share a bin. Bins ascend, and missing values are passed over."""
-    starts = np.flatnonzero(np.diff(bins, prepend=bins[0] - 1))
-    return bins[starts], np.fmin.reduceat(low, starts, -1), np.fmax.reduceat(high, starts, -1)
-
-
 def add(db: sqlite3.Connection, index: int, clock: StoredClock, block: Block) -> None:
     """Take a block into every level."""
     low = high = np.array([block.values[channel.name] for channel in clock.channels])
     bins = np.floor(block.time / width(levels(clock)[0])).astype(np.int64)
     for level in levels(clock):
-        bins, low, high = extremes(bins, low, high)
+        starts, low, high = min_max_by_bin(bins, low, high)
+        bins = bins[starts]
         _, old_low, old_high = load(db, index, clock, level, int(bins[0]), int(bins[0]))
         if old_low.size:
             low[:, :1], high[:, :1] = np.fmin(low[:, :1], old_low), np.fmax(high[:, :1], old_high)

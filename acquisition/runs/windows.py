@@ -12,6 +12,7 @@ from rigbench.acquisition.runs.layout import StoredClock, intact
 from rigbench.acquisition.runs.stream import Row, decode
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block
+from rigbench.core.decimation import min_max_by_bin, with_breaks
 
 _LEAST_TO_REDUCE = 256
 _BREAK = 2.5
@@ -100,9 +101,8 @@ def _reduced(
     time: Floats, low: Floats, high: Floats, start: float, step: float
 ) -> tuple[Floats, Floats, Floats]:
     """One column a step, at the time of its first member."""
-    steps = np.floor((time - start) / step).astype(np.int64)
-    kept, low, high = overview.extremes(steps, low, high)
-    return time[steps.searchsorted(kept)], low, high
+    starts, low, high = min_max_by_bin(np.floor((time - start) / step).astype(np.int64), low, high)
+    return time[starts], low, high
 
 
 def _merged(
@@ -117,6 +117,5 @@ def _merged(
     if not clock.rate_hz:
         return time, low, high
     longest = _BREAK * max(step, 1 / clock.rate_hz, *(piece[3] for piece in pieces))
-    at = np.flatnonzero(np.diff(time) > longest) + 1
-    time = np.insert(time, at, (time[at - 1] + time[at]) / 2)
-    return time, np.insert(low, at, np.nan, 1), np.insert(high, at, np.nan, 1)
+    before = np.flatnonzero(np.diff(time) > longest)
+    return with_breaks(time, low, high, (time[before] + time[before + 1]) / 2)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block
+from rigbench.core.decimation import min_max
 from rigbench.core.state import Stateful
 
 
@@ -48,8 +49,9 @@ class MinMaxDecimator(Stateful):
         starts = np.append(0, fresh) if self.samples % self.stride else fresh
         first = self.samples // self.stride
         slots = slice(first, first + len(starts))
-        self.low[slots] = np.fmin(self.low[slots], np.fmin.reduceat(values, starts))
-        self.high[slots] = np.fmax(self.high[slots], np.fmax.reduceat(values, starts))
+        low, high = min_max(starts, values, values)
+        self.low[slots] = np.fmin(self.low[slots], low)
+        self.high[slots] = np.fmax(self.high[slots], high)
         self.time[slots.stop - len(fresh) : slots.stop] = block.time_at(fresh)
         self.samples += len(values)
         self.end = block.end
@@ -69,9 +71,9 @@ class MinMaxDecimator(Stateful):
 
     def _coarsen(self) -> None:
         empty = np.full(len(self.time) // 2, np.nan)
+        low, high = min_max(np.arange(0, len(self.time), 2), self.low, self.high)
         self.time = np.append(self.time[::2], empty)
-        self.low = np.append(np.fmin(self.low[::2], self.low[1::2]), empty)
-        self.high = np.append(np.fmax(self.high[::2], self.high[1::2]), empty)
+        self.low, self.high = np.append(low, empty), np.append(high, empty)
         self.stride *= 2
 
     def result(self) -> MinMaxHistory:
