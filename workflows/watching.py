@@ -18,7 +18,7 @@ from rigbench.acquisition.recorder.limits import stale_after
 from rigbench.acquisition.runs import Run, checkpoint, open_run, requests
 from rigbench.acquisition.runs.checkpoint_check import is_ahead
 from rigbench.acquisition.runs.lock import is_being_written, writing
-from rigbench.acquisition.runs.state import Outcome, State
+from rigbench.acquisition.runs.state import State
 from rigbench.acquisition.runs.writer import Writer
 from rigbench.core.arrays import Floats
 from rigbench.core.channel import Channel
@@ -26,6 +26,7 @@ from rigbench.core.errors import InputError, suggest
 from rigbench.core.files import PathLike
 from rigbench.core.rig.loading import parse_rig
 from rigbench.core.rig.model import Rig
+from rigbench.core.supervision import Outcome
 
 __all__ = ["Status", "latest_loop", "request", "status"]
 

@@ -17,9 +17,9 @@ from rigbench.acquisition.drivers.worker import HELD_UP_S
 from rigbench.acquisition.recorder.journal import Journal
 from rigbench.acquisition.recorder.levels import Alarm
 from rigbench.acquisition.recorder.limits import Guard
-from rigbench.acquisition.runs.state import Outcome
 from rigbench.core.block import Event
 from rigbench.core.errors import HardwareError
+from rigbench.core.supervision import Outcome, RunningTimes
 
 START_UP_HINT = "if that is usual at rest, set its limits.start_up"
 _CATCHING_UP_S = 0.5
@@ -41,8 +41,6 @@ class Interlock:
     """Acts on a `Guard`'s alarms. In each turn: `begin_turn`, `handle` the samples, `end_turn`.
 
     Attributes:
-        may_run: From when to when, in seconds, the machine was free to run. Without a relay that
-            is always, and a relay that may not have dropped leaves the end open.
         stopped_at: When the phase became STOPPED.
         tripped_at: The time of the sample that tripped the rig. Any other trip, such as that of a
             failing relay, comes before all samples.
@@ -50,12 +48,17 @@ class Interlock:
 
     def __init__(self, guard: Guard, relay: StopRelay | None, journal: Journal) -> None:
         self.phase = Phase.WAITING
-        self.may_run = (math.inf if relay else -math.inf, math.inf)
+        self._may_run = (math.inf if relay else -math.inf, math.inf)
         self.stopped_at = self.tripped_at = self._drop_again_at = math.inf
         self._guard, self._relay, self._journal = guard, relay, journal
         self._state, self._clock = journal.state, journal.clock
         self._began = self._state.time
         self._turn_at = self._ages_checked_at = self._catching_up_until = self._state.time
+
+    @property
+    def running_times(self) -> RunningTimes:
+        """When the machine was free to run. A relay that may not have dropped gives no end."""
+        return RunningTimes(*self._may_run, self.stopped_at)
 
     def begin_turn(self) -> None:
         """Call it as soon as samples have been read. It notices a hold-up."""
@@ -122,7 +125,7 @@ class Interlock:
             except HardwareError as error:
                 self.stop("tripped", f"the relay failed: {error.cause}")
                 return
-            self.may_run = (self._clock.now(), math.inf)
+            self._may_run = (self._clock.now(), math.inf)
             self._journal.note("relay", "The relay is energised")
 
     def _feed(self, checked_at: float) -> bool:
@@ -178,7 +181,7 @@ class Interlock:
             self._dropped()
 
     def _dropped(self) -> None:
-        self.may_run = (self.may_run[0], self._clock.now())
+        self._may_run = (self._may_run[0], self._clock.now())
         self._journal.note("relay", "The relay is dropped")
 
     def conclude(self, outcome: Outcome, reason: str, time: float) -> None:

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from rigbench.acquisition.alerts import Alerter
 from rigbench.acquisition.drivers.bench import Bench
@@ -18,8 +18,9 @@ from rigbench.acquisition.recorder.storage import Storage
 from rigbench.acquisition.recorder.streams import AlignedStream, GuardedStream
 from rigbench.acquisition.recorder.taring import Taring
 from rigbench.acquisition.runs.requests import Request
-from rigbench.acquisition.runs.state import Outcome, State
+from rigbench.acquisition.runs.state import State
 from rigbench.core.block import Block, Event, Gap, Item
+from rigbench.core.supervision import EndOfTest, HealthCheck, Outcome, RunningTimes
 
 COMMIT_S = 0.15
 """With the loop's own step this stays under 0.2 s, so each of five polls a second finds news."""
@@ -29,34 +30,18 @@ _LONGEST_WAIT_FOR_DELAYS_S = 1.0
 _WALL_JUMP_S = 2.0
 
 
-class EndOfTest(NamedTuple):
-    """How and why an endurance test ended, and the time of the sample that showed it."""
-
-    outcome: Outcome
-    reason: str
-    time: float
-
-
-class Concern(NamedTuple):
-    """Something that is watched. It has `words` while it is wrong, and then warns or `trips`."""
-
-    source: str
-    words: str | None
-    trips: bool = False
-
-
 class CycleCounter(Protocol):
     """An endurance test. `verdict` is set when it is over."""
 
     verdict: EndOfTest | None
 
-    def feed(self, item: Block | Gap, interlock: Interlock) -> list[Block]:
+    def feed(self, item: Block | Gap, running: RunningTimes) -> list[Block]:
         """The rows of the per-cycle table that this completes."""
 
-    def worries(self, interlock: Interlock) -> list[Concern]:
+    def health_checks(self, running: RunningTimes) -> list[HealthCheck]:
         """How the machine is doing."""
 
-    def close(self, interlock: Interlock) -> None:
+    def close(self, running: RunningTimes) -> None:
         """There are no more samples."""
 
 
@@ -66,13 +51,13 @@ class Surroundings:
 
     Attributes:
         stop_reasons: Adding one, from any thread, ends the session.
-        worries: Of other parts, such as the live analysis.
+        health_checks: Of other parts, such as the live analysis.
         specimen: The specimen's row, which is asked for once the counter has a verdict.
     """
 
     alerts: Alerter
     stop_reasons: Sequence[str] = ()
-    worries: Callable[[], Iterable[Concern]] = tuple
+    health_checks: Callable[[], Iterable[HealthCheck]] = tuple
     specimen: Callable[[], dict[str, Any] | None] = lambda: None
 
 
@@ -199,7 +184,7 @@ class Recorder:
 
     def _count(self, counter: CycleCounter, item: Block | Gap) -> None:
         undecided = counter.verdict is None
-        for rows in counter.feed(item, self._interlock):
+        for rows in counter.feed(item, self._interlock.running_times):
             self._journal.add(rows)
         if undecided and counter.verdict:
             self._interlock.conclude(*counter.verdict)
@@ -224,10 +209,10 @@ class Recorder:
         while self._storage.requests:
             self._obey(self._storage.requests.popleft())
         self._watch_disk()
-        worries = [*self._around.worries(), Concern("log", self._storage.warning)]
+        health_checks = [*self._around.health_checks(), HealthCheck("log", self._storage.warning)]
         if self._counter and not self._stopped:
-            worries += self._counter.worries(self._interlock)
-        for source, words, trips in worries:
+            health_checks += self._counter.health_checks(self._interlock.running_times)
+        for source, words, trips in health_checks:
             if words and trips:
                 self._interlock.handle([Alarm(source, Event(self._now, "trip", words))])
             else:
@@ -272,7 +257,7 @@ class Recorder:
 
     def _close(self) -> None:
         if self._counter:
-            self._counter.close(self._interlock)
+            self._counter.close(self._interlock.running_times)
         self._journal.note("end", f"Recording ended: {self._state.reason}")
         self._state.closed = True
         self._state.alarms.clear()

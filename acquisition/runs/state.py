@@ -1,10 +1,9 @@
 """Where a recording stands. It is stored with the data, in the same transaction."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from typing import Any
 
-Outcome = Literal["completed", "stopped", "failure", "runout", "tripped"]
-"""The duration ran out; the operator stopped it; the specimen broke, or lasted; a limit tripped."""
+from rigbench.core.supervision import Outcome
 
 
 @dataclass

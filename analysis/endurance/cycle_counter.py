@@ -6,9 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from rigbench.acquisition.recorder.interlock import Interlock
-from rigbench.acquisition.recorder.loop import Concern, EndOfTest
-from rigbench.acquisition.runs.layout import StoredClock
 from rigbench.analysis.endurance.hysteresis_loops import Loop, LoopFinder
 from rigbench.analysis.endurance.load_drift import LoadDrift
 from rigbench.analysis.endurance.stiffness_loss import StiffnessLoss
@@ -19,6 +16,7 @@ from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError, suggest
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.recording import Endurance
+from rigbench.core.supervision import EndOfTest, HealthCheck, RunningTimes
 from rigbench.core.units import conversion, converts, in_unit
 
 CLOCK = "(cycles)"
@@ -53,7 +51,7 @@ class EnduranceTest:
             raise self._bad("area", "the load is not a force", "remove it")
         self._loops = LoopFinder(self._size("gate", self.load))
         self.displacement_limit = self._size("displacement_limit", self.travel)
-        self._joules, self.clock = self._table()
+        self._joules, self.columns = self._table()
         zero = {"cycles": 0, "levels": 0, "level_sum": 0.0, "uncounted_s": 0.0}
         counters |= zero | counters
         if spec.target_cycles and counters["cycles"] >= spec.target_cycles:
@@ -85,7 +83,7 @@ class EnduranceTest:
             raise self._bad(key, "must be more than zero", "give its size, without a sign")
         return size
 
-    def _table(self) -> tuple[float, StoredClock]:
+    def _table(self) -> tuple[float, tuple[Channel, ...]]:
         """The factor that turns a loop's area into the table's unit, and the table's columns."""
         load, travel = self.load.unit or "1", self.travel.unit or "1"
         units = {"cycle": None, "period": "s", "peak": self.load.unit, "valley": self.load.unit}
@@ -97,23 +95,22 @@ class EnduranceTest:
         if self.spec.displacement:
             units |= {"displacement_max": self.travel.unit, "displacement_min": self.travel.unit}
             units |= {"stiffness": f"{load}/{travel}", "energy": energy}
-        columns = tuple(Channel(name, unit, None, CLOCK) for name, unit in units.items())
-        return scale, StoredClock(CLOCK, columns, per_cycle=True)
+        return scale, tuple(Channel(name, unit, None, CLOCK) for name, unit in units.items())
 
-    def feed(self, item: Block | Gap, interlock: Interlock) -> list[Block]:
+    def feed(self, item: Block | Gap, running: RunningTimes) -> list[Block]:
         """The rows of the per-cycle table that this completes."""
         if item.clock != self.load.clock or (self.verdict and self.verdict.outcome != "runout"):
             return []
         if isinstance(item, Gap):
             self._loops.interrupt()
-            self._uncounted.lose(item.start, item.end, interlock.may_run)
+            self._uncounted.lose(item.start, item.end, running)
             return []
         time, load, travel = item.time, item.values[self.load.name], item.values[self.travel.name]
         self._first_sample, self._last_sample = min(self._first_sample, item.start), item.end
-        driven = time <= interlock.may_run[1] + _RELEASE_S
+        driven = time <= running.end + _RELEASE_S
         beyond = np.flatnonzero((np.abs(travel) > self.displacement_limit) & driven)
         end = beyond[0] if len(beyond) else len(item)
-        counted = self._cycles(time[:end], load[:end], travel[:end], interlock)
+        counted = self._cycles(time[:end], load[:end], travel[:end], running)
         if len(beyond) and not self.verdict:
             self._break(float(time[end]))
         if self.verdict:
@@ -123,19 +120,19 @@ class EnduranceTest:
         table = dict(zip(Loop._fields, np.array(counted).T, strict=True))
         table["energy"] *= self._joules
         table["cycle"] = self.counters["cycles"] - np.arange(len(counted), dtype=float)[::-1]
-        values = {column.name: table[column.name] for column in self.clock.channels}
+        values = {column.name: table[column.name] for column in self.columns}
         return [Block(values, stamps=table["time"], clock=CLOCK)]
 
     def _cycles(
-        self, time: Floats, load: Floats, travel: Floats, interlock: Interlock
+        self, time: Floats, load: Floats, travel: Floats, running: RunningTimes
     ) -> list[Loop]:
         """Count the cycles that these samples complete, and note the samples that are missing."""
-        counted, missing, may_run = [], time[np.isnan(load)], interlock.may_run
+        counted, missing = [], time[np.isnan(load)]
         for loop in self._loops.feed(time, load, travel):
             earlier, missing = np.split(missing, [missing.searchsorted(loop.time)])
-            self._uncounted.lose_samples(earlier, may_run)
+            self._uncounted.lose_samples(earlier, running)
             self._uncounted.settle(loop)
-            if loop.time <= may_run[1]:
+            if loop.time <= running.end:
                 self._full_range = loop.peak - loop.valley
             elif not 0 < FULL_RANGE * self._full_range <= loop.peak - loop.valley:
                 continue
@@ -143,9 +140,9 @@ class EnduranceTest:
             if self.verdict:
                 self.counters["overrun"] = self.counters.get("overrun", 0) + 1
                 continue
-            self._count(loop, interlock)
+            self._count(loop, running)
             counted.append(loop)
-        self._uncounted.lose_samples(missing, may_run)
+        self._uncounted.lose_samples(missing, running)
         return counted
 
     def _break(self, time: float) -> None:
@@ -155,20 +152,20 @@ class EnduranceTest:
         else:
             self.verdict = EndOfTest("tripped", f"{words} before the first cycle", time)
 
-    def _count(self, loop: Loop, interlock: Interlock) -> None:
+    def _count(self, loop: Loop, running: RunningTimes) -> None:
         spec, counters = self.spec, self.counters
         counters["cycles"] = cycles = counters["cycles"] + 1
-        if loop.time <= interlock.stopped_at or "latest" not in counters:
+        if loop.time <= running.stopped_at or "latest" not in counters:
             counters["latest"] = [loop.time - loop.period, loop.time]
         if cycles == 2 and not self.rig.relay:  # the period of the first may include a rest
             counters["began_cycling"] = loop.time - 3.5 * loop.period < self._first_sample
-        self._drift.judge(loop)
+        self._drift.check(loop)
         if cycles == spec.settle_cycles + 1:
             counters["levels"], counters["level_sum"] = 0, 0.0
         counters["levels"] += 1
         counters["level_sum"] += load_measure(spec, loop.peak, loop.valley)
         judged = spec.displacement and cycles > spec.settle_cycles
-        if judged and (lost := self._softening.judge(loop)):
+        if judged and (lost := self._softening.check(loop)):
             words = f"the stiffness fell by {lost:.0%} after {cycles} cycles"
             self.verdict = EndOfTest("failure", words, loop.time)
         elif cycles == spec.target_cycles:
@@ -176,20 +173,20 @@ class EnduranceTest:
                 "runout", f"the target of {cycles} cycles is reached", loop.time
             )
 
-    def worries(self, interlock: Interlock) -> list[Concern]:
+    def health_checks(self, running: RunningTimes) -> list[HealthCheck]:
         """Whether the machine has stalled, a failure could be seen, and the load has drifted."""
         return [
-            Concern("cycles", self._stall(interlock), self.spec.stall == "trip"),
-            Concern("softening", self._softening.worry, self.spec.stall == "trip"),
-            Concern("drift", self._drift.worry, self.spec.drift == "trip"),
+            HealthCheck("cycles", self._stall(running), self.spec.stall == "trip"),
+            HealthCheck("softening", self._softening.problem, self.spec.stall == "trip"),
+            HealthCheck("drift", self._drift.problem, self.spec.drift == "trip"),
         ]
 
-    def _stall(self, interlock: Interlock) -> str | None:
+    def _stall(self, running: RunningTimes) -> str | None:
         name, latest = self.load.name, self._latest
         if latest:
             due = latest.time + max(_STALLED_S, _STALLED_PERIODS * latest.period)
         else:
-            due = max(self._first_sample, interlock.may_run[0]) + self.spec.start_up
+            due = max(self._first_sample, running.start) + self.spec.start_up
         if self._last_sample <= due:
             return None
         if self._uncounted.losing:
@@ -199,11 +196,11 @@ class EnduranceTest:
         by = f"by more than the gate of {self.spec.gate}"
         return f"{name} has not begun to cycle within {self.spec.start_up:g} s, {by}"
 
-    def close(self, interlock: Interlock) -> None:
+    def close(self, running: RunningTimes) -> None:
         """The session is over. Note whether the machine may go on without it."""
         self._uncounted.settle()
-        (began, ended), latest = interlock.may_run, self._latest
-        ran_on = bool(latest and latest.time - latest.period > ended + _RELEASE_S)
+        latest = self._latest
+        ran_on = bool(latest and latest.time - latest.period > running.end + _RELEASE_S)
         if math.isfinite(self._last_sample):
             self.counters["counted_until"] = self._last_sample
-        self.counters["left_running"] = ran_on or began < ended == math.inf
+        self.counters["left_running"] = ran_on or running.start < running.end == math.inf

@@ -24,6 +24,11 @@ def stated_load(rig: Rig, load: Channel) -> tuple[float, float] | None:
     return peak, peak * rig.pulsator.force_ratio
 
 
+def load_text(value: float, load: Channel) -> str:
+    """A value of the `load` channel to four digits, with its unit."""
+    return f"{float(f'{value:.4g}'):g} {load.unit or ''}".strip()
+
+
 def _maximum_and_range(peak: float, valley: float) -> list[float]:
     """Neither depends on whether the sensor counts compression as positive."""
     return [max(abs(peak), abs(valley)), peak - valley]
@@ -49,11 +54,11 @@ class LoadDrift:
         self._against = 0  # cycles in a row that contradict `_off`
 
     @property
-    def worry(self) -> str | None:
+    def problem(self) -> str | None:
         """What is wrong, while a load that is meant to be constant is off."""
         return self._off if self._alarms else None
 
-    def judge(self, loop: Loop) -> None:
+    def check(self, loop: Loop) -> None:
         """Take the next cycle."""
         self._running_in -= 1
         measured = _maximum_and_range(loop.peak, loop.valley)
@@ -90,9 +95,6 @@ class LoadDrift:
 
     def _words(self, measured: list[float], which: int) -> str:
         assert self._reference
-        now, wanted = (
-            f"{float(f'{each[which]:.4g}'):g} {self._load.unit or ''}".strip()
-            for each in (measured, self._reference)
-        )
+        now, wanted = (load_text(each[which], self._load) for each in (measured, self._reference))
         what = ("maximum", "range")[which]
         return f"{self._load.name} has drifted: its {what} is {now}, where {self._source} {wanted}"

@@ -28,14 +28,14 @@ class StiffnessLoss:
         self._unjudged_in_a_row = 0
 
     @property
-    def worry(self) -> str | None:
+    def problem(self) -> str | None:
         """What is wrong, while a failure could not be seen."""
         if self._unjudged_in_a_row < UNJUDGED_CYCLES:
             return None
         name = self._spec.displacement
         return f"{name} lacks samples or hardly moves, so a failure could not be seen"
 
-    def judge(self, loop: Loop) -> float | None:
+    def check(self, loop: Loop) -> float | None:
         """The share of its stiffness that the specimen has lost, once that is a failure."""
         counters, drop = self._counters, self._spec.stiffness_drop
         travel = loop.displacement_max - loop.displacement_min

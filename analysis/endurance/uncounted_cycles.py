@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from rigbench.acquisition.runs.state import State
 from rigbench.analysis.endurance.hysteresis_loops import Loop
 from rigbench.core.arrays import Floats
+from rigbench.core.supervision import RunningTimes
 
 EDGE_CYCLES = 2
 """So many cycles may fall into a start or a stop of the machine without a word."""
@@ -28,17 +28,17 @@ class UncountedTime:
         """Whether samples were lost since the latest cycle."""
         return self._lost is not None
 
-    def lose(self, start: float, end: float, may_run: tuple[float, float]) -> None:
+    def lose(self, start: float, end: float, running: RunningTimes) -> None:
         """The load is unknown over this time, which matters while the machine may run."""
-        start, end = max(start, may_run[0]), min(end, may_run[1])
+        start, end = max(start, running.start), min(end, running.end)
         if start <= end:
             self._lost = (self._lost[0] if self._lost else start, end)
-            self._not_before = may_run[0]
+            self._not_before = running.start
 
-    def lose_samples(self, times: Floats, may_run: tuple[float, float]) -> None:
+    def lose_samples(self, times: Floats, running: RunningTimes) -> None:
         """The same for the missing samples at these times."""
         if len(times):
-            self.lose(float(times[0]), float(times[-1]), may_run)
+            self.lose(float(times[0]), float(times[-1]), running)
 
     def settle(self, loop: Loop | None = None) -> None:
         """A stretch ends: with the first whole cycle after it, or with the test."""
@@ -52,12 +52,14 @@ class UncountedTime:
         self._lost, self._latest = None, known
 
 
-def note_pause(counters: dict[str, Any], old: State, now: float, had_relay: bool) -> None:
+def note_pause(
+    counters: dict[str, Any], left_at: float, now: float, *, closed: bool, had_relay: bool
+) -> None:
     """The test, which was left in the state `old`, is resumed at the time `now`."""
-    since = counters.pop("counted_until", old.time)
-    if counters.pop("left_running", not had_relay) and old.closed:
+    since = counters.pop("counted_until", left_at)
+    if counters.pop("left_running", not had_relay) and closed:
         counters["paused_s"] = counters.get("paused_s", 0.0) + now - since
-    if not old.closed:
+    if not closed:
         counters["crashes"] = counters.get("crashes", 0) + 1
     if (overrun := counters.pop("overrun", 0)) > EDGE_CYCLES:
         counters["beyond_target"] = counters.get("beyond_target", 0) + overrun

@@ -13,14 +13,14 @@ from rigbench.acquisition.drivers.bench import Bench
 from rigbench.acquisition.recorder.channels import Channels
 from rigbench.acquisition.recorder.disk import hours_left
 from rigbench.acquisition.recorder.journal import wall_time
-from rigbench.acquisition.recorder.loop import Concern, Recorder, Surroundings
+from rigbench.acquisition.recorder.loop import Recorder, Surroundings
 from rigbench.acquisition.recorder.os_signals import stop_requests
 from rigbench.acquisition.recorder.storage import Storage
 from rigbench.acquisition.runs import open_run, specimen_of
 from rigbench.acquisition.runs.layout import StoredClock
 from rigbench.acquisition.runs.state import State
 from rigbench.acquisition.runs.writer import Writer
-from rigbench.analysis.endurance.cycle_counter import EnduranceTest
+from rigbench.analysis.endurance.cycle_counter import CLOCK, EnduranceTest
 from rigbench.core.block import Event, Item
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike
@@ -29,6 +29,7 @@ from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.calibration_dates import calibration_warnings
 from rigbench.core.rig.loading import RigSource, load_rig
 from rigbench.core.rig.model import Rig
+from rigbench.core.supervision import HealthCheck
 from rigbench.core.units import seconds_of
 from rigbench.workflows.devices import open_bench
 from rigbench.workflows.recording import folders
@@ -37,7 +38,7 @@ from rigbench.workflows.recording.follower import followed
 from rigbench.workflows.recording.live import check_analysis
 from rigbench.workflows.recording.result import RecordResult
 from rigbench.workflows.recording.resuming import Resumption, resumption
-from rigbench.workflows.recording.specimen import list_leftovers, listed_at_once, specimen_row
+from rigbench.workflows.recording.specimen import list_leftovers, listed_at_once, specimen_note
 
 RECORDING = "Recording"
 """How the progress begins that is reported just before the rig starts."""
@@ -102,7 +103,8 @@ class _Session:
         """Record until the session ends. `later` closes the run's writer."""
         rig, folder, state = self._rig, self._folder, self.state
         channels, test = prepare(rig, bench, state)
-        clocks = [*channels.clocks, *([test.clock] if test else [])]
+        per_cycle = [StoredClock(CLOCK, test.columns, per_cycle=True)] if test else []
+        clocks = [*channels.clocks, *per_cycle]
         notes = folders.session_note(rig, state, bench.devices)
         if self._resumed is None:
             folders.new_run(folder, rig, clocks, self._simulate, notes)
@@ -125,8 +127,8 @@ class _Session:
             around = Surroundings(
                 self._alerts,
                 stop_reasons,
-                lambda: [Concern("follower", follower.warning)],
-                lambda: specimen_row(test, state, facts) if test else None,
+                lambda: [HealthCheck("follower", follower.warning)],
+                lambda: specimen_note(test, state, facts),
             )
             Recorder(bench, channels, storage, state, test, around).run(opening, notes, duration)
         self.disk_failure = storage.failure

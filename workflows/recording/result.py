@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from rigbench.acquisition.runs import open_run
-from rigbench.acquisition.runs.state import Outcome
 from rigbench.analysis.result import Analysis
 from rigbench.core.block import Event
 from rigbench.core.json_keys import plain
+from rigbench.core.supervision import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -106,7 +106,8 @@ def resumption(folder: Path, rig: Rig, simulate: bool) -> Resumption:
         raise InputError("this differs from the run", file=rig.file, place=difference[0], cure=cure)
     state = _next_state(old)
     if old.endurance:
-        note_pause(state.endurance, old, state.time, was.relay is not None)
+        had_relay = was.relay is not None
+        note_pause(state.endurance, old.time, state.time, closed=old.closed, had_relay=had_relay)
     if losses and state.endurance:
         state.endurance["damaged"] = True
     return Resumption(rig, old, state, list(_changes(was, now)), last)

@@ -11,59 +11,30 @@ from rigbench.acquisition.runs import open_run, specimen_of
 from rigbench.acquisition.runs.lock import is_being_written
 from rigbench.acquisition.runs.specimens import add_specimen
 from rigbench.acquisition.runs.state import State
-from rigbench.analysis.endurance.cycle_counter import EnduranceTest, load_measure
-from rigbench.analysis.endurance.load_drift import stated_load
-from rigbench.analysis.endurance.stiffness_loss import UNJUDGED_CYCLES
-from rigbench.analysis.endurance.uncounted_cycles import uncounted_notes
+from rigbench.analysis.endurance.cycle_counter import EnduranceTest
+from rigbench.analysis.endurance.specimen_row import specimen_row
 from rigbench.core.errors import InputError
-from rigbench.core.units import conversion
 from rigbench.workflows.recording.folders import rig_of, specimen_table
 
-NOMINAL_WITHIN = 0.02
 UNLISTED = "unlisted"
 """A file in a run whose specimen, if it has one, may not be in the table yet."""
 _LOOK_EVERY_S = 0.02
 _FAILURES = (InputError, OSError, sqlite3.Error)
 
 
-def specimen_row(test: EnduranceTest, state: State, facts: dict[str, Any]) -> dict[str, Any] | None:
-    """The specimen's row, with the run's `facts`. None until it has failed or run out."""
-    if not test.verdict or test.verdict.outcome == "tripped":
-        return None
-    spec, counters, unit, notes = test.spec, test.counters, test.load.unit, []
-    load = counters["level_sum"] / counters["levels"]
-    if stated := stated_load(test.rig, test.load):
-        nominal = load_measure(spec, *stated)
-        if abs(load / nominal - 1) <= NOMINAL_WITHIN:
-            load = nominal  # so that the specimens of one level have one load
-        else:
-            notes.append(f"the load is as measured, not the {nominal:g} {unit} of [pulsator]")
-    if spec.area and unit:
-        load, unit = conversion(unit, "N").to_si(load) / spec.area / 1e6, "MPa"
-    notes += uncounted_notes(counters)
-    if counters.get("drifted"):
-        notes.append(f"the load was beyond its tolerance for {counters['drifted']} cycles")
-    if counters.get("unjudged", 0) >= UNJUDGED_CYCLES:
-        notes.append(f"the stiffness could not be judged in {counters['unjudged']} cycles")
-    if overloads := counters.get("overloads"):
-        count, largest = overloads
-        reached = f"{float(f'{largest:.4g}'):g} {test.load.unit or ''}".strip()
-        notes.append(f"{count} overload{'s' * (count > 1)} of up to {reached}")
-    if state.forced_tare:
-        notes.append("a tare was forced under load, and is not in this load")
-    if state.outcome == "tripped":
-        notes.append(f"the run tripped ({state.reason})")
-    return {
-        "load": float(f"{load:.5g}"),
-        "cycles": counters["cycles"],
-        "runout": test.verdict.outcome == "runout",
-        "unit": unit or "",
-        "measure": spec.measure,
-        "ratio": test.rig.pulsator.force_ratio if test.rig.pulsator else None,
-        "batch": spec.batch,
-        "note": "; ".join(notes),
-        **facts,
-    }
+def specimen_note(
+    test: EnduranceTest | None, state: State, facts: dict[str, Any]
+) -> dict[str, Any] | None:
+    """The specimen as the run stores it. None until it has failed or run out.
+
+    Args:
+        test: The rig's endurance test, if it has one.
+        state: The recording's state.
+        facts: The further keys `run`, `simulated` and `started`.
+    """
+    trip = state.reason if state.outcome == "tripped" else None
+    row = specimen_row(test, forced_tare=bool(state.forced_tare), trip=trip) if test else None
+    return row | facts if row else None
 
 
 def list_specimen(folder: Path) -> Path | None:

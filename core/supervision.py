@@ -1,0 +1,48 @@
+"""The values that pass between the recorder and the tests that it supervises."""
+
+from typing import Literal, NamedTuple
+
+Outcome = Literal["completed", "stopped", "failure", "runout", "tripped"]
+"""The duration ran out; the operator stopped it; the specimen broke, or lasted; a limit tripped."""
+
+
+class EndOfTest(NamedTuple):
+    """How an endurance test ended.
+
+    Attributes:
+        outcome: `failure`, `runout` or `tripped`.
+        reason: The same in words.
+        time: Of the sample that showed it, in s.
+    """
+
+    outcome: Outcome
+    reason: str
+    time: float
+
+
+class HealthCheck(NamedTuple):
+    """The present result of something that is checked in every turn of the recorder's loop.
+
+    Attributes:
+        source: The key of its alarm.
+        problem: What is wrong, or None if nothing is.
+        trips: Whether a problem stops the rig. Otherwise it is a warning.
+    """
+
+    source: str
+    problem: str | None
+    trips: bool = False
+
+
+class RunningTimes(NamedTuple):
+    """When the machine was free to run in a session, in s. What has not happened yet is infinite.
+
+    Attributes:
+        start: When the relay was energised. Without a relay, minus infinity.
+        end: When the relay was known to have dropped.
+        stopped_at: When the recorder decided to stop the rig.
+    """
+
+    start: float
+    end: float
+    stopped_at: float
