@@ -46,16 +46,16 @@ def read_long_text(path: Path) -> None:
 
 
 def read_specimens(path: Path) -> None:
+    from rigbench.acquisition.specimen_tables.row_warnings import row_warnings
     from rigbench.acquisition.specimen_tables.source import read_source
     from rigbench.acquisition.specimen_tables.table import SpecimenTable
-    from rigbench.analysis.sn.specimen_warnings import caveats
     from rigbench.core.errors import InputError
 
     source = read_source(path, None)
     try:
         table = SpecimenTable(source.frame, source.places)
         table.specimens(with_cycles=True)
-        _ = table.unit, table.measure, list(caveats(table))
+        _ = table.unit, table.measure, row_warnings(table)
     except InputError as error:
         raise error.at(path) from None
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from rigbench.acquisition.specimen_tables.headings import measures_in
 from rigbench.acquisition.specimen_tables.outcomes import outcome_in
-from rigbench.analysis.sn.curve_file import LoadMeasure
 from rigbench.core.errors import InputError
+from rigbench.core.specimens import LoadMeasure
 from rigbench.core.units import split_quantity
 
 _GROUPED = re.compile(r"\d{1,3}([,.' ])\d{3}(\1\d{3})*")

@@ -10,8 +10,8 @@ from rigbench.acquisition.specimen_tables import cells, words
 from rigbench.acquisition.specimen_tables.grid import TableGrid, only
 from rigbench.acquisition.specimen_tables.headings import Heading
 from rigbench.acquisition.specimen_tables.unnamed_load import could_be_load, shortens_lives
-from rigbench.analysis.sn.curve_file import LoadMeasure
 from rigbench.core.errors import InputError
+from rigbench.core.specimens import LoadMeasure
 from rigbench.core.units import converts
 
 _PREFERRED_MEASURES = [("amplitude",), ("range",), ("maximum",)]

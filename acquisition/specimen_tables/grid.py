@@ -98,3 +98,15 @@ def listed(places: list[str]) -> str:
     """The first few places, and how many follow."""
     more = len(places) - _MOST_NAMED
     return ", ".join(places[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def contradiction(option: str, given: object, stated: object) -> InputError:
+    """The error for an option that contradicts the table.
+
+    Args:
+        option: Its name, without the dashes.
+        given: The option's value.
+        stated: The table's value.
+    """
+    cause = f'the table\'s {option} is "{stated}", not "{given}"'
+    return InputError(cause, cure=f"leave out --{option}, or correct the table")

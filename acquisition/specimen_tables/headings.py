@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rigbench.acquisition.specimen_tables import words
 from rigbench.acquisition.specimen_tables.words import has, spaced, squeezed, without
-from rigbench.analysis.sn.curve_file import LoadMeasure
+from rigbench.core.specimens import LoadMeasure
 from rigbench.core.units import converts, is_unit
 
 _SUFFIX = re.compile(r"(.+?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))")

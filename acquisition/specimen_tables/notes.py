@@ -7,7 +7,7 @@ from rigbench.acquisition.specimen_tables.headings import Heading, heading, meas
 from rigbench.acquisition.specimen_tables.outcomes import Outcome, outcome_in
 from rigbench.acquisition.specimen_tables.validity import doubts_validity
 from rigbench.acquisition.specimen_tables.words import has, spaced, without
-from rigbench.analysis.sn.curve_file import LoadMeasure
+from rigbench.core.specimens import LoadMeasure
 
 _FILLER = r"notes?|all|the|are|is|as|given|stated|values?|alle|werte|sind|als|angaben"
 _SCALES = "|".join((*words.MULTIPLES.values(), words.REVERSALS))

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from rigbench.acquisition.specimen_tables import cells, words
-from rigbench.acquisition.specimen_tables.grid import only
+from rigbench.acquisition.specimen_tables.grid import contradiction, only
 from rigbench.acquisition.specimen_tables.headings import Heading
 from rigbench.acquisition.specimen_tables.table import SpecimenTable
 from rigbench.core.arrays import Floats, Ints
@@ -17,7 +17,32 @@ _SAME_RATIO = 0.1
 
 
 def batch_ratio(
-    table: SpecimenTable, load: Floats, rows: Ints, given: float | None
+    table: SpecimenTable, load: Floats, rows: Ints, given: float | None, warnings: list[str]
+) -> float | None:
+    """The load ratio R of one batch, from the user or the table. They may differ by 0.05.
+
+    Args:
+        load: The loads of the whole table, in its unit.
+        rows: The batch's rows.
+        given: The user's `--ratio`, if any.
+        warnings: Gets a warning if the rows have mixed ratios.
+
+    Returns:
+        The minimum load over the maximum, or None if it is unknown or mixed.
+    """
+    stated = _column_ratio(table, load, rows, given, warnings)
+    if given is None:
+        return stated
+    if not -1e6 < given < 1:
+        cure = "give the minimum load over the maximum, such as -1 or 0.1"
+        raise InputError(f"{given:g} is out of range", place="ratio", cure=cure)
+    if stated is not None and abs(given - stated) > _SAME_RATIO / 2:
+        raise contradiction("ratio", given, stated)
+    return given
+
+
+def _column_ratio(
+    table: SpecimenTable, load: Floats, rows: Ints, given: float | None, warnings: list[str]
 ) -> float | None:
     """The one ratio that a column states for these rows. Mixed ones get a warning."""
     columns = [h for h in table.headings if h.is_ratio]
@@ -27,7 +52,7 @@ def batch_ratio(
         ratios = np.array([table.each(column, _ratio) for column in columns])[:, rows]
         known = ratios[np.isfinite(ratios)]
         if len(known) and np.ptp(known) > _SAME_RATIO:
-            table.warnings.append(
+            warnings.append(
                 f"Load ratios from {known.min():g} to {known.max():g} are fitted as one curve. "
                 "Name their column in --by to keep them apart."
             )
@@ -37,49 +62,43 @@ def batch_ratio(
     for level in (words.MINIMUM, words.MEAN):
         for column in (h for h in table.headings if h.is_load_at(level)):
             with suppress(InputError):
-                _check_implied(table, column, level == words.MEAN, load, rows, given)
+                warnings += _implied_warnings(table, column, level, load, rows, given)
                 return None
     return None
 
 
-def _check_implied(
-    table: SpecimenTable,
-    column: Heading,
-    is_mean: bool,
-    load: Floats,
-    rows: Ints,
-    given: float | None,
-) -> None:
-    """Warn if the minima or means show several ratios, or another than the `given` one."""
+def _implied_warnings(
+    table: SpecimenTable, column: Heading, level: str, load: Floats, rows: Ints, given: float | None
+) -> list[str]:
+    """A warning if a column of minima or means shows several ratios, or not the `given` one."""
     other = np.array(table.each(column, _number_or_nan))[rows]
     load, other = load[rows][np.isfinite(other)], other[np.isfinite(other)]
     if not len(other) or (given is None and np.ptp(other) <= 0.02 * np.abs(other).max()):
-        return  # a series at one mean or minimum is one curve
+        return []  # a series at one mean or minimum is one curve
     unit, own, measure = table.unit, column.load_unit, table.taken_measure
     cure = "Add a column R and give --by R to keep them apart."
     if not measure or (unit and own and own != unit and not converts(own, unit)):
         if np.ptp(share := other / load) > _SAME_RATIO * np.abs(share).max():
-            table.warnings.append(f'By "{column.text}", load ratios may be mixed. {cure}')
-        return
+            return [f'By "{column.text}", load ratios may be mixed. {cure}']
+        return []
     if unit and own and own != unit:
         other = other * conversion_between(own, unit).scale
     if measure == "maximum":
-        upper, lower = load, 2 * other - load if is_mean else other
+        upper, lower = load, 2 * other - load if level == words.MEAN else other
     else:
         swing = 2 * load if measure == "amplitude" else load
-        lower = other - swing / 2 if is_mean else other
+        lower = other - swing / 2 if level == words.MEAN else other
         upper = lower + swing
     ratios = lower / np.where(upper == 0, 1e-9 * load, upper)
     span = f"from {ratios.min():.2g} to {ratios.max():.2g}"
     if np.ptp(ratios) > _SAME_RATIO:
-        table.warnings.append(
-            f'By "{column.text}", load ratios {span} are fitted as one curve. {cure}'
-        )
-    elif given is not None and abs(np.median(ratios) - given) > _SAME_RATIO / 2:
-        table.warnings.append(
+        return [f'By "{column.text}", load ratios {span} are fitted as one curve. {cure}']
+    if given is not None and abs(np.median(ratios) - given) > _SAME_RATIO / 2:
+        return [
             f'By "{column.text}" the load ratio is {np.median(ratios):.2g}, but it is taken as '
             f"{given:g}, as --ratio says."
-        )
+        ]
+    return []
 
 
 def _ratio(cell: object) -> float:

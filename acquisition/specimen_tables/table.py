@@ -12,10 +12,9 @@ from rigbench.acquisition.specimen_tables.headings import Heading
 from rigbench.acquisition.specimen_tables.notes import TableNotes
 from rigbench.acquisition.specimen_tables.outcomes import Outcome, outcome_in
 from rigbench.acquisition.specimen_tables.runouts import Runouts
-from rigbench.analysis.sn.curve_file import LoadMeasure
-from rigbench.analysis.sn.specimens import Specimens
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
+from rigbench.core.specimens import LoadMeasure, SpecimenRows
 from rigbench.core.units import conversion_between, converts, split_quantity
 
 MAX_LOAD_RATIO = 100
@@ -46,7 +45,7 @@ class SpecimenTable(TableGrid):
         self._headed = self._headed_measure(measure)
         self.how["Loads"] = f'"{self._load.text}"'
 
-    def specimens(self, *, with_cycles: bool, runout_at: float | None = None) -> Specimens:
+    def specimens(self, *, with_cycles: bool, runout_at: float | None = None) -> SpecimenRows:
         """The specimens in the table's order, with loads in `unit`.
 
         Args:
@@ -61,7 +60,7 @@ class SpecimenTable(TableGrid):
         self.warnings += self._notes.unused(limit_stated=bool(runout_at))
         if cycles is None or not with_cycles:
             cycles = np.full(len(load), np.nan)
-        return Specimens(load, cycles, runout)
+        return SpecimenRows(load, cycles, runout)
 
     @property
     def taken_measure(self) -> LoadMeasure | None:

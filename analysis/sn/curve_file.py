@@ -4,7 +4,7 @@ import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, ValidationError, model_validator
@@ -18,13 +18,12 @@ from rigbench.core.errors import InputError, suggest
 from rigbench.core.files import PathLike, existing_file
 from rigbench.core.rig.messages import explain
 from rigbench.core.rig.schema import Positive, Section, problem
+from rigbench.core.specimens import LoadMeasure
 from rigbench.core.units import conversion, converts
 
 FORMAT = 1
 MAX_BYTES = 1 << 20
 _ROUNDING = 1e-9
-
-LoadMeasure = Literal["amplitude", "range", "maximum"]
 
 
 class CurveFile(Section):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import chdtrc, ndtri
+from scipy.special import ndtri
 
 from rigbench.analysis.sn.confidence_bands import ConfidenceBand, band
 from rigbench.analysis.sn.kinetic_model import Kinetic
@@ -12,6 +12,7 @@ from rigbench.analysis.sn.maximum_likelihood import CurveEstimate, Interval, Met
 from rigbench.analysis.sn.model import CurveParameter, SNModel
 from rigbench.analysis.sn.models import MODELS
 from rigbench.analysis.sn.residuals import OwnLimits, own_limits
+from rigbench.analysis.sn.specimen_warnings import unlikely_slope
 from rigbench.analysis.sn.specimens import Specimens, survival_warnings
 from rigbench.core.errors import InputError
 
@@ -96,14 +97,9 @@ def evaluate(kind: type[SNModel], specimens: Specimens, options: FitOptions) -> 
         rank(specimens),
         limits,
     )
-    doubts = (*_on_specimens(result, options), *_on_curve(result))
+    slope = unlikely_slope(result.values, specimens)
+    doubts = (*slope, *_on_specimens(result, options), *_on_curve(result))
     return replace(result, doubts=doubts, warnings=(*doubts, *_on_request(result, options)))
-
-
-def same_curve_p(batches: Sequence[CurveEstimate], pooled: CurveEstimate) -> float:
-    """The likelihood-ratio test's p-value for one curve serving all batches."""
-    gain = sum(batch.log_likelihood for batch in batches) - pooled.log_likelihood
-    return float(chdtrc((len(batches) - 1) * len(pooled.model.parameters), max(2 * gain, 0.0)))
 
 
 def _exists(model: SNModel, survival: float) -> bool:

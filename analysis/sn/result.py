@@ -8,12 +8,13 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from rigbench.analysis.sn.confidence_bands import Points
-from rigbench.analysis.sn.curve_file import FORMAT, CurveFile, LoadMeasure
+from rigbench.analysis.sn.curve_file import FORMAT, CurveFile
 from rigbench.analysis.sn.evaluation import Evaluation, FitOptions
 from rigbench.analysis.sn.model import CurveParameter
 from rigbench.analysis.sn.specimens import Specimens
 from rigbench.analysis.sn.staircase import Staircase
 from rigbench.core.json_keys import json_text, plain
+from rigbench.core.specimens import LoadMeasure
 
 Rows = list[dict[str, Any]]
 

@@ -3,10 +3,10 @@
 import pandas as pd
 import pytest
 
+from rigbench.acquisition.specimen_tables.batches import quantities
 from rigbench.acquisition.specimen_tables.headings import heading
 from rigbench.acquisition.specimen_tables.outcomes import Outcome, outcome_in
 from rigbench.acquisition.specimen_tables.table import SpecimenTable
-from rigbench.analysis.sn.specimen_warnings import quantities
 from rigbench.core.errors import InputError
 from rigbench.workflows.commands.fit import fit
 

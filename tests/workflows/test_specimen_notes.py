@@ -5,8 +5,8 @@ import math
 import pytest
 import xlsxwriter
 
+from rigbench.analysis.sn import batches
 from rigbench.core.errors import InputError
-from rigbench.workflows.commands import fit as fitter
 from rigbench.workflows.commands.fit import fit
 
 LOADS = [400, 400, 360, 360, 320, 320, 290, 290, 260, 260, 240, 240]
@@ -18,7 +18,7 @@ HEAD = "Sa [MPa],Cycles"
 @pytest.fixture
 def read(tmp_path, monkeypatch):
     """Write a row for each specimen (i, load, cycles, run-out), and read all without fitting."""
-    monkeypatch.setattr(fitter, "_fitted", lambda batch, *_, **__: fitter.replace(batch, fit=Bare))
+    monkeypatch.setattr(batches, "_fit", lambda *_: Bare)
 
     def read(head, row, tail="", excel=False, **options):
         rows = map(row, range(12), LOADS, CYCLES, map(int, RUNOUT))

@@ -1,38 +1,30 @@
-"""The workflow: read the specimens, split them into batches, and fit each."""
+"""The `fit` command: check the options, read the specimens, and fit each batch."""
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar, get_args
 
-import numpy as np
-
-from rigbench.acquisition.specimen_tables import cells
-from rigbench.acquisition.specimen_tables.grid import listed
-from rigbench.acquisition.specimen_tables.notes import TableNotes
-from rigbench.acquisition.specimen_tables.source import RawTable, SpecimenSource, read_source
-from rigbench.acquisition.specimen_tables.table import SpecimenTable
-from rigbench.analysis.sn.batches import agreed, split_batches
-from rigbench.analysis.sn.curve_file import LoadMeasure
-from rigbench.analysis.sn.evaluation import Evaluation, FitOptions, evaluate, same_curve_p
+from rigbench.acquisition.specimen_tables.reader import read_specimens
+from rigbench.acquisition.specimen_tables.source import SpecimenSource
+from rigbench.analysis.sn.batches import fit_batches
+from rigbench.analysis.sn.evaluation import FitOptions
 from rigbench.analysis.sn.example import example_specimens
-from rigbench.analysis.sn.maximum_likelihood import Method, estimate
+from rigbench.analysis.sn.maximum_likelihood import Method
 from rigbench.analysis.sn.models import MODELS
-from rigbench.analysis.sn.result import Batch, FitResult
-from rigbench.analysis.sn.specimen_warnings import caveats, unlikely_slope
-from rigbench.analysis.sn.specimens import Specimens
-from rigbench.analysis.sn.staircase import Staircase, staircase
+from rigbench.analysis.sn.result import FitResult
+from rigbench.analysis.sn.staircase import Staircase
 from rigbench.core.errors import InputError, suggest
 from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.reading import ReadOptions
-from rigbench.core.units import conversion_between, in_unit, is_unit, quantity, split_quantity
+from rigbench.core.specimens import LoadMeasure
+from rigbench.core.units import in_unit, quantity, split_quantity
 
 __all__ = ["MODEL_NAMES", "example_specimens", "fit"]
 
 MODEL_NAMES = (*MODELS, Staircase.name)
 
-Stated = TypeVar("Stated")
+Choice = TypeVar("Choice")
 
 
 def fit(
@@ -82,56 +74,18 @@ def fit(
         raise InputError(cause, cure="leave out --method and --at")
     measures: tuple[LoadMeasure, ...] = get_args(LoadMeasure)
     given = None if measure is None else _choice("measure", measure, measures)
-    limit = None if runout_at is None else _limit(runout_at)
-    source = read_source(specimens, reading)
+    read = read_specimens(
+        specimens, reading, staircase=model == Staircase.name,
+        unit=unit, measure=given, ratio=ratio, runout_at=runout_at, by=by, factor=factor,
+    )  # fmt: skip
     try:
-        table = SpecimenTable(source.frame, source.places, unit, given, TableNotes(source.notes))
-        unit = _unit(unit, table.unit)
-        options = replace(options, at=tuple(_load(load, unit) for load in at))
-        found = table.specimens(with_cycles=model != Staircase.name, runout_at=limit)
-        batches, factor_label = split_batches(table, found, model, ratio, by or factor, factor)
-        stated = _measure(given, table.measure)
-        for done, batch in enumerate(batches):
-            progress(f"Fitting {batch.name}".strip(), done / len(batches))
-            batches[done] = _fitted(batch, model, options, alone=len(batches) == 1)
-        if not any(batch.fit for batch in batches):
-            raise InputError(batches[0].refusal, place=f'batch "{batches[0].name}"')
+        options = replace(options, at=tuple(_load(load, read.unit) for load in at))
+        return fit_batches(read, model, options, progress)
     except InputError as error:
-        raise error.at(source.name) from None
-    return FitResult(
-        source.name,
-        source.files,
-        model,
-        options,
-        unit,
-        stated,
-        tuple(batches),
-        factor_label,
-        _same_curve_p(batches) if method == "ml" else None,
-        (*source.warnings, *(() if source.of_runs else caveats(table)), *table.warnings),
-        _how(source, table),
-    )
+        raise error.at(read.name) from None
 
 
-def _how(source: RawTable, table: SpecimenTable) -> dict[str, str]:
-    """The columns that were used, then the guesses about the file under their `--read` keys."""
-    guesses = ", ".join(f"{key}={one}" for key, one in source.how.items() if one != "none")
-    notes = listed([f'line {line} "{text[:60]}"' for line, text in source.notes.items()])
-    found = table.how | {"File": guesses, "Other lines": notes}
-    return {key: value for key, value in found.items() if value}
-
-
-def _measure(given: LoadMeasure | None, found: LoadMeasure | None) -> LoadMeasure | None:
-    if given and found and given != found:
-        cause = (
-            f'the table\'s measure is "{found}", not "{given}": its column "measure" records what '
-            "the loads are, and --measure converts no loads"
-        )
-        raise InputError(cause, cure="leave out --measure, or correct or remove the column")
-    return given or found
-
-
-def _choice(name: str, value: str, choices: Sequence[Stated]) -> Stated:
+def _choice(name: str, value: str, choices: Sequence[Choice]) -> Choice:
     for choice in choices:
         if choice == value:
             return choice
@@ -149,27 +103,6 @@ def _share(name: str, value: float | str) -> float:
     return share
 
 
-def _limit(value: float | str) -> float:
-    try:
-        return cells.cycles(cells.plain(value))
-    except InputError:
-        cause = f'"{value}" is no number of cycles'
-        raise InputError(cause, place="runout-at", cure="write it like 1e7") from None
-
-
-def _unit(given: str | None, found: str | None) -> str | None:
-    if given is None:
-        return found
-    if not is_unit(given):
-        raise InputError(f'"{given}" is not a known unit', place="unit", cure="write it like MPa")
-    if not (found and is_unit(found)):
-        return given
-    with suppress(InputError):  # two spellings of one unit
-        if math.isclose(conversion_between(found, given).scale, 1):
-            return given
-    return agreed("unit", given, found)
-
-
 def _load(value: float | str, unit: str | None) -> float:
     number, written = split_quantity(str(value))
     if written and unit is None:
@@ -177,33 +110,3 @@ def _load(value: float | str, unit: str | None) -> float:
     if not 1e-12 < number < 1e15:
         raise InputError(f'"{value}" is no load', place="at", cure="give a number above zero")
     return in_unit(value, unit, difference=True, bare=True)
-
-
-def _fitted(batch: Batch, model: str, options: FitOptions, alone: bool) -> Batch:
-    try:
-        if model == Staircase.name:
-            return replace(batch, fit=staircase(batch.specimens, options.confidence))
-        curve = evaluate(MODELS[model], batch.specimens, options)
-        odd = unlikely_slope(curve)
-        curve = replace(curve, doubts=(*odd, *curve.doubts), warnings=(*odd, *curve.warnings))
-        return replace(batch, fit=curve)
-    except InputError as error:
-        if alone:
-            raise
-        return replace(batch, refusal=str(error))
-
-
-def _same_curve_p(batches: Sequence[Batch]) -> float | None:
-    fits = [batch.fit.estimate for batch in batches if isinstance(batch.fit, Evaluation)]
-    if len(fits) < 2:
-        return None
-    together = Specimens(
-        np.concatenate([one.specimens.load for one in fits]),
-        np.concatenate([one.specimens.cycles for one in fits]),
-        np.concatenate([one.specimens.runout for one in fits]),
-    )
-    try:
-        pooled = estimate(type(fits[0].model), together)
-    except InputError:
-        return None
-    return same_curve_p(fits, pooled)

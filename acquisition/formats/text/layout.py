@@ -215,7 +215,7 @@ def _contradictions(header: Header) -> Iterator[str]:
         named, stated = split_unit(label)[1], bare_unit(cell)
         if not (named and stated and is_unit_symbol(named)) or stated == "-":
             continue
-        if len({standard_spelling(unit.replace("/sec", "/s")) for unit in (named, stated)}) > 1:
+        if len({standard_spelling(unit) for unit in (named, stated)}) > 1:
             cause = f'"{label}" is read in "{stated}", as line {header.units_line} says'
             yield f"{cause}; if its name is right, give --read units_line=0"
 
