@@ -24,8 +24,9 @@ METHODS = {
     "channels. Both sides pass the same zero-phase filter, where a bandwidth is listed. Angles "
     "and positions are compared without their offset.",
     "Errors": "All are model minus measurement. Mean: over the measured RMS. RMS: of the "
-    "oscillation, less the measurement's white noise, over the measured deviation. Peak: over the "
-    "measured peak. A load's peak and RMS errors are also checked in steady running alone.",
+    "oscillation, less the measurement's white noise, over the measured standard deviation. Peak: "
+    "over the measured peak. A load's peak and RMS errors are also checked in steady running "
+    "alone.",
     "Sprague-Geers": "Magnitude √(Σc²/Σm²) − 1 and phase acos(Σmc/√(Σm² Σc²))/π, of model c and "
     "measurement m. The verdict takes them without the means, which would hide the oscillation.",
     "Damage ratio": "The model's rainflow pseudo-damage, Σ n range^slope, over the measured one. "
@@ -37,7 +38,16 @@ CALIBRATION_METHOD = (
     "The 95 % intervals come from the residual's own spectrum, so they allow for its correlation."
 )
 _CHANNELS_DRAWN = 12
-_FIRST = ("damage", "peak", "k_int", "frequency", "mean", "rms", "magnitude", "phase")
+_METRICS_BY_IMPORTANCE = (
+    "damage",
+    "peak",
+    "k_int",
+    "frequency",
+    "mean",
+    "rms",
+    "magnitude",
+    "phase",
+)
 
 
 def report(result: Comparison) -> Report:
@@ -63,9 +73,12 @@ def report(result: Comparison) -> Report:
 
 
 def _reasons(result: Comparison) -> list[str]:
-    """Those that matter most for life come first."""
+    """Why the model differs. The reasons that matter most for life come first."""
     failed = [check for check in result.checks if not check.passed]
-    return [check.reason for check in sorted(failed, key=lambda c: _FIRST.index(c.metric))]
+    return [
+        check.reason
+        for check in sorted(failed, key=lambda c: _METRICS_BY_IMPORTANCE.index(c.metric))
+    ]
 
 
 def _findings(result: Comparison) -> Iterator[Finding]:
@@ -79,29 +92,30 @@ def _findings(result: Comparison) -> Iterator[Finding]:
     loads = [(c, c.damage_ratio) for c in result.channels if c.damage_ratio is not None]
     if loads:
         worst, ratio = max(loads, key=lambda load: abs(math.log(load[1])) if load[1] else math.inf)
-        note = f"Model over measured, for {worst.name}. {_life(ratio)}"
+        note = f"Model over measured, for {worst.name}. {_effect_on_life(ratio)}"
         if ratio <= 0.95 and (of_noise := worst.damage_ratio_of_noise) < 0.95:
             note += f" But the sensor's noise alone would give a ratio of about {of_noise:.2g}."
         yield Finding("Damage ratio", number(ratio, digits=3), note)
     if result.gear:
-        found, predicted = result.gear.k_int
+        measured, predicted = result.gear.k_int
         label = "K_int" if result.gear.model.mesh else "Quasi-static K_int"
-        note = f"The model gives {predicted:.3f}. {_life(result.gear.damage_ratio, 'tooth life')}"
-        yield Finding(f"{label}, measured", f"{found:.3f}", note)
+        effect = _effect_on_life(result.gear.damage_ratio, "tooth life")
+        note = f"The model gives {predicted:.3f}. {effect}"
+        yield Finding(f"{label}, measured", f"{measured:.3f}", note)
     if lag := _lag(result):
         side = "trails" if lag > 0 else "leads"
         yield Finding("Lag", number(abs(lag), "s", 7), f"The measurement {side} the model.")
 
 
 def _lag(result: Comparison) -> float:
-    """To as many decimals as the sampling resolves, and zero if under half a sample."""
+    """The lag in s, to as many decimals as the sampling resolves; zero if under half a sample."""
     rate = max(channel.measured.rate for channel in result.channels)
     if abs(result.lag) * rate < 0.5:
         return 0.0
     return round(result.lag, math.ceil(math.log10(rate) - 1e-6))
 
 
-def _life(damage_ratio: float, life: str = "life") -> str:
+def _effect_on_life(damage_ratio: float, life: str = "life") -> str:
     """What a damage ratio does to a life that was predicted from the model."""
     if damage_ratio <= 0:
         return "The model predicts no damage at all."
@@ -138,15 +152,9 @@ def _channel_table(result: Comparison) -> Table:
 
 
 def _calibration_table(fit: Calibration) -> Table:
+    units = {None: "", "1": ""}
     rows = [
-        [
-            e.key,
-            "" if e.unit in (None, "1") else e.unit,
-            e.initial,
-            e.value,
-            *e.interval,
-            e.determined,
-        ]
+        [e.key, units.get(e.unit, e.unit), e.initial, e.value, *e.interval, e.determined]
         for e in fit.estimates
     ]
     columns = ["Key", "Unit", "Before", "After", "Low", "High", "Determined"]
@@ -200,7 +208,7 @@ def _channel_section(
         [p.phase, p.duration_s, p.rms_error, p.largest_error, _in_percent(p.share)]
         for p in channel.phases
     ]
-    tables = [_sides_table(channel)]
+    tables = [_side_by_side_table(channel)]
     if len(rows) > 1:
         tables.append(Table("Errors by phase", columns, rows))
     return ReportSection(channel.name, " ".join(_channel_text(channel)), figures, tables)
@@ -214,14 +222,14 @@ def _channel_text(channel: ChannelComparison) -> Iterator[str]:
     if noise := channel.errors.noise:
         yield f"Noise of {number(noise, channel.source.unit, 2)} RMS is allowed for."
     if not channel.errors.oscillates:
-        yield "The measurement is level, so only its mean and the model's swing are judged."
+        yield "The measurement is level, so only its mean and the model's oscillation are checked."
     if len(channel.phases) > 1:
         most = max(channel.phases, key=lambda phase: phase.share)
         yield f"Of the squared error, {percent(most.share)} falls in the {most.phase} phase."
         yield "Starts are shaded green, and braking red."
 
 
-def _sides_table(channel: ChannelComparison) -> Table:
+def _side_by_side_table(channel: ChannelComparison) -> Table:
     e, unit, spectra = channel.errors, channel.source.unit, channel.spectra
     rows: list[list[object]] = [
         [f"Mean [{unit}]", e.measured_mean, e.model_mean],

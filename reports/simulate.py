@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from rigbench.analysis.simulation.result import SimulationResult
 from rigbench.core.checksum import checksums
 from rigbench.core.findings import Finding
 from rigbench.core.formatting import number
 from rigbench.reports.document import Report, ReportSection, Table
 from rigbench.simulators.dynamics.modes import Mode
-from rigbench.workflows.commands.simulate import SimulationResult
 
 METHODS = {
     "Solver": "Bodies and springs with play and sticking friction, and the motor's flux equations, "
@@ -33,7 +33,7 @@ _SIGNALS_DRAWN = 16
 
 
 def report(result: SimulationResult) -> Report:
-    """The machine's figures, its signals and its modes."""
+    """The machine's key figures, its signals and its modes."""
     columns = ["Signal", "Unit", "Min", "Max", "Mean"]
     rows = [[s.name, s.unit, s.min, s.max, s.mean] for s in result.signals]
     summary = [Table("Signals", columns, rows)] if rows else []
@@ -75,7 +75,12 @@ def _modes_table(modes: Sequence[Mode]) -> Table:
 
 
 def modes_section(modes: Sequence[Mode], *, listed: bool = True) -> ReportSection:
-    """The shapes of the model's lowest modes, and their table."""
+    """The shapes of the model's lowest modes.
+
+    Args:
+        modes: The lowest first.
+        listed: Whether to add their table.
+    """
     from rigbench.reports.figures.dynamics import mode_shapes
 
     tables = [_modes_table(modes)] if listed else []

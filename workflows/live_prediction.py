@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rigbench.acquisition.runs import Run, windows
 from rigbench.acquisition.runs.database import reading
-from rigbench.analysis.agreement.measurement import measure
+from rigbench.analysis.agreement.measurement import read_measurement
 from rigbench.analysis.agreement.model_run import align, side_by_side
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Gap
@@ -15,7 +15,13 @@ from rigbench.core.rig.model import Rig
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """One channel and its model, in the channel's unit, on the run's timeline."""
+    """One channel of a run beside its model.
+
+    Attributes:
+        unit: The channel's.
+        time: On the run's timeline, in s.
+        measured, model: In that unit. NaN where a sample is missing.
+    """
 
     unit: str
     time: Floats
@@ -24,10 +30,19 @@ class Prediction:
 
 
 def predict(run: Run, rig: RigSource, start: float, stop: float) -> dict[str, Prediction]:
-    """The model from `start` to `stop` seconds of a run, lined up with it, by channel name.
+    """The model over a stretch of a run, lined up with the measurement.
 
-    The work does not grow with the length of the run. Raises `InputError` if the rig has no
-    model, no channel pairs with it, or the stretch has too few samples yet.
+    The work does not grow with the length of the run.
+
+    Args:
+        start, stop: On the run's timeline, in s.
+
+    Returns:
+        A prediction for each paired channel, by the channel's name.
+
+    Raises:
+        InputError: The rig has no model, no channel pairs with it, or there are too few samples
+            yet.
     """
     model = _over_any_stretch(load_rig(rig))
     with reading(run.folder) as db:
@@ -35,13 +50,18 @@ def predict(run: Run, rig: RigSource, start: float, stop: float) -> dict[str, Pr
         blocks = [
             b for index, clock in clocks for b in windows.blocks(db, index, clock, start, stop)
         ]
-    measured = measure(MemoryLog(run.name, run.channels, _with_gaps(blocks)), model, origin=0.0)
-    match = align(measured, model)
+    measurement = read_measurement(
+        MemoryLog(run.name, run.channels, _with_gaps(blocks)), model, origin=0.0
+    )
+    model_run = align(measurement, model)
     predictions = {}
-    for name, source in measured.pairs.items():
-        found, predicted = measured.waveform(source), side_by_side(measured, match, name, None)[1]
+    for name, source in measurement.pairs.items():
+        measured, predicted = (
+            measurement.waveform(source),
+            side_by_side(measurement, model_run, name, None)[1],
+        )
         predictions[source.channel.name] = Prediction(
-            source.unit, found.time, found.values, predicted.values
+            source.unit, measured.time, measured.values, predicted.values
         )
     return predictions
 

@@ -1,1 +1,1 @@
-"""How well a model agrees with a measurement: alignment, metrics, verdict and intervals."""
+"""How well a model agrees with a measurement: alignment, error metrics and the verdict."""

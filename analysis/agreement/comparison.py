@@ -1,4 +1,4 @@
-"""From a matched model to its errors, channel by channel, and to a verdict."""
+"""Compares an aligned model with the measurement, channel by channel, and checks the errors."""
 
 import math
 from collections.abc import Iterator
@@ -9,9 +9,15 @@ import numpy as np
 from rigbench.analysis.agreement import verdict
 from rigbench.analysis.agreement.analyzers import _gear
 from rigbench.analysis.agreement.measurement import Measurement, PairedChannel
-from rigbench.analysis.agreement.metrics import SignalErrors, errors, rms, spectra, sprague_geers
+from rigbench.analysis.agreement.metrics import (
+    SignalErrors,
+    compare_spectra,
+    rms,
+    signal_errors,
+    sprague_geers,
+)
 from rigbench.analysis.agreement.model_run import ModelRun, has_zero, max_lag, side_by_side
-from rigbench.analysis.agreement.phases import PHASES, phases
+from rigbench.analysis.agreement.phases import PHASES, classify_phases
 from rigbench.analysis.agreement.result import (
     ChannelComparison,
     Comparison,
@@ -24,94 +30,102 @@ from rigbench.core.arrays import Floats
 from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.modes import modes
 
-_MUCH_NOISE = 0.05
-_LOADS = ("N", "N*m", "Pa")
+_NOISE_WARNING_SHARE = 0.05
+_LOAD_UNITS = ("N", "N*m", "Pa")
 _SLIGHT_RIPPLE = 0.1
-"""A load in steady running counts as level if its deviation is under this share of its RMS."""
-_FEWEST_STEADY = 100
+"""A steady load counts as constant if its standard deviation is under this share of its RMS."""
+_MIN_STEADY_SAMPLES = 100
 
 
-def compare_with_model(measured: Measurement, rig: Rig, match: ModelRun) -> Comparison:
-    """Every metric of every pair, held against the rig file's tolerances."""
-    warnings = [*measured.warnings, *match.machine.warnings]
-    phase = _phase_waveform(measured, match)
-    channels = tuple(_channel(measured, rig, match, name, phase) for name in measured.pairs)
+def compare_with_model(measurement: Measurement, rig: Rig, model_run: ModelRun) -> Comparison:
+    """Compute every error of every paired channel, and check it against the rig's tolerances."""
+    warnings = [*measurement.warnings, *model_run.machine.warnings]
+    phase = _phase_waveform(measurement, model_run)
+    channels = tuple(
+        _compare_channel(measurement, rig, model_run, name, phase) for name in measurement.pairs
+    )
     checks = [check for channel in channels for check in _checks(channel, rig)]
     warnings += filter(None, map(_noise_warning, channels))
-    gear = _gear(measured, rig, channels, warnings)
+    gear = _gear(measurement, rig, channels, warnings)
     if gear:
         checks.append(verdict.k_int_check(*gear.k_int, rig.compare.tolerances))
-    reach = max_lag(measured, rig)
-    if reach and abs(abs(match.lag) - reach) < 1.5 / min(c.measured.rate for c in channels):
+    lag_limit = max_lag(measurement, rig)
+    if lag_limit and abs(abs(model_run.lag) - lag_limit) < 1.5 / min(
+        c.measured.rate for c in channels
+    ):
         warnings.append(
-            f"The best lag lies at the end of the search, {reach:.3g} s; raise compare.max_lag."
+            f"The best lag lies at the end of the search, {lag_limit:.3g} s; raise compare.max_lag."
         )
     return Comparison(
         rig=rig,
-        log=measured.log,
-        lag=match.lag,
+        log=measurement.log,
+        lag=model_run.lag,
         channels=channels,
         phase=phase,
         gear=gear,
         checks=tuple(checks),
-        modes=tuple(modes(match.machine.network)),
+        modes=tuple(modes(model_run.machine.network)),
         warnings=tuple(warnings),
     )
 
 
-def _phase_waveform(measured: Measurement, match: ModelRun) -> Waveform | None:
+def _phase_waveform(measurement: Measurement, model_run: ModelRun) -> Waveform | None:
     """The index of the model's phase, on the measurement's time."""
-    if match.machine.pace is None:
+    if model_run.machine.pace is None:
         return None
-    speed, (first, last) = match.signals[match.machine.pace], measured.span
+    speed, (first, last) = model_run.signals[model_run.machine.pace], measurement.span
     time = first + np.arange(round((last - first) * speed.rate) + 1, dtype=np.float64) / speed.rate
-    stretch = Waveform(first, speed.rate, speed.at(time - match.lag))
-    return replace(stretch, values=phases(stretch).astype(np.float64))
+    stretch = Waveform(first, speed.rate, speed.at(time - model_run.lag))
+    return replace(stretch, values=classify_phases(stretch).astype(np.float64))
 
 
-def _channel(
-    measured: Measurement, rig: Rig, match: ModelRun, name: str, phase: Waveform | None
+def _compare_channel(
+    measurement: Measurement, rig: Rig, model_run: ModelRun, name: str, phase: Waveform | None
 ) -> ChannelComparison:
-    source, bandwidth = measured.pairs[name], rig.compare.bandwidth
-    raw = measured.waveform(source)
-    found, model, cutoff = side_by_side(measured, match, name, bandwidth)
+    source, bandwidth = measurement.pairs[name], rig.compare.bandwidth
+    raw = measurement.waveform(source)
+    measured, model, cutoff = side_by_side(measurement, model_run, name, bandwidth)
     as_logged = bandwidth is not None and bandwidth >= raw.rate / 2
-    floor, quiet_above = (0.0, None) if as_logged else white_noise(raw, model)
-    if bandwidth is None and quiet_above is not None:
-        found, model, cutoff = side_by_side(measured, match, name, quiet_above)
+    floor, noise_cutoff = (0.0, None) if as_logged else white_noise(raw, model)
+    if bandwidth is None and noise_cutoff is not None:
+        measured, model, cutoff = side_by_side(measurement, model_run, name, noise_cutoff)
     noise = math.sqrt(floor * (cutoff or raw.rate / 2))
-    m, c = found.values[found.known], model.values[found.known]
-    figures = errors(m, c, noise)
-    counted = source.si_unit in _LOADS and figures.oscillates
-    index = _phase_at(phase, found.time) if phase else None
+    m, c = measured.values[measured.known], model.values[measured.known]
+    errors = signal_errors(m, c, noise)
+    counted = source.si_unit in _LOAD_UNITS and errors.oscillates
+    index = _phase_at(phase, measured.time) if phase else None
     return ChannelComparison(
         signal=name,
         source=source,
-        measured=found,
+        measured=measured,
         model=model,
         bandwidth=cutoff,
-        errors=figures,
+        errors=errors,
         sprague_geers=sprague_geers(m, c),
-        spectra=spectra(found, model),
-        rainflow=(_count(rig, source, found), _count(rig, source, model)) if counted else None,
-        phases=() if index is None else tuple(_phase_errors(found, model, index)),
-        steady=_steady(found, model, index, noise) if counted and index is not None else None,
+        spectra=compare_spectra(measured, model),
+        rainflow=(_rainflow(rig, source, measured), _rainflow(rig, source, model))
+        if counted
+        else None,
+        phases=() if index is None else tuple(_phase_errors(measured, model, index)),
+        steady=_steady_errors(measured, model, index, noise)
+        if counted and index is not None
+        else None,
     )
 
 
 def _noise_warning(channel: ChannelComparison) -> str | None:
-    """A truly broadband load cannot be told from noise, so say when much is put down to that."""
-    found, errors = channel.measured, channel.errors
-    noise = errors.noise * math.sqrt(found.rate / 2 / (channel.bandwidth or found.rate / 2))
-    if noise <= _MUCH_NOISE * rms(found.values[found.known]):
+    """Warn when much is put down to noise, as a truly broadband load looks the same."""
+    measured, errors = channel.measured, channel.errors
+    noise = errors.noise * math.sqrt(measured.rate / 2 / (channel.bandwidth or measured.rate / 2))
+    if noise <= _NOISE_WARNING_SHARE * rms(measured.values[measured.known]):
         return None
     return (
         f"{channel.name}: {noise:.3g} {channel.source.unit} RMS looks like white noise, and is not "
-        f'held against the model. If it is real, set compare.bandwidth = "{found.rate:g} Hz".'
+        f'held against the model. If it is real, set compare.bandwidth = "{measured.rate:g} Hz".'
     )
 
 
-def _count(rig: Rig, source: PairedChannel, waveform: Waveform) -> RainflowSummary:
+def _rainflow(rig: Rig, source: PairedChannel, waveform: Waveform) -> RainflowSummary:
     counter = rainflow_for(rig, source.key, source.unit, None)
     counter.feed(waveform.values)
     return counter.result()
@@ -122,23 +136,25 @@ def _phase_at(phase: Waveform, time: Floats) -> Floats:
     return phase.values.take(places, mode="clip")
 
 
-def _steady(found: Waveform, model: Waveform, index: Floats, noise: float) -> SignalErrors | None:
+def _steady_errors(
+    measured: Waveform, model: Waveform, index: Floats, noise: float
+) -> SignalErrors | None:
     """The errors in steady running, if that is only a part of the stretch."""
-    steady = found.known & (index == PHASES.index("steady"))
-    if not _FEWEST_STEADY <= steady.sum() < found.known.sum():
+    steady = measured.known & (index == PHASES.index("steady"))
+    if not _MIN_STEADY_SAMPLES <= steady.sum() < measured.known.sum():
         return None
-    slight = _SLIGHT_RIPPLE * rms(found.values[found.known])
-    return errors(found.values[steady], model.values[steady], noise, slight)
+    min_std = _SLIGHT_RIPPLE * rms(measured.values[measured.known])
+    return signal_errors(measured.values[steady], model.values[steady], noise, min_std)
 
 
-def _phase_errors(found: Waveform, model: Waveform, index: Floats) -> Iterator[PhaseError]:
-    residual = model.values - found.values
+def _phase_errors(measured: Waveform, model: Waveform, index: Floats) -> Iterator[PhaseError]:
+    residual = model.values - measured.values
     total = float(np.nansum(residual**2))
     for number, name in enumerate(PHASES):
-        if len(part := residual[found.known & (index == number)]):
+        if len(part := residual[measured.known & (index == number)]):
             share = float(part @ part) / total if total else 0.0
             largest = float(part[np.abs(part).argmax()])
-            yield PhaseError(name, len(part) / found.rate, rms(part), largest, share)
+            yield PhaseError(name, len(part) / measured.rate, rms(part), largest, share)
 
 
 def _checks(channel: ChannelComparison, rig: Rig) -> Iterator[verdict.ToleranceCheck]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rigbench.analysis.agreement.waveforms import Waveform, evenly
+from rigbench.analysis.agreement.waveforms import Waveform, on_even_grid
 from rigbench.analysis.signals.even_grid import is_uneven
 from rigbench.core.arrays import Bools, Floats
 from rigbench.core.block import Block, Gap
@@ -23,13 +23,21 @@ from rigbench.simulators.dynamics.models import undriven
 MAX_SAMPLES = 10_000_000
 """Of all channels together, on either side of a comparison."""
 SHORTER = 'compare a part, as in --set compare.start="60 s" --set compare.end="120 s"'
-_FEWEST = 16
+_MIN_SAMPLES = 16
 _UNEVEN_SAMPLES = 500_000
 
 
 @dataclass(frozen=True)
 class PairedChannel:
-    """A channel of the log. `key` is its name in the rig file, and `scale` takes it to SI."""
+    """A channel of the log that is compared with the model, or that drives it.
+
+    Attributes:
+        channel: As the log has it.
+        key: Its key in the rig file, if it has one.
+        unit: The unit of its samples.
+        si_unit: The model's unit for it.
+        scale: The factor from `unit` to `si_unit`.
+    """
 
     channel: Channel
     key: str | None
@@ -40,9 +48,14 @@ class PairedChannel:
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """A stretch of a log, by channel name and in the log's units, timed from its first sample.
+    """The stretch of a log that is compared, held in memory.
 
-    `pairs` are by the model's signal, and `inputs` by the name that the rig file gives them.
+    Attributes:
+        log: Where it was read from.
+        pairs: The compared channels, by the name of the model's signal.
+        inputs: The channels that drive the model, by the name that the rig file gives them.
+        waveforms: The samples by channel name, in the log's units, timed from its first sample.
+        warnings: About the log, the pairing and missing samples.
     """
 
     log: Log
@@ -57,14 +70,12 @@ class Measurement:
 
     @property
     def span(self) -> tuple[float, float]:
-        """The first and the last time of any channel."""
+        """The first and the last time of any channel, in s."""
         waveforms = self.waveforms.values()
-        return min(waveform.start for waveform in waveforms), max(
-            waveform.end for waveform in waveforms
-        )
+        return min(each.start for each in waveforms), max(each.end for each in waveforms)
 
 
-def measure(
+def read_measurement(
     log: Log,
     rig: Rig,
     *,
@@ -72,11 +83,16 @@ def measure(
     origin: float | None = None,
     progress: Progress = no_progress,
 ) -> Measurement:
-    """Read the stretch that `[compare]` names. `origin` is the log's time at the model's zero."""
+    """Read the stretch that `[compare]` names, and pair its channels with the model's signals.
+
+    Args:
+        paired: False to read only the channels that drive the model.
+        origin: The log's time at the model's zero, in s. Default: that of its first sample.
+    """
     bound = bind(log.channels, rig, log.name)
-    inputs = {name: _source(log, bound, name, si) for name, si in input_units(rig).items()}
+    inputs = {name: _paired_channel(log, bound, name, si) for name, si in input_units(rig).items()}
     warnings: list[str] = []
-    pairs = _pair(log, rig, bound, inputs, warnings) if paired else {}
+    pairs = _pair_with_signals(log, rig, bound, inputs, warnings) if paired else {}
     channels = [source.channel for source in (*inputs.values(), *pairs.values())]
     if rig.gear and paired:  # the gear may be turned by a channel that the model lacks
         channels += [b.channel for b in bound.values() if b.role in ("speed", "angle")]
@@ -85,15 +101,17 @@ def measure(
         cure = "give the sample rate, as in --rate 1kHz"
         raise InputError("a model needs the log's time", file=log.name, cure=cure)
     try:
-        found = _read(log, rates, rig.compare.start, rig.compare.end or math.inf, origin, progress)
-        waveforms = _waveforms(found, rates, warnings)
+        pieces = _read_stretch(
+            log, rates, rig.compare.start, rig.compare.end or math.inf, origin, progress
+        )
+        waveforms = _waveforms(pieces, rates, warnings)
     except InputError as error:
         raise error.at(log.name) from None
     for source in pairs.values():
         waveform = waveforms[source.channel.name]
-        for driver in inputs.values():
-            waveform = _while_known(waveform, waveforms[driver.channel.name])
-        if waveform.known.sum() < _FEWEST:
+        for model_input in inputs.values():
+            waveform = _masked_by_input(waveform, waveforms[model_input.channel.name])
+        if waveform.known.sum() < _MIN_SAMPLES:
             cause = f'"{source.channel.name}" and the channels that drive the model do not overlap'
             raise InputError(cause, file=log.name, cure="check their times")
         waveforms[source.channel.name] = _unwrapped(waveform, source)
@@ -105,7 +123,9 @@ def measure(
     return Measurement(log, pairs, inputs, waveforms, (*log.warnings, *warnings))
 
 
-def _source(log: Log, bound: Mapping[str, BoundChannel], name: str, si_unit: str) -> PairedChannel:
+def _paired_channel(
+    log: Log, bound: Mapping[str, BoundChannel], name: str, si_unit: str
+) -> PairedChannel:
     """The channel that a rig key or a column's name means."""
     channel = bound[name].channel if name in bound else find_channel(log.channels, name, log.name)
     listed = bound.get(name) or next((b for b in bound.values() if b.channel == channel), None)
@@ -120,7 +140,7 @@ def _source(log: Log, bound: Mapping[str, BoundChannel], name: str, si_unit: str
     return PairedChannel(channel, listed.key if listed else None, unit, si_unit, scale)
 
 
-def _pair(
+def _pair_with_signals(
     log: Log,
     rig: Rig,
     bound: Mapping[str, BoundChannel],
@@ -132,10 +152,12 @@ def _pair(
         cause, place = "the model has no such signal", f"compare.channels.{name}"
         raise InputError(cause, file=rig.file, place=place, cure=suggest(name, signals))
     if named := rig.compare.channels:
-        return {name: _source(log, bound, named[name], signals[name].unit) for name in named}
+        return {
+            name: _paired_channel(log, bound, named[name], signals[name].unit) for name in named
+        }
 
     pairs, taken = {}, {source.channel for source in inputs.values()}
-    sensors = {told.source: key for key, told in rig.simulation.signals.items() if key in bound}
+    sensors = {sensor.source: key for key, sensor in rig.simulation.signals.items() if key in bound}
     for name, signal in signals.items():
         wanted = sensors.get(name, name)
         matches = (
@@ -145,7 +167,7 @@ def _pair(
             continue
         unit = bound[wanted].unit if wanted in bound else matches[0].unit
         if unit is None or converts(unit, signal.unit):
-            pairs[name] = _source(log, bound, wanted, signal.unit)
+            pairs[name] = _paired_channel(log, bound, wanted, signal.unit)
             taken.add(pairs[name].channel)
         else:
             warnings.append(
@@ -159,8 +181,13 @@ def _pair(
     return pairs
 
 
-def _read(
-    log: Log, names: Iterable[str], start: float, end: float, origin: float | None, tell: Progress
+def _read_stretch(
+    log: Log,
+    names: Iterable[str],
+    start: float,
+    end: float,
+    origin: float | None,
+    progress: Progress,
 ) -> dict[str, list[Floats]]:
     """Pieces of each channel, as rows of time, value, and the number of gaps so far.
 
@@ -174,18 +201,18 @@ def _read(
             gaps[block.clock] += 1
             continue
         origin = block.start if origin is None else origin
-        total += _keep(block, origin, start, end, gaps[block.clock], pieces)
+        total += _keep_within_stretch(block, origin, start, end, gaps[block.clock], pieces)
         if total > MAX_SAMPLES:
             raise InputError(f"there are over {MAX_SAMPLES:,} samples to compare", cure=SHORTER)
         if block.end - origin > end:
             unfinished -= block.values.keys()
         if not unfinished:
             break
-        tell("Reading the log", log.fraction_read)
+        progress("Reading the log", log.fraction_read)
     return pieces
 
 
-def _keep(
+def _keep_within_stretch(
     block: Block,
     origin: float,
     start: float,
@@ -208,12 +235,12 @@ def _waveforms(
     waveforms: dict[str, Waveform] = {}
     for name, rate in rates.items():
         time, values, gaps = np.hstack([np.empty((3, 0)), *pieces.pop(name)])
-        onward = time > np.append(-np.inf, np.maximum.accumulate(time)[:-1])
-        if not onward.all():
-            warnings.append(f"{name}: {(~onward).sum()} samples repeat a time, and are left out.")
-        time, values = time[onward], np.where(np.isfinite(values), values, np.nan)[onward]
-        joined = np.diff(gaps[onward]) == 0
-        if len(time) >= _FEWEST and (finer := _rate_if_uneven(time, joined, rate)):
+        rising = time > np.append(-np.inf, np.maximum.accumulate(time)[:-1])
+        if not rising.all():
+            warnings.append(f"{name}: {(~rising).sum()} samples repeat a time, and are left out.")
+        time, values = time[rising], np.where(np.isfinite(values), values, np.nan)[rising]
+        joined = np.diff(gaps[rising]) == 0
+        if len(time) >= _MIN_SAMPLES and (finer := _rate_if_uneven(time, joined, rate)):
             rate = finer
             lines = f"straight lines between the samples are compared, at {rate:.4g} Hz"
             warnings.append(f"{name}: the time steps are uneven, so {lines}.")
@@ -221,10 +248,10 @@ def _waveforms(
         if len(time) and held + (time[-1] - time[0]) * rate > MAX_SAMPLES:
             cause = f"with its gaps, the stretch is over {MAX_SAMPLES:,} samples long"
             raise InputError(cause, cure=SHORTER)
-        waveform = evenly(time, values, rate, joined) if len(time) >= _FEWEST else None
-        if waveform is None or waveform.known.sum() < _FEWEST:
+        waveform = on_even_grid(time, values, rate, joined) if len(time) >= _MIN_SAMPLES else None
+        if waveform is None or waveform.known.sum() < _MIN_SAMPLES:
             cure = "check the channel, compare.start and compare.end"
-            raise InputError(f'"{name}" has under {_FEWEST} samples in the stretch', cure=cure)
+            raise InputError(f'"{name}" has under {_MIN_SAMPLES} samples in the stretch', cure=cure)
         if (missing := 1 - waveform.known.mean()) > 0:
             warnings.append(f"{name}: {100 * missing:.2g} % of the stretch has no data.")
         waveforms[name] = waveform
@@ -232,7 +259,7 @@ def _waveforms(
 
 
 def _rate_if_uneven(time: Floats, joined: Bools, rate: float) -> float | None:
-    """A rate, in Hz, that shows the short ones of uneven steps, as far as there is room."""
+    """For uneven time steps, a rate in Hz that resolves the short ones, within a memory limit."""
     steps = np.diff(time)[joined]
     if not is_uneven(np.append(0, np.cumsum(steps)), rate):
         return None
@@ -240,16 +267,16 @@ def _rate_if_uneven(time: Floats, joined: Bools, rate: float) -> float | None:
     return float(f"{min(1 / np.quantile(steps, 0.1), room):.6g}")
 
 
-def _while_known(waveform: Waveform, driver: Waveform) -> Waveform:
+def _masked_by_input(waveform: Waveform, model_input: Waveform) -> Waveform:
     """A compared channel without the samples at which a driving one is missing."""
-    places = np.rint((waveform.time - driver.start) * driver.rate).astype(np.int64)
-    inside = (places >= 0) & (places < len(driver.values))
-    known = inside & driver.known[np.where(inside, places, 0)]
+    indices = np.rint((waveform.time - model_input.start) * model_input.rate).astype(np.int64)
+    inside = (indices >= 0) & (indices < len(model_input.values))
+    known = inside & model_input.known[np.where(inside, indices, 0)]
     return replace(waveform, values=np.where(known, waveform.values, np.nan))
 
 
 def _unwrapped(waveform: Waveform, source: PairedChannel) -> Waveform:
-    """An angle that starts again with each turn, as one that keeps growing."""
+    """Unwrap an angle that starts again with each turn. Other channels stay as they are."""
     turn, known = 2 * math.pi / source.scale, waveform.known
     if source.si_unit != "rad" or np.ptp(waveform.values[known]) > 1.001 * turn:
         return waveform

@@ -12,21 +12,30 @@ from rigbench.analysis.signals.spectrum import SpectralDensity
 from rigbench.core.arrays import Floats
 
 _NOISE_ALLOWANCE = 1.5
-_CLEAR = 0.02
+"""The multiple of the estimated noise that is not held against the model."""
+_DOMINANT_POWER_SHARE = 0.02
 """The share of the power that a dominant peak must have."""
-_QUIET = 3.0
-"""A measurement whose deviation is under this many times its noise shows no oscillation."""
-_LEVEL = 1e-4
-"""Nor does one whose deviation is under this share of its RMS."""
+_MIN_STD_OVER_NOISE = 3.0
+"""A measurement oscillates only if its standard deviation is over this many times its noise,"""
+_MIN_STD_OVER_RMS = 1e-4
+"""and over this share of its RMS."""
 
 
 def rms(values: Floats) -> float:
-    """The root of the mean square."""
+    """The root mean square of `values`, in their unit."""
     return math.sqrt(float(np.mean(values**2)))
 
 
 def sprague_geers(measured: Floats, model: Floats) -> tuple[float, float] | None:
-    """Magnitude error sqrt(cc/mm) - 1 and phase error acos(mc/sqrt(mm cc))/pi, if defined."""
+    """The magnitude and phase errors of Sprague and Geers (see docs/methods/dynamics.md).
+
+    Args:
+        measured: The samples m.
+        model: The samples c, at the same times and in the same unit.
+
+    Returns:
+        sqrt(cc/mm) - 1 and acos(mc/sqrt(mm cc))/pi, from the sums of products. None if all m are 0.
+    """
     mm, cc, mc = float(measured @ measured), float(model @ model), float(measured @ model)
     if mm == 0:
         return None
@@ -36,12 +45,20 @@ def sprague_geers(measured: Floats, model: Floats) -> tuple[float, float] | None
 
 @dataclass(frozen=True)
 class SignalErrors:
-    """Model minus measurement. Values are in the channel's unit, and errors are shares.
+    """Model minus measurement. But for Sprague and Geers' two, the definitions are our own.
 
-    `rms_error` is the plain RMS of the residual. `oscillation_error` leaves out the mean and
-    the noise, and is a share of the measured deviation. `magnitude` and `phase` are those of
-    Sprague and Geers on the oscillation, since a large mean would hide them. The peak is the
-    extreme on the side where the measurement goes furthest from zero. None is "not defined".
+    Attributes:
+        measured_mean, model_mean: In the channel's unit.
+        mean_error: Their difference, as a share of the measured RMS.
+        measured_peak, model_peak: The extreme on the side where the measurement goes furthest from
+            zero, in the channel's unit.
+        peak_error: As a share of the measured peak. None unless the measurement oscillates.
+        rms_error: The RMS of the residual, in the channel's unit.
+        oscillation_error: That without the mean and the noise, as a share of the measured standard
+            deviation, or of the least one that counts as oscillating.
+        magnitude, phase: Sprague and Geers' errors without the means, which would hide them. None
+            unless the measurement oscillates.
+        noise: The standard deviation of the measurement's noise, in the channel's unit.
     """
 
     measured_mean: float
@@ -62,30 +79,37 @@ class SignalErrors:
         return self.magnitude is not None
 
 
-def errors(
-    measured: Floats, model: Floats, noise: float = 0.0, slight: float = 0.0
+def signal_errors(
+    measured: Floats, model: Floats, noise: float = 0.0, min_std: float = 0.0
 ) -> SignalErrors:
-    """The errors over samples without NaN.
+    """The errors of a model in the time domain.
 
-    `noise` is the deviation of the measurement's. A deviation under `slight` counts as level.
+    Args:
+        measured: Samples without NaN, in the channel's unit, as are the other arguments.
+        model: At the same times.
+        noise: The standard deviation of the measurement's noise.
+        min_std: A measurement with no more standard deviation than this counts as constant.
     """
     residual = model - measured
-    size = rms(measured) or rms(model) or 1.0
-    deviation, least = float(measured.std()), max(_QUIET * noise, _LEVEL * size, slight)
+    scale = rms(measured) or rms(model) or 1.0
+    std, threshold = (
+        float(measured.std()),
+        max(_MIN_STD_OVER_NOISE * noise, _MIN_STD_OVER_RMS * scale, min_std),
+    )
     unexplained = math.sqrt(max(0.0, residual.var() - (_NOISE_ALLOWANCE * noise) ** 2))
     side = 1.0 if measured.max() >= -measured.min() else -1.0
     peak, model_peak = float((side * measured).max()), float((side * model).max())
-    swings = sprague_geers(measured - measured.mean(), model - model.mean())
-    magnitude, phase = swings if swings and deviation > least else (None, None)
+    oscillation = sprague_geers(measured - measured.mean(), model - model.mean())
+    magnitude, phase = oscillation if oscillation and std > threshold else (None, None)
     return SignalErrors(
         measured_mean=float(measured.mean()),
         model_mean=float(model.mean()),
-        mean_error=float(residual.mean()) / size,
+        mean_error=float(residual.mean()) / scale,
         measured_peak=side * peak,
         model_peak=side * model_peak,
         peak_error=None if magnitude is None else model_peak / peak - 1,
         rms_error=rms(residual),
-        oscillation_error=unexplained / max(deviation, least),
+        oscillation_error=unexplained / max(std, threshold),
         magnitude=magnitude,
         phase=phase,
         noise=noise,
@@ -94,10 +118,14 @@ def errors(
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
-    """Both spectra, with their peaks in Hz, strongest first.
+    """The spectra of measurement and model, with their peaks.
 
-    `dominant` is the measurement's strongest peak that is clear enough to judge a model by. If
-    it is too slow for the spectra, `finer` is the step, in Hz, of the lines that showed it.
+    Attributes:
+        measured, model: The power spectral densities, in unit^2/Hz.
+        measured_peaks, model_peaks: Up to five each, in Hz, the strongest first.
+        dominant: The strongest measured peak that is clear enough to check a model by, in Hz.
+        fine_resolution: If that peak is too slow for these spectra, the spacing in Hz of the finer
+            lines that showed it.
     """
 
     measured: SpectralDensity
@@ -105,7 +133,7 @@ class Spectra:
     measured_peaks: tuple[float, ...]
     model_peaks: tuple[float, ...]
     dominant: float | None
-    finer: float = math.inf
+    fine_resolution: float = math.inf
 
     @property
     def matching_peak(self) -> float | None:
@@ -117,54 +145,61 @@ class Spectra:
 
     @property
     def frequency_error(self) -> float | None:
-        """Of that peak, as a share."""
+        """The error of `matching_peak`, as a share of the dominant frequency."""
         peak = self.matching_peak
         return peak / self.dominant - 1 if peak and self.dominant else None
 
     @property
     def resolution(self) -> float:
         """The step between the lines, in Hz."""
-        return min([self.finer, *self.measured.frequency[1:2].tolist()])
+        return min([self.fine_resolution, *self.measured.frequency[1:2].tolist()])
 
 
-def spectra(measured: Waveform, model: Waveform) -> Spectra:
-    """The spectra of two waveforms on the same samples."""
+def compare_spectra(measured: Waveform, model: Waveform) -> Spectra:
+    """Compute both spectra, and find their peaks.
+
+    Args:
+        measured: The measured signal.
+        model: The simulated one, on the same samples.
+    """
     length = min(max(len(measured.values) // 2, 16), 1 << 15)
-    found, predicted = measured.density(length), model.density(length)
-    peaks, model_peaks, standing = _peaks(found), _peaks(predicted), measured.peaks()
-    line = measured.rate / length
-    slow = strongest(standing)
+    measured_psd, model_psd = measured.density(length), model.density(length)
+    peaks, model_peaks, prominent = _peaks(measured_psd), _peaks(model_psd), measured.peaks()
+    line_spacing = measured.rate / length
+    slow = strongest(prominent)
+    top = FIRST_LINE * line_spacing
     if (
         slow
-        and slow.frequency < FIRST_LINE * line
-        and slow.power > _CLEAR * np.nanvar(measured.values)
+        and slow.frequency < top
+        and slow.power > _DOMINANT_POWER_SHARE * np.nanvar(measured.values)
     ):
         # Too slow for these spectra, so both sides are searched with finer lines.
-        top = FIRST_LINE * line
-        theirs = strongest([peak for peak in model.peaks() if peak.frequency < top])
+        model_slow = strongest([peak for peak in model.peaks() if peak.frequency < top])
         peaks = (slow.frequency, *(peak for peak in peaks if peak >= top))
-        if theirs:
-            model_peaks = (theirs.frequency, *(peak for peak in model_peaks if peak >= top))
+        if model_slow:
+            model_peaks = (model_slow.frequency, *(peak for peak in model_peaks if peak >= top))
         return Spectra(
-            found, predicted, peaks[:5], model_peaks[:5], slow.frequency, slow.resolution
+            measured_psd, model_psd, peaks[:5], model_peaks[:5], slow.frequency, slow.resolution
         )
     clear = (
         frequency
-        for frequency in _peaks(found, share=_CLEAR, rise=5)
-        if any(abs(p.frequency - frequency) < 2 * line + frequency / 4 for p in standing)
+        for frequency in _peaks(measured_psd, share=_DOMINANT_POWER_SHARE, prominence=5)
+        if any(abs(p.frequency - frequency) < 2 * line_spacing + frequency / 4 for p in prominent)
     )
-    return Spectra(found, predicted, peaks, model_peaks, next(clear, None))
+    return Spectra(measured_psd, model_psd, peaks, model_peaks, next(clear, None))
 
 
-def _peaks(spectrum: SpectralDensity, share: float = 0.002, rise: float = 2) -> tuple[float, ...]:
-    """Up to five peaks with this share of the power, that stand `rise` times above their foot."""
+def _peaks(
+    spectrum: SpectralDensity, share: float = 0.002, prominence: float = 2
+) -> tuple[float, ...]:
+    """Up to five peaks, in Hz, with this share of the power and this ratio to their base."""
     density = spectrum.density[1:]
     if not density.any():
         return ()
     level = np.log10(np.maximum(density, 1e-20 * density.max()))
     height = math.log10(share * density.sum())
-    places = signal.find_peaks(level, height=height, prominence=math.log10(rise))[0]
-    places = places[np.argsort(-level[places])][:5]
-    before, at, after = level[places - 1], level[places], level[places + 1]
+    lines = signal.find_peaks(level, height=height, prominence=math.log10(prominence))[0]
+    lines = lines[np.argsort(-level[lines])][:5]
+    before, at, after = level[lines - 1], level[lines], level[lines + 1]
     offsets = (after - before) / np.maximum(2 * (2 * at - before - after), 1e-12)
-    return tuple(((places + 1 + offsets) * spectrum.frequency[1]).tolist())
+    return tuple(((lines + 1 + offsets) * spectrum.frequency[1]).tolist())

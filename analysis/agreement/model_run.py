@@ -15,16 +15,20 @@ from rigbench.simulators.dynamics.chain import Inputs
 from rigbench.simulators.dynamics.models import ModelLog, machine, section_of
 from rigbench.simulators.dynamics.parts import Machine, ramps
 
-_LONGEST_LAG = 30.0
+_DEFAULT_MAX_LAG_S = 30.0
 _CLEARLY_BETTER = 0.8
 """A lift is moved freely only if it then leaves this share of the misfit, which noise does not."""
 
 
 @dataclass(frozen=True, eq=False)
 class ModelRun:
-    """The model's signals in SI, on its own time, which the measurement trails by `lag`.
+    """The model, simulated over the measured stretch.
 
-    `repeat` says whether a machine whose duty ends at rest does it again and again.
+    Attributes:
+        machine: What was simulated.
+        signals: By name, in SI, on the model's own time.
+        lag: By how much the measurement trails the model, in s.
+        repeat: Whether a duty that ends at rest is repeated.
     """
 
     machine: Machine
@@ -33,52 +37,61 @@ class ModelRun:
     repeat: bool
 
 
-def schedules(measured: Measurement, rig: Rig) -> Inputs:
-    """The channels that drive the model, in SI, without what is too fast for its rate."""
+def input_schedules(measurement: Measurement, rig: Rig) -> Inputs:
+    """The channels that drive the model, in SI, low-passed at half of the model's rate."""
     cutoff = getattr(rig, section_of(rig)).rate / 2
     inputs = {}
-    for name, source in measured.inputs.items():
-        waveform = measured.waveform(source).low_passed(1.01 * cutoff)
+    for name, source in measurement.inputs.items():
+        waveform = measurement.waveform(source).low_passed(1.01 * cutoff)
         inputs[name] = ramps(waveform.time, waveform.bridged() * source.scale)
     return inputs
 
 
-def _with_measured_start(measured: Measurement, rig: Rig) -> Rig:
+def _with_measured_start(measurement: Measurement, rig: Rig) -> Rig:
     """A driven chain without an `initial_speed` starts at the first speed that was measured."""
-    bodies = rig.drivetrain.bodies if rig.drivetrain and measured.inputs else {}
+    bodies = rig.drivetrain.bodies if rig.drivetrain and measurement.inputs else {}
     if any(body.initial_speed is not None or body.speed_channel for body in bodies.values()):
         return rig
     for name in bodies:
-        if source := measured.pairs.get(f"{name}_speed"):
-            speeds = measured.waveform(source).bridged() * source.scale
+        if source := measurement.pairs.get(f"{name}_speed"):
+            speeds = measurement.waveform(source).bridged() * source.scale
             if abs(first := float(np.median(speeds[:5]))) > 0.05 * np.abs(speeds).max():
                 return rig.changed_si({f"drivetrain.bodies.{name}.initial_speed": first})
     return rig
 
 
-def max_lag(measured: Measurement, rig: Rig) -> float:
-    """How far the model may be shifted, either way."""
+def max_lag(measurement: Measurement, rig: Rig) -> float:
+    """How far the model may be shifted either way, in s."""
     if rig.compare.max_lag is not None:
         return rig.compare.max_lag
-    start, end = measured.span
-    return 0.0 if measured.inputs else min((end - start) / 2, _LONGEST_LAG)
+    start, end = measurement.span
+    return 0.0 if measurement.inputs else min((end - start) / 2, _DEFAULT_MAX_LAG_S)
 
 
-def run(measured: Measurement, rig: Rig, lag: float, reach: float, repeat: bool) -> ModelRun:
-    """Simulate as much as a lag within `reach` of this one needs.
+def run_model(
+    measurement: Measurement, rig: Rig, lag: float, lag_range: float, repeat: bool
+) -> ModelRun:
+    """Simulate as much as is needed to cover the measured stretch.
 
     A machine that runs by itself is started one duty before a late stretch, not at zero.
+
+    Args:
+        lag: By how much the measurement trails the model, in s.
+        lag_range: How far the lag may still be changed either way, in s.
+        repeat: Whether to repeat a duty that ends at rest.
     """
-    first, last = measured.span
-    start = first if measured.inputs else 0.0
-    built = machine(_with_measured_start(measured, rig), schedules(measured, rig), start)
+    first, last = measurement.span
+    start = first if measurement.inputs else 0.0
+    built = machine(
+        _with_measured_start(measurement, rig), input_schedules(measurement, rig), start
+    )
     rate = built.settings.rate
     duty = max(1, round(built.duration * rate)) / rate
-    if not measured.inputs and (repeat or not built.restarts):
+    if not measurement.inputs and (repeat or not built.restarts):
         run_up = 0 if built.restarts else 1
-        start = duty * max(0, math.floor((first - lag - reach) / duty) - run_up)
-    names = {*measured.pairs, *filter(None, [built.pace])}
-    duration = max(last - lag + reach - start, 0.0) + 2 / rate
+        start = duty * max(0, math.floor((first - lag - lag_range) / duty) - run_up)
+    names = {*measurement.pairs, *filter(None, [built.pace])}
+    duration = max(last - lag + lag_range - start, 0.0) + 2 / rate
     if duration * rate * len(names) > 3 * MAX_SAMPLES:
         cause = f"the model would give over {3 * MAX_SAMPLES:,} samples"
         cure = f"lower {section_of(rig)}.rate or compare.max_lag, or {SHORTER}"
@@ -91,61 +104,65 @@ def run(measured: Measurement, rig: Rig, lag: float, reach: float, repeat: bool)
     return ModelRun(built, signals, lag, repeat)
 
 
-def align(measured: Measurement, rig: Rig) -> ModelRun:
-    """The model at its best lag.
+def align(measurement: Measurement, rig: Rig) -> ModelRun:
+    """Simulate the model, and shift it to the lag at which it fits the measurement best.
 
     A lift is tried over and over from zero, once from zero, and once anywhere in the stretch.
     """
-    reach, (first, last) = max_lag(measured, rig), measured.span
-    best, misfit = _lined_up(measured, rig, 0.0, reach, repeat=True)
+    lag_range, (first, last) = max_lag(measurement, rig), measurement.span
+    best, misfit = _run_at_best_lag(measurement, rig, 0.0, lag_range, repeat=True)
     if not best.machine.restarts:
         return best
     duty = best.machine.duration
-    if first - reach < duty:
-        once, left = _lined_up(measured, rig, 0.0, reach, repeat=False)
-        if left <= misfit + 1e-6:
-            best, misfit = once, left
+    if first - lag_range < duty:
+        once, other_misfit = _run_at_best_lag(measurement, rig, 0.0, lag_range, repeat=False)
+        if other_misfit <= misfit + 1e-6:
+            best, misfit = once, other_misfit
     if rig.compare.max_lag is None:
-        middle, reach = (first - duty + last) / 2, (last - first + duty) / 2
-        anywhere, left = _lined_up(measured, rig, middle, reach, repeat=False)
-        if left < _CLEARLY_BETTER * misfit - 1e-4:
+        middle, lag_range = (first - duty + last) / 2, (last - first + duty) / 2
+        anywhere, other_misfit = _run_at_best_lag(measurement, rig, middle, lag_range, repeat=False)
+        if other_misfit < _CLEARLY_BETTER * misfit - 1e-4:
             best = anywhere
     return best
 
 
-def _lined_up(
-    measured: Measurement, rig: Rig, lag: float, reach: float, *, repeat: bool
+def _run_at_best_lag(
+    measurement: Measurement, rig: Rig, lag: float, lag_range: float, *, repeat: bool
 ) -> tuple[ModelRun, float]:
-    """The model at the best lag within `reach` of this one, and one minus its correlation."""
-    match = run(measured, rig, lag, reach, repeat)
+    """The model at the best lag within `lag_range` of `lag`, and one minus its correlation."""
+    model_run = run_model(measurement, rig, lag, lag_range, repeat)
     pairs = []
-    for name, source in measured.pairs.items():
-        model = match.signals[name]
-        pairs.append((measured.waveform(source), replace(model, start=model.start + lag)))
-    further, correlation = best_lag(pairs, reach)
-    return replace(match, lag=lag + further), 1 - correlation
+    for name, source in measurement.pairs.items():
+        model = model_run.signals[name]
+        pairs.append((measurement.waveform(source), replace(model, start=model.start + lag)))
+    further, correlation = best_lag(pairs, lag_range)
+    return replace(model_run, lag=lag + further), 1 - correlation
 
 
 def has_zero(source: PairedChannel) -> bool:
-    """Whether zero means something. A position or an angle is counted from anywhere."""
+    """Whether a channel has a true zero. A position or an angle is counted from anywhere."""
     return source.si_unit not in ("m", "rad")
 
 
 def side_by_side(
-    measured: Measurement, match: ModelRun, name: str, bandwidth: float | None
+    measurement: Measurement, model_run: ModelRun, name: str, bandwidth: float | None
 ) -> tuple[Waveform, Waveform, float | None]:
-    """Measurement and model on the same samples, in the log's unit, and their bandwidth.
+    """Put a measured channel and its model on the same samples, with the same bandwidth.
 
-    That is the given one, or less where one side is sampled more slowly than the other.
+    Args:
+        name: The model's signal.
+        bandwidth: In Hz, or None for no limit. It is lowered where the two rates differ.
+
+    Returns:
+        The measurement and the model in the log's unit, and the cutoff applied, in Hz, or None.
     """
-    source, model = measured.pairs[name], match.signals[name]
-    found = measured.waveform(source)
-    cutoff = bandwidth if bandwidth is not None and bandwidth < found.rate / 2 else None
-    if abs(model.rate / found.rate - 1) > 0.01:
-        cutoff = min(cutoff or math.inf, PASSBAND * min(model.rate, found.rate))
-    values = sampled_like(
-        replace(model, values=model.values / source.scale), found, match.lag
-    ).values
+    source, model = measurement.pairs[name], model_run.signals[name]
+    measured = measurement.waveform(source)
+    cutoff = bandwidth if bandwidth is not None and bandwidth < measured.rate / 2 else None
+    if abs(model.rate / measured.rate - 1) > 0.01:
+        cutoff = min(cutoff or math.inf, PASSBAND * min(model.rate, measured.rate))
+    in_log_unit = replace(model, values=model.values / source.scale)
+    values = sampled_like(in_log_unit, measured, model_run.lag).values
     if not has_zero(source):
-        values = values + np.nanmean(found.values - values)
-    return found.low_passed(cutoff), replace(found, values=values).low_passed(cutoff), cutoff
+        values = values + np.nanmean(measured.values - values)
+    return measured.low_passed(cutoff), replace(measured, values=values).low_passed(cutoff), cutoff

@@ -1,7 +1,7 @@
 """What `compare` returns."""
 
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from rigbench.analysis.agreement.metrics import SignalErrors, Spectra
 from rigbench.analysis.agreement.verdict import ToleranceCheck
 from rigbench.analysis.agreement.waveforms import Waveform
 from rigbench.analysis.rainflow import RainflowSummary
-from rigbench.core.json_keys import plain
+from rigbench.core.json_keys import JsonResult, Key, Merged
 from rigbench.core.log import Log
 from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.modes import Mode
@@ -22,11 +22,24 @@ if TYPE_CHECKING:
 
 CALIBRATED_FILE = "calibrated.toml"
 _TABLE_ROWS = 200_000
+_ERROR_KEYS = (
+    "measured_mean", "model_mean", "mean_error", "measured_peak", "model_peak", "peak_error",
+    "rms_error", "oscillation_error", "noise",
+)  # fmt: skip
+_CHECK_KEYS = ("subject", "metric", "error", "tolerance", "passed", "during")
+_ESTIMATE_KEYS = ("unit", "initial", "value", "interval", "bounds", "determined")
 
 
 @dataclass(frozen=True)
 class PhaseError:
-    """The residual in one phase, in the channel's unit. `share` is of its sum of squares."""
+    """The residual, model minus measurement, in one operating phase.
+
+    Attributes:
+        phase: One of `PHASES`.
+        duration_s: The time spent in it, in s.
+        rms_error, largest_error: In the channel's unit. The largest keeps its sign.
+        share: This phase's share of the residual's sum of squares.
+    """
 
     phase: str
     duration_s: float
@@ -36,11 +49,20 @@ class PhaseError:
 
 
 @dataclass(frozen=True, eq=False)
-class ChannelComparison:
-    """One pair, in the log's unit, with both sides low-passed at `bandwidth` if that is set.
+class ChannelComparison(JsonResult):
+    """One measured channel against the model's signal.
 
-    `sprague_geers` is magnitude and phase of the whole signals. `rainflow` is (measured, model),
-    for a load that oscillates, and `steady` holds such a load's errors in steady running.
+    Attributes:
+        signal: The name of the model's signal.
+        source: The log's channel.
+        measured, model: On the same samples, in the log's unit.
+        bandwidth: The cutoff at which both were low-passed, in Hz, or None.
+        errors: In the time domain.
+        sprague_geers: The magnitude and phase errors of the whole signals, with their means.
+        spectra: Both spectra, and their peaks.
+        rainflow: (measured, model), for a load that oscillates.
+        phases: The residual in each operating phase.
+        steady: Such a load's errors in steady running, if that is only a part of the stretch.
     """
 
     signal: str
@@ -68,36 +90,54 @@ class ChannelComparison:
 
     @property
     def damage_ratio_of_noise(self) -> float:
-        """About what a perfect model would get: noise widens each range by three deviations."""
+        """About the damage ratio that a perfect model would get, because of the sensor's noise.
+
+        Our own rule: noise widens each range by three standard deviations.
+        """
         if self.rainflow is None or not (largest := self.rainflow[1].max_range):
             return 1.0
         return float((1 + 3 * self.errors.noise / largest) ** -self.rainflow[1].slope)
 
-    def to_json(self) -> dict[str, Any]:
-        figures = asdict(self.errors)
-        magnitude, phase = self.sprague_geers or (None, None)
-        swings = {f"oscillation_{key}": figures.pop(key) for key in ("magnitude", "phase")}
-        counts = zip(("measured", "model"), self.rainflow or (), strict=False)
-        return {
-            "name": self.name,
-            "signal": self.signal,
-            "unit": self.source.unit,
-            "samples": int(self.measured.known.sum()),
-            "bandwidth_hz": self.bandwidth,
-            **figures,
-            "sprague_geers": {"magnitude": magnitude, "phase": phase, **swings},
-            "measured_frequencies_hz": self.spectra.measured_peaks,
-            "model_frequencies_hz": self.spectra.model_peaks,
-            "frequency_error": self.spectra.frequency_error,
-            "damage_ratio": self.damage_ratio,
-            "rainflow": {side: summary.to_json() for side, summary in counts} or None,
-            "phases": [asdict(phase) for phase in self.phases],
-        }
+    def _sprague_geers_by_name(self) -> dict[str, float | None]:
+        names = ("magnitude", "phase", "oscillation_magnitude", "oscillation_phase")
+        values = (*(self.sprague_geers or (None, None)), self.errors.magnitude, self.errors.phase)
+        return dict(zip(names, values, strict=True))
+
+    JSON_KEYS = (
+        "name",
+        "signal",
+        Key("unit", "source.unit"),
+        Key("samples", lambda channel: channel.measured.known.sum()),
+        Key("bandwidth_hz", "bandwidth"),
+        Merged("errors", _ERROR_KEYS),
+        Key("sprague_geers", _sprague_geers_by_name),
+        Key("measured_frequencies_hz", "spectra.measured_peaks"),
+        Key("model_frequencies_hz", "spectra.model_peaks"),
+        Key("frequency_error", "spectra.frequency_error"),
+        "damage_ratio",
+        Key(
+            "rainflow",
+            lambda c: (
+                c.rainflow
+                and {"measured": c.rainflow[0].to_json(), "model": c.rainflow[1].to_json()}
+            ),
+        ),
+        "phases",
+    )
 
 
 @dataclass(frozen=True)
 class ParameterEstimate:
-    """A calibrated key, in SI, with its 95 % interval. One not `determined` is not to be used."""
+    """A calibrated key of the rig file.
+
+    Attributes:
+        key: Dotted, such as `hoist.carriage_mass`.
+        unit: Its SI unit, which all the values have.
+        initial, value: Before and after the fit.
+        interval: The 95 % confidence interval.
+        bounds: The range that was searched.
+        determined: Whether the data determine it. If not, do not use the value.
+    """
 
     key: str
     unit: str | None
@@ -110,7 +150,14 @@ class ParameterEstimate:
 
 @dataclass(frozen=True)
 class HoldOut:
-    """A channel's RMS errors in its unit, from a fit that left a third of the stretch out."""
+    """A channel's RMS errors from a fit that left a third of the stretch out.
+
+    Attributes:
+        name, unit: The channel's. The errors are in that unit.
+        fitted: On the two thirds that were fitted.
+        held_out: On the third that was left out.
+        held_out_before: On that third, before the fit.
+    """
 
     name: str
     unit: str
@@ -121,7 +168,13 @@ class HoldOut:
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """The fitted keys, the check on data left out, and how the model did before."""
+    """The outcome of fitting the model's parameters.
+
+    Attributes:
+        estimates: One for each key.
+        hold_out: For each channel, the check on data that was not fitted.
+        before: The comparison with the rig file's own values.
+    """
 
     estimates: tuple[ParameterEstimate, ...]
     hold_out: tuple[HoldOut, ...]
@@ -129,11 +182,19 @@ class Calibration:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(JsonResult):
     """A model against a log. After a calibration, `rig` and all figures are the calibrated ones.
 
-    Times count from the log's first sample, and the measurement trails the model by `lag`
-    seconds. `phase` holds the model's phase as an index into `PHASES`.
+    Attributes:
+        rig, log: What was compared. Times count from the log's first sample.
+        lag: By how much the measurement trails the model, in s.
+        channels: One for each paired channel.
+        phase: The model's operating phase, as an index into `PHASES`, if it has a speed.
+        gear: The gear under each side's load, if the rig has one.
+        checks: Each error against its tolerance.
+        modes: The model's natural modes.
+        warnings: What may make the result unreliable.
+        calibration: None unless parameters were fitted.
     """
 
     kind: ClassVar[str] = "compare"
@@ -159,27 +220,22 @@ class Comparison:
         """A sentence for each check that failed."""
         return [check.reason for check in self.checks if not check.passed]
 
-    def to_json(self) -> dict[str, Any]:
-        fit = self.calibration
-        estimates = {estimate.key: asdict(estimate) for estimate in fit.estimates} if fit else {}
-        for estimate in estimates.values():
-            del estimate["key"]
-        found: dict[str, Any] = plain(
-            {
-                "verdict": self.verdict,
-                "reasons": self.reasons,
-                "lag_s": self.lag,
-                "channels": [channel.to_json() for channel in self.channels],
-                "gear": self.gear.to_json() if self.gear else None,
-                "checks": [_check_json(check) for check in self.checks],
-                "modes": [mode.to_json() for mode in self.modes],
-                "calibrated": estimates,
-                "hold_out": [asdict(row) for row in fit.hold_out] if fit else [],
-                "verdict_before": fit.before.verdict if fit else None,
-                "warnings": self.warnings,
-            }
-        )
-        return found
+    def _estimates_by_key(self) -> dict[str, ParameterEstimate]:
+        return {e.key: e for e in self.calibration.estimates} if self.calibration else {}
+
+    JSON_KEYS = (
+        "verdict",
+        "reasons",
+        Key("lag_s", "lag"),
+        "channels",
+        Key("gear", lambda result: result.gear and result.gear.to_json()),
+        Key("checks", keys=_CHECK_KEYS),
+        "modes",
+        Key("calibrated", _estimates_by_key, keys=_ESTIMATE_KEYS),
+        Key("hold_out", lambda result: result.calibration.hold_out if result.calibration else ()),
+        Key("verdict_before", "calibration.before.verdict"),
+        "warnings",
+    )
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         import pandas as pd
@@ -189,7 +245,7 @@ class Comparison:
             for c in self.channels
             for phase in c.phases
         ]
-        tables = {"checks": pd.DataFrame(map(_check_json, self.checks))}
+        tables = {"checks": pd.DataFrame(map(asdict, self.checks), columns=list(_CHECK_KEYS))}
         tables |= {"phases": pd.DataFrame(phases)} if phases else {}
         if self.calibration:
             rows = [
@@ -209,7 +265,3 @@ class Comparison:
     def files(self) -> dict[str, str]:
         """The rig file with the calibrated values, and its comments kept."""
         return {CALIBRATED_FILE: self.rig.text} if self.calibration else {}
-
-
-def _check_json(check: ToleranceCheck) -> dict[str, Any]:
-    return {key: value for key, value in asdict(check).items() if key != "words"}

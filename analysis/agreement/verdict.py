@@ -1,4 +1,4 @@
-"""Errors against their tolerances, in plain words."""
+"""Checks each error against its tolerance, and words the reason for a failure."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,10 +9,15 @@ from rigbench.core.rig.comparison import Tolerances
 
 @dataclass(frozen=True)
 class ToleranceCheck:
-    """One metric of one channel. `metric` is its key in `[compare.tolerances]`.
+    """One error of one channel, against its tolerance.
 
-    `error` and `tolerance` are shares, but for damage, where they are factors. `during` is
-    `all` for the whole stretch, or `steady`.
+    Attributes:
+        subject: The channel's name, or `gear`.
+        metric: Its key in `[compare.tolerances]`.
+        error, tolerance: Shares; for damage, factors.
+        passed: Whether the error is within the tolerance.
+        description: The error in words.
+        during: `all` for the whole stretch, or `steady` for steady running alone.
     """
 
     subject: str
@@ -20,7 +25,7 @@ class ToleranceCheck:
     error: float
     tolerance: float
     passed: bool
-    words: str
+    description: str
     during: str = "all"
 
     @property
@@ -28,78 +33,112 @@ class ToleranceCheck:
         """A sentence on what is wrong."""
         allowed = f"{self.tolerance:g}" if self.metric == "damage" else percent(self.tolerance)
         when = " in steady running" if self.during == "steady" else ""
-        return f"{self.subject}: {self.words}{when} (allowed: {allowed})."
+        return f"{self.subject}: {self.description}{when} (allowed: {allowed})."
 
 
 def percent(share: float) -> str:
-    """The size of a share, as people say it."""
+    """A share as a percentage without its sign: -0.123 gives "12 %"."""
     size = 100 * abs(share)
     return f"{size:.0f} %" if size >= 10 else f"{size:.2g} %"
 
 
-def _misjudges(error: float) -> str:
+def _under_or_over(error: float) -> str:
     return f"the model {'under' if error < 0 else 'over'}estimates"
 
 
-def _within(
-    subject: str, metric: str, error: float, limits: Tolerances, words: str
+def _check(
+    subject: str, metric: str, error: float, tolerances: Tolerances, description: str
 ) -> ToleranceCheck:
-    tolerance = getattr(limits, metric)
-    return ToleranceCheck(subject, metric, error, tolerance, abs(error) <= tolerance, words)
+    tolerance = getattr(tolerances, metric)
+    return ToleranceCheck(subject, metric, error, tolerance, abs(error) <= tolerance, description)
 
 
 def signal_checks(
-    name: str, errors: SignalErrors, spectra: Spectra, limits: Tolerances, *, has_zero: bool = True
+    name: str,
+    errors: SignalErrors,
+    spectra: Spectra,
+    tolerances: Tolerances,
+    *,
+    has_zero: bool = True,
 ) -> Iterator[ToleranceCheck]:
-    """The checks that apply. Without a true zero, as for an angle, mean and peak mean nothing."""
+    """The checks of mean, peak, RMS, magnitude, phase and frequency that apply to a channel.
+
+    Args:
+        name: The channel's.
+        errors, spectra: Its comparison in the time and the frequency domain.
+        has_zero: False for an angle or a position, whose mean and peak are not checked.
+    """
     if has_zero:
         error = errors.mean_error if errors.measured_mean >= 0 else -errors.mean_error
-        words = f"{_misjudges(error)} the mean by {percent(error)} of the RMS"
-        yield _within(name, "mean", error, limits, words)
-    yield from _peak_and_rms(name, errors, limits, has_zero=has_zero)
+        description = f"{_under_or_over(error)} the mean by {percent(error)} of the RMS"
+        yield _check(name, "mean", error, tolerances, description)
+    yield from _peak_and_rms(name, errors, tolerances, has_zero=has_zero)
     if errors.magnitude is None or errors.phase is None:
         return
-    words = f"{_misjudges(errors.magnitude)} the oscillation by {percent(errors.magnitude)}"
-    yield _within(name, "magnitude", errors.magnitude, limits, words)
-    words = f"the oscillations are out of step by {percent(errors.phase)} of half a period"
-    yield _within(name, "phase", errors.phase, limits, words)
-    if (off := spectra.frequency_error) is not None and (found := spectra.dominant):
-        words = (
-            f"the rig vibrates at {found:.3g} Hz, and the model's nearest peak, "
-            f"{spectra.matching_peak:.3g} Hz, is {percent(off)} off"
+    description = (
+        f"{_under_or_over(errors.magnitude)} the oscillation by {percent(errors.magnitude)}"
+    )
+    yield _check(name, "magnitude", errors.magnitude, tolerances, description)
+    description = f"the oscillations are out of step by {percent(errors.phase)} of half a period"
+    yield _check(name, "phase", errors.phase, tolerances, description)
+    if (shift := spectra.frequency_error) is not None and (dominant := spectra.dominant):
+        description = (
+            f"the rig vibrates at {dominant:.3g} Hz, and the model's nearest peak, "
+            f"{spectra.matching_peak:.3g} Hz, is {percent(shift)} off"
         )
-        passed = abs(off) <= max(limits.frequency, spectra.resolution / found / 2)
-        yield ToleranceCheck(name, "frequency", off, limits.frequency, passed, words)
+        passed = abs(shift) <= max(tolerances.frequency, spectra.resolution / dominant / 2)
+        yield ToleranceCheck(name, "frequency", shift, tolerances.frequency, passed, description)
 
 
 def _peak_and_rms(
-    name: str, errors: SignalErrors, limits: Tolerances, *, has_zero: bool
+    name: str, errors: SignalErrors, tolerances: Tolerances, *, has_zero: bool
 ) -> Iterator[ToleranceCheck]:
     if has_zero and (peak := errors.peak_error) is not None:
-        yield _within(name, "peak", peak, limits, f"{_misjudges(peak)} the peak by {percent(peak)}")
-    words = f"the model misses {percent(errors.oscillation_error)} of the oscillation"
+        yield _check(
+            name, "peak", peak, tolerances, f"{_under_or_over(peak)} the peak by {percent(peak)}"
+        )
+    description = f"the model misses {percent(errors.oscillation_error)} of the oscillation"
     if errors.oscillation_error > 1:
-        words = f"the error is {errors.oscillation_error:.3g} times the measured oscillation"
-    yield _within(name, "rms", errors.oscillation_error, limits, words)
+        description = f"the error is {errors.oscillation_error:.3g} times the measured oscillation"
+    yield _check(name, "rms", errors.oscillation_error, tolerances, description)
 
 
-def steady_checks(name: str, errors: SignalErrors, limits: Tolerances) -> Iterator[ToleranceCheck]:
-    """The checks of a load in steady running, whose errors a large start would hide."""
-    for check in _peak_and_rms(name, errors, limits, has_zero=True):
+def steady_checks(
+    name: str, errors: SignalErrors, tolerances: Tolerances
+) -> Iterator[ToleranceCheck]:
+    """The checks of a load in steady running, whose errors a large start would hide.
+
+    Args:
+        name: The channel's.
+        errors: Over the samples in steady running.
+    """
+    for check in _peak_and_rms(name, errors, tolerances, has_zero=True):
         yield replace(check, during="steady")
 
 
-def damage_check(name: str, ratio: float, limits: Tolerances) -> ToleranceCheck:
-    """`ratio` is the model's damage over the measured one."""
-    words = "the model predicts no damage"
+def damage_check(name: str, ratio: float, tolerances: Tolerances) -> ToleranceCheck:
+    """Check that the model's damage is within a factor of the measured damage.
+
+    Args:
+        name: The channel's.
+        ratio: The model's pseudo-damage over the measured one.
+    """
+    description = "the model predicts no damage"
     if ratio > 0:
         factor = max(ratio, 1 / ratio)
-        words = f"{_misjudges(ratio - 1)} the damage by a factor of {factor:.3g}"
-    passed = 1 / limits.damage <= ratio <= limits.damage
-    return ToleranceCheck(name, "damage", ratio, limits.damage, passed, words)
+        description = f"{_under_or_over(ratio - 1)} the damage by a factor of {factor:.3g}"
+    passed = 1 / tolerances.damage <= ratio <= tolerances.damage
+    return ToleranceCheck(name, "damage", ratio, tolerances.damage, passed, description)
 
 
-def k_int_check(measured: float, model: float, limits: Tolerances) -> ToleranceCheck:
-    """The gear's integrated load factor, from each side's loads."""
+def k_int_check(measured: float, model: float, tolerances: Tolerances) -> ToleranceCheck:
+    """Check the gear's integrated load factor K_int.
+
+    Args:
+        measured: K_int under the measured load.
+        model: K_int under the model's load.
+    """
     error = model / measured - 1
-    return _within("gear", "k_int", error, limits, f"{_misjudges(error)} K_int by {percent(error)}")
+    return _check(
+        "gear", "k_int", error, tolerances, f"{_under_or_over(error)} K_int by {percent(error)}"
+    )

@@ -1,4 +1,4 @@
-"""Evenly sampled signals with holes, and giving two of them the same bandwidth."""
+"""Evenly sampled signals with missing samples: resampling, filtering and their noise floor."""
 
 import math
 from dataclasses import dataclass, replace
@@ -15,15 +15,22 @@ from rigbench.core.block import Block
 PASSBAND = 0.4
 """The share of a sample rate up to which a signal is trusted."""
 
-_ORDER = 4
+_FILTER_ORDER = 4
 _ABOVE_FLOOR = 3.0
-_LARGEST_NOISE = 6.0
-"""In deviations. A filter that takes away more than this takes away signal."""
+"""A spectral line holds signal if its density is this many times the noise floor."""
+_NOISE_PEAK_FACTOR = 6.0
+"""In standard deviations of the noise. A filter that removes more than this removes signal."""
 
 
 @dataclass(frozen=True, eq=False)
 class Waveform:
-    """Samples at `start + i / rate` seconds. A missing one is NaN."""
+    """An evenly sampled signal.
+
+    Attributes:
+        start: The time of the first sample, in s.
+        rate: The sample rate, in Hz.
+        values: The samples, in the signal's unit. A missing one is NaN.
+    """
 
     start: float
     rate: float
@@ -39,24 +46,34 @@ class Waveform:
 
     @property
     def known(self) -> Bools:
+        """True for each sample that is not missing."""
         return np.isfinite(self.values)
 
     def bridged(self) -> Floats:
-        """The values, with straight lines across the holes."""
+        """The values, with missing samples interpolated linearly."""
         known = self.known
         if known.all():
             return self.values
         return np.interp(np.arange(len(known)), np.flatnonzero(known), self.values[known])
 
     def at(self, time: Floats) -> Floats:
-        """A cubic spline through the samples, level beyond their ends."""
+        """The values at other times, by a cubic spline that is constant beyond the ends.
+
+        Args:
+            time: In s.
+        """
         places = np.clip((time - self.start) * self.rate, 0, len(self.values) - 1)
         if np.abs(places - np.rint(places)).max() < 1e-6:
             return self.bridged()[np.rint(places).astype(np.int64)]
         return np.asarray(ndimage.map_coordinates(self.bridged(), [places], mode="nearest"))
 
-    def low_passed(self, cutoff: float | None, order: int = _ORDER) -> "Waveform":
-        """Through a Butterworth filter forwards and backwards, so that nothing is delayed."""
+    def low_passed(self, cutoff: float | None, order: int = _FILTER_ORDER) -> "Waveform":
+        """The signal after a zero-phase Butterworth low-pass filter.
+
+        Args:
+            cutoff: In Hz. None, or half the rate or more, leaves the signal as it is.
+            order: Of the filter, which runs once forwards and once backwards.
+        """
         if cutoff is None or cutoff >= self.rate / 2:
             return self
         sections = signal.butter(order, cutoff, fs=self.rate, output="sos")
@@ -65,25 +82,34 @@ class Waveform:
         return replace(self, values=np.where(self.known, smooth, np.nan))
 
     def density(self, length: int) -> SpectralDensity:
-        """Welch's spectrum, from segments of this length."""
+        """The power spectral density by Welch's method, in unit^2/Hz.
+
+        Args:
+            length: Samples in a segment, rounded down to an even number.
+        """
         spectrum = Spectrum(self.rate, 2 * (length // 2))
         spectrum.feed(self.bridged())
         return spectrum.result()
 
     def peaks(self) -> tuple[Peak, ...]:
-        """The peaks that stand out, down to a cycle or two in the whole stretch."""
-        frequencies, block = (
-            MultirateSpectrum("", self.rate),
-            Block({"": self.bridged()}, self.rate),
-        )
-        frequencies.feed(block)
-        return frequencies.result().standing_out()
+        """The prominent spectral peaks, down to a cycle or two in the whole signal."""
+        spectrum = MultirateSpectrum("", self.rate)
+        spectrum.feed(Block({"": self.bridged()}, self.rate))
+        return spectrum.result().standing_out()
 
 
-def evenly(time: Floats, values: Floats, rate: float, joined: Bools | None = None) -> Waveform:
-    """Samples at rising times on an even grid, with holes where three or more periods pass.
+def on_even_grid(
+    time: Floats, values: Floats, rate: float, joined: Bools | None = None
+) -> Waveform:
+    """Resample to an even grid, with NaN across the gaps.
 
-    `joined` marks the steps that are no gaps, however long: straight lines fill those.
+    A gap is a step of three periods or more, or a skipped sample if the times lie on the grid.
+
+    Args:
+        time: Rising, in s.
+        values: One for each time.
+        rate: Of the grid, in Hz.
+        joined: True for each step that is no gap, however long. It is interpolated linearly.
     """
     places = (time - time[0]) * rate
     nearest = np.rint(places).astype(np.int64)
@@ -103,39 +129,51 @@ def sampled_like(model: Waveform, measured: Waveform, lag: float) -> Waveform:
     """The model, `lag` seconds later, as the measurement's sampler would have seen it.
 
     A slower sampler may or may not have an anti-alias filter; whichever fits better is taken.
+
+    Args:
+        model: The simulated signal.
+        measured: Gives the sample times, in the same unit as `model`.
+        lag: By how much the measurement trails the model, in s.
     """
     known, time = measured.known, measured.time - lag
     versions = [model.at(time)]
     if model.rate > 1.01 * measured.rate:
-        versions.append(model.low_passed(measured.rate / 2, 2 * _ORDER).at(time))
+        versions.append(model.low_passed(measured.rate / 2, 2 * _FILTER_ORDER).at(time))
     best = min(versions, key=lambda values: float(np.var((values - measured.values)[known])))
     return replace(measured, values=np.where(known, best, np.nan))
 
 
 def white_noise(measured: Waveform, model: Waveform) -> tuple[float, float | None]:
-    """The measurement's noise floor in unit^2/Hz, and the frequency above which both have no more.
+    """Estimate the measurement's white noise, and a cutoff that removes nothing else.
 
-    The floor is zero unless the upper half of the spectrum is flat, and the model has next to
-    nothing there. A cutoff is raised until it removes nothing larger than noise, so that a rare,
-    sharp peak survives.
+    Our own rule: the floor is zero unless the upper half of the spectrum is flat, and the model has
+    next to nothing there. The cutoff is raised until it removes nothing larger than noise, so that
+    a rare, sharp peak survives.
+
+    Args:
+        measured: The measured signal.
+        model: The simulated one, on the same samples and in the same unit.
+
+    Returns:
+        The noise floor in unit^2/Hz, and the cutoff in Hz, or None if there is no such cutoff.
     """
     length = min(1024, int(measured.known.sum()) // 16)
     if length < 32:
         return 0.0, None
-    found, predicted = measured.density(length), model.density(length)
-    _, _, upper, top = np.array_split(found.density[:-1], 4)
+    measured_psd, model_psd = measured.density(length), model.density(length)
+    _, _, upper, top = np.array_split(measured_psd.density[:-1], 4)
     floor = float(np.median(np.concatenate([upper, top])))
     if not 0.5 * np.median(top) < np.median(upper) < 2 * np.median(top):
         return 0.0, None
-    if np.median(predicted.density[len(predicted.density) // 2 :]) > 0.1 * floor:
+    if np.median(model_psd.density[len(model_psd.density) // 2 :]) > 0.1 * floor:
         return 0.0, None
-    loud = np.maximum(found.density, predicted.density + floor) > _ABOVE_FLOOR * floor
-    cutoff = 2 * float(found.frequency[max([2, *np.flatnonzero(loud)])])
+    above_floor = np.maximum(measured_psd.density, model_psd.density + floor) > _ABOVE_FLOOR * floor
+    cutoff = 2 * float(measured_psd.frequency[max([2, *np.flatnonzero(above_floor)])])
     floor /= measured.known.mean()  # the lines across the holes carry no noise
-    deviation = math.sqrt(floor * measured.rate / 2)
+    noise_std = math.sqrt(floor * measured.rate / 2)
     while cutoff < PASSBAND * measured.rate:
         removed = measured.values - measured.low_passed(cutoff).values
-        if np.nanmax(np.abs(removed)) < _LARGEST_NOISE * deviation:
+        if np.nanmax(np.abs(removed)) < _NOISE_PEAK_FACTOR * noise_std:
             return floor, cutoff
         cutoff *= 1.5
     return floor, None

@@ -1,4 +1,4 @@
-"""Intervals for fitted parameters, where the residuals are correlated in time."""
+"""Confidence intervals for fitted parameters, where the residuals are correlated in time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,10 +17,13 @@ _Spectrum = NDArray[np.complex128]
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """For each parameter: half of its interval, and how far others can stand in for it.
+    """How well each fitted parameter is determined.
 
-    `inflation` is the factor by which the other parameters widen its interval, and `partner`
-    is the one that does most of that.
+    Attributes:
+        half_width: Of its 95 % interval, in the unit by which the Jacobian was taken. Infinite for
+            a parameter without effect.
+        inflation: The factor by which the other parameters widen that interval.
+        partner: The index of the parameter with which it is most correlated.
     """
 
     half_width: Floats
@@ -29,19 +32,24 @@ class Uncertainty:
 
 
 def uncertainty(residuals: Sequence[Floats], jacobians: Sequence[Floats]) -> Uncertainty:
-    """From each channel's weighted residual and its Jacobian, over one common stretch of time.
+    """Confidence intervals from the sandwich covariance (see docs/methods/dynamics.md).
 
-    Least squares answers a residual r with the error (J'J)^-1 J'r. Here r is the fit's own,
-    shifted round in time by every possible amount, all channels alike. That keeps its spectrum
-    and the ties between channels, and so gives the sandwich covariance. The errors' spectrum
-    gives Satterthwaite's degrees of freedom for Student's quantile: few, if the residual drifts.
-    The fit empties the very lines that it depends on, so their neighbours may stand in for them.
+    A residual r moves the least-squares estimate by (J'J)^-1 J'r. Here r is the fit's own, shifted
+    circularly in time by every possible amount, all channels alike. That keeps its spectrum and the
+    correlation between channels. The errors' spectrum gives Satterthwaite's degrees of freedom for
+    Student's quantile: few, if the residual drifts. The fit empties the very spectral lines that it
+    depends on, so by our own rule their neighbours are used where they give more variance.
+
+    Args:
+        residuals: Each channel's weighted residual, over one common stretch of time.
+        jacobians: Each channel's weighted Jacobian: a row for each sample, a column for each
+            parameter.
     """
     normal = sum(jacobian.T @ jacobian for jacobian in jacobians)
     assert isinstance(normal, np.ndarray)
     norms = np.sqrt(np.diag(normal))
-    felt = norms > 0
-    norms = np.where(felt, norms, 1.0)
+    has_effect = norms > 0
+    norms = np.where(has_effect, norms, 1.0)
     inverse = np.linalg.inv(normal / np.outer(norms, norms) + 1e-13 * np.eye(len(norms)))
 
     lines = max(len(residual) for residual in residuals) // 2 + 1
@@ -57,13 +65,13 @@ def uncertainty(residuals: Sequence[Floats], jacobians: Sequence[Floats]) -> Unc
     power = np.where(own.sum(axis=0) > np.sum(nearby, axis=0), own, nearby)
     variance = power.sum(axis=0)
     shares = power / np.where(variance > 0, variance, 1.0)
-    freedom = np.maximum(2 / np.maximum((shares**2).sum(axis=0), 1e-12) - 1, 1.0)
-    half_width = special.stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(variance)
+    degrees_of_freedom = np.maximum(2 / np.maximum((shares**2).sum(axis=0), 1e-12) - 1, 1.0)
+    half_width = special.stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2) * np.sqrt(variance)
 
     inflation = np.sqrt(np.diag(inverse))
-    ties = np.abs(inverse) / np.outer(inflation, inflation) - np.eye(len(norms))
-    partner = tuple(ties.argmax(axis=1).tolist())
-    return Uncertainty(np.where(felt, half_width, np.inf), inflation, partner)
+    correlation = np.abs(inverse) / np.outer(inflation, inflation) - np.eye(len(norms))
+    partner = tuple(correlation.argmax(axis=1).tolist())
+    return Uncertainty(np.where(has_effect, half_width, np.inf), inflation, partner)
 
 
 def _power(spectra: Sequence[tuple[_Spectrum, _Spectrum]], lines: int, offset: int) -> Floats:

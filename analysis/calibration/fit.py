@@ -1,4 +1,4 @@
-"""Fitting a model's parameters to a measurement, and saying how far to trust them."""
+"""Calibration: fits the parameters, checks the fit on held-out data, and gives their intervals."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,7 +7,7 @@ import numpy as np
 
 from rigbench.analysis.agreement.comparison import compare_with_model
 from rigbench.analysis.agreement.measurement import Measurement
-from rigbench.analysis.agreement.model_run import ModelRun, run
+from rigbench.analysis.agreement.model_run import ModelRun, run_model
 from rigbench.analysis.agreement.result import Calibration, Comparison, HoldOut, ParameterEstimate
 from rigbench.analysis.calibration.confidence_intervals import Uncertainty, uncertainty
 from rigbench.analysis.calibration.least_squares import LeastSquaresSearch
@@ -16,39 +16,49 @@ from rigbench.core.arrays import Bools, Floats
 from rigbench.core.log import Progress
 
 _SLICES = 12
-"""The stretch is cut into so many, and every third is held out."""
-_NUDGES = (3e-4, -1e-3, 5e-3)
-_FELT = 1e-3
+"""The stretch is cut into this many slices, and every third is held out."""
+_DIFFERENCE_STEPS = (3e-4, -1e-3, 5e-3)
+"""Finite-difference steps, as shares of a parameter's range."""
+_MIN_EFFECT = 1e-3
 """A key has no effect if its whole range moves no sample by this share of the RMS residual."""
 _AT_BOUND = 1e-3
-_MOST_INFLATION = 300.0
-_WIDEST = 0.5
+_MAX_INFLATION = 300.0
+_MAX_HALF_WIDTH = 0.5
 """A parameter is determined if its interval reaches no further than this share of its size."""
 
 
-def calibrated(
-    measured: Measurement,
+def calibrate_model(
+    measurement: Measurement,
     before: Comparison,
-    match: ModelRun,
+    model_run: ModelRun,
     parameters: Sequence[ModelParameter],
     progress: Progress,
 ) -> Comparison:
-    """Fit two thirds, check on the rest, and then refine on everything."""
-    search = LeastSquaresSearch(measured, before.rig, parameters, match, progress)
-    first, last = measured.span
-    held_out = np.floor((search.time - first) / (last - first) * _SLICES) % 3 == 1
-    trained = search.explore(~held_out)
-    hold_out = _hold_out(search, trained, held_out)
-    point = search.descend(trained, search.known)
-    estimates, doubts = zip(*_estimates(search, point), strict=True)
+    """Fit two thirds of the stretch, check on the rest, and then refine on all of it.
 
-    # A key that the data does not feel at all keeps its value.
+    Args:
+        before: The comparison with the rig file's own values.
+        model_run: The aligned model of that comparison.
+        parameters: The keys to fit.
+
+    Returns:
+        The comparison of the calibrated model, with `calibration` set.
+    """
+    search = LeastSquaresSearch(measurement, before.rig, parameters, model_run, progress)
+    first, last = measurement.span
+    held_out = np.floor((search.time - first) / (last - first) * _SLICES) % 3 == 1
+    trained = search.search_globally(~held_out)
+    hold_out = _hold_out(search, trained, held_out)
+    point = search.fit_locally(trained, search.known)
+    estimates, fit_warnings = zip(*_estimates(search, point), strict=True)
+
+    # A key without any effect on the compared channels keeps its value.
     changes = {e.key: float(f"{e.value:.6g}") for e in estimates if e.value != e.initial}
     rig = before.rig.changed_si(changes)
     after = compare_with_model(
-        measured, rig, run(measured, rig, search.lag_at(point), 0.0, match.repeat)
+        measurement, rig, run_model(measurement, rig, search.lag_at(point), 0.0, model_run.repeat)
     )
-    warnings = [*after.warnings, *filter(None, doubts), *_hold_out_warnings(hold_out)]
+    warnings = [*after.warnings, *filter(None, fit_warnings), *_hold_out_warnings(hold_out)]
     if after.verdict == "differs":
         warnings.append(
             "The model still differs after calibration, so the fitted values may be making up for "
@@ -61,10 +71,10 @@ def calibrated(
 def _hold_out(search: LeastSquaresSearch, point: Floats, held_out: Bools) -> tuple[HoldOut, ...]:
     residual = search.residual(point)
     rows = zip(
-        search.measured.pairs.values(),
-        search.sizes(residual, ~held_out),
-        search.sizes(residual, held_out),
-        search.sizes(search.initial, held_out),
+        search.measurement.pairs.values(),
+        search.rms_by_channel(residual, ~held_out),
+        search.rms_by_channel(residual, held_out),
+        search.rms_by_channel(search.initial_residual, held_out),
         strict=True,
     )
     return tuple(HoldOut(s.channel.name, s.unit, fit, held, was) for s, fit, held, was in rows)
@@ -82,44 +92,55 @@ def _hold_out_warnings(rows: Sequence[HoldOut]) -> Iterator[str]:
             yield f"{row.name}: calibration makes the model worse on data that was not fitted."
 
 
-def _spread(search: LeastSquaresSearch, point: Floats) -> Uncertainty:
+def _widest_uncertainty(search: LeastSquaresSearch, point: Floats) -> Uncertainty:
     """The widest intervals from several step sizes of the Jacobian.
 
     A jump in a signal that crosses a sample within one step would pass for great sensitivity.
     """
     weights = search.weights(point, search.known)
     residuals = search.weighted(search.residual(point), weights)
-    found = []
-    for nudge in _NUDGES:
-        jacobians = search.weighted(search.jacobian(point, nudge), weights)
-        felt = np.max([np.abs(jacobian).max(axis=0) for jacobian in jacobians], axis=0) > _FELT
-        found.append(uncertainty(residuals, [jacobian * felt for jacobian in jacobians]))
-    widest = np.max([each.half_width for each in found], axis=0)
-    return replace(max(found, key=lambda each: each.inflation.max()), half_width=widest)
+    by_step = []
+    for step in _DIFFERENCE_STEPS:
+        jacobians = search.weighted(search.jacobian(point, step), weights)
+        has_effect = (
+            np.max([np.abs(jacobian).max(axis=0) for jacobian in jacobians], axis=0) > _MIN_EFFECT
+        )
+        by_step.append(uncertainty(residuals, [jacobian * has_effect for jacobian in jacobians]))
+    widest = np.max([each.half_width for each in by_step], axis=0)
+    return replace(max(by_step, key=lambda each: each.inflation.max()), half_width=widest)
 
 
 def _estimates(
     search: LeastSquaresSearch, point: Floats
 ) -> Iterator[tuple[ParameterEstimate, str | None]]:
     """Each parameter's estimate, and the warning that goes with it."""
-    spread = _spread(search, point)
+    spread = _widest_uncertainty(search, point)
     names = [parameter.key for parameter in search.parameters] + ["the lag"]
     for index, parameter in enumerate(search.parameters):
-        key, place, reach = parameter.key, float(point[index]), float(spread.half_width[index])
-        value, bounds = parameter.at(place), (parameter.low, parameter.high)
-        interval = parameter.at(max(place - reach, 0.0)), parameter.at(min(place + reach, 1.0))
-        doubt = None
-        if not np.isfinite(reach):
-            value, doubt = parameter.value, "it has no effect on the compared channels"
-        elif spread.inflation[index] > _MOST_INFLATION:
+        key, position, half_width = (
+            parameter.key,
+            float(point[index]),
+            float(spread.half_width[index]),
+        )
+        value, bounds = parameter.at(position), (parameter.low, parameter.high)
+        interval = (
+            parameter.at(max(position - half_width, 0.0)),
+            parameter.at(min(position + half_width, 1.0)),
+        )
+        problem = None
+        if not np.isfinite(half_width):
+            value, problem = parameter.value, "it has no effect on the compared channels"
+        elif spread.inflation[index] > _MAX_INFLATION:
             interval = bounds
-            doubt = f"{names[spread.partner[index]]} has the same effect; fit only one of the two"
-        elif not _AT_BOUND < place < 1 - _AT_BOUND:
-            doubt = "the fit ends at a bound; widen it under [compare.bounds], or check the model"
-        elif interval[1] - interval[0] > 2 * _WIDEST * max(abs(value), abs(parameter.value)):
-            doubt = "its interval is too wide; measure something that depends on it more"
+            problem = f"{names[spread.partner[index]]} has the same effect; fit only one of the two"
+        elif not _AT_BOUND < position < 1 - _AT_BOUND:
+            problem = "the fit ends at a bound; widen it under [compare.bounds], or check the model"
+        elif interval[1] - interval[0] > 2 * _MAX_HALF_WIDTH * max(
+            abs(value), abs(parameter.value)
+        ):
+            problem = "its interval is too wide; measure something that depends on it more"
         unit = search.rig.unit(key)
         estimate = ParameterEstimate(
-            key, unit, parameter.value, value, interval, bounds, doubt is None
+            key, unit, parameter.value, value, interval, bounds, problem is None
         )
-        yield estimate, doubt and f"The data cannot determine {key}: {doubt}."
+        yield estimate, problem and f"The data cannot determine {key}: {problem}."

@@ -13,7 +13,7 @@ from rigbench.analysis.agreement.model_run import (
     align,
     has_zero,
     max_lag,
-    run,
+    run_model,
     side_by_side,
 )
 from rigbench.analysis.calibration.parameters import ModelParameter
@@ -23,129 +23,147 @@ from rigbench.core.errors import InputError
 from rigbench.core.log import Progress
 from rigbench.core.rig.model import Rig
 
-_NUDGES = (1e-3, 3e-5)
-"""The first sees past the roughness of friction that sticks; the second resolves sharp valleys."""
-_SCAN = np.linspace(0.02, 0.98, 25)
-_ROUNDS = 4
-_IMPOSSIBLE = 1e3
+_DIFFERENCE_STEPS = (1e-3, 3e-5)
+"""Finite-difference steps: one to see past the roughness of sticking, one for sharp minima."""
+_SCAN_POSITIONS = np.linspace(0.02, 0.98, 25)
+_MAX_SCANS = 4
+_PENALTY = 1e3
 """Parameters with which the machine cannot run get this many times the first residual."""
 
 
 class LeastSquaresSearch:
-    """Points are each parameter's place on its scale, and then the change of lag, if it is free.
+    """Bounded, weighted least squares over a model's parameters and its lag.
 
-    A residual is the model minus the measurement for all channels in a row, zero in the holes.
+    The methods share these arguments. A `point` holds each parameter's position from 0 to 1 between
+    its bounds, and then the change of lag in s, if that is free. A `residual` is the model minus
+    the measurement for all channels end to end, each in its own unit, and zero where samples are
+    missing. `used` marks the samples of a residual that are fitted.
     """
 
     def __init__(
         self,
-        measured: Measurement,
+        measurement: Measurement,
         rig: Rig,
         parameters: Sequence[ModelParameter],
-        match: ModelRun,
+        model_run: ModelRun,
         progress: Progress,
     ) -> None:
-        self.measured, self.rig, self.parameters = measured, rig, parameters
-        self.repeat, self.progress, self.runs = match.repeat, progress, 0
-        self.first_lag, self.reach = match.lag, max_lag(measured, rig)
-        self.lag_nudge = 0.05 / match.machine.settings.rate
-        waveforms = [measured.waveform(source) for source in measured.pairs.values()]
+        self.measurement, self.rig, self.parameters = measurement, rig, parameters
+        self.repeat, self.progress, self.runs = model_run.repeat, progress, 0
+        self.first_lag, self.max_lag = model_run.lag, max_lag(measurement, rig)
+        self.lag_step = 0.05 / model_run.machine.settings.rate
+        waveforms = [measurement.waveform(source) for source in measurement.pairs.values()]
         self.time = np.concatenate([waveform.time for waveform in waveforms])
         self.known = np.concatenate([waveform.known for waveform in waveforms])
         self.ends = np.cumsum([len(waveform.values) for waveform in waveforms])[:-1]
-        self.least = [1e-6 * float(np.nanstd(waveform.values)) or 1e-12 for waveform in waveforms]
-        self.drifts = [not has_zero(source) for source in measured.pairs.values()]
-        self.start = np.array([p.place for p in parameters] + ([0.0] if self.reach else []))
+        self.min_rms = [1e-6 * float(np.nanstd(waveform.values)) or 1e-12 for waveform in waveforms]
+        self.drifts = [not has_zero(source) for source in measurement.pairs.values()]
+        self.start = np.array([p.position for p in parameters] + ([0.0] if self.max_lag else []))
         count = len(parameters)
         self.low, self.high = np.zeros(len(self.start)), np.ones(len(self.start))
-        taken = 0.0 if rig.compare.max_lag is None else match.lag  # a given limit counts from zero
-        self.low[count:], self.high[count:] = -self.reach - taken, self.reach - taken
-        self.initial = self._residual(match)
+        taken = (
+            0.0 if rig.compare.max_lag is None else model_run.lag
+        )  # a given limit counts from zero
+        self.low[count:], self.high[count:] = -self.max_lag - taken, self.max_lag - taken
+        self.initial_residual = self._residual(model_run)
         self._latest: tuple[bytes, ModelRun | None] = (b"", None)
 
     def rig_at(self, point: Floats) -> Rig:
         """The rig with the parameters of a point."""
-        values = {p.key: p.at(place) for p, place in zip(self.parameters, point, strict=False)}
+        values = {
+            p.key: p.at(position) for p, position in zip(self.parameters, point, strict=False)
+        }
         return self.rig.changed_si(values)
 
     def lag_at(self, point: Floats) -> float:
-        """The lag of a point."""
-        return self.first_lag + float(point[-1]) if self.reach else 0.0
+        """The lag of a point, in s."""
+        return self.first_lag + float(point[-1]) if self.max_lag else 0.0
 
     def by_channel(self, values: Floats) -> list[Floats]:
-        """The rows of each channel."""
+        """Split a residual or a Jacobian into the rows of each channel."""
         return np.split(values, self.ends)
 
-    def _match(self, point: Floats) -> ModelRun | None:
-        """None where the machine cannot run."""
+    def _model_run(self, point: Floats) -> ModelRun | None:
+        """The model at a point, or None where the machine cannot run. The latest is cached."""
         if point.tobytes() != self._latest[0]:
             self.runs += 1
             self.progress(f"Calibrating, run {self.runs}", None)
             lag = self.lag_at(point)
             try:
-                match = run(self.measured, self.rig_at(point), lag, self.lag_nudge, self.repeat)
+                model_run = run_model(
+                    self.measurement, self.rig_at(point), lag, self.lag_step, self.repeat
+                )
             except InputError:
-                match = None
-            self._latest = (point.tobytes(), match)
+                model_run = None
+            self._latest = (point.tobytes(), model_run)
         return self._latest[1]
 
-    def _residual(self, match: ModelRun) -> Floats:
+    def _residual(self, model_run: ModelRun) -> Floats:
         bandwidth = self.rig.compare.bandwidth
-        pairs = (side_by_side(self.measured, match, n, bandwidth) for n in self.measured.pairs)
+        pairs = (
+            side_by_side(self.measurement, model_run, n, bandwidth) for n in self.measurement.pairs
+        )
         residual: Floats = np.concatenate([c.values - m.values for m, c, _ in pairs])
         return np.nan_to_num(residual)
 
     def residual(self, point: Floats) -> Floats:
-        """In each channel's own unit."""
-        match = self._match(point)
-        return self._residual(match) if match else _IMPOSSIBLE * np.abs(self.initial)
+        """The residual at a point, or a large penalty where the machine cannot run."""
+        model_run = self._model_run(point)
+        return self._residual(model_run) if model_run else _PENALTY * np.abs(self.initial_residual)
 
-    def jacobian(self, point: Floats, nudge: float) -> Floats:
-        """By one-sided differences, towards a side where the machine can run."""
-        match, here = self._match(point), self.residual(point)
+    def jacobian(self, point: Floats, difference_step: float) -> Floats:
+        """The residual's Jacobian by one-sided differences, to a side where the machine can run.
+
+        Args:
+            point: Where to take it.
+            difference_step: As a share of each parameter's range.
+        """
+        model_run, here = self._model_run(point), self.residual(point)
         columns = np.zeros((len(here), len(point)))
-        if match and self.reach:
-            later = self._residual(replace(match, lag=match.lag + self.lag_nudge))
-            columns[:, -1] = (later - here) / self.lag_nudge
+        if model_run and self.max_lag:
+            later = self._residual(replace(model_run, lag=model_run.lag + self.lag_step))
+            columns[:, -1] = (later - here) / self.lag_step
         for index in range(len(self.parameters)):
-            for step in (nudge, -nudge):
+            for step in (difference_step, -difference_step):
                 moved = point.copy()
                 moved[index] += step
-                if 0 <= moved[index] <= 1 and self._match(moved):
+                if 0 <= moved[index] <= 1 and self._model_run(moved):
                     columns[:, index] = (self.residual(moved) - here) / step
                     break
         return columns
 
-    def sizes(self, residual: Floats, used: Bools) -> list[float]:
+    def rms_by_channel(self, residual: Floats, used: Bools) -> list[float]:
         """Each channel's RMS residual over the samples in use."""
         masks = np.split(used & self.known, self.ends)
         rows = zip(self.by_channel(residual), masks, strict=True)
         return [rms(row[mask]) if mask.any() else np.nan for row, mask in rows]
 
     def weights(self, point: Floats, used: Bools) -> list[Weighting]:
-        """Each channel's, from its residual at this point, so that units and noise drop out."""
+        """Each channel's weighting, from its residual at a point, so that units drop out."""
         masks = np.split(used & self.known, self.ends)
         rows = zip(
-            self.by_channel(self.residual(point)), masks, self.least, self.drifts, strict=True
+            self.by_channel(self.residual(point)), masks, self.min_rms, self.drifts, strict=True
         )
-        return [weighting(row, mask, least, drifts=drifts) for row, mask, least, drifts in rows]
+        return [weighting(row, mask, min_rms, drifts=drifts) for row, mask, min_rms, drifts in rows]
 
     def weighted(self, rows: Floats, weights: Sequence[Weighting]) -> list[Floats]:
         """A residual or a Jacobian, weighted, by channel."""
         return [weigh(part) for weigh, part in zip(weights, self.by_channel(rows), strict=True)]
 
-    def descend(self, point: Floats, used: Bools) -> Floats:
-        """To the nearest minimum, with the weights renewed on the way."""
-        for nudge in _NUDGES:
-            point = self._descent(point, self.weights(point, used), nudge)
+    def fit_locally(self, point: Floats, used: Bools) -> Floats:
+        """The nearest minimum from a point, with the weights renewed on the way."""
+        for difference_step in _DIFFERENCE_STEPS:
+            point = self._least_squares(point, self.weights(point, used), difference_step)
         return point
 
-    def _descent(self, point: Floats, weights: Sequence[Weighting], nudge: float) -> Floats:
+    def _least_squares(
+        self, point: Floats, weights: Sequence[Weighting], difference_step: float
+    ) -> Floats:
         def residual(x: Floats) -> Floats:
             return np.concatenate(self.weighted(self.residual(x), weights))
 
         def jacobian(x: Floats) -> Floats:
-            return np.concatenate(self.weighted(self.jacobian(x, nudge), weights))
+            return np.concatenate(self.weighted(self.jacobian(x, difference_step), weights))
 
         fit = least_squares(
             residual,
@@ -158,20 +176,22 @@ class LeastSquaresSearch:
         )
         return np.asarray(fit.x, dtype=np.float64)
 
-    def explore(self, used: Bools) -> Floats:
-        """Descend, and look along each parameter's whole range for a better valley.
+    def search_globally(self, used: Bools) -> Floats:
+        """Fit locally, then scan each parameter's whole range for a better minimum, and repeat.
 
-        A vibration at the wrong frequency leaves a descent no slope to follow.
+        A vibration at the wrong frequency leaves a local fit no slope to follow.
         """
-        point = self.descend(self.start, used)
-        for _ in range(_ROUNDS):
+        point = self.fit_locally(self.start, used)
+        for _ in range(_MAX_SCANS):
             better = self._scan(point, self.weights(point, used))
             if better is None:
                 break
-            point = self.descend(better, used)
+            point = self.fit_locally(better, used)
         return point
 
     def _scan(self, point: Floats, weights: Sequence[Weighting]) -> Floats | None:
+        """A clearly better point, by varying one parameter at a time and then the lag; or None."""
+
         def misfit(trial: Floats) -> float:
             """The mean logarithm of the channels' residuals, which reweighting minimises."""
             parts = self.weighted(self.residual(trial), weights)
@@ -179,11 +199,11 @@ class LeastSquaresSearch:
 
         best, reached = point, misfit(point)
         for index in range(len(self.parameters)):
-            trials = np.tile(best, (len(_SCAN), 1))
-            trials[:, index] = _SCAN
+            trials = np.tile(best, (len(_SCAN_POSITIONS), 1))
+            trials[:, index] = _SCAN_POSITIONS
             best = min([best, *trials], key=misfit)
-        if self.reach and self._match(best):
-            change = align(self.measured, self.rig_at(best)).lag - self.first_lag
+        if self.max_lag and self._model_run(best):
+            change = align(self.measurement, self.rig_at(best)).lag - self.first_lag
             shifted = np.append(best[:-1], change)
             best = min([best, shifted], key=misfit)
         return best if misfit(best) < reached - 1e-3 else None

@@ -12,28 +12,39 @@ from rigbench.core.rig.model import Rig
 from rigbench.core.units import quantity
 from rigbench.simulators.dynamics.models import section_of
 
-_SETTINGS = ("rate", "step", "duration")
-_REACH = 5.0
+_SOLVER_SETTINGS = ("rate", "step", "duration")
+_BOUND_FACTOR = 5.0
+"""Without `[compare.bounds]`, a key is searched to this factor from its value."""
 
 
 @dataclass(frozen=True)
 class ModelParameter:
-    """A key with its value and bounds in SI. The fit moves it along a scale from 0 to 1."""
+    """A key of the rig file to be fitted. The fit moves its position from 0 to 1.
+
+    Attributes:
+        key: Dotted, such as `hoist.carriage_mass`.
+        value: The starting value, in SI.
+        low, high: The bounds, in SI.
+    """
 
     key: str
     value: float
     low: float
     high: float
 
-    def at(self, place: float) -> float:
-        """The value at a place on the scale, which is logarithmic between positive bounds."""
+    def at(self, position: float) -> float:
+        """The value in SI at a position, on a scale that is logarithmic between positive bounds.
+
+        Args:
+            position: From 0 at `low` to 1 at `high`.
+        """
         if self.low > 0:
-            return self.low * math.pow(self.high / self.low, place)
-        return self.low + place * (self.high - self.low)
+            return self.low * math.pow(self.high / self.low, position)
+        return self.low + position * (self.high - self.low)
 
     @property
-    def place(self) -> float:
-        """Where its value lies on the scale."""
+    def position(self) -> float:
+        """Where the starting value lies, from 0 at `low` to 1 at `high`."""
         value = min(max(self.value, self.low), self.high)
         if self.low > 0:
             return math.log(value / self.low) / math.log(self.high / self.low)
@@ -43,11 +54,11 @@ class ModelParameter:
 def calibratable(rig: RigSource) -> list[str]:
     """The numbers that the rig file gives for its machine and motor, as dotted keys."""
     loaded = load_rig(rig)
-    keys = _numbers(loaded, given_only=True)
+    keys = _numeric_keys(loaded, given_only=True)
     return [key for key in keys if loaded.value(key) or key in loaded.compare.bounds]
 
 
-def _numbers(rig: Rig, given_only: bool) -> list[str]:
+def _numeric_keys(rig: Rig, given_only: bool) -> list[str]:
     def walk(node: object, key: str) -> Iterator[str]:
         if isinstance(node, float):
             yield key
@@ -56,16 +67,22 @@ def _numbers(rig: Rig, given_only: bool) -> list[str]:
                 yield from walk(child, f"{key}.{name}")
         elif isinstance(node, BaseModel):
             for name, child in node:
-                if name not in _SETTINGS and (name in node.model_fields_set or not given_only):
+                if name not in _SOLVER_SETTINGS and (
+                    name in node.model_fields_set or not given_only
+                ):
                     yield from walk(child, f"{key}.{name}")
 
     section = section_of(rig)
     return [*walk(getattr(rig, section), section), *walk(rig.motor, "motor")]
 
 
-def parameter(rig: Rig, key: str) -> ModelParameter:
-    """A key to calibrate, with the bounds from `[compare.bounds]` or else around its value."""
-    known = _numbers(rig, given_only=False)
+def model_parameter(rig: Rig, key: str) -> ModelParameter:
+    """A key to calibrate, with the bounds from `[compare.bounds]` or else around its value.
+
+    Args:
+        key: Dotted, such as `hoist.carriage_mass`.
+    """
+    known = _numeric_keys(rig, given_only=False)
     for bounded in rig.compare.bounds.keys() - set(known):
         cause = f'"{bounded}" is no number of the model'
         raise InputError(cause, file=rig.file, place="compare.bounds", cure=suggest(bounded, known))
@@ -79,8 +96,13 @@ def parameter(rig: Rig, key: str) -> ModelParameter:
         cure = f'give it a starting value, or add "{key}" = [LOW, HIGH] under [compare.bounds]'
         raise InputError("zero gives the fit no scale", file=rig.file, place=key, cure=cure)
     if _allowed(rig, key, -value):
-        return ModelParameter(key, value, -_REACH * abs(value), _REACH * abs(value))
-    return ModelParameter(key, value, _furthest(rig, key, 1 / _REACH), _furthest(rig, key, _REACH))
+        return ModelParameter(key, value, -_BOUND_FACTOR * abs(value), _BOUND_FACTOR * abs(value))
+    return ModelParameter(
+        key,
+        value,
+        _default_bound(rig, key, 1 / _BOUND_FACTOR),
+        _default_bound(rig, key, _BOUND_FACTOR),
+    )
 
 
 def _given_bounds(rig: Rig, key: str) -> tuple[float, float]:
@@ -104,7 +126,7 @@ def _allowed(rig: Rig, key: str, value: float) -> bool:
     return True
 
 
-def _furthest(rig: Rig, key: str, factor: float) -> float:
+def _default_bound(rig: Rig, key: str, factor: float) -> float:
     """The key's value times this factor, or as near to that as the rig file's rules allow."""
     good: float = rig.value(key)
     bad = good * factor

@@ -38,7 +38,13 @@ def overlay(
     before: ChannelComparison | None = None,
     phase: Waveform | None = None,
 ) -> Figure:
-    """Measurement and model; with `before`, also the model as it was until calibrated."""
+    """The measurement and the model against time.
+
+    Args:
+        channel: What to draw.
+        before: The same channel before calibration, whose model is drawn too.
+        phase: Indices into `PHASES`, to shade starts and braking.
+    """
     lines = {"measured": (channel.measured, style.MEASURED)}
     if before:
         lines["before calibration"] = (before.model, style.MUTED)
@@ -48,12 +54,17 @@ def overlay(
 
 
 def residual(channel: ChannelComparison, phase: Waveform | None = None) -> Figure:
-    """The model minus the measurement."""
-    found = channel.measured
-    left = Waveform(found.start, found.rate, channel.model.values - found.values)
+    """The model minus the measurement, against time.
+
+    Args:
+        channel: What to draw.
+        phase: Indices into `PHASES`, to shade starts and braking.
+    """
+    measured = channel.measured
+    difference = Waveform(measured.start, measured.rate, channel.model.values - measured.values)
     label = f"model − measured [{channel.source.unit}]"
     return _histories(
-        f"Residual of {channel.name}", label, {"residual": (left, style.MEASURED)}, phase
+        f"Residual of {channel.name}", label, {"residual": (difference, style.MEASURED)}, phase
     )
 
 
@@ -65,10 +76,12 @@ def _histories(
         if len(waveform.values) <= _POINTS:
             points = {"x0": waveform.start, "dx": 1 / waveform.rate, "y": waveform.values}
         else:
-            overview = MinMaxDecimator(name, _POINTS // 4)
-            overview.feed(Block({name: waveform.values}, waveform.rate, waveform.start))
-            found = overview.result()
-            points = dict(zip("xy", envelope_line(found.time, found.low, found.high), strict=True))
+            decimator = MinMaxDecimator(name, _POINTS // 4)
+            decimator.feed(Block({name: waveform.values}, waveform.rate, waveform.start))
+            envelope = decimator.result()
+            points = dict(
+                zip("xy", envelope_line(envelope.time, envelope.low, envelope.high), strict=True)
+            )
         rank = 2000 if colour == style.MUTED else 1000
         line = {"width": 2.2 if name == "measured" else 1, "color": colour}
         figure.add_scatter(**points, name=name, mode="lines", line=line, legendrank=rank)

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -25,9 +24,6 @@ class Mode:
     shape: dict[str, float]
     energy: dict[str, float]
     braked: bool = False
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 def modes(network: Network) -> list[Mode]:

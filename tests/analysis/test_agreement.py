@@ -6,9 +6,9 @@ from pytest import approx
 from scipy.signal import lfilter
 
 from rigbench.analysis.agreement.alignment import best_lag
-from rigbench.analysis.agreement.metrics import errors, spectra, sprague_geers
-from rigbench.analysis.agreement.phases import PHASES, phases
-from rigbench.analysis.agreement.waveforms import Waveform, evenly, white_noise
+from rigbench.analysis.agreement.metrics import compare_spectra, signal_errors, sprague_geers
+from rigbench.analysis.agreement.phases import PHASES, classify_phases
+from rigbench.analysis.agreement.waveforms import Waveform, on_even_grid, white_noise
 from rigbench.analysis.calibration.confidence_intervals import uncertainty
 from rigbench.analysis.calibration.residual_weights import weighting
 
@@ -30,23 +30,23 @@ def test_sprague_geers_of_a_gain_and_of_a_lag():
 
 
 def test_a_large_mean_does_not_hide_the_oscillation():
-    found = errors(1000 + sine(), 1000 + 2 * sine())
+    found = signal_errors(1000 + sine(), 1000 + 2 * sine())
     assert (found.oscillation_error, found.magnitude) == approx((1, 1))
     assert found.mean_error == approx(0, abs=1e-12)
 
 
 def test_noise_on_a_level_signal_is_no_disagreement():
-    found = errors(100 + NOISE, np.full(len(TIME), 100.0), noise=1.0)
+    found = signal_errors(100 + NOISE, np.full(len(TIME), 100.0), noise=1.0)
     assert found.oscillation_error == 0
     assert not found.oscillates
 
 
 def test_a_negative_peak_is_judged_by_its_size():
-    assert errors(-10 + sine(), -9 + 0.9 * sine()).peak_error == approx(-0.1)
+    assert signal_errors(-10 + sine(), -9 + 0.9 * sine()).peak_error == approx(-0.1)
 
 
 def test_dominant_frequencies():
-    found = spectra(waveform(sine(7.3) + 0.4 * sine(31)), waveform(sine(8.03)))
+    found = compare_spectra(waveform(sine(7.3) + 0.4 * sine(31)), waveform(sine(8.03)))
     assert found.measured_peaks == approx((7.3, 31), rel=2e-3)
     assert found.frequency_error == approx(0.1, abs=3e-3)
 
@@ -70,7 +70,7 @@ def test_what_the_model_predicts_is_not_noise():
 
 
 def test_phases_of_a_trapezoid():
-    found = phases(waveform(np.interp(TIME, [1, 2, 7, 9], [0, 1, 1, 0])))
+    found = classify_phases(waveform(np.interp(TIME, [1, 2, 7, 9], [0, 1, 1, 0])))
     names = [PHASES[found[round(1000 * time)]] for time in (0.5, 1.5, 4, 8, 9.5)]
     assert names == ["standstill", "start", "steady", "braking", "standstill"]
 
@@ -78,7 +78,7 @@ def test_phases_of_a_trapezoid():
 @pytest.mark.parametrize("jitter", [0, 3e-4])
 def test_a_gap_stays_a_hole(jitter):
     time = np.delete(TIME + jitter * np.sin(1000 * TIME), slice(4000, 5000))
-    found = evenly(time, 2 * time, 1000.0)
+    found = on_even_grid(time, 2 * time, 1000.0)
     assert np.isnan(found.values[4001:4999]).all()
     assert found.values[:3999] == approx(2 * TIME[:3999])
 
@@ -99,6 +99,6 @@ def test_intervals_cover_the_truth_however_correlated_the_noise(memory):
 
 def test_weighting_takes_out_a_drift_and_leaves_noise_alone():
     used = np.ones(len(TIME), bool)
-    assert weighting(NOISE, used, 1e-9, drifts=True).carried == approx((0, 0), abs=0.03)
+    assert weighting(NOISE, used, 1e-9, drifts=True).coefficients == approx((0, 0), abs=0.03)
     walk = np.cumsum(NOISE)
     assert weighting(walk, used, 1e-9, drifts=True)(walk)[2:] == approx(NOISE[2:], abs=0.15)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from rigbench.analysis.agreement.metrics import spectra
+from rigbench.analysis.agreement.metrics import compare_spectra
 from rigbench.analysis.agreement.waveforms import Waveform
 from rigbench.analysis.signals.dominant_frequency import MultirateSpectrum
 from rigbench.core.block import Block
@@ -59,10 +59,10 @@ def test_noise_and_random_walks_have_none(count):
     for noise in NOISE[: 10 * count].reshape(10, count):
         for values in (noise, np.cumsum(noise)):
             assert fed(Block({"x": values}, 1000.0)).result().dominant is None
-            assert spectra(*[Waveform(0, 1000, values)] * 2).dominant is None
+            assert compare_spectra(*[Waveform(0, 1000, values)] * 2).dominant is None
 
 
 def test_a_comparison_sees_a_slow_swing_in_a_long_log():
     sides = (Waveform(0, 1000, noisy_sine(hz, ROWS / 1000).values["x"]) for hz in (0.05, 0.06))
-    found = spectra(*sides)
+    found = compare_spectra(*sides)
     assert (found.dominant, found.frequency_error) == pytest.approx((0.05, 0.2), rel=0.02)

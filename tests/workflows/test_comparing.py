@@ -285,7 +285,7 @@ def test_a_stretch_hours_into_a_run_lines_up_for_little_work(monkeypatch, name, 
         return solved(rig, machine, duration, **options)
 
     monkeypatch.setattr(matching, "ModelLog", counted)
-    measured = measurement.measure(log, rig, origin=0.0)
+    measured = measurement.read_measurement(log, rig, origin=0.0)
     match = matching.align(measured, rig)
     found, model, _ = matching.side_by_side(measured, match, signal, None)
     assert match.lag == approx(0.4, abs=1e-4)

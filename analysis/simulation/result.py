@@ -1,0 +1,70 @@
+"""What `simulate` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from rigbench.analysis.simulation.signal_summary import SignalSummary
+from rigbench.core.json_keys import JsonResult, Key, Merged
+from rigbench.core.log import Log
+from rigbench.core.rig.model import Rig
+from rigbench.simulators.dynamics.modes import Mode
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SIGNAL_KEYS = ("name", "unit", Key("samples", "envelope.samples"), "rate_hz", "min", "max", "mean")
+
+
+@dataclass(frozen=True, eq=False)
+class SimulationResult(JsonResult):
+    """A simulation of the rig's model.
+
+    Attributes:
+        rig: What was simulated.
+        log: The signals, which can be analysed like any other log. None for a model that lacks the
+            measured channels that drive it.
+        file: Where the signals were written, if anywhere.
+        inputs: The files of the log that drove the model.
+        duration: The simulated time, in s.
+        signals: A summary of each.
+        modes: The model's natural modes.
+        facts: The machine's key figures, by names that end in their SI unit.
+        warnings: What may make the result unreliable.
+    """
+
+    kind: ClassVar[str] = "simulate"
+
+    rig: Rig
+    log: Log | None
+    file: Path | None
+    inputs: tuple[Path, ...]
+    duration: float
+    signals: tuple[SignalSummary, ...]
+    modes: tuple[Mode, ...]
+    facts: Mapping[str, float]
+    warnings: tuple[str, ...]
+
+    JSON_KEYS = (
+        "file",
+        Key("duration_s", "duration"),
+        Key("channels", "signals", keys=_SIGNAL_KEYS),
+        "modes",
+        Merged("facts"),
+        "warnings",
+    )
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        import pandas as pd
+
+        rows = [
+            {
+                "frequency [Hz]": m.frequency_hz,
+                "damping ratio": m.damping_ratio,
+                "brake on": m.braked,
+            }
+            | {f"shape at {name}": value for name, value in m.shape.items()}
+            for m in self.modes
+        ]
+        return {"modes": pd.DataFrame(rows)} if rows else {}
