@@ -23,7 +23,7 @@ _OURS = {
     "wt310": "instruments.yokogawa:Wt310",
     "sylvac": "instruments.dials:Sylvac",
     "mitutoyo": "instruments.dials:Mitutoyo",
-    "line": "instruments.line:Line",
+    "line": "instruments.line:LineInstrument",
     "replay": "replay:Replay",
 }
 
