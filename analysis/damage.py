@@ -20,9 +20,13 @@ class Curve(Protocol):
     """Any S-N curve, stated or fitted."""
 
     def cycles(self, amplitude: Floats, /) -> Floats:
-        """Cycles to failure at each amplitude; infinity where it does no damage.
+        """Cycles to failure. They are fully reversed, unless the curve has a load `ratio`.
 
-        The cycles are fully reversed, unless the curve has a load `ratio` of its own.
+        Args:
+            amplitude: Stress amplitudes, in Pa.
+
+        Returns:
+            N at each amplitude; infinity where it does no damage.
         """
 
 
@@ -32,19 +36,28 @@ class TestedCurve(Curve, Protocol):
 
     @property
     def tested_amplitudes(self) -> tuple[float, float]:
-        """The lowest and the highest stress amplitude of the specimens."""
+        """The lowest and the highest stress amplitude of the specimens, in Pa."""
 
     def warnings_up_to(self, amplitude: float, /) -> list[str]:
-        """What to beware of in a damage sum whose largest cycle has this amplitude."""
+        """The warnings on a damage sum from this curve.
+
+        Args:
+            amplitude: The stress amplitude of its largest cycle, in Pa.
+        """
 
 
 @dataclass(frozen=True)
 class SNCurve:
-    """N = knee_cycles (knee_amplitude / amplitude)^slope, at and above the knee.
+    """Basquin's S-N curve with a knee: N = knee_cycles (knee_amplitude / amplitude)^slope.
 
-    Below it, `miner` decides: no damage (`"original"`), the same slope (`"elementary"`), or the
-    slope 2 slope - 1 (`"haibach"`). The knee is the median's. `scatter` is the standard deviation
-    of log10 N, and `survival` the share of parts that outlive the curve.
+    Attributes:
+        knee_amplitude: The stress amplitude at the median curve's knee, in Pa.
+        knee_cycles: The cycles to failure at the knee.
+        slope: The exponent k, at and above the knee.
+        miner: Below the knee: no damage (`"original"`), the same slope (`"elementary"`), or
+            Haibach's slope 2k - 1 (`"haibach"`).
+        scatter: The standard deviation of log10 N.
+        survival: The share of parts that outlive the curve. Any but 0.5 needs `scatter`.
     """
 
     knee_amplitude: float
@@ -68,12 +81,19 @@ class SNCurve:
 
     @property
     def knee_at_survival(self) -> float:
-        """Higher survival lowers the knee's amplitude, and keeps its cycles."""
+        """The knee's amplitude at `survival`, in Pa, for log-normal lives. Its cycles stay."""
         decades = NormalDist().inv_cdf(self.survival) * (self.scatter or 0.0)
         return self.knee_amplitude * math.pow(10, -decades / self.slope)
 
     def cycles(self, amplitude: ArrayLike, /) -> Floats:
-        """Cycles to failure."""
+        """Cycles to failure.
+
+        Args:
+            amplitude: Stress amplitudes, in Pa.
+
+        Returns:
+            N at each amplitude; infinity where it does no damage.
+        """
         ratio = np.abs(np.asarray(amplitude, np.float64)) / self.knee_at_survival
         relative_damage = power(ratio, self.slope)
         with np.errstate(all="ignore"):
@@ -86,10 +106,15 @@ class SNCurve:
 
 @dataclass(frozen=True)
 class DamageRule:
-    """A curve, and how a cycle's mean stress changes the amplitude that it is read at.
+    """An S-N curve with a mean-stress correction, for Miner's sum.
 
-    Goodman and Gerber need the `ultimate_strength`, and FKM the mean-stress `sensitivity` M.
-    The sign of a `shear` stress means nothing, so its mean always counts as tension.
+    Attributes:
+        curve: The S-N curve.
+        mean_stress: The correction: `"none"`, `"goodman"`, `"gerber"`, `"swt"` (Smith, Watson and
+            Topper) or `"fkm"` (the FKM guideline). docs/methods/rainflow.md has the formulas.
+        ultimate_strength: R_m, in Pa. Goodman and Gerber need it.
+        sensitivity: The mean-stress sensitivity M, which FKM needs.
+        shear: Whether the stress is shear. Its sign means nothing, so a mean counts as tension.
     """
 
     curve: Curve
@@ -100,12 +125,8 @@ class DamageRule:
 
     def __post_init__(self) -> None:
         _check_choice("mean_stress", self.mean_stress, get_args(MeanStress))
-        needs = {
-            "goodman": "ultimate_strength",
-            "gerber": "ultimate_strength",
-            "fkm": "sensitivity",
-        }
-        if (key := needs.get(self.mean_stress)) and getattr(self, key) is None:
+        key = "sensitivity" if self.mean_stress == "fkm" else "ultimate_strength"
+        if self.mean_stress in ("goodman", "gerber", "fkm") and getattr(self, key) is None:
             cause = f'the mean-stress correction "{self.mean_stress}" needs {key}'
             raise InputError(cause, place=key, cure="give it, or choose another correction")
         if self.ultimate_strength is not None:
@@ -119,7 +140,15 @@ class DamageRule:
         return getattr(self.curve, "ratio", None)
 
     def equivalent_amplitude(self, amplitude: Floats, mean: Floats) -> Floats:
-        """The fully reversed amplitude that does the same damage."""
+        """Apply the mean-stress correction.
+
+        Args:
+            amplitude: Each cycle's stress amplitude, in Pa.
+            mean: Its mean stress, in Pa.
+
+        Returns:
+            The fully reversed amplitude that does the same damage, in Pa.
+        """
         if self.shear and self.mean_stress != "none":
             mean = np.abs(mean)
         match self.mean_stress:
@@ -142,7 +171,15 @@ class DamageRule:
 
         The specimens' mean was q = (1 + R) / (1 - R) times their amplitude a, so this solves
         equivalent_amplitude(a, q a) = equivalent_amplitude(amplitude, mean). Without a correction,
-        cycles above that ratio are converted by SWT, and those below it earn no credit.
+        by our own rule, cycles above that ratio are converted by SWT, and those below it earn no
+        credit.
+
+        Args:
+            amplitude: Each cycle's stress amplitude, in Pa.
+            mean: Its mean stress, in Pa.
+
+        Returns:
+            The amplitude at which to read the curve, in Pa.
         """
         if (ratio := self.tested_ratio) is None:
             return self.equivalent_amplitude(amplitude, mean)
@@ -161,21 +198,39 @@ class DamageRule:
             return equivalent / (0.5 + np.sqrt(0.25 + used**2))
 
     def breaks(self, peak: float) -> bool:
-        """Whether a stress of either sign reaches the ultimate strength."""
+        """Whether a stress reaches the ultimate strength.
+
+        Args:
+            peak: The stress, of either sign, in Pa.
+        """
         return self.ultimate_strength is not None and abs(peak) >= self.ultimate_strength
 
     def per_cycle(self, amplitude: Floats, mean: Floats) -> Floats:
-        """1 / N of each cycle. It is 1 where Goodman's or Gerber's mean reaches the strength."""
+        """The damage of single cycles.
+
+        Args:
+            amplitude: Each cycle's stress amplitude, in Pa.
+            mean: Its mean stress, in Pa.
+
+        Returns:
+            1 / N of each. With Goodman or Gerber, it is 1 where the mean reaches the strength.
+        """
         equivalent = self.curve_amplitude(amplitude, mean)
         broken = ~np.isfinite(equivalent)
         if broken.any():
-            return np.where(broken, 1.0, self._read(np.where(broken, 0.0, equivalent)))
-        return self._read(equivalent)
+            return np.where(broken, 1.0, self._inverse_life(np.where(broken, 0.0, equivalent)))
+        return self._inverse_life(equivalent)
 
     def damage(self, amplitudes: ArrayLike, means: ArrayLike, counts: ArrayLike) -> float:
         """Miner's sum over a spectrum. Its inverse is the life, in repeats of that spectrum.
 
-        It is at least 1 if any stress reaches the ultimate strength.
+        Args:
+            amplitudes: The stress amplitude of each block, in Pa.
+            means: Its mean stress, in Pa.
+            counts: Its number of cycles.
+
+        Returns:
+            The sum of n / N. It is at least 1 if any stress reaches the ultimate strength.
         """
         columns = np.broadcast_arrays(amplitudes, means, counts)
         amplitude, mean, count = table = np.array(columns, np.float64).reshape(3, -1)
@@ -186,7 +241,7 @@ class DamageRule:
         peak = np.max(np.abs(mean) + amplitude, where=count > 0, initial=0.0)
         return max(total, 1.0) if self.breaks(peak) else total
 
-    def _read(self, amplitude: Floats) -> Floats:
+    def _inverse_life(self, amplitude: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
             return 1 / self.curve.cycles(amplitude)
 

@@ -1,1 +1,4 @@
-"""Steps that change a stream of blocks. No result depends on where the blocks are cut."""
+"""Signal conditioning of a stream: time range, spike removal, offsets, low-pass, resampling.
+
+No result depends on where the blocks are cut.
+"""

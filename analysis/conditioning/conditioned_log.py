@@ -13,7 +13,13 @@ from rigbench.core.rig.model import Rig
 
 
 class ConditionedLog(Log):
-    """`log` after the steps. They start afresh after each gap."""
+    """A log after conditioning. The steps start afresh after each gap.
+
+    Args:
+        log: The raw log.
+        rig: Resolves the names of channels.
+        table: The steps to apply.
+    """
 
     def __init__(self, log: Log, rig: Rig, table: Conditioning) -> None:
         self._log, self._steps = log, ConditioningSteps(log.channels, rig, table, log.name)

@@ -1,22 +1,28 @@
-"""The conditioning steps at work on a stream. They can be saved halfway, like any analyzer."""
+"""Runs the conditioning steps on a stream. It can be saved halfway, like any analyzer."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from rigbench.analysis.conditioning.settings import ConditioningSteps
-from rigbench.analysis.conditioning.stages import Offsets, Stage, UnevenSteps, through
+from rigbench.analysis.conditioning.stages import Offsets, Stage, UnevenSteps, run_stages
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
 from rigbench.core.state import Stateful
 
 
 class Conditioner(Stateful):
-    """Conditions the channels in `names`, or else all. Each clock starts afresh after a gap.
+    """Passes each clock's blocks through its stages, which start afresh after a gap.
+
+    Args:
+        steps: The settings.
+        names: The channels to condition, or None for all.
+        offsets: By channel, what to subtract from it, in its own unit.
 
     Attributes:
-        offsets: By channel, what is subtracted from it, in its own unit.
         kept: Whether any sample has come out.
+        first: The earliest time that went in, in s.
+        last: The latest time that went in, in s.
     """
 
     STATE = ("offsets", "kept", "first", "last", "uneven", "spikes", "filters")
@@ -35,13 +41,20 @@ class Conditioner(Stateful):
         self.spikes = {
             clock: steps.spike_removal(rates[clock])
             for clock, channels in self.clocks.items()
-            if any(channel.name in steps.heights for channel in channels)
+            if any(channel.name in steps.spike_heights for channel in channels)
         }
         watched = steps.uneven_warning is not None
         self.uneven = {clock: UnevenSteps(r) for clock, r in rates.items() if r and watched}
 
     def feed(self, item: Block | Gap) -> Iterator[Block | Gap]:
-        """What is ready. Filters hold samples back until their neighbours have come."""
+        """Condition the next block or gap.
+
+        Args:
+            item: A gap flushes its clock's stages, and is clipped to the time range.
+
+        Yields:
+            What is ready. Filters hold samples back until their neighbours have come.
+        """
         if isinstance(item, Block):
             self.first, self.last = min(self.first, item.start), max(self.last, item.end)
             yield from self._through(item.clock, item)
@@ -68,7 +81,7 @@ class Conditioner(Stateful):
 
     def spike_warnings(self) -> Iterator[str]:
         """How many samples spike removal has replaced."""
-        for name in self.steps.heights:
+        for name in self.steps.spike_heights:
             if count := sum(stage.changed[name] for stage in self.spikes.values()):
                 yield f"{name}: spike removal replaced {count} sample{'s' * (count > 1)}."
 
@@ -80,7 +93,7 @@ class Conditioner(Stateful):
             Offsets(self.offsets) if self.offsets else None,
             *self.filters[clock],
         ]
-        for ready in through([stage for stage in stages if stage], block):
+        for ready in run_stages([stage for stage in stages if stage], block):
             self.kept = True
             yield ready
 

@@ -20,30 +20,37 @@ _PIECE = 1 << 16
 _SHORTEST_PIECE = 16
 _MOST_HELD_BLOCKS = 16
 """More are joined, since each array of a saved state has its cost."""
-_FORGOTTEN = 1e-13
+_DECAYED = 1e-13  # the margin ends where the impulse response has fallen to this share
 _POINTS_A_PERIOD = 128
-"""Of the cut-off, on the grid on which uneven samples are filtered."""
+"""Points in one period of the cut-off, on the grid on which uneven samples are filtered."""
 _MOST_POINTS = 1 << 22
 
 
-class Neighbourhood(Stateful):
-    """Applies, by channel, functions that look up to `margin` samples to either side.
+class WindowedFilter(Stateful):
+    """A stage for filters that look some samples to either side.
 
     It cuts each stretch into pieces of a fixed length, whatever blocks it is fed. Missing samples
-    are bridged for the functions, and stay missing. `changed` counts the samples that they altered.
-    Given the nominal `rate`, in Hz, it hands them the times of a piece whose steps are uneven.
-    `pace` is the clock's rate over that of the log's fastest. A slow clock has shorter pieces, so
-    that it does not fall hours behind the channels that it is analysed with.
+    are interpolated for the filters, and stay missing.
+
+    Args:
+        filters: The filter of each channel. Other channels pass unchanged.
+        margin: How many samples to either side a filter needs.
+        rate_share: The clock's rate over that of the log's fastest. A slow clock has shorter
+            pieces, so that it does not fall hours behind the channels that it is analysed with.
+        rate: The nominal rate, in Hz. If given, filters get the times of a piece with uneven steps.
+
+    Attributes:
+        changed: By channel, how many samples the filter altered.
     """
 
     STATE = ("changed", "_held", "_length", "_done")
 
     def __init__(
-        self, functions: Mapping[str, Smoother], margin: int, pace: float, rate: float | None = None
+        self, filters: Mapping[str, Smoother], margin: int, rate_share: float, rate: float | None
     ) -> None:
-        self.functions, self.margin, self.rate = functions, margin, rate
-        self.changed = dict.fromkeys(functions, 0)
-        self._piece = max(round(_PIECE * pace), _SHORTEST_PIECE, 2 * margin)
+        self.filters, self.margin, self.rate = filters, margin, rate
+        self.changed = dict.fromkeys(filters, 0)
+        self._piece = max(round(_PIECE * rate_share), _SHORTEST_PIECE, 2 * margin)
         self._held: list[Block] = []
         self._length = 0
         self._done = 0  # held samples that were passed on, and now serve as the margin
@@ -70,39 +77,46 @@ class Neighbourhood(Stateful):
         values, kept = dict(block.values), slice(self._done, stop)
         even = block.stamps is None and block.rate_hz == self.rate
         time = None if even or not self.rate or not is_uneven(block.time, self.rate) else block.time
-        for name in self.functions.keys() & values.keys():
+        for name in self.filters.keys() & values.keys():
             old = values[name]
             known = np.isfinite(old)
             if known.all():
-                values[name] = self.functions[name](old, time)
+                values[name] = self.filters[name](old, time)
             elif known.any():
                 at = np.arange(len(old)) if time is None else time
                 bridged = np.interp(at, at[known], old[known])
-                values[name] = np.where(known, self.functions[name](bridged, time), old)
+                values[name] = np.where(known, self.filters[name](bridged, time), old)
             self.changed[name] += int((known & (values[name] != old))[kept].sum())
         return replace(block, values=values).cut(self._done, stop)
 
 
 def low_pass(
-    names: list[str], cut_off: float, order: int, rate: float, pace: float
-) -> Neighbourhood:
-    """A Butterworth filter, forwards and backwards: the gain is 1 / (1 + (f / cut_off)^(2 order)).
+    names: list[str], cut_off: float, order: int, rate: float, rate_share: float
+) -> WindowedFilter:
+    """A Butterworth low-pass that runs forwards and backwards, and so delays nothing.
 
-    Frequencies are in Hz. Each end of a stretch is continued by its mirror image.
+    The gain is 1 / (1 + (f / cut_off)^(2 order)).
+    Each end of a stretch is continued by its mirror image.
+
+    Args:
+        names: The channels to filter.
+        cut_off: In Hz, under half the rate.
+        order: Of one pass.
+        rate: The nominal sample rate, in Hz.
+        rate_share: That rate over the log's fastest.
     """
     sections = signal.butter(order, cut_off, fs=rate, output="sos")
     _, poles, _ = signal.butter(order, cut_off, fs=rate, output="zpk")
-    margin = math.ceil(math.log(_FORGOTTEN) / math.log(max(np.abs(poles).max(), 0.5)))
+    margin = math.ceil(math.log(_DECAYED) / math.log(max(np.abs(poles).max(), 0.5)))
 
     def smooth(values: Floats, time: Floats | None) -> Floats:
         if time is not None:
             return _low_pass_in_time(values, time * cut_off, order)
         pad = min(margin, len(values) - 1)
-        return np.ascontiguousarray(
-            signal.sosfiltfilt(sections, values, padtype="even", padlen=pad)
-        )
+        filtered = signal.sosfiltfilt(sections, values, padtype="even", padlen=pad)
+        return np.ascontiguousarray(filtered)
 
-    return Neighbourhood(dict.fromkeys(names, smooth), margin, pace, rate)
+    return WindowedFilter(dict.fromkeys(names, smooth), margin, rate_share, rate)
 
 
 def _low_pass_in_time(values: Floats, periods: Floats, order: int) -> Floats:
@@ -126,8 +140,14 @@ def _low_pass_in_time(values: Floats, periods: Floats, order: int) -> Floats:
     return np.asarray(np.interp(places, edges[1:] - edges[1] / 2, smooth) + values[0])
 
 
-def spike_removal(heights: Mapping[str, float], width: int, pace: float) -> Neighbourhood:
-    """Replaces a sample by the median of the 2 width + 1 around it, if it is further off."""
+def spike_removal(heights: Mapping[str, float], width: int, rate_share: float) -> WindowedFilter:
+    """A stage that replaces each spike by the running median around it.
+
+    Args:
+        heights: By channel, how far from the median a sample may lie, in its own unit.
+        width: The median is that of 2 width + 1 samples.
+        rate_share: The clock's rate over the log's fastest.
+    """
 
     def remover(height: float) -> Smoother:
         def remove(values: Floats, time: Floats | None) -> Floats:
@@ -136,4 +156,5 @@ def spike_removal(heights: Mapping[str, float], width: int, pace: float) -> Neig
 
         return remove
 
-    return Neighbourhood({name: remover(height) for name, height in heights.items()}, width, pace)
+    removers = {name: remover(height) for name, height in heights.items()}
+    return WindowedFilter(removers, width, rate_share, None)

@@ -16,8 +16,11 @@ _SLACK = 1e-6  # of a step: times this close are the same
 class Resampler(Stateful):
     """Samples at whole multiples of 1 / `rate`, so that resampled clocks coincide.
 
-    Channels in `held`, such as counters, keep their latest value. `turns` gives the size of a
-    full turn for angles, so that one which wraps is interpolated the short way round.
+    Args:
+        rate: The new rate, in Hz.
+        held: Channels that keep their latest value, such as counters.
+        turns: For each angle, a full turn in its own unit. One that wraps is interpolated the short
+            way round.
     """
 
     STATE = ("_last", "_next")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from rigbench.analysis.conditioning.filters import Neighbourhood, low_pass, spike_removal
+from rigbench.analysis.conditioning.filters import WindowedFilter, low_pass, spike_removal
 from rigbench.analysis.conditioning.resampling import Resampler
 from rigbench.analysis.conditioning.stages import Stage, TimeRange
 from rigbench.analysis.trends.channels import counts_cycles
@@ -22,7 +22,16 @@ _MAX_UPSAMPLING = 1000
 
 @dataclass(frozen=True)
 class ZeroWindow:
-    """The seconds whose mean is subtracted from the channel `name`, which the table calls `key`."""
+    """The time span whose mean is subtracted from a channel.
+
+    Attributes:
+        key: The channel as `conditioning.zero` names it.
+        name: Its name in the log.
+        clock: Its clock.
+        rate_hz: Its sample rate.
+        start: The span's start, in s.
+        end: Its end, in s.
+    """
 
     key: str
     name: str
@@ -33,12 +42,20 @@ class ZeroWindow:
 
 
 class ConditioningSteps:
-    """The settings of each step, for the channels `sources` of the log `file`. It reads no sample.
+    """The checked settings of each step, which builds their stages. It reads no sample.
+
+    Args:
+        sources: The raw log's channels.
+        rig: Resolves the names of channels.
+        table: The steps to apply.
+        file: The log's name, for errors.
 
     Attributes:
         channels: The channels as they come out.
-        heights: By channel, the least height of a spike, in its own unit.
+        time_range: The times to keep.
+        spike_heights: By channel, the least height of a spike, in its own unit.
         offsets: By channel, the stated offset, in its own unit.
+        zero_windows: The spans over which offsets are to be measured.
     """
 
     def __init__(
@@ -51,7 +68,7 @@ class ConditioningSteps:
             -math.inf if table.start is None else table.start,
             math.inf if table.end is None else table.end,
         )
-        self.heights = dict(self._amount("spikes", *item) for item in table.spikes.items())
+        self.spike_heights = dict(self._amount("spikes", *item) for item in table.spikes.items())
         self.offsets = dict(self._amount("offset", *item) for item in table.offset.items())
         self.zero_windows = [self._window(key, *times) for key, times in table.zero.items()]
         self._counters = {c.name for c in sources if counts_cycles(c)}
@@ -65,12 +82,23 @@ class ConditioningSteps:
         if (chosen := table.low_pass_channels) is not None:
             self._filtered = [self._find("low_pass_channels", name).name for name in chosen]
 
-    def spike_removal(self, rate: float | None) -> Neighbourhood:
-        """A new stage that removes the spikes of a clock of `rate`, in Hz."""
-        return spike_removal(self.heights, self.table.spike_width, self._pace(rate))
+    def spike_removal(self, rate: float | None) -> WindowedFilter:
+        """A new stage that removes the spikes of one clock.
+
+        Args:
+            rate: The clock's rate, in Hz, or None without time.
+        """
+        return spike_removal(self.spike_heights, self.table.spike_width, self._rate_share(rate))
 
     def filters(self, channels: Sequence[Channel]) -> list[Stage]:
-        """New stages for the low-pass and the resampling of these channels of one clock."""
+        """New stages for the low-pass and the resampling.
+
+        Args:
+            channels: Those of one clock.
+
+        Returns:
+            The stages in order, with an anti-alias filter where the rate is lowered.
+        """
         table, rate, names = self.table, channels[0].rate_hz, [c.name for c in channels]
         if rate is None:
             for key in ("start", "end", "low_pass", "resample"):
@@ -94,15 +122,19 @@ class ConditioningSteps:
         return stages
 
     def how(self, offsets: Mapping[str, float]) -> dict[str, str]:
-        """Each step in words. `offsets` are the stated ones and the measured zeros."""
+        """Each step in words, for `Log.how`.
+
+        Args:
+            offsets: By channel, the stated offset or the measured zero, in its own unit.
+        """
         table, how = self.table, {}
         if table.start is not None or table.end is not None:
             start = "the start" if table.start is None else f"{table.start:.9g} s"
             end = "the end" if table.end is None else f"{table.end:.9g} s"
             how["time_range"] = f"from {start} to {end}"
-        if self.heights:
+        if self.spike_heights:
             median = f"the median of {2 * table.spike_width + 1} samples"
-            how["spikes"] = f"further from {median} than: {self._listed(self.heights)}"
+            how["spikes"] = f"further from {median} than: {self._listed(self.spike_heights)}"
         if offsets:
             how["offset"] = f"subtracted: {self._listed(offsets)}"
         kind = f"Butterworth of order {table.low_pass_order}, forwards and backwards"
@@ -115,7 +147,7 @@ class ConditioningSteps:
 
     def warnings(self) -> Iterator[str]:
         """A warning for each derived channel that misses a correction of its inputs."""
-        changed = {*self.heights, *self.offsets, *(window.name for window in self.zero_windows)}
+        changed = {*self.spike_heights, *self.offsets, *(zero.name for zero in self.zero_windows)}
         for key, bound in self._bound.items():
             spec = self.rig.channels[key].derived
             if spec and bound.channel.name not in changed:
@@ -125,7 +157,11 @@ class ConditioningSteps:
                     yield f'"{key}" {cause}, and lacks that correction.'
 
     def too_slow_warning(self, channels: Sequence[Channel]) -> str | None:
-        """The warning for these channels of one clock, if the low-pass cannot work at its rate."""
+        """The warning if the cut-off is not under half the sample rate, or else None.
+
+        Args:
+            channels: Those of one clock.
+        """
         rate, cut_off = channels[0].rate_hz, self.table.low_pass
         names = [channel.name for channel in channels if channel.name in self._filtered]
         if not (names and rate and cut_off and cut_off >= rate / 2):
@@ -137,18 +173,24 @@ class ConditioningSteps:
     def uneven_warning(self) -> str | None:
         """What uneven time steps would mean for these steps, if anything."""
         effects = {
-            "spike removal counts samples, not time": self.heights,
+            "spike removal counts samples, not time": self.spike_heights,
             "the low-pass filters straight lines between the samples": self.table.low_pass,
             "resampling may lose peaks where the steps are shortest": self.table.resample,
         }
-        said = "; ".join(effect for effect, used in effects.items() if used)
-        return f"The time steps are uneven: {said}." if said else None
+        listed = "; ".join(effect for effect, used in effects.items() if used)
+        return f"The time steps are uneven: {listed}." if listed else None
 
     def error(self, key: str, cause: str, cure: str) -> InputError:
-        """The error for a key of the table."""
+        """An error that points at the rig file's `[conditioning]`.
+
+        Args:
+            key: The key within that table.
+            cause: What is wrong.
+            cure: What the user should do.
+        """
         return InputError(cause, file=self.rig.file, place=f"conditioning.{key}", cure=cure)
 
-    def _pace(self, rate: float | None) -> float:
+    def _rate_share(self, rate: float | None) -> float:
         """A clock's rate as a share of the fastest one's."""
         return rate / max(c.rate_hz or rate for c in self.sources) if rate else 1.0
 
@@ -156,7 +198,7 @@ class ConditioningSteps:
         if rate > cut_off * _MAX_RATIO:
             cause = f'the {rate:g} Hz of "{names[0]}" is over {_MAX_RATIO} times the cut-off'
             raise self.error(key, cause, "raise it, or export the log at a lower rate first")
-        return low_pass(names, cut_off, self.table.low_pass_order, rate, self._pace(rate))
+        return low_pass(names, cut_off, self.table.low_pass_order, rate, self._rate_share(rate))
 
     def _find(self, key: str, name: str) -> Channel:
         if name in self._bound:

@@ -1,4 +1,4 @@
-"""What the steps have in common, and those that hold no sample back."""
+"""The protocol of a conditioning stage, and the stages that hold no sample back."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from rigbench.analysis.signals.even_grid import is_uneven
 from rigbench.core.block import Block
 from rigbench.core.state import Stateful
 
-_STAMPS_JUDGED = 65
+_STAMPS_COMPARED = 65
 """`is_uneven` compares stamps that are up to 64 steps apart."""
 
 
@@ -24,19 +24,31 @@ class Stage(Protocol):
         """The rest, at a gap or the end. What follows is a new stretch."""
 
 
-def through(stages: Sequence[Stage], block: Block | None) -> Iterator[Block]:
-    """Pass a block through all the steps. None ends the stretch."""
+def run_stages(stages: Sequence[Stage], block: Block | None) -> Iterator[Block]:
+    """Pass a block through a chain of stages.
+
+    Args:
+        stages: In order.
+        block: The next block, or None to flush them at the end of a stretch.
+
+    Yields:
+        The blocks that leave the last stage.
+    """
     if not stages:
         yield from (block,) if block else ()
         return
     for ready in stages[0].flush() if block is None else stages[0].feed(block):
-        yield from through(stages[1:], ready) if len(ready) else ()
+        yield from run_stages(stages[1:], ready) if len(ready) else ()
     if block is None:
-        yield from through(stages[1:], None)
+        yield from run_stages(stages[1:], None)
 
 
 def concatenated(blocks: Sequence[Block]) -> Block:
-    """Consecutive blocks as one."""
+    """Join blocks into one.
+
+    Args:
+        blocks: Consecutive blocks of one clock, at least one.
+    """
     head = blocks[0]
     values = {name: np.concatenate([b.values[name] for b in blocks]) for name in head.values}
     first, regular = head.first, True
@@ -49,7 +61,14 @@ def concatenated(blocks: Sequence[Block]) -> Block:
 
 
 class UnevenSteps(Stateful):
-    """Changes nothing. `found` tells whether time steps have strayed from `rate`, in Hz."""
+    """A stage that changes nothing, and detects uneven time steps.
+
+    Args:
+        rate: The nominal sample rate, in Hz.
+
+    Attributes:
+        found: Whether the time stamps have drifted from that rate.
+    """
 
     STATE = ("found", "_recent")
 
@@ -62,8 +81,8 @@ class UnevenSteps(Stateful):
             self.flush()
         elif not self.found:
             time = np.concatenate([self._recent, block.time])
-            self.found = len(time) >= _STAMPS_JUDGED and is_uneven(time, self.rate)
-            self._recent = time[-_STAMPS_JUDGED:].copy()
+            self.found = len(time) >= _STAMPS_COMPARED and is_uneven(time, self.rate)
+            self._recent = time[-_STAMPS_COMPARED:].copy()
         yield block
 
     def flush(self) -> tuple[()]:
@@ -74,7 +93,12 @@ class UnevenSteps(Stateful):
 
 @dataclass(frozen=True)
 class TimeRange:
-    """Keeps the samples from `start` to `end`, both included, in seconds."""
+    """A stage that keeps a span of time, with both its ends.
+
+    Attributes:
+        start: In s.
+        end: In s.
+    """
 
     start: float
     end: float
@@ -92,7 +116,11 @@ class TimeRange:
 
 @dataclass(frozen=True)
 class Offsets:
-    """Subtracts a number from each of some channels."""
+    """A stage that subtracts constant offsets.
+
+    Attributes:
+        offsets: By channel, in its own unit.
+    """
 
     offsets: Mapping[str, float]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rigbench.analysis.conditioning.settings import ConditioningSteps, ZeroWindow
-from rigbench.analysis.conditioning.stages import Stage, TimeRange, through
+from rigbench.analysis.conditioning.stages import Stage, TimeRange, run_stages
 from rigbench.analysis.signals.running_time import RunningTime
 from rigbench.analysis.signals.statistics import Statistics
 from rigbench.core.block import Block, Gap
@@ -16,7 +16,13 @@ from rigbench.core.log import Log
 
 @dataclass(frozen=True)
 class ZeroOffset:
-    """The `mean` of the channel `name`, in its own unit, and any doubt about it."""
+    """A channel's measured zero.
+
+    Attributes:
+        name: The channel.
+        mean: Its mean over the window, in its own unit.
+        warning: Says so if the recording did not keep all samples of the window.
+    """
 
     name: str
     mean: float
@@ -24,14 +30,20 @@ class ZeroOffset:
 
 
 def measure_zero(log: Log, steps: ConditioningSteps, window: ZeroWindow) -> ZeroOffset:
-    """The mean over the window, after spike removal. Raises `InputError` if it has no sample."""
+    """A channel's mean over a window, after spike removal, and by time if the steps are uneven.
+
+    Args:
+        log: The raw log.
+        steps: The settings, for spike removal.
+        window: The channel and the span. Raises `InputError` if it holds no sample.
+    """
     name, span = window.name, f"from {window.start:g} s to {window.end:g} s"
     stages: list[Stage] = [TimeRange(window.start, window.end), steps.spike_removal(window.rate_hz)]
     plain, running = Statistics(), RunningTime(name, window.rate_hz)
     thinned = False
 
     def known_values(block: Block | None) -> Iterator[float]:
-        for ready in through(stages, block):
+        for ready in run_stages(stages, block):
             values = ready.values[name]
             plain.feed(values)
             running.feed(ready)

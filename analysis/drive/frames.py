@@ -1,4 +1,7 @@
-"""Cutting a stream where its own times say, so that no result depends on how it arrived."""
+"""Cutting a stream into overlapping frames, and into stretches without missing samples.
+
+The cuts depend only on its times, so no result depends on the blocks in which it arrived.
+"""
 
 import math
 from typing import NamedTuple
@@ -16,7 +19,12 @@ _MOST_IN_A_FRAME = 1 << 15
 
 
 class Frame(NamedTuple):
-    """`rows`, of which the first is time. Those outside the `core` are only its surroundings."""
+    """A window of a stream, with a margin on each side.
+
+    Attributes:
+        rows: One row for each quantity. The first is time, in s.
+        core: The columns that belong to this frame. The others are its margins.
+    """
 
     rows: Floats
     core: slice
@@ -39,7 +47,14 @@ class Frames(Stateful):
         self.handed_on = 0
 
     def feed(self, rows: Floats) -> list[Frame]:
-        """The frames that these rows complete. Time must not run backwards."""
+        """Take the next samples.
+
+        Args:
+            rows: One row for each quantity. The first is time, in s, which must not run backwards.
+
+        Returns:
+            The frames that they complete.
+        """
         self.held, frames = np.hstack([self.held, rows]), []
         while self.handed_on < len(time := self.held[0]):
             begin = self.handed_on
@@ -64,7 +79,13 @@ class Frames(Stateful):
 
 
 class UnbrokenSamples(NamedTuple):
-    """Samples that are all present. If `fresh`, they do not continue the stretch before."""
+    """Samples of which none is missing.
+
+    Attributes:
+        time: In s.
+        values: In the channel's unit.
+        fresh: Whether a break lies between them and the samples before.
+    """
 
     time: Floats
     values: Floats
@@ -74,8 +95,11 @@ class UnbrokenSamples(NamedTuple):
 class BlankRemover(Stateful):
     """Takes the missing samples out of a channel, and says where they leave a break.
 
-    A straight line may stand in for a few samples, and for the regular blanks of a slow column in
-    a fast table. `lost` sums the seconds of all longer blanks.
+    A straight line may stand in for a few samples, and for the regular blanks of a slow column in a
+    fast table.
+
+    Attributes:
+        lost: The total duration of all longer blanks, in s.
     """
 
     STATE = ("last_time", "missing", "usual", "lost")
@@ -91,16 +115,26 @@ class BlankRemover(Stateful):
         self.last_time = math.nan
 
     def broken_off(self, time: float) -> bool:
-        """Whether the blank under way was too long to bridge already at this earlier time."""
+        """Whether the blank under way is too long to bridge.
+
+        Args:
+            time: A time within the blank, in s, at which it must have been too long already.
+        """
         return self.missing > _FEW_SAMPLES and not time - self.last_time <= LONGEST_BRIDGE_S
 
     def feed(self, time: Floats, values: Floats) -> list[UnbrokenSamples]:
+        """Take the next samples.
+
+        Args:
+            time: In s.
+            values: NaN where a sample is missing.
+
+        Returns:
+            The present samples, split at each break.
+        """
         present = np.isfinite(values)
-        if (
-            not self.missing
-            and present.all()
-            and (np.diff(time, prepend=self.last_time) >= 0).all()
-        ):
+        complete = not self.missing and present.all()
+        if complete and (np.diff(time, prepend=self.last_time) >= 0).all():
             self.last_time, self.usual = float(time[-1]), 0
             return [UnbrokenSamples(time, values, False)]
         places = np.flatnonzero(present)

@@ -1,8 +1,10 @@
 """The noise of a sensor, and a rate of change that is smoothed no more than that noise needs.
 
-The window is chosen for each sample by the intersection of confidence intervals (Goldenshluger
-and Nemirovski): it doubles while its estimate agrees with those of all shorter windows. So a
-clean signal is left as it is, and a sudden change is not smeared.
+The window is chosen for each sample by the intersection of confidence intervals (Goldenshluger and
+Nemirovski): it doubles while its estimate agrees with those of all shorter windows. So a clean
+signal is left as it is, and a sudden change is not smeared.
+
+The estimates of the noise are our own.
 """
 
 import math
@@ -17,7 +19,7 @@ SIGMAS = 5.0
 """White noise is taken never to exceed so many standard deviations."""
 _ORDER = 6
 _MEDIAN_OF_NORMAL = 0.6745
-_FEWEST = 16
+_MIN_SAMPLES = 16
 _BLOCK = 16
 _KINKS = 24
 _ROUNDING = 1e-6
@@ -25,11 +27,12 @@ _LONGEST_FLICKER = 0.105  # s; what lasts longer is the machine switching betwee
 
 
 class SensorNoise(NamedTuple):
-    """How far a sensor of a rate, or of its integral, may be off.
+    """The error of a sensor of a rate, such as a speed, or of its integral, such as an angle.
 
     Attributes:
-        deviation: The standard deviation of white noise on the rate.
-        tolerance: The most that the integral is off at any time, as by an encoder's count.
+        deviation: The standard deviation of white noise on the rate, in the rate's unit.
+        tolerance: The most that the integral is off at any time, as by an encoder's count, in the
+            integral's unit.
         step: The resolution of the rate, which no error from the `tolerance` exceeds.
     """
 
@@ -39,8 +42,15 @@ class SensorNoise(NamedTuple):
 
 
 def white_noise(values: Floats) -> float:
-    """The standard deviation of white noise on a signal, from its median sixth difference."""
-    if len(values) < _FEWEST:
+    """Estimate the white noise on a signal from its median sixth difference.
+
+    Args:
+        values: The samples.
+
+    Returns:
+        The noise's standard deviation, in their unit. Zero for too few samples.
+    """
+    if len(values) < _MIN_SAMPLES:
         return 0.0
     windows = np.lib.stride_tricks.sliding_window_view(values, _ORDER + 1)
     rough = np.diff(windows[:: len(values) // 512 + 1], _ORDER)
@@ -49,10 +59,17 @@ def white_noise(values: Floats) -> float:
 
 
 def noise_of_angle(time: Floats, angle: Floats) -> SensorNoise:
-    """From how far each angle lies off the line between its neighbours.
+    """Estimate an angle sensor's error from how far each sample lies off its neighbours' line.
 
-    That is half a count for an encoder, and a count or two where it dithers. The few samples
-    at a sudden change of speed are passed over.
+    That is half a count for an encoder, and a count or two where it dithers. The few samples at a
+    sudden change of speed are ignored.
+
+    Args:
+        time: In s.
+        angle: In rad.
+
+    Returns:
+        The error as a `tolerance`, in rad.
     """
     turned, step = np.diff(angle), np.diff(time)
     if len(turned) < 2 or not turned.any():
@@ -67,29 +84,43 @@ def noise_of_angle(time: Floats, angle: Floats) -> SensorNoise:
 
 
 def noise_of_speed(time: Floats, speed: Floats, before: SensorNoise) -> SensorNoise:
-    """White noise; and for a speed that comes from counts, the angle that one count stands for.
+    """Estimate a speed sensor's white noise, and its resolution if it counts pulses.
 
-    A stretch with too few counts to show them keeps those that were found `before`.
+    Args:
+        time: In s.
+        speed: In rad/s.
+        before: The last estimate. It is kept where there are too few counts to show them.
+
+    Returns:
+        The error. Its `tolerance` is the angle of one count, in rad, or zero.
     """
-    step, lasts = _flicker(time, speed)
-    if lasts > _LONGEST_FLICKER:
+    step, duration = _flicker(time, speed)
+    if duration > _LONGEST_FLICKER:
         steps = np.diff(speed) / before.step
         counted = before.tolerance and np.abs(steps - np.round(steps)).max() < 0.05
         return before if counted else SensorNoise(white_noise(speed))
     blocks = speed[: len(speed) // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
     beyond_counts = white_noise(blocks.mean(axis=1)) * math.sqrt(_BLOCK)  # counts cancel in a mean
-    return SensorNoise(beyond_counts * (beyond_counts > step / 2), step * lasts, step)
+    return SensorNoise(beyond_counts * (beyond_counts > step / 2), step * duration, step)
 
 
 def counted_angle(time: Floats, speed: Floats) -> Floats | None:
-    """The angle behind a speed that is whole counts over each of some uneven time steps."""
+    """Recover the angle behind a speed that is whole encoder counts over uneven time steps.
+
+    Args:
+        time: In s.
+        speed: In rad/s.
+
+    Returns:
+        The angle from the first sample, in rad, or None for any other kind of speed.
+    """
     step = np.diff(time)
     if np.ptp(step) < 0.01 * step.min() or not speed.any():
         return None
     turned = speed[1:] * step
-    count, lasts = _flicker(time[1:], turned)
+    count, duration = _flicker(time[1:], turned)
     whole = np.abs(turned / count - np.round(turned / count)) < 0.01
-    if lasts > _LONGEST_FLICKER or whole.mean() < 0.9:
+    if duration > _LONGEST_FLICKER or whole.mean() < 0.9:
         return None
     return np.append(0.0, np.cumsum(turned))
 
@@ -106,53 +137,67 @@ def _flicker(time: Floats, values: Floats) -> tuple[float, float]:
     back = single[:-1] & single[1:] & (jumps[:-1] * jumps[1:] < 0)
     if back.sum() < max(4, len(jumps) / 50):
         return step, math.inf
-    lasts, upward = np.diff(time[changes + 1])[back], jumps[:-1][back] > 0
-    return step, min(float(np.median(lasts[upward == up])) for up in np.unique(upward))
+    duration, upward = np.diff(time[changes + 1])[back], jumps[:-1][back] > 0
+    return step, min(float(np.median(duration[upward == up])) for up in np.unique(upward))
 
 
 def integral(time: Floats, rate: Floats) -> Floats:
-    """By the trapezoidal rule, from zero."""
+    """The running integral, by the trapezoidal rule.
+
+    SciPy's `cumulative_trapezoid` does the same, but takes 0.4 s to import.
+
+    Args:
+        time: In s.
+        rate: The integrand.
+
+    Returns:
+        The integral from the first sample to each, in the rate's unit times s.
+    """
     return np.append(0.0, np.cumsum(np.diff(time) * (rate[1:] + rate[:-1]) / 2))
 
 
 def smoothed(
     time: Floats, rate: Floats, summed: Floats, noise: SensorNoise, precision: float, reach: float
 ) -> Floats:
-    """Two rows: the rate, and the most that it may be off.
+    """Smooth a rate, such as a speed or a power, no more than its sensor's noise needs.
 
     Args:
-        time: In seconds, rising.
+        time: In s, rising.
         rate: As measured, or from the neighbours of each sample.
-        summed: Its integral.
+        summed: Its integral over time.
         noise: Of the sensor.
         precision: A window is long enough once the error is this share of the rate.
-        reach: The most seconds that a window takes in on each side.
+        reach: The most that a window takes in on each side, in s.
+
+    Returns:
+        Two rows in the rate's unit: the smoothed rate, and the bound on its error.
     """
-    found = np.zeros((2, len(time)))
-    found[0] = rate
+    estimate = np.zeros((2, len(time)))
+    estimate[0] = rate
     if len(time) > 2 and (noise.deviation or noise.tolerance):
         step, steps = (time[-1] - time[0]) / (len(time) - 1), np.diff(time)
         nearest = np.minimum(np.append(steps, math.inf), np.append(math.inf, steps))
         counts = noise.tolerance / nearest if noise.tolerance else 0.0
-        found[1] = SIGMAS * noise.deviation + np.minimum(noise.step, counts)
+        estimate[1] = SIGMAS * noise.deviation + np.minimum(noise.step, counts)
         times, angles = (frozen(np.append(0.0, np.cumsum(row - row[0]))) for row in (time, summed))
         widest = min(max(int(reach / step), 4), (len(time) - 1) // 2)
-        _widen(times, angles, *noise, precision, widest, found)
-    return found
+        _widen_windows(times, angles, *noise, precision, widest, estimate)
+    return estimate
 
 
 @kernel
-def _widen(
+def _widen_windows(
     times: Floats, angles: Floats, deviation: float, tolerance: float, step: float,
-    precision: float, widest: int, found: Floats,
+    precision: float, widest: int, estimate: Floats,
 ) -> None:  # fmt: skip
-    """`times` and `angles` are running sums. A rate is the slope between two half windows' means.
+    """Double each sample's window while the confidence intervals still overlap.
 
-    An encoder's error averages out over the counts in a window, unless they beat with the samples.
+    `times` and `angles` are running sums. A rate is the slope between two half windows' means. An
+    encoder's error averages out over the counts in a window, unless they beat with the samples.
     """
-    last = found.shape[1] - 1
+    last = estimate.shape[1] - 1
     for i in range(last + 1):
-        rate, error = found[0, i], found[1, i]
+        rate, error = estimate[0, i], estimate[1, i]
         low, high, half = rate - error, rate + error, 2
         while error > precision * abs(rate) and half <= widest:
             middle = min(max(i, half), last - half)
@@ -171,4 +216,4 @@ def _widen(
                 rate, error = (rate, 2 * error) if abs(rate) > 4 * error else (0.0, 4 * error)
                 break
             rate, error, half = wider, bound, 2 * half
-        found[0, i], found[1, i] = rate, error
+        estimate[0, i], estimate[1, i] = rate, error

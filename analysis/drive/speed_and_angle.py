@@ -16,28 +16,21 @@ _NO_ROWS = np.empty((4, 0))
 
 
 class SpeedAndAngle(Stateful):
-    """Gives rows of time, speed, the most that the speed may be off, and angle, all in SI.
+    """Turns a speed or an angle sensor's readings into the pinion's motion, some seconds late.
 
-    The rows come some seconds late. A column of NaN marks each break.
+    The motion is rows of time (s), speed (rad/s), the bound on the speed's error (rad/s), and angle
+    (rad). A column with NaN in all but its time marks each break.
 
     Args:
-        measured: What the sensor reads, in rad/s or rad.
+        measured: What the sensor reads.
         ratio: The pinion's speed over that of the sensor's shaft.
-        rate: Of the faster of this sensor and the load's, in Hz.
+        rate: The sample rate of the faster of this sensor and the load's, in Hz.
     """
 
     STATE = (
-        "blanks",
-        "unwrapper",
-        "frames",
-        "speed",
-        "end",
-        "angle",
-        "lead",
-        "mended",
-        "running",
+        "blanks", "unwrapper", "frames", "speed", "end", "angle", "lead", "mended", "running",
         "too_fast",
-    )
+    )  # fmt: skip
     VERSION = 2
 
     def __init__(self, measured: Literal["speed", "angle"], ratio: float, rate: float) -> None:
@@ -58,11 +51,20 @@ class SpeedAndAngle(Stateful):
             self.unwrapper.reading = [math.nan, saved.parts["last"][1], 0.0, self.angle, math.inf]
 
     def feed(self, time: Floats, values: Floats) -> Floats:
+        """Take the next readings.
+
+        Args:
+            time: In s.
+            values: In rad/s or rad, at the sensor's shaft. NaN where one is missing.
+
+        Returns:
+            The rows of motion that are ready.
+        """
         if self.measured == "speed":
             values = values * self.ratio
-            wild = np.abs(values) > MAX_SPEED
-            self.too_fast += int(wild.sum())
-            values = np.where(wild, np.nan, values)
+            too_fast = np.abs(values) > MAX_SPEED
+            self.too_fast += int(too_fast.sum())
+            values = np.where(too_fast, np.nan, values)
         rows = [_NO_ROWS]
         for stretch in self.blanks.feed(time, values):
             if stretch.fresh:
@@ -100,16 +102,16 @@ class SpeedAndAngle(Stateful):
         distinct = np.append(np.diff(time) > 0, True)  # a solver repeats the time at an event
         if distinct.sum() < 2:
             return _NO_ROWS
-        found = self.speed.feed(time[distinct], values[distinct], *time[core][[0, -1]])
+        estimate = self.speed.feed(time[distinct], values[distinct], *time[core][[0, -1]])
         if not distinct.all():
-            found = found[:, np.cumsum(distinct) - distinct]
-        speed, error, moved, sensed, play = found
+            estimate = estimate[:, np.cumsum(distinct) - distinct]
+        speed, error, moved, sensed, slack = estimate
         before = max(core.start - 1, 0)
         if not self.running:
             self._resume(time[0], speed[0], values[0])
         moved, sensed = (np.diff(row[core], prepend=row[before]) for row in (moved, sensed))
         angle, state = np.empty(len(moved)), np.array([self.angle, self.lead])
-        _follow(frozen(moved), frozen(sensed), play[0], state, angle)
+        _track_angle(frozen(moved), frozen(sensed), slack[0], state, angle)
         rows = np.array([time[core], speed[core], error[core], angle])
         if not self.running:  # as at the end, the first speed holds for one step before it
             step = min(time[1] - time[0], np.nan_to_num(time[0] - self._free_from(), nan=math.inf))
@@ -124,6 +126,7 @@ class SpeedAndAngle(Stateful):
         return rows
 
     def _free_from(self) -> float:
+        """The time, in s, just after the last stretch's final extra step."""
         return self.end[0] + 1.01 * self.end[2]
 
     def _resume(self, time: float, speed: float, value: float) -> None:
@@ -140,11 +143,11 @@ def _break_at(time: float) -> Floats:
 
 
 @kernel
-def _follow(moved: Floats, sensed: Floats, play: float, state: Floats, angle: Floats) -> None:
-    """Turn as the smoothed speed says, but stay within `play` of the sensor's own angle."""
+def _track_angle(moved: Floats, sensed: Floats, slack: float, state: Floats, angle: Floats) -> None:
+    """Turn as the smoothed speed says, but stay within `slack` of the sensor's own angle."""
     turned, lead = state[0], state[1]
     for i in range(len(moved)):
-        most = max(play, abs(lead))  # a smaller play in a new frame moves nothing
+        most = max(slack, abs(lead))  # a smaller play in a new frame moves nothing
         behind = min(max(lead + sensed[i] - moved[i], -most), most)
         turned += sensed[i] + lead - behind
         angle[i], lead = turned, behind

@@ -1,4 +1,7 @@
-"""The speed in one frame of a sensor's readings, and how far it may be off."""
+"""Estimating the speed, and the bound on its error, in one frame of a sensor's readings.
+
+The smoothing is that of `sensor_noise`. The rules for rest, jitter and steps are our own.
+"""
 
 import math
 
@@ -21,23 +24,23 @@ from rigbench.core.state import Stateful
 _PRECISION = 0.002
 _JITTER = 0.005
 """Turning to and fro by less than this, in rad, is standing."""
-_MOST_PLAY = 0.02  # rad, for the noise of a speed
+_MAX_NOISE_SLACK = 0.02  # rad, for the noise of a speed
 _LEAST_STEP, _AT_A_STEP = 0.03, 0.6  # shares of the speed: the least step, and the error there
 _ENOUGH = 100  # samples, to show the counts of an encoder
 
 
 class SpeedEstimator(Stateful):
-    """Keeps what each frame shows of the sensor, for the frames that show too little.
+    """Estimates the speed frame by frame, and keeps what earlier frames showed of the sensor.
 
     Args:
         from_angle: Whether the readings are angles in rad, and not speeds in rad/s.
-        reach: The most seconds that are smoothed over, on each side of a sample.
+        reach: The most that is smoothed over on each side of a sample, in s.
 
     Attributes:
         noise: The fields of the latest `SensorNoise` of a speed.
-        interval: The seconds between the updates of a speed that is held, or zero.
+        interval: The time between the updates of a speed that is held, in s, or zero.
         least_error: Of a measured angle while it turns, in rad.
-        dropped: The seconds for which a speed dropped out.
+        dropped: The time for which a speed dropped out, in s.
     """
 
     STATE = ("noise", "interval", "least_error", "dropped")
@@ -48,9 +51,17 @@ class SpeedEstimator(Stateful):
         self.interval, self.least_error, self.dropped = 0.0, math.inf, 0.0
 
     def feed(self, time: Floats, values: Floats, new_from: float, new_to: float) -> Floats:
-        """Rows of speed, its error, its integral, the sensor's own angle, and the play in that.
+        """Estimate the speed in one frame.
 
-        Samples outside the times `new_from` to `new_to` belong to other frames.
+        Args:
+            time: In s, strictly rising.
+            values: The pinion's angles in rad, or its speeds in rad/s.
+            new_from: The time at which the frame's core starts, in s.
+            new_to: The time at which it ends. Samples outside it belong to other frames.
+
+        Returns:
+            Five rows: the speed and the bound on its error, in rad/s; then its integral, the
+            sensor's own angle, and how far that may be off, in rad.
         """
         sensed = without_resets(values) if self.from_angle else counted_angle(time, values)
         if sensed is not None:
@@ -63,17 +74,17 @@ class SpeedEstimator(Stateful):
         speed, error = smoothed(time, raw, sensed, noise, _PRECISION, self.reach)
         speed[np.abs(speed) <= error] = 0.0
         spacing = (time[-1] - time[0]) / (len(time) - 1)
-        wander = SIGMAS * noise.deviation * math.sqrt(self.reach * spacing)
-        play = noise.tolerance + min(wander, _MOST_PLAY)
+        random_walk = SIGMAS * noise.deviation * math.sqrt(self.reach * spacing)
+        slack = noise.tolerance + min(random_walk, _MAX_NOISE_SLACK)
         if (jitter := _jitter(time, speed)).any():
             error[jitter] += np.abs(speed[jitter]).max()
-            speed[jitter], play = 0.0, max(play, _JITTER)
+            speed[jitter], slack = 0.0, max(slack, _JITTER)
         error[1:-1] += np.abs(np.diff(speed, 2)) / 2  # between the samples, at a sudden change
         if self.from_angle:  # at a step, the slope of an angle is neither speed
             sudden = _sudden_changes(speed, noise.tolerance / spacing)
             error[sudden] = np.maximum(error, _AT_A_STEP * np.abs(speed))[sudden]
         error += rounding * (np.abs(speed) > rounding)
-        return np.array([speed, error, integral(time, speed), sensed, np.full(len(time), play)])
+        return np.array([speed, error, integral(time, speed), sensed, np.full(len(time), slack)])
 
     def _repaired(self, time: Floats, speed: Floats, new: Bools) -> tuple[Floats, SensorNoise]:
         """A measured speed with lines across its dropouts and between its updates."""
@@ -98,8 +109,8 @@ def _sudden_changes(speed: Floats, one_count: float) -> Bools:
     padded, count = np.pad(speed, 4 * reach, "edge"), len(speed)
     near = np.abs(padded[5 * reach :][:count] - padded[3 * reach :][:count])
     far = np.abs(padded[8 * reach :] - padded[:count])
-    found: Bools = (near > 0.6 * far) & (near > _LEAST_STEP * np.abs(speed))
-    return found
+    sudden: Bools = (near > 0.6 * far) & (near > _LEAST_STEP * np.abs(speed))
+    return sudden
 
 
 def _rounding(speed: Floats) -> float:
@@ -114,9 +125,9 @@ def _jitter(time: Floats, speed: Floats) -> Bools:
     """The samples of each swing between two changes of direction that hardly turns at all."""
     moving = np.flatnonzero(speed)
     turns = np.flatnonzero(np.diff(speed[moving] > 0)) + 1
-    found = np.zeros(len(speed), np.bool_)
+    jitter = np.zeros(len(speed), np.bool_)
     if len(turns) >= 4:
         starts = np.append(0, turns)
         travel = np.add.reduceat((speed * np.gradient(time))[moving], starts)
-        found[moving] = np.repeat(np.abs(travel) < _JITTER, np.diff(starts, append=len(moving)))
-    return found
+        jitter[moving] = np.repeat(np.abs(travel) < _JITTER, np.diff(starts, append=len(moving)))
+    return jitter

@@ -17,9 +17,14 @@ _MAX_WAITING = 1 << 21
 
 @dataclass(frozen=True)
 class Drive:
-    """Two or more samples of the pinion, in SI, with none missing and no gap between them.
+    """Two or more samples of the pinion, with none missing and no gap between them.
 
-    If `joined`, it continues the previous piece, whose last sample it repeats as its first.
+    Attributes:
+        time: In s.
+        torque: In N m.
+        speed: In rad/s.
+        angle: In rad.
+        joined: Whether it continues the previous piece, whose last sample it repeats as its first.
     """
 
     time: Floats
@@ -30,17 +35,16 @@ class Drive:
 
     @property
     def revolutions(self) -> Floats:
-        """Those that each sample stands for: half of the step before it, and half of the next."""
+        """The revolutions of each sample: half of the step before it, and half of the next."""
         half = np.abs(np.diff(self.angle)) / (2 * math.tau)
         both: Floats = np.append(half, 0.0) + np.append(0.0, half)
         return both
 
 
 class MotionInterpolator(Stateful):
-    """Interpolates the rows of `Motion` to the times of the load, and never across a break.
+    """Interpolates the rows of `SpeedAndAngle` to the times of the load, never across a break.
 
-    Whichever is ahead waits for the other, up to two million samples. Each method returns rows of
-    time, load, speed, its error, and angle, for the samples that both have reached.
+    Whichever is ahead waits for the other, up to two million samples.
     """
 
     STATE = ("load", "turning")
@@ -56,7 +60,15 @@ class MotionInterpolator(Stateful):
             self.turning = np.insert(saved.parts["motion"], 2, 0.0, axis=0)
 
     def feed(self, load: Floats, motion: Floats) -> Floats:
-        """Takes rows of time and load, where NaN marks a break, and rows from `Motion`."""
+        """Take more of the load, of the motion, or of both.
+
+        Args:
+            load: Rows of time (s) and load (N m or W). NaN marks a break.
+            motion: Rows from `SpeedAndAngle`.
+
+        Returns:
+            Rows of time, load, speed, its error, and angle, for the samples that both have reached.
+        """
         self.load = np.hstack([self.load, load])
         if motion.size:  # rows that a clock has jumped back over are dropped
             earlier = self.turning[:, : np.searchsorted(self.turning[0], motion[0, 0], "right")]
@@ -66,7 +78,7 @@ class MotionInterpolator(Stateful):
         return self._take(max(ready, self.load.shape[1] - _MAX_WAITING))
 
     def finish(self) -> Floats:
-        """Let go of the load that still waits, since no more motion will come for it."""
+        """The rows, as from `feed`, of the load that still waits when no more motion will come."""
         return self._take(self.load.shape[1])
 
     def _take(self, count: int) -> Floats:
@@ -76,21 +88,26 @@ class MotionInterpolator(Stateful):
         first, last = np.searchsorted(times, ready[0, [0, -1]])
         rows = self.turning[1:, first : first + count]
         if not np.array_equal(times[first : first + count], ready[0]):
-            rows = np.array(
-                [np.interp(ready[0], times, r, np.nan, np.nan) for r in self.turning[1:]]
-            )
+            motion = self.turning[1:]
+            rows = np.array([np.interp(ready[0], times, row, np.nan, np.nan) for row in motion])
         self.turning = self.turning[:, max(last - 1, 0) :]
         return np.vstack([ready, rows])
 
 
 class DriveCutter(Stateful):
-    """Turns interpolated rows into pieces without a missing sample, some seconds late.
+    """Turns interpolated rows into `Drive` pieces without a missing sample, some seconds late.
+
+    Args:
+        rate: The sample rate, in Hz, which sets the size of its frames.
+        from_power: Whether the load is a power in W, and not a torque in N m.
+        nominal_torque: The pinion's, in N m.
+        nominal_speed: The pinion's, in rad/s, if it is known.
 
     Attributes:
         power: Finds the torque, if the load is a power.
         unusable: How many samples had a load, but neither speed nor angle.
         unusable_peak: The largest load among them, in its SI unit.
-        held: The longest time, in seconds, for which the load's meter holds a reading.
+        held: The longest time, in s, for which the load's meter holds a reading.
     """
 
     STATE = ("frames", "power", "previous", "unusable", "unusable_peak", "noise_sums", "held")
@@ -100,11 +117,8 @@ class DriveCutter(Stateful):
         self, rate: float, from_power: bool, nominal_torque: float, nominal_speed: float | None
     ) -> None:
         self.frames = Frames(5, rate)
-        self.power = (
-            TorqueFromPower(nominal_torque, nominal_speed, self.frames.margin)
-            if from_power
-            else None
-        )
+        reach = self.frames.margin
+        self.power = TorqueFromPower(nominal_torque, nominal_speed, reach) if from_power else None
         self.previous = np.empty((4, 0))  # the last sample handed on, if the next continues it
         self.unusable, self.unusable_peak = 0, 0.0
         self.noise_sums, self.held = np.zeros(2), 0.0
@@ -118,6 +132,14 @@ class DriveCutter(Stateful):
         return float(self.noise_sums[0] / (self.noise_sums[1] or 1.0))
 
     def feed(self, rows: Floats) -> list[Drive]:
+        """Take the next samples.
+
+        Args:
+            rows: From `MotionInterpolator`.
+
+        Returns:
+            The pieces that are ready.
+        """
         loaded, usable = np.isfinite(rows[1]), np.isfinite(rows[1] + rows[4])
         lost = np.abs(rows[1, loaded & ~usable])
         self.unusable += len(lost)

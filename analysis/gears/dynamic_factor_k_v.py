@@ -20,13 +20,13 @@ _RESONANCE_END = 1.15
 
 
 def virtual_teeth(pair: GearPair) -> tuple[float, float]:
-    """z_n, the tooth counts of the spur gears that match the normal section."""
+    """z_n of pinion and wheel: the teeth of the spur gears that match the normal section."""
     factor = math.cos(pair.base_helix_angle) ** 2 * math.cos(pair.helix_angle)
     return pair.teeth[0] / factor, pair.teeth[1] / factor
 
 
 def theoretical_stiffness(pair: GearPair) -> float:
-    """c'_th of one pair of solid steel teeth, per face width."""
+    """c'_th, the stiffness of one pair of solid steel teeth per face width, in Pa."""
     (z1, z2), (x1, x2) = virtual_teeth(pair), pair.profile_shift
     flexibility = (
         0.04723 + 0.15551 / z1 + 0.25791 / z2
@@ -48,7 +48,16 @@ def _resonance_start(line_load: Floats) -> Floats:
 
 
 def single_stiffness(pair: GearPair, line_load: float, blank_factor: float = 1.0) -> float:
-    """c' under the tangential force per face width `line_load`."""
+    """c', the single stiffness: that of one pair of teeth.
+
+    Args:
+        pair: The gears.
+        line_load: The tangential force per face width, in N/m.
+        blank_factor: C_R, which is 1 for solid gears.
+
+    Returns:
+        The stiffness per face width, in Pa.
+    """
     rack = (1 + 0.5 * (1.2 - pair.dedendum)) * (1 - 0.02 * (20 - math.degrees(pair.pressure_angle)))
     light = _softening(np.array(line_load))
     steel = 0.8 * theoretical_stiffness(pair) * blank_factor * rack * math.cos(pair.helix_angle)
@@ -56,7 +65,16 @@ def single_stiffness(pair: GearPair, line_load: float, blank_factor: float = 1.0
 
 
 def reduced_mass(pair: GearPair, bores: tuple[float, float], density: float) -> float:
-    """m_red of both gears on the line of action, per face width."""
+    """m_red, the reduced mass of both gears on the line of action.
+
+    Args:
+        pair: The gears.
+        bores: The bore diameters of pinion and wheel, in m.
+        density: In kg/m^3.
+
+    Returns:
+        The mass per face width, in kg/m.
+    """
     inverse = 0.0
     for tip, root, base, bore in zip(
         pair.tip_diameters, pair.root_diameters, pair.base_diameters, bores, strict=True
@@ -71,13 +89,30 @@ def reduced_mass(pair: GearPair, bores: tuple[float, float], density: float) -> 
 
 
 def running_in_relief(flank_limit: float) -> float:
-    """C_ay, the tip relief that unmodified teeth wear in."""
+    """C_ay, the tip relief that unmodified teeth wear in.
+
+    Args:
+        flank_limit: sigma_Hlim, in Pa.
+
+    Returns:
+        The relief, in m.
+    """
     return ((flank_limit / 97e6 - 18.45) ** 2 / 18 + 1.5) * 1e-6
 
 
 @dataclass(frozen=True)
 class IsoMesh:
-    """A mesh under one load. Load, stiffness and mass are per face width; errors are run in."""
+    """A gear mesh under one load, as method B describes it.
+
+    Attributes:
+        pair: The gears.
+        line_load: The tangential force per face width, in N/m.
+        single_stiffness: c', per face width, in Pa.
+        mass: m_red, per face width, in kg/m.
+        pitch_error: The base pitch error after running in, in m.
+        profile_error: The profile form error after running in, in m.
+        tip_relief: C_a, in m.
+    """
 
     pair: GearPair
     line_load: float
@@ -89,7 +124,7 @@ class IsoMesh:
 
     @property
     def mesh_stiffness(self) -> float:
-        """c_gamma_alpha, the mean over a mesh cycle."""
+        """c_gamma_alpha, the mean stiffness over a mesh cycle, per face width, in Pa."""
         return self.single_stiffness * (0.75 * self.pair.contact_ratio + 0.25)
 
     @property
@@ -103,13 +138,23 @@ class IsoMesh:
         return float(_resonance_start(np.array(self.line_load))), _RESONANCE_END
 
     def k_v(self, speed: float) -> float:
-        """K_V at the pinion's `speed`."""
+        """The dynamic factor K_V under this mesh's own load.
+
+        Args:
+            speed: The pinion's, in rad/s.
+        """
         return float(self.method_b(np.array(speed), np.array(self.line_load), np.array(1.0))[0])
 
     def method_b(self, speed: Floats, line_load: Floats, softer: Floats) -> tuple[Floats, Bools]:
-        """K_V, and whether it is in the main resonance range, at other speeds and loads.
+        """The dynamic factor at other speeds and loads.
 
-        `softer` is the stiffness under each load, over this mesh's own.
+        Args:
+            speed: The pinion's, in rad/s.
+            line_load: The tangential force per face width, in N/m.
+            softer: The stiffness under each load, over this mesh's own.
+
+        Returns:
+            K_V at each point, and whether that point is in the main resonance range.
         """
         deflection = line_load / (self.single_stiffness * softer)
         b_p, b_f = self.pitch_error / deflection, self.profile_error / deflection
@@ -131,7 +176,16 @@ class IsoMesh:
 
 
 def dynamic_factors(gear: Gear, torque: Floats, speed: Floats) -> tuple[Floats, Bools]:
-    """K_V at each torque and speed of the pinion, and whether that is in the main resonance."""
+    """The dynamic factor at each sample of a log.
+
+    Args:
+        gear: The rig's gear.
+        torque: The magnitude of the pinion's torque, in N m.
+        speed: The magnitude of its speed, in rad/s.
+
+    Returns:
+        K_V at each sample, and whether that sample is in the main resonance range.
+    """
     per_torque = 2 / (gear.pair.diameters[0] * gear.face_width)
     line_load = np.maximum(torque * per_torque, 1e-9)
     stated = gear.mesh is not None and gear.mesh.stiffness
@@ -140,7 +194,12 @@ def dynamic_factors(gear: Gear, torque: Floats, speed: Floats) -> tuple[Floats, 
 
 
 def iso_mesh(gear: Gear, torque: float) -> IsoMesh:
-    """The rig's mesh under the pinion's `torque`, which includes K_A."""
+    """The rig's mesh under one load.
+
+    Args:
+        gear: The rig's gear.
+        torque: The pinion's, with K_A in it, in N m.
+    """
     pair, mesh = gear.pair, gear.mesh or Mesh()
     line_load = 2 * torque / (pair.diameters[0] * pair.face_width)
     mass = reduced_mass(pair, mesh.bore_diameters, mesh.density)

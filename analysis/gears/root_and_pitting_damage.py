@@ -24,7 +24,7 @@ Place = Literal["root", "flank"]
 
 @dataclass(frozen=True)
 class ToothDamage:
-    """One place on one gear, and the damage of its worst tooth in a pass of the duty.
+    """Miner's sum for the root or the flank of one gear's worst tooth, in a pass of the duty.
 
     Each flank is summed apart. Teeth cannot be matched between logs, so each log's worst tooth is
     taken to be the same one. A cycle is read on the curve by its range of stress.
@@ -32,9 +32,9 @@ class ToothDamage:
     Attributes:
         name: Such as "wheel root".
         place: Root or flank.
-        nominal_stress: Under the nominal load, without K_V.
+        nominal_stress: Under the nominal load, without K_V, in Pa.
         curve: For cycles from zero; its "amplitude" is their peak.
-        static_limit: Above this stress the damage is infinite.
+        static_limit: Above this stress, in Pa, the damage is infinite.
         cycles: Rows of high and low, in nominal loads, and count.
         owners: For each cycle its log, flank and tooth, as a flat index into `shape`.
         shape: The numbers of logs, flanks and teeth.
@@ -50,7 +50,14 @@ class ToothDamage:
     shape: tuple[int, int, int]
 
     def stress(self, load: Floats) -> Floats:
-        """The stress under loads on this flank. One on the other flank causes none."""
+        """The stress under some loads: linear at the root, and Hertzian on the flank.
+
+        Args:
+            load: In nominal loads. A negative one is on the other flank, and causes none.
+
+        Returns:
+            The stresses, in Pa.
+        """
         load = np.maximum(load, 0)
         return self.nominal_stress * (load if self.place == "root" else np.sqrt(load))
 
@@ -66,7 +73,7 @@ class ToothDamage:
 
     @property
     def peak_stress(self) -> float:
-        """On any tooth."""
+        """The highest stress on any tooth, in Pa."""
         return float(self.stress(self.cycles[:, 0]).max(initial=0))
 
     @property
@@ -75,20 +82,42 @@ class ToothDamage:
         return self.peak_stress > self.static_limit
 
     def by_tooth(self, ranges: Floats) -> Floats:
-        """Miner's sum of each log, flank and tooth, if the cycles had these stress ranges."""
+        """Miner's sum of every tooth.
+
+        Args:
+            ranges: The stress range to assume for each cycle, in Pa.
+
+        Returns:
+            The sums by log, flank and tooth.
+        """
         each = self.cycles[:, 2] / self.curve.cycles(ranges)
         sums = np.bincount(self.owners, each, math.prod(self.shape))
         return sums.astype(np.float64).reshape(self.shape)
 
     def by_flank(self, ranges: Floats) -> Floats:
-        """The worst tooth's sum on the forward and the reverse flank, for these stress ranges."""
+        """Miner's sum of the worst tooth, on each flank.
+
+        Args:
+            ranges: The stress range to assume for each cycle, in Pa.
+
+        Returns:
+            The sums of the forward and of the reverse flank.
+        """
         sums: Floats = self.by_tooth(ranges).max(axis=2).sum(axis=0)
         return sums
+
+    def miner_sum(self, ranges: Floats) -> float:
+        """Miner's sum of the worst tooth on its worse flank, whatever the static limit.
+
+        Args:
+            ranges: The stress range to assume for each cycle, in Pa.
+        """
+        return float(self.by_flank(ranges).max())
 
     @cached_property
     def damage(self) -> float:
         """Miner's sum of the worst tooth on its worse flank."""
-        return math.inf if self.broken else float(self.by_flank(self.ranges).max())
+        return math.inf if self.broken else self.miner_sum(self.ranges)
 
     @cached_property
     def worst(self) -> Bools:
@@ -100,8 +129,8 @@ class ToothDamage:
         flank = sums.max(axis=2).sum(axis=0).argmax()
         chosen = np.zeros(self.shape, np.bool_)
         chosen[np.arange(len(sums)), flank, sums[:, flank].argmax(axis=1)] = True
-        found: Bools = chosen.reshape(-1)[self.owners]
-        return found
+        mask: Bools = chosen.reshape(-1)[self.owners]
+        return mask
 
     @property
     def stresses(self) -> Floats:
@@ -114,13 +143,23 @@ class ToothDamage:
         return self.cycles[self.worst, 2]
 
     def safety(self, repeats: float) -> float:
-        """The factor on stress at which `repeats` passes end the life, or the static limit does."""
+        """The safety factor on stress, against fatigue or the static limit, whichever is lower.
+
+        Args:
+            repeats: The required life, in passes of the duty.
+        """
         static = self.static_limit / self.peak_stress if self.peak_stress else math.inf
-        return min(static, solve(lambda f: self.by_flank(f * self.ranges).max() * repeats < 1))
+        return min(static, largest_factor(lambda f: self.miner_sum(f * self.ranges) * repeats < 1))
 
 
-def solve(holds: Callable[[float], bool]) -> float:
-    """The largest factor from 0.001 to a million for which `holds` is true, by bisection."""
+def largest_factor(holds: Callable[[float], bool]) -> float:
+    """The largest factor from 0.001 to a million that passes a test, by bisection.
+
+    `scipy.optimize.bisect` raises an error where every factor passes, as on an unloaded gear.
+
+    Args:
+        holds: The test. It must pass up to some factor, and fail above it.
+    """
     low, high = 1e-3, 1e6
     for _ in range(30):
         factor = math.sqrt(low * high)
@@ -129,27 +168,47 @@ def solve(holds: Callable[[float], bool]) -> float:
 
 
 def nominal_stress(gear: Gear, strength: Strength, place: Place, member: int, k_v: float) -> float:
-    """The stress under the nominal load, with every load factor but K_A."""
+    """The stress under the nominal load, with every load factor but K_A.
+
+    Args:
+        gear: The rig's gear.
+        strength: The method, and the load factors other than K_V.
+        place: Root or flank.
+        member: 0 for the pinion, 1 for the wheel.
+        k_v: The dynamic factor.
+
+    Returns:
+        The stress, in Pa.
+    """
     pair, form = gear.pair, None if member else strength.form_factor
     force = 2 * gear.rated_torque / pair.diameters[0] * k_v * strength.k_beta
     try:
         if place == "flank":
             at_pitch = stress.flank_stress(pair, force * strength.k_alpha)
-            found = stress.single_contact_factor(pair, member) * at_pitch
+            sigma = stress.single_contact_factor(pair, member) * at_pitch
         elif strength.method == "gost":
-            found = stress.gost_root_stress(pair, force, member, strength.grade, form)
+            sigma = stress.gost_root_stress(pair, force, member, strength.grade, form)
         else:
-            found = stress.iso_root_stress(pair, force * strength.k_alpha, member, form)
+            sigma = stress.iso_root_stress(pair, force * strength.k_alpha, member, form)
     except (ValueError, ZeroDivisionError):
-        found = math.nan
-    if not found > 0:
+        sigma = math.nan
+    if not sigma > 0:
         cause = f"the {MEMBERS[member]}'s teeth have no valid {place} stress"
         raise InputError(cause, place="gear", cure="check profile_shift, dedendum and root_radius")
-    return found
+    return sigma
 
 
 def tooth_curve(strength: Strength, place: Place, member: int) -> tuple[SNCurve, float] | None:
-    """The S-N curve of a place and its static limit. None where no endurance limit is given."""
+    """The S-N curve of a root or a flank, from the life factors of ISO 6336-2 and -3.
+
+    Args:
+        strength: The endurance limits and the heat treatment.
+        place: Root or flank.
+        member: 0 for the pinion, 1 for the wheel.
+
+    Returns:
+        The curve and the static limit, in Pa. None where no endurance limit is given.
+    """
     if place == "root":
         limit = (member and strength.wheel_root_limit) or strength.root_limit
         factor, knee, rise = _Y_ST * strength.root_factor, 3e6, 2.5
@@ -173,7 +232,7 @@ def tooth_damages(
         strength: The limits, and the load factors other than K_V.
         logs: Each log's cycles by member, with K_V in them, and how often it comes in a pass.
     """
-    found = []
+    parts = []
     places: tuple[Place, ...] = ("root", "flank")
     for member in range(1 if gear.pair.is_rack else 2):
         teeth = gear.pair.teeth[member]
@@ -188,20 +247,19 @@ def tooth_damages(
         owners, shape = rows[:, 0].astype(np.int64), (len(logs), 2, teeth)
         for place in places:
             if limits := tooth_curve(strength, place, member):
-                name, nominal = (
-                    f"{MEMBERS[member]} {place}",
-                    nominal_stress(gear, strength, place, member, 1.0),
-                )
-                found.append(ToothDamage(name, place, nominal, *limits, rows[:, 1:], owners, shape))
-    return found
+                name = f"{MEMBERS[member]} {place}"
+                nominal = nominal_stress(gear, strength, place, member, 1.0)
+                parts.append(ToothDamage(name, place, nominal, *limits, rows[:, 1:], owners, shape))
+    return parts
 
 
 def stress_warnings(gear: Gear) -> tuple[str, ...]:
     """What the tooth stresses assume where the rig file is silent."""
-    return tuple(f"Tooth stress: {doubt}." for doubt in _doubts(gear, gear.strength or Strength()))
+    return tuple(f"Tooth stress: {text}." for text in _assumptions(gear))
 
 
-def _doubts(gear: Gear, strength: Strength) -> Iterator[str]:
+def _assumptions(gear: Gear) -> Iterator[str]:
+    strength = gear.strength or Strength()
     if strength.k_v is None and gear.mesh is None:
         yield "K_V is that of teeth without errors; give gear.strength.k_v or gear.mesh.pitch_error"
     if "k_beta" not in strength.model_fields_set:

@@ -27,13 +27,26 @@ _DEPTH, _BATCH = 256, 1 << 14
 
 @dataclass(frozen=True)
 class RootCycles:
-    """Rows of (tooth, high, low, count), in nominal loads. A negative low is the other flank's."""
+    """The load cycles on one flank of a gear's teeth.
+
+    Attributes:
+        rows: Rows of tooth, high, low and count. Loads are in nominal loads, and a negative low is
+            a load on the other flank.
+        ordered: Whether the rows are in order of time.
+    """
 
     rows: Floats
     ordered: bool = True
 
     def of_tooth(self, tooth: int) -> Floats:
-        """One tooth's rows of (high, low, count)."""
+        """One tooth's cycles.
+
+        Args:
+            tooth: Its number, from 0.
+
+        Returns:
+            Rows of high, low and count.
+        """
         cycles: Floats = self.rows[self.rows[:, 0] == tooth, 1:]
         return cycles
 
@@ -44,16 +57,23 @@ class RootCycles:
         return rows
 
     def scaled(self, factor: float) -> "RootCycles":
-        """The same cycles under loads that are `factor` times as large."""
+        """The same cycles under larger or smaller loads.
+
+        Args:
+            factor: On every load.
+        """
         return RootCycles(self.rows * (1, factor, factor, 1), self.ordered)
 
     def worst_first(self, teeth: int) -> "RootCycles":
-        """Numbered on from the tooth in which a crack grows fastest, by the cube of the ranges."""
+        """Renumber the teeth from that with the largest sum of range^3, as for crack growth.
+
+        Args:
+            teeth: How many the gear has.
+        """
         tooth, high, low, count = self.rows.T
         worst = np.bincount(tooth.astype(np.int64), count * (high - low.clip(0)) ** 3, 1).argmax()
-        return RootCycles(
-            np.column_stack([(tooth - worst) % teeth, high, low, count]), self.ordered
-        )
+        rows = np.column_stack([(tooth - worst) % teeth, high, low, count])
+        return RootCycles(rows, self.ordered)
 
     def pooled(self) -> "RootCycles":
         """Cycles within 0.5 % in their peak and 0.02 in their ratio become one, at their mean."""
@@ -67,7 +87,14 @@ class RootCycles:
 
 
 def in_turn(parts: Sequence[tuple[RootCycles, float]]) -> RootCycles:
-    """Each part's cycles, repeated so many times. Only whole repeats keep their order."""
+    """Join the cycles of several logs, one after the other.
+
+    Args:
+        parts: Each log's cycles, and how often they repeat.
+
+    Returns:
+        The cycles in order, or pooled if they are too many or a repeat is not whole.
+    """
     fits = sum(len(part.rows) * times for part, times in parts) <= MAX_ORDERED
     if fits and all(part.ordered and times % 1 == 0 for part, times in parts):
         return RootCycles(np.vstack([np.tile(part.rows, (int(times), 1)) for part, times in parts]))
@@ -79,10 +106,13 @@ class MeshCycles(Stateful):
 
     The pitches are numbered on from the start, so the cycles serve pinion and wheel alike.
 
+    Args:
+        teeth: Of the pinion.
+
     Attributes:
         first: By flank, the pitch, peak and starting load of the cycle that the log began in. It is
             kept back, since the cycle that the log ends in may be its other half.
-        lowest: By flank, each pinion tooth's compression since its last cycle.
+        lowest: By flank, each pinion tooth's compression since its last cycle, in nominal loads.
     """
 
     STATE = ("mesh", "stacks", "depths", "first", "lowest")
@@ -103,6 +133,9 @@ class MeshCycles(Stateful):
             creeping: Where the gear may in truth stand. From its first real swing on, all are
                 charged to one tooth.
             joined: Whether the first sample is the last of the previous call.
+
+        Returns:
+            A row for each cycle, with the columns `PITCH`, `LOADED`, `FLANK`, `HIGH` and `LOW`.
         """
         closed = np.empty((0, 5))
         if not self.started:
@@ -129,25 +162,30 @@ class MeshCycles(Stateful):
         return self.stacks[(0, 1), self.depths - 1]
 
     def _count(self, position: Floats, load: Floats, creeping: Bools, sample: int) -> Floats:
-        batches, found = [np.empty((0, 5))], np.empty((_BATCH, 5))
+        batches, closed = [np.empty((0, 5))], np.empty((_BATCH, 5))
         state = self.mesh, self.stacks, self.depths, self.first, self.lowest
         while sample < len(load):
-            sample, count = _walk(frozen(position), frozen(load), creeping, sample, *state, found)
-            batches.append(found[:count].copy())
+            sample, count = _rainflow(
+                frozen(position), frozen(load), creeping, sample, *state, closed
+            )
+            batches.append(closed[:count].copy())
         return np.vstack(batches)
 
 
 @kernel
-def _walk(
+def _rainflow(
     position: Floats, load: Floats, creeping: Bools, sample: int, mesh: Floats, stacks: Floats,
-    depths: Ints, first: Floats, lowest: Floats, found: Floats,
+    depths: Ints, first: Floats, lowest: Floats, closed: Floats,
 ) -> tuple[int, int]:  # fmt: skip
     """Count from `sample` on, until `found` is nearly full. Position is in pitches.
 
     Turning back takes half a pitch more, so that jitter on a border does not count as running.
+
+    It is one function because a kernel of its own for the loop over flanks made it 1.3 times
+    slower.
     """
     pitch, direction, standing, count = int(mesh[0]), int(mesh[1]), mesh[2], 0
-    while sample < len(load) and count < len(found) - 2 * stacks.size:
+    while sample < len(load) and count < len(closed) - 2 * stacks.size:
         ahead, behind = pitch + (1.5 if direction < 0 else 1), pitch - (0.5 if direction > 0 else 0)
         there, value, creeps = position[sample], load[sample], creeping[sample]
         standing = standing if creeps else math.nan
@@ -185,7 +223,7 @@ def _walk(
                             low, lowest[flank, tooth] = lowest[flank, tooth], 0.0
                         if creeps and stage != 1 and math.isnan(standing) and high - low > _SWING:
                             standing = pitch
-                        row, own = found[count], stage == 1 or math.isnan(standing)
+                        row, own = closed[count], stage == 1 or math.isnan(standing)
                         row[PITCH], row[LOADED] = pitch, pitch if own else standing
                         row[FLANK], row[HIGH], row[LOW] = flank, high, low
                         count += 1

@@ -58,17 +58,27 @@ class ToothLoads:
     unseen_seconds: float = 0.0
 
     def with_k_v(self, k_v: float, source: str) -> "ToothLoads":
-        """The loads raised to this K_V, if it is the larger."""
+        """The loads raised to another K_V, if that is the larger.
+
+        Args:
+            k_v: The dynamic factor.
+            source: In words, where it comes from.
+        """
         if k_v <= self.k_v:
             return self
-        members = tuple(
-            (a.scaled(k_v / self.k_v), b.scaled(k_v / self.k_v)) for a, b in self.members
-        )
+        factor = k_v / self.k_v
+        members = tuple((a.scaled(factor), b.scaled(factor)) for a, b in self.members)
         return replace(self, members=members, k_v=k_v, k_v_source=source)
 
 
-class Member(Stateful):
-    """One gear's cycles. They keep their order until a flank has more than `limit`."""
+class MemberCycles(Stateful):
+    """Collects the tooth cycles of one gear, the pinion or the wheel.
+
+    Args:
+        teeth: Of this gear.
+        drift: How far the angle may run off, as a share of the angle turned.
+        limit: A flank with more cycles than this has them pooled, and loses their order.
+    """
 
     STATE = ("numbers", "rows", "ordered", "limits")
 
@@ -78,7 +88,11 @@ class Member(Stateful):
         self.ordered, self.limits = [True, True], [limit, limit]
 
     def add(self, cycles: Floats) -> None:
-        """Keep cycles that `numbers` has numbered."""
+        """Keep more cycles.
+
+        Args:
+            cycles: Rows from `numbers`, with the tooth in the column `LOADED`.
+        """
         for flank in range(2):
             own = cycles[cycles[:, FLANK] == flank][:, [LOADED, HIGH, LOW]]
             if len(own):
@@ -91,8 +105,13 @@ class Member(Stateful):
     def close(self, last: Floats, first: Floats, valleys: Floats) -> None:
         """Add the cycles that the log ends and begins in.
 
-        If one tooth is in mesh at both ends, it stays loaded as the log repeats. Its two cycles
-        are then one, with a swing down to the lower of the two end loads, the flank's valley.
+        If one tooth is in mesh at both ends, it stays loaded as the log repeats. Its two cycles are
+        then one, with a swing down to the lower of the two end loads, the flank's valley.
+
+        Args:
+            last: The rows from `MeshCycles.unload`.
+            first: `MeshCycles.first`.
+            valleys: Of each flank, in nominal loads. Zero keeps the two cycles apart.
         """
         self.numbers.waiting = last.copy()
         last = self.numbers.interrupt()
@@ -106,7 +125,13 @@ class Member(Stateful):
         self.add(last)
 
     def flank(self, flank: int, lowest: Floats | None) -> RootCycles:
-        """As the log repeats, each tooth's last compression, `lowest`, precedes its first cycle."""
+        """One flank's cycles, for a log that repeats.
+
+        Args:
+            flank: 0 for the forward flank, 1 for the reverse.
+            lowest: Each tooth's last compression, in nominal loads, or None. As the log repeats, it
+                precedes that tooth's first cycle.
+        """
         rows = self.rows[flank]
         if not self.ordered[flank]:
             return RootCycles(rows).pooled()
@@ -134,25 +159,30 @@ class ToothCycles(Stateful):
         self.mesh = MeshCycles(gear.teeth[0])
         drift = 0.0 if motion == "angle" else MAX_DRIFT
         limit = root_cycles.MAX_ORDERED if keep_order else _POOL_ABOVE
-        self.members = [Member(gear.teeth[0], drift, limit)]
-        self.members += (
-            [] if gear.pair.is_rack else [Member(gear.pair.teeth[1], drift, _POOL_ABOVE)]
-        )
-        self.unshifted = [Member(each.numbers.teeth, 0.0, each.limit) for each in self.members]
+        self.members = [MemberCycles(gear.teeth[0], drift, limit)]
+        if not gear.pair.is_rack:
+            self.members.append(MemberCycles(gear.pair.teeth[1], drift, _POOL_ABOVE))
+        self.unshifted = [MemberCycles(m.numbers.teeth, 0.0, m.limit) for m in self.members]
         self.seconds = self.top_speed = 0.0
         self.damages = np.zeros(2)  # sums of revolutions x load^slope: without K_V; in resonance
         self.levels = np.zeros((2, 2 * _OCTAVES * _LEVELS_AN_OCTAVE + 1))  # that sum; seconds
         self.crept = False
 
     def feed(self, drive: Drive, absolute: bool = False) -> None:
-        """If the angle is `absolute`, the teeth keep their numbers across a gap."""
+        """Count the next piece.
+
+        Args:
+            drive: The pinion's torque and motion.
+            absolute: Whether the angle is still known after a gap, so that teeth keep their
+                numbers.
+        """
         gear, static = self.gear, drive.torque / self.gear.rated_torque
         if self.stated_k_v:
             load, resonant = static * self.stated_k_v, np.zeros(len(static), np.bool_)
         else:
             k_v, resonant = dynamic_factors(gear, np.abs(drive.torque), np.abs(drive.speed))
             load = static * np.maximum(k_v, 1.0)
-        self._weigh(drive, np.abs(static), np.abs(load), resonant)
+        self._sum_damage(drive, np.abs(static), np.abs(load), resonant)
         position = drive.angle * (gear.teeth[0] / math.tau)
         if not drive.joined:
             closed = self.mesh.feed(position[:1], load[:1], np.zeros(1, np.bool_), False)
@@ -179,7 +209,7 @@ class ToothCycles(Stateful):
                 shifted = np.vstack([shifted, member.numbers.shifted])
             cycles = shifted if self._simple_ratio else cycles
 
-    def _gathering(self) -> tuple[float, ...]:
+    def _drift_damage_factors(self) -> tuple[float, ...]:
         """For each gear, about how many times more damage its worst tooth takes for the shifts.
 
         It is 1, and the teeth are numbered as the angle says, unless the shifts are proven and
@@ -192,7 +222,7 @@ class ToothCycles(Stateful):
             factors.append(factor if proven and factor > _WORTH_SHIFTING else 1.0)
         return tuple(factors)
 
-    def _larger_first(self) -> list[Member]:
+    def _larger_first(self) -> list[MemberCycles]:
         return sorted(self.members, key=lambda member: -member.numbers.teeth)
 
     @property
@@ -201,14 +231,14 @@ class ToothCycles(Stateful):
         return 4 * math.gcd(*teeth) >= min(teeth)
 
     def _creeping(self, drive: Drive) -> Bools:
-        pace, nominal = np.abs(drive.speed), self.gear.nominal_speed
-        top = np.maximum(np.maximum.accumulate(pace), self.top_speed)
+        abs_speed, nominal = np.abs(drive.speed), self.gear.nominal_speed
+        top = np.maximum(np.maximum.accumulate(abs_speed), self.top_speed)
         self.top_speed = float(top[-1])
         least = min(_CREEP, 0.05 * nominal) if nominal else _CREEP
         offset = np.maximum(_CREEP_SHARE * (nominal or top), least) if self.may_creep else 0.0
-        return pace <= offset
+        return abs_speed <= offset
 
-    def _weigh(self, drive: Drive, static: Floats, load: Floats, resonant: Bools) -> None:
+    def _sum_damage(self, drive: Drive, static: Floats, load: Floats, resonant: Bools) -> None:
         turns, slope = drive.revolutions, self.gear.slope
         damage = turns * power(load, slope)
         self.damages += turns @ power(static, slope), damage[resonant].sum()
@@ -218,27 +248,31 @@ class ToothCycles(Stateful):
         self.levels[1] += np.bincount(level[1:], np.diff(drive.time), size)
         self.seconds += float(drive.time[-1] - drive.time[0])
 
-    def result(self) -> ToothLoads:
-        ended = self.copy()
-        mesh = ended.mesh
+    def _finish(self) -> tuple[tuple[Flanks, ...], tuple[float, ...]]:
+        """End the log. Returns each member's cycles, and `_drift_damage_factors`."""
+        mesh = self.mesh
         valleys = np.minimum(mesh.last_loads, mesh.first[:, 2]) * (not self.gear.pair.is_rack)
         last, members = mesh.unload(), []
-        ended._number(last[:0], interrupt=True)
-        for member in ended.unshifted:
+        self._number(last[:0], interrupt=True)
+        for member in self.unshifted:
             member.close(last, mesh.first, valleys)
-        for member in ended._larger_first():
+        for member in self._larger_first():
             member.close(last, mesh.first, valleys)
             last = member.numbers.shifted if self._simple_ratio else last
-        gathering = ended._gathering()
+        gathering = self._drift_damage_factors()
         for index, factor in enumerate(gathering):
-            member = (ended.members if factor > 1 else ended.unshifted)[index]
+            member = (self.members if factor > 1 else self.unshifted)[index]
             forward, reverse = (member.flank(f, None if index else mesh.lowest[f]) for f in (0, 1))
             members.append((forward, reverse))
+        return tuple(members), gathering
+
+    def result(self) -> ToothLoads:
+        members, gathering = self.copy()._finish()
         damage, seconds = np.cumsum(self.levels[:, ::-1], axis=1)
         total, (static, resonant) = damage[-1], self.damages
         iso = (total / static) ** (1 / self.gear.slope) if static else 1.0
         return ToothLoads(
-            members=tuple(members),
+            members=members,
             seconds=self.seconds,
             k_v=self.stated_k_v or float(iso),
             k_v_source="as given" if self.stated_k_v else "after ISO 6336, at each speed and load",

@@ -1,4 +1,7 @@
-"""What the Miner lives of teeth rest on, each doubt with a figure for how much it could matter."""
+"""Warnings on the Miner lives of gear teeth, each with a figure for how much it could matter.
+
+The thresholds are our own.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,12 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rigbench.analysis.gears.root_and_pitting_damage import MEMBERS, ToothDamage, solve
+from rigbench.analysis.gears.root_and_pitting_damage import MEMBERS, ToothDamage, largest_factor
 from rigbench.analysis.gears.tooth_cycles import ToothLoads
-from rigbench.core.arrays import Floats
 from rigbench.core.formatting import LONGEST_SHOWN, hours_text, two_digits
 
-_MATTERS = 1.05  # a doubt is named if it could change a life by this factor
+_NOTABLE = 1.05  # a warning is given for what could change a life by this factor
 _FEW = 10  # cycles, or seconds
 _NOISE_PEAK = 4.0  # standard deviations
 _REVERSED_BENDING = 0.7  # Y_M of ISO 6336-3 for a tooth that is bent both ways alike
@@ -19,7 +21,14 @@ _REVERSED_BENDING = 0.7  # Y_M of ISO 6336-3 for a tooth that is bent both ways 
 
 @dataclass(frozen=True)
 class ToothLifeWarnings:
-    """Of `places`, whose pass lasts `seconds` and holds each of the `logs` so many times."""
+    """Finds the warnings on tooth lives, by working them out under other assumptions.
+
+    Attributes:
+        places: The roots and flanks that have a life.
+        logs: Each log's cycles, and how often it comes in a pass of the duty.
+        seconds: The duration of that pass.
+        nominal_torque: The pinion's, in N m.
+    """
 
     places: tuple[ToothDamage, ...]
     logs: Sequence[tuple[ToothLoads, float]]
@@ -27,33 +36,28 @@ class ToothLifeWarnings:
     nominal_torque: float
 
     def warnings(self) -> tuple[str, ...]:
-        """Each doubt once, with the figures of the shortest life that it bears on."""
-        doubts = []
+        """Each warning once, with the figures of the shortest life that it bears on."""
+        texts = []
         if broken := [place.name for place in self.places if place.broken]:
-            doubts.append(f"the largest load exceeds the static strength of the {_listed(broken)}")
-        ending = sorted(
+            texts.append(f"the largest load exceeds the static strength of the {_listed(broken)}")
+        finite = sorted(
             (p for p in self.places if 0 < p.damage < math.inf), key=lambda p: -p.damage
         )
-        if below := [place.name for place in ending if share_under_knee(place) > 0.5]:
-            doubts.append(
+        if below := [place.name for place in finite if share_under_knee(place) > 0.5]:
+            texts.append(
                 f"most of the damage to the {_listed(below)} comes from loads under the endurance "
                 "limit, so the life there is extrapolated beyond the curve's knee"
             )
-        loaded = ending + [place for place in self.places if not 0 < place.damage < math.inf]
-        for doubt in (
-            self._few_events,
-            self._mean_stress,
-            self._reversals,
-            self._creep,
-            self._unseen,
-        ):
-            doubts += [text for text in map(doubt, ending) if text][:1]
-        for doubt in (self._noise, self._under_the_limit):
-            doubts += [text for text in map(doubt, loaded) if text][:1]
-        doubts += sensor_doubts([loads for loads, times in self.logs if times])
-        return tuple(f"Miner: {doubt}." for doubt in doubts)
+        loaded = finite + [place for place in self.places if not 0 < place.damage < math.inf]
+        checks = self._few_events, self._mean_stress, self._reversals, self._creep, self._at_rest
+        for check in checks:
+            texts += [text for text in map(check, finite) if text][:1]
+        for check in (self._noise, self._under_the_limit):
+            texts += [text for text in map(check, loaded) if text][:1]
+        texts += sensor_doubts([loads for loads, times in self.logs if times])
+        return tuple(f"Miner: {text}." for text in texts)
 
-    def _text(self, damage: float) -> str:
+    def _life_text(self, damage: float) -> str:
         return hours_text(self.seconds / 3600 / damage if damage else math.inf)
 
     def _few_events(self, place: ToothDamage) -> str | None:
@@ -62,24 +66,22 @@ class ToothLifeWarnings:
         even = float(by_tooth.mean(axis=2).sum(axis=0).max())
         spread = (
             " One tooth is taken to meet them in every pass, which is the safe side; shared by "
-            f"all teeth they would give {self._text(even)}."
-        ) * (place.damage > _MATTERS * even)
+            f"all teeth they would give {self._life_text(even)}."
+        ) * (place.damage > _NOTABLE * even)
         seconds = self.logs[int(by_tooth.max(axis=(1, 2)).argmax())][0].damaging_seconds
         brief = seconds < min(_FEW, sum(log.seconds for log, _ in self.logs) / 5)
         if (cycles := self._decisive_cycles(place)) < _FEW:
             basis = f"{cycles} load cycle{'s' * (cycles > 1)} of its worst tooth"
-        elif brief and _swings(place) < 0.5:
-            basis = (
-                f"the highest loads, of {seconds:.2g} s in all" if seconds else "the highest loads"
-            )
+        elif brief and _swing_share(place) < 0.5:
+            basis = "the highest loads" + f", of {seconds:.2g} s in all" * bool(seconds)
         elif len(self.logs) > 1 and spread:
             return f"the {place.name} takes the loads of each log's worst tooth.{spread[:-1]}"
         else:
             return None
         if spread and any(log.from_speed for log, _ in self.logs):
             spread += " Whether separate loads meet one tooth is known only as well as the speed."
-        doubt = "It holds only if such loads come as often in service, and none are larger"
-        return f"the life of the {place.name} rests on {basis}.{spread} {doubt}"
+        caveat = "It holds only if such loads come as often in service, and none are larger"
+        return f"the life of the {place.name} rests on {basis}.{spread} {caveat}"
 
     def _decisive_cycles(self, place: ToothDamage) -> int:
         """How many of the worst tooth's logged cycles do nine tenths of its damage."""
@@ -92,13 +94,13 @@ class ToothLifeWarnings:
 
     def _mean_stress(self, place: ToothDamage) -> str | None:
         """After Smith, Watson and Topper, a swing equals a cycle from 0 to sqrt(peak x range)."""
-        corrected = _worst_sum(place, np.sqrt(place.stress(place.cycles[:, 0]) * place.ranges))
-        if place.place != "root" or corrected < _MATTERS * place.damage:
+        corrected = place.miner_sum(np.sqrt(place.stress(place.cycles[:, 0]) * place.ranges))
+        if place.place != "root" or corrected < _NOTABLE * place.damage:
             return None
         return (
             "the load swings on a tooth that stays in mesh, as at standstill, and each swing "
             f"counts by its range. Allowing for their mean stress, the {place.name} lasts "
-            f"{self._text(corrected)}"
+            f"{self._life_text(corrected)}"
         )
 
     def _reversals(self, place: ToothDamage) -> str | None:
@@ -126,17 +128,17 @@ class ToothLifeWarnings:
             )
             between = place.stress(np.array([own + (1 / _REVERSED_BENDING - 1) * other, own]))
             damage += float(np.dot((1, -1), 1 / place.curve.cycles(between)))
-        if damage < _MATTERS * place.damage or self.seconds / 3600 / damage > LONGEST_SHOWN:
+        if damage < _NOTABLE * place.damage or self.seconds / 3600 / damage > LONGEST_SHOWN:
             return None
         return (
             "both flanks are loaded, which weakens the root and is not allowed for. Reversed "
-            f"bending could shorten the life of the {place.name} to {self._text(damage)}; "
+            f"bending could shorten the life of the {place.name} to {self._life_text(damage)}; "
             f"root_factor = {_REVERSED_BENDING} covers it, on both gears"
         )
 
     def _creep(self, place: ToothDamage) -> str | None:
         """Swings that do most of the damage come many to a tooth, so the gear is very slow."""
-        if not any(loads.from_speed for loads, _ in self.logs) or _swings(place) < 0.5:
+        if not any(loads.from_speed for loads, _ in self.logs) or _swing_share(place) < 0.5:
             return None
         swings = place.by_tooth(place.ranges * (place.cycles[:, 1] > 0))
         on_one = float(swings.sum(axis=(0, 2)).max())
@@ -144,10 +146,11 @@ class ToothLifeWarnings:
             return None
         return (
             "the load swings while the gear turns slowly. If it stood, and its speed is only the "
-            f"sensor's offset, the {place.name} lasts {self._text(on_one)}"
+            f"sensor's offset, the {place.name} lasts {self._life_text(on_one)}"
         )
 
-    def _unseen(self, place: ToothDamage) -> str | None:
+    def _at_rest(self, place: ToothDamage) -> str | None:
+        """Power shows no torque at standstill: say what load there would halve the life."""
         if not any(loads.unseen_seconds for loads, _ in self.logs):
             return None
 
@@ -158,7 +161,7 @@ class ToothLifeWarnings:
             )
 
         k_v = max(loads.k_v for loads, _ in self.logs)
-        torque = f"{solve(harmless) / k_v * self.nominal_torque:.0f} N m"
+        torque = f"{largest_factor(harmless) / k_v * self.nominal_torque:.0f} N m"
         return (
             f"the torque at standstill is not known from the power. One load of {torque} there in "
             f"each pass could halve the life of the {place.name}"
@@ -169,30 +172,37 @@ class ToothLifeWarnings:
         noise = np.array([loads.noise * loads.k_v for loads, _ in self.logs])
         high, low, added = *place.cycles.T[:2], _NOISE_PEAK * noise[place.logs]
         high, low = high - added, np.where(low > 0, low + added, 0.0)
-        clean = _worst_sum(place, np.maximum(place.stress(high) - place.stress(low), 0))
+        clean = place.miner_sum(np.maximum(place.stress(high) - place.stress(low), 0))
         still_broken = place.stress(high).max(initial=0) > place.static_limit
-        if still_broken or place.damage <= _MATTERS * clean:
+        if still_broken or place.damage <= _NOTABLE * clean:
             return None
         deviation = two_digits(max(loads.noise for loads, _ in self.logs) * self.nominal_torque)
         return (
             f"the load has noise of about {deviation:g} N m, whose peaks "
             f"count as load. Without it the life of the {place.name} could be "
-            f"{self._text(clean)}; if it is not real, filter it in [conditioning]"
+            f"{self._life_text(clean)}; if it is not real, filter it in [conditioning]"
         )
 
     def _under_the_limit(self, place: ToothDamage) -> str | None:
         """Under the original rule, a load just short of the endurance limit does nothing."""
-        higher = _worst_sum(place, 1.02 * place.ranges)
+        higher = place.miner_sum(1.02 * place.ranges)
         if place.curve.miner != "original" or higher <= 1.5 * place.damage:
             return None
         return (
             'with miner = "original", loads just under the endurance limit do no damage; 2 % more '
-            f"stress would end the {place.name} after {self._text(higher)}"
+            f"stress would end the {place.name} after {self._life_text(higher)}"
         )
 
 
 def sensor_doubts(logs: Sequence[ToothLoads]) -> Iterator[str]:
-    """What was assumed in counting the cycles, for a Miner life and a crack alike."""
+    """Warnings on what was assumed in counting the cycles, for a Miner life and a crack alike.
+
+    Args:
+        logs: The cycles of each log, at least one.
+
+    Yields:
+        Clauses without a capital or a full stop.
+    """
     for member, factor in zip(MEMBERS, np.max([log.gathering for log in logs], 0), strict=False):
         if factor > 1:
             yield (
@@ -218,20 +228,23 @@ def sensor_doubts(logs: Sequence[ToothLoads]) -> Iterator[str]:
 
 
 def share_under_knee(place: ToothDamage) -> float:
-    """The share of the damage that comes from the curve's extension."""
+    """The share of the damage that comes from stresses under the endurance limit.
+
+    Args:
+        place: A root or a flank.
+
+    Returns:
+        From 0 to 1. It is 0 if the damage is zero or infinite.
+    """
     if not 0 < place.damage < math.inf:
         return 0.0
     damage = place.counts / place.curve.cycles(place.stresses)
     return float(damage[place.stresses < place.curve.knee_amplitude].sum() / place.damage)
 
 
-def _worst_sum(place: ToothDamage, ranges: Floats) -> float:
-    return float(place.by_flank(ranges).max())
-
-
-def _swings(place: ToothDamage) -> float:
+def _swing_share(place: ToothDamage) -> float:
     """The share of the damage that swings within an engagement do."""
-    return _worst_sum(place, place.ranges * (place.cycles[:, 1] > 0)) / place.damage
+    return place.miner_sum(place.ranges * (place.cycles[:, 1] > 0)) / place.damage
 
 
 def _listed(names: list[str]) -> str:

@@ -1,8 +1,10 @@
 """Which tooth of a gear takes each cycle, where the angle drifts or is lost in a gap.
 
-An angle that is summed from a speed is off by that sensor's error. A load that is locked to a
-shaft then seems to wander round it, which would share out one tooth's damage among all. So a
-pattern of loads that comes back with each revolution is kept on the same teeth.
+An angle that is summed from a speed is off by that sensor's error. A load that is locked to a shaft
+then seems to wander round it, which would share out one tooth's damage among all. So a pattern of
+loads that comes back with each revolution is kept on the same teeth.
+
+This rule is our own.
 """
 
 import numpy as np
@@ -14,9 +16,9 @@ from rigbench.core.state import Stateful
 
 MAX_DRIFT = 0.006
 """How fast a pattern may wander, as a share of the speed: enough for an error of 0.5 %."""
-_ALIKE = 0.6  # the least correlation of two patterns
-_SLIGHT = 0.03  # of the load: a pattern that stands out less is not worth following
-_PROOF = 8  # revolutions that fit a pattern
+_MIN_CORRELATION = 0.6  # the least correlation of two patterns
+_MIN_CONTRAST = 0.03  # of the load: a pattern that stands out less is not worth following
+_MATCHES_FOR_PROOF = 8  # revolutions that fit a pattern
 _MOST_WAITING = 1 << 14
 _SLOPE = 12  # of the sums that tell whether the shifts matter
 _SHIFT, _ALLOWED, _MATCHES, _MEAN, _SHIFTED, _PROVEN = range(6)
@@ -46,15 +48,29 @@ class ToothNumbers(Stateful):
         return bool(self.state[_PROVEN])
 
     def feed(self, cycles: Floats) -> Floats:
-        """The cycles of each revolution that is complete, with the tooth in the column `LOADED`."""
+        """Number the next cycles.
+
+        Args:
+            cycles: Rows from `MeshCycles`.
+
+        Returns:
+            The rows of each revolution that is complete, with the tooth in the column `LOADED`.
+        """
         cycles = np.vstack([self.waiting, cycles])
         shifts = np.empty(len(cycles))
-        done = _number(frozen(cycles), self.drift * self.teeth, self.pattern, self.state, shifts)
+        done = _align(frozen(cycles), self.drift * self.teeth, self.pattern, self.state, shifts)
         self.waiting = cycles[done:].copy()
         return self._numbered(cycles[:done], shifts[:done])
 
     def interrupt(self, angle_lost: bool = False) -> Floats:
-        """Note a gap or the log's end, and give the cycles that still wait."""
+        """Note a gap or the log's end.
+
+        Args:
+            angle_lost: Whether the gear may have turned by any angle meanwhile.
+
+        Returns:
+            The cycles that still waited, numbered as by `feed`.
+        """
         cycles, self.waiting = self.waiting, self.waiting[:0]
         self.state[_ALLOWED] += self.teeth * angle_lost
         if angle_lost and self.state[_MATCHES]:  # the pattern is all that tells the teeth now
@@ -71,7 +87,7 @@ class ToothNumbers(Stateful):
 
 
 @kernel
-def _number(cycles: Floats, drift: float, pattern: Floats, state: Floats, shifts: Floats) -> int:
+def _align(cycles: Floats, drift: float, pattern: Floats, state: Floats, shifts: Floats) -> int:
     """Fill in `shifts` for each complete revolution, and return how many cycles that covers."""
     teeth, begin = len(pattern), 0
     peaks = np.zeros(teeth)
@@ -87,7 +103,7 @@ def _number(cycles: Floats, drift: float, pattern: Floats, state: Floats, shifts
                     peaks.mean() - state[_MEAN],
                 )
                 rise = np.median(np.array([at_seam, in_mean, 0.0])) * (1 if forward else -1)
-                _match(_relief(peaks, start % teeth, rise), drift, pattern, state)
+                _match_pattern(_load_pattern(peaks, start % teeth, rise), drift, pattern, state)
                 state[_MEAN] = peaks.mean()
             shifts[begin:i], peaks[:], begin = state[_SHIFT], 0.0, i
         if cycles[i, LOW] <= 0:
@@ -97,43 +113,43 @@ def _number(cycles: Floats, drift: float, pattern: Floats, state: Floats, shifts
 
 
 @kernel
-def _relief(peaks: Floats, start: int, rise: float) -> Floats:
+def _load_pattern(peaks: Floats, start: int, rise: float) -> Floats:
     """The peaks of a revolution from the tooth `start` on, less their mean and their `rise`.
 
     A load that is locked to the shaft does not rise from one revolution to the next.
     """
     teeth = len(peaks)
     along = (np.arange(teeth) - start) % teeth - (teeth - 1) / 2
-    relief: Floats = peaks - peaks.mean() - along * rise / teeth
-    return relief if np.abs(relief).max() > _SLIGHT * peaks.max() else np.zeros(teeth)
+    observed: Floats = peaks - peaks.mean() - along * rise / teeth
+    return observed if np.abs(observed).max() > _MIN_CONTRAST * peaks.max() else np.zeros(teeth)
 
 
 @kernel
-def _match(relief: Floats, drift: float, pattern: Floats, state: Floats) -> None:
+def _match_pattern(observed: Floats, drift: float, pattern: Floats, state: Floats) -> None:
     """Shift the numbers to where a revolution fits the pattern best, or take it as the pattern.
 
     A pattern must have come back once to be followed, and twice to outlast a lighter running.
     A shift must cut the misfit by a fifth, so that noise does not move the numbers to and fro.
     """
-    teeth, size, known = len(relief), (relief * relief).sum(), (pattern * pattern).sum()
+    teeth, size, known = len(observed), (observed * observed).sum(), (pattern * pattern).sum()
     if state[_MATCHES] >= 2 and size < known / 10:
         return
     reach = int(min(state[_ALLOWED], teeth // 2)) if state[_MATCHES] and size else 0
-    best, fit = 0, (relief * pattern).sum()
+    best, fit = 0, (observed * pattern).sum()
     worthwhile = fit + (np.sqrt(size * known) - fit) / 5
     for shift in range(-reach, reach + 1):
         moved = 0.0
         for tooth in range(teeth):
-            moved += relief[tooth] * pattern[(tooth + shift) % teeth]
+            moved += observed[tooth] * pattern[(tooth + shift) % teeth]
         if moved > 1.000001 * max(fit, worthwhile):
             best, fit = shift, moved
-    if fit > _ALIKE * np.sqrt(size * known):
+    if fit > _MIN_CORRELATION * np.sqrt(size * known):
         state[_SHIFT] += best
         state[_MATCHES] += 1
         state[_SHIFTED] = max(state[_SHIFTED], abs(best))
-        if state[_SHIFTED] and state[_MATCHES] >= _PROOF:
+        if state[_SHIFTED] and state[_MATCHES] >= _MATCHES_FOR_PROOF:
             state[_PROVEN] = 1
         state[_ALLOWED] = min(state[_ALLOWED] - abs(best), 2.0 if drift else 0.0)
     else:
-        pattern[:], state[_MATCHES], state[_SHIFTED] = relief, 0, 0
+        pattern[:], state[_MATCHES], state[_SHIFTED] = observed, 0, 0
         state[_ALLOWED] = 1.0 if drift else 0.0

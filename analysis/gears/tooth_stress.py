@@ -1,7 +1,4 @@
-"""Root and flank stress of a gear pair, before any load factor. All in SI.
-
-`member` is 0 for the pinion and 1 for the wheel.
-"""
+"""Nominal root and flank stress of a gear pair, after ISO 6336-2 and -3, or GOST 21354."""
 
 import math
 
@@ -10,14 +7,30 @@ from rigbench.core.gear_geometry import GearPair, involute
 
 
 def root_thickness(module: float, pressure_angle: float) -> float:
-    """Tooth thickness at the root of a standard rack profile."""
+    """Tooth thickness at the root of a standard rack profile, after Kharchenko and Nosov (2012).
+
+    Args:
+        module: In m.
+        pressure_angle: In rad.
+
+    Returns:
+        The thickness, in m.
+    """
     return module * (math.pi / 2 + 2.5 * math.tan(pressure_angle))
 
 
 def form_factors(pair: GearPair, member: int) -> tuple[float, float]:
-    """Y_F and Y_S after ISO 6336-3, method B. Lengths in here are in modules.
+    """The form factor and the stress correction factor, after ISO 6336-3, method B.
 
     The load acts at the outer point of single contact. No credit is taken for overlap (f_eps = 1).
+    Lengths in here are in modules.
+
+    Args:
+        pair: The gears.
+        member: 0 for the pinion, 1 for the wheel.
+
+    Returns:
+        Y_F and Y_S.
     """
     z, x, alpha = virtual_teeth(pair)[member], pair.profile_shift[member], pair.pressure_angle
     h_fp, rho_fp = pair.dedendum, pair.root_radius
@@ -49,7 +62,17 @@ def form_factors(pair: GearPair, member: int) -> tuple[float, float]:
 
 
 def iso_root_stress(pair: GearPair, force: float, member: int, form: float | None = None) -> float:
-    """sigma_F0 under a tangential force, for a solid rim, as of 2006. `form` replaces Y_F Y_S."""
+    """The nominal root stress sigma_F0 for a solid rim, after ISO 6336-3:2006, method B.
+
+    Args:
+        pair: The gears.
+        force: The tangential force, in N.
+        member: 0 for the pinion, 1 for the wheel.
+        form: Replaces the product Y_F Y_S, if given.
+
+    Returns:
+        The stress, in Pa.
+    """
     helix = min(abs(math.degrees(pair.helix_angle)), 30)
     y_beta = 1 - min(pair.overlap_ratio, 1) * helix / 120
     form = form or math.prod(form_factors(pair, member))
@@ -57,13 +80,18 @@ def iso_root_stress(pair: GearPair, force: float, member: int, form: float | Non
 
 
 def gost_contact_ratio(pair: GearPair) -> float:
-    """The handbook estimate of eps_alpha."""
+    """The estimate of the transverse contact ratio that Kharchenko and Nosov (2012) use."""
     wheel = 0 if pair.is_rack else 1 / pair.teeth[1]
     return (1.88 - 3.2 * (1 / pair.teeth[0] + wheel)) * math.cos(pair.helix_angle)
 
 
 def gost_load_sharing(pair: GearPair, grade: int) -> float:
-    """K_Falpha, the share of the load on one tooth, for an accuracy grade."""
+    """K_Falpha, the share of the load on one tooth, after Kharchenko and Nosov (2012).
+
+    Args:
+        pair: The gears.
+        grade: Their GOST accuracy grade.
+    """
     eps = gost_contact_ratio(pair)
     return min(1.0, (4 + (eps - 1) * (grade - 5)) / (4 * eps))
 
@@ -71,9 +99,17 @@ def gost_load_sharing(pair: GearPair, grade: int) -> float:
 def gost_root_stress(
     pair: GearPair, force: float, member: int, grade: int, form: float | None = None
 ) -> float:
-    """Y_F Y_beta K_Falpha F_t / (b m), as Kharchenko and Nosov use it, with Y_eps = 1.
+    """Root stress Y_F Y_beta K_Falpha F_t / (b m), after Kharchenko and Nosov, with Y_eps = 1.
 
-    This Y_F, `form`, includes the notch; the default is the formula attributed to GOST 21354.
+    Args:
+        pair: The gears.
+        force: The tangential force F_t, in N.
+        member: 0 for the pinion, 1 for the wheel.
+        grade: The GOST accuracy grade.
+        form: Y_F, which here includes the notch. Default: the formula attributed to GOST 21354.
+
+    Returns:
+        The stress, in Pa.
     """
     z, x = virtual_teeth(pair)[member], pair.profile_shift[member]
     form = form or 3.47 + 13.2 / z - 29.7 * x / z + 0.092 * x**2
@@ -82,32 +118,49 @@ def gost_root_stress(
 
 
 def zone_factor(pair: GearPair) -> float:
-    """Z_H."""
+    """The zone factor Z_H of ISO 6336-2, for the flanks' curvature at the pitch point."""
     working, transverse = pair.working_pressure_angle, pair.transverse_pressure_angle
     squared = 2 * math.cos(pair.base_helix_angle) / (math.cos(transverse) ** 2 * math.tan(working))
     return math.sqrt(squared)
 
 
 def elasticity_factor(pair: GearPair) -> float:
-    """Z_E, in Pa^0.5."""
+    """The elasticity factor Z_E of ISO 6336-2, for two gears of one material, in Pa^0.5."""
     return math.sqrt(pair.youngs_modulus / (2 * math.pi * (1 - pair.poisson_ratio**2)))
 
 
 def contact_ratio_factor(pair: GearPair) -> float:
-    """Z_eps."""
+    """The contact ratio factor Z_eps of ISO 6336-2."""
     transverse, overlap = pair.contact_ratio, min(pair.overlap_ratio, 1)
     return math.sqrt((4 - transverse) * (1 - overlap) / 3 + overlap / transverse)
 
 
 def flank_stress(pair: GearPair, force: float) -> float:
-    """sigma_H0 at the pitch point under a tangential force, after ISO 6336-2."""
+    """The nominal contact stress sigma_H0 at the pitch point, after ISO 6336-2.
+
+    Args:
+        pair: The gears.
+        force: The tangential force, in N.
+
+    Returns:
+        The stress, in Pa.
+    """
     factors = zone_factor(pair) * elasticity_factor(pair) * contact_ratio_factor(pair)
     load = force * (pair.ratio + 1) / (pair.face_width * pair.diameters[0] * pair.ratio)
     return factors * math.sqrt(load / math.cos(pair.helix_angle))
 
 
 def single_contact_factor(pair: GearPair, member: int) -> float:
-    """Z_B or Z_D: from the pitch point to the member's inner point of single contact."""
+    """The single pair tooth contact factor of ISO 6336-2.
+
+    Args:
+        pair: The gears.
+        member: 0 for the pinion (Z_B), 1 for the wheel (Z_D).
+
+    Returns:
+        The stress at the member's inner point of single contact over that at the pitch point, and
+        at least 1.
+    """
     start, end = pair.contact_path
     inner = (end - pair.base_pitch, start + pair.base_pitch)[member]
     pitch = pair.base_diameters[0] / 2 * math.tan(pair.working_pressure_angle)

@@ -1,4 +1,4 @@
-"""Damage read from the matrices, for shares and for comparing rules. No life comes from here."""
+"""Approximate damage from the rainflow matrices, for the figures in warnings. No life uses it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,7 +12,14 @@ from rigbench.core.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class BinnedCycles:
-    """For each bin, in the signal's unit: the cycles `logged`, and how many `times` each counts."""
+    """The occupied bins of some rainflow matrices, one entry for each.
+
+    Attributes:
+        ranges: The bin's range, in the signal's unit.
+        means: The bin's mean, in the signal's unit.
+        logged: The cycles in the bin, as logged.
+        times: How often each of those cycles counts in service.
+    """
 
     ranges: Floats
     means: Floats
@@ -23,9 +30,13 @@ class BinnedCycles:
     def of(
         cls, parts: Iterable[tuple[CycleTotals, float]], slope: float, low: float, high: float
     ) -> "BinnedCycles":
-        """The cycles of a signal between `low` and `high`.
+        """Cycles at their bins' centres, with ranges scaled to give the exact pseudo-damage.
 
-        They lie at their bins' centres, with the ranges scaled to give the exact pseudo-damage.
+        Args:
+            parts: Totals in one unit, each with how often it counts.
+            slope: The exponent of their pseudo-damage.
+            low: The signal's lowest value. No cycle reaches below it.
+            high: Its highest value. No cycle reaches above it.
         """
         table = [np.empty((4, 0))]
         for totals, times in parts:
@@ -40,19 +51,40 @@ class BinnedCycles:
             table.append(np.array([ranges, means, logged, np.full_like(logged, times)]))
         return cls(*np.hstack(table))
 
-    def amplitudes(self, measure: CycleWeighting) -> Floats:
-        """The stress amplitudes, in Pa, at which the curve is read."""
-        assert measure.rule is not None
-        amplitudes = self.ranges * abs(measure.scale / 2)
-        return measure.rule.curve_amplitude(amplitudes, measure.stress(self.means))
+    def amplitudes(self, weighting: CycleWeighting) -> Floats:
+        """Each bin's stress amplitude after the mean-stress correction.
 
-    def damages(self, measure: CycleWeighting) -> Floats:
-        """Miner's sum of each bin."""
-        return self.logged * self.times * measure.per_cycle(self.ranges, self.means)
+        Args:
+            weighting: It must have a damage rule.
 
-    def fewest_for_half(self, measure: CycleWeighting) -> int:
-        """How many of the logged cycles it takes to do half the damage."""
-        damages = self.damages(measure)
+        Returns:
+            The amplitudes at which the S-N curve is read, in Pa.
+        """
+        assert weighting.rule is not None
+        amplitudes = self.ranges * abs(weighting.scale / 2)
+        return weighting.rule.curve_amplitude(amplitudes, weighting.stress(self.means))
+
+    def damages(self, weighting: CycleWeighting) -> Floats:
+        """Miner's sum of each bin.
+
+        Args:
+            weighting: It must have a damage rule.
+
+        Returns:
+            The damage in service, so with `times` applied.
+        """
+        return self.logged * self.times * weighting.per_cycle(self.ranges, self.means)
+
+    def cycles_for_half_damage(self, weighting: CycleWeighting) -> int:
+        """How many of the most damaging logged cycles it takes to do half the damage.
+
+        Args:
+            weighting: It must have a damage rule.
+
+        Returns:
+            That number, rounded up, and at least 1.
+        """
+        damages = self.damages(weighting)
         order = np.argsort(-damages / self.logged)
         done, cycles = (np.cumsum(np.append(0.0, x[order])) for x in (damages, self.logged))
         return max(1, int(np.ceil(np.interp(done[-1] / 2, done, cycles) - 1e-9)))

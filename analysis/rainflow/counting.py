@@ -1,4 +1,8 @@
-"""Every cycle of a signal that is in memory."""
+"""Rainflow counting of a signal that is in memory, which returns every cycle.
+
+The libraries are slower: on one thread `count` is 6 to 11 times as fast as the best of pyLife,
+typhoon-rainflow, rust-fatigue and rfcnt (docs/performance.md).
+"""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -8,9 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rigbench.analysis.rainflow.closing import CHUNK, ClosedCycles, close, halves, workspace
+from rigbench.analysis.rainflow.closed_cycles import (
+    CHUNK,
+    ClosedCycles,
+    close_cycles,
+    half_cycles,
+    workspace,
+)
 from rigbench.analysis.rainflow.four_point_fast import push_tiles
-from rigbench.analysis.rainflow.inputs import as_signal, check_counting
+from rigbench.analysis.rainflow.input_checks import as_signal, check_counting
 from rigbench.core.arrays import Floats, frozen
 from rigbench.core.errors import InputError
 from rigbench.core.jit import kernel
@@ -22,9 +32,13 @@ _SLAB = 16 * CHUNK
 
 @dataclass(frozen=True, eq=False)
 class Cycles:
-    """One entry for each cycle, in the signal's unit. They are not in order of time.
+    """Rainflow cycles, one entry for each. They are not in order of time.
 
-    `counts` is 1 for a full cycle and 0.5 for a half. `missing` samples were skipped.
+    Attributes:
+        ranges: Peak minus valley, in the signal's unit.
+        means: Halfway between peak and valley, in the signal's unit.
+        counts: 1 for a full cycle and 0.5 for a half.
+        missing: How many samples were skipped.
     """
 
     ranges: Floats
@@ -36,11 +50,18 @@ class Cycles:
 def count(
     signal: ArrayLike, threads: int = 1, *, gate: float = 0.0, residue: ResidueRule = "half"
 ) -> Cycles:
-    """Count by the four-point rule, without bins. The result does not depend on `threads`.
+    """Count a signal's rainflow cycles by the four-point rule, without bins.
 
-    Ranges below `gate` are left out. The reversals that never close count as half cycles
-    (`"half"`, which gives the counts of ASTM E1049), as the full cycles that they make when the
-    signal repeats (`"repeat"`), or not at all (`"drop"`). NaN and infinity are skipped.
+    Args:
+        signal: One channel, in any unit. NaN and infinity are skipped.
+        threads: How many threads count. The result does not depend on it.
+        gate: Ranges below it are left out. In the signal's unit.
+        residue: How the reversals that never close count: as half cycles (`"half"`, which gives the
+            counts of ASTM E1049), as the full cycles that they make when the signal repeats
+            (`"repeat"`), or not at all (`"drop"`).
+
+    Returns:
+        The cycles, in the signal's unit.
     """
     check_counting(gate, residue)
     if not isinstance(threads, int | np.integer) or threads < 1:
@@ -48,13 +69,13 @@ def count(
     values = as_signal(signal)
     columns = [np.empty(len(values) // 2) for _ in range(3)]
     written, open_points, missing = _count_chunks(values, int(threads), float(gate), columns)
-    for loops, weight in _last_cycles(open_points, residue):
-        loops = loops.gated(gate)
-        start, written = written, written + len(loops.lows)
+    for closed, weight in _last_cycles(open_points, residue):
+        closed = closed.gated(gate)
+        start, written = written, written + len(closed.lows)
         if written > len(columns[0]):  # half cycles can outnumber half the samples
             columns = [np.append(column[:start], np.empty(written - start)) for column in columns]
-        columns[0][start:written] = loops.highs - loops.lows
-        columns[1][start:written] = 0.5 * (loops.highs + loops.lows)
+        columns[0][start:written] = closed.highs - closed.lows
+        columns[1][start:written] = 0.5 * (closed.highs + closed.lows)
         columns[2][start:written] = weight
     for column in columns:
         column.resize(written, refcheck=False)  # gives back the memory that was not needed
@@ -64,12 +85,12 @@ def count(
 
 def _last_cycles(open_points: Floats, residue: ResidueRule) -> Iterator[tuple[ClosedCycles, float]]:
     """The cycles that span chunks, and then those of the residue, with their counts."""
-    loops, points, _ = close(np.empty(0), open_points)
-    yield loops, 1.0
+    closed, points, _ = close_cycles(np.empty(0), open_points)
+    yield closed, 1.0
     if residue == "half":
-        yield halves(points), 0.5
+        yield half_cycles(points), 0.5
     elif residue == "repeat":
-        yield close(points, points)[0], 1.0
+        yield close_cycles(points, points)[0], 1.0
 
 
 def _count_chunks(
@@ -88,12 +109,12 @@ def _count_chunks(
         for first in range(start, min(start + size, len(values)), _SLAB):
             slab = frozen(values[first : min(first + _SLAB, start + size)])
             points, out = np.empty(len(slab)), (columns[0][written:], columns[1][written:])
-            closed, left, skipped = _close_chunks(slab, gate, *out, points, *workspace()[1:])
+            closed, left, skipped = _close_chunks(slab, gate, *out, points, *workspace.rows[1:])
             written, missing = written + closed, missing + skipped
             residues.append(points[:left].copy())
         return written - start // 2, np.concatenate(residues), missing
 
-    def close_up(column: Floats) -> None:
+    def remove_holes(column: Floats) -> None:
         place = 0
         for start, cycles in zip(starts, closed, strict=True):
             column[place : place + cycles] = column[start // 2 : start // 2 + cycles]
@@ -104,7 +125,7 @@ def _count_chunks(
     with ThreadPoolExecutor(len(starts)) as pool:
         each = pool.map if len(starts) > 1 else map
         closed, residues, missing = zip(*each(count_part, starts), strict=True)
-        list(each(close_up, columns[:2]))
+        list(each(remove_holes, columns[:2]))
     return sum(closed), np.concatenate(residues), sum(missing)
 
 

@@ -1,4 +1,7 @@
-"""The four-point rule, one sample at a time. It defines what every faster path must give."""
+"""The four-point rainflow rule, one sample at a time: the reference for every faster path.
+
+After Amzallag et al., Int. J. Fatigue 16, 1994.
+"""
 
 from rigbench.core.arrays import Floats
 from rigbench.core.jit import kernel
@@ -8,14 +11,24 @@ LARGEST = 1e300
 
 
 @kernel
-def push(
+def push_samples(
     values: Floats, stack: Floats, depth: int, lows: Floats, highs: Floats, closed: int
 ) -> tuple[int, int, int]:
-    """Add samples to the residue `stack[:depth]`, and the cycles that close to `lows` and `highs`.
+    """Add samples to a residue, and write out the cycles that they close.
 
     Of four successive reversals a, b, c, d, the pair b, c is a cycle if it lies within a, d. The
     last sample stands as d although the signal may run on, which could only widen a, d.
-    Returns the new `depth` and `closed`, and the number of missing samples.
+
+    Args:
+        values: The samples.
+        stack: Holds the residue, with room for the samples. It is updated.
+        depth: The length of the residue in `stack`.
+        lows: Takes the lower reversal of each cycle.
+        highs: Takes the upper reversal of each cycle.
+        closed: How many cycles `lows` and `highs` hold already.
+
+    Returns:
+        The new `depth` and `closed`, and the number of missing samples.
     """
     missing = 0
     for i in range(len(values)):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from rigbench.analysis.rainflow.four_point import LARGEST, push
+from rigbench.analysis.rainflow.four_point import LARGEST, push_samples
 from rigbench.analysis.rainflow.vector_instructions import compare, list_bits
 from rigbench.core.arrays import Floats
 from rigbench.core.jit import kernel
@@ -27,7 +27,18 @@ _EVEN = uint64(0x5555_5555_5555_5555)
 def push_tiles(
     values: Floats, stack: Floats, depth: int, lows: Floats, highs: Floats
 ) -> tuple[int, int, int]:
-    """What `plain.push` does, but with the cycles in another order."""
+    """A faster `four_point.push_samples`, which gives the same cycles in another order.
+
+    Args:
+        values: The samples.
+        stack: Holds the residue, with room for the samples. It is updated.
+        depth: The length of the residue in `stack`.
+        lows: Takes the lower reversal of each cycle, from its start.
+        highs: Takes the upper reversal of each cycle.
+
+    Returns:
+        The new `depth`, the number of cycles, and the number of missing samples.
+    """
     points, spare, clean = np.empty(TILE + 70), np.empty(TILE + 70), np.empty(TILE)
     places = np.empty((2, TILE + 8), np.uint16)
     start = closed = missing = len(values[:0])  # a plain 0 would compile each callee twice
@@ -38,7 +49,7 @@ def push_tiles(
         size = _reversals(tile, points[1:], places[0]) if len(tile) > 64 else -1
         first, last = tile[0], tile[-1]
         if size < 0:  # less than a mask, or with missing samples
-            usable = _fill(tile, clean)
+            usable = _copy_usable(tile, clean)
             missing += len(tile) - usable
             if not usable:
                 continue
@@ -54,12 +65,12 @@ def push_tiles(
             if 8 * size > 7 * before:  # slow progress: more passes could take quadratic time
                 break
         points[0], points[size + 1] = first, last
-        depth, closed, _ = push(points[: size + 2], stack, depth, lows, highs, closed)
+        depth, closed, _ = push_samples(points[: size + 2], stack, depth, lows, highs, closed)
     return depth, closed, missing
 
 
 @kernel
-def _fill(tile: Floats, clean: Floats) -> int:
+def _copy_usable(tile: Floats, clean: Floats) -> int:
     """Copy the usable samples, and repeat the last up to a whole mask. Returns their number."""
     usable = 0
     for i in range(len(tile)):
@@ -107,11 +118,11 @@ def _take_innermost(
         up, down = compare(points, start, 2)
         inward = ~(down & _EVEN | up & ~_EVEN)  # the next point of this kind stays within this one
         outward = ~(up & _EVEN | down & ~_EVEN)  # it reaches this one; a tie is both
-        pairs = (inward << _ONE | was_inward) & outward & _first(size - 2 - start) & ~was_taken
+        pairs = (inward << _ONE | was_inward) & outward & _low_bits(size - 2 - start) & ~was_taken
         even = pairs & _EVEN
         pairs &= ~(even << _ONE | even >> _ONE)  # with ties, pairs can overlap
         taken = pairs | pairs << _ONE | was_taken
-        kept = list_bits(kept_places, kept, start, ~taken & _first(size - start))
+        kept = list_bits(kept_places, kept, start, ~taken & _low_bits(size - start))
         closed = list_bits(pair_places, closed, start, pairs)
         was_inward, was_taken = inward >> _TOP, pairs >> _TOP
     for i in range(kept):
@@ -123,6 +134,6 @@ def _take_innermost(
 
 
 @kernel
-def _first(bits: int) -> uint64:
+def _low_bits(bits: int) -> uint64:
     """A mask of the first `bits` bits."""
     return ~_NONE if bits >= 64 else (_ONE << uint64(max(bits, 0))) - _ONE

@@ -21,7 +21,12 @@ BINS = 128
 
 
 class BinGrid(NamedTuple):
-    """`BINS` bins of `width`. Ranges start at zero, and means and levels at `first * width`."""
+    """`BINS` equal bins for the ranges, and as many for the means and levels.
+
+    Attributes:
+        width: Of a bin, in the signal's unit. A power of two.
+        first: Means and levels start at `first * width`. Ranges start at zero.
+    """
 
     width: float
     first: int
@@ -29,23 +34,45 @@ class BinGrid(NamedTuple):
     @classmethod
     @lru_cache(maxsize=1024)
     def covering(cls, low: float, high: float, finest: float = 2.0**-1000) -> "BinGrid":
-        """The finest grid for a signal between `low` and `high`."""
+        """The finest grid that holds all cycles of a signal.
+
+        Args:
+            low: The signal's lowest value.
+            high: Its highest value.
+            finest: A lower bound for the bins' width, in the same unit.
+        """
         rough = max((high - low) / BINS, math.ulp(max(-low, high)), finest)
         width = math.ldexp(0.5, math.frexp(rough)[1])
         while math.floor(high / width) - math.floor(low / width) >= BINS - 1:
             width *= 2  # one bin is spare, for a range that rounds up
         return cls(width, math.floor(low / width))
 
-    def places(self, wider: "BinGrid") -> tuple[Ints, Ints]:
-        """The bins of `wider` that hold each of our range bins, and each of our mean bins."""
+    def bins_in(self, wider: "BinGrid") -> tuple[Ints, Ints]:
+        """Map our bins to those of another grid.
+
+        Args:
+            wider: A grid that covers this one.
+
+        Returns:
+            The index in `wider` of each of our range bins, and of each of our mean bins.
+        """
         shift = min(62, math.frexp(wider.width)[1] - math.frexp(self.width)[1])
         bins = np.arange(BINS)
         return bins >> shift, np.minimum(((self.first + bins) >> shift) - wider.first, BINS - 1)
 
 
 def regridded(counts: Floats, grid: BinGrid, wider: BinGrid) -> Floats:
-    """`counts[range bin, mean bin]` on a grid that covers their own."""
-    rows, columns = grid.places(wider)
+    """Move counts to a wider grid.
+
+    Args:
+        counts: Cycles by range bin and mean bin.
+        grid: Their grid.
+        wider: A grid that covers it.
+
+    Returns:
+        `BINS` x `BINS` counts on `wider`.
+    """
+    rows, columns = grid.bins_in(wider)
     cells = rows[: counts.shape[0], None] * BINS + columns[: counts.shape[1]]
     summed = np.bincount(cells.ravel(), counts.ravel(), BINS * BINS)
     return summed.astype(np.float64, copy=False).reshape(BINS, BINS)
@@ -54,9 +81,12 @@ def regridded(counts: Floats, grid: BinGrid, wider: BinGrid) -> Floats:
 @storable
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Cycles by range (rows) and mean (columns). A bin includes its lower edge.
+    """The rainflow matrix: cycles by range and mean. A bin includes its lower edge.
 
-    Bins are `width` wide, in the signal's unit. Ranges start at zero and means at `first * width`.
+    Attributes:
+        counts: Cycles by range (rows) and mean (columns).
+        width: Of a bin, in the signal's unit.
+        first: Means start at `first * width`. Ranges start at zero.
     """
 
     counts: Floats
@@ -65,7 +95,12 @@ class Matrix:
 
     @classmethod
     def trimmed(cls, counts: Floats, grid: BinGrid) -> "Matrix":
-        """The matrix of `counts`, without its empty margins."""
+        """A matrix without its empty margins.
+
+        Args:
+            counts: Cycles by range bin and mean bin.
+            grid: Their grid.
+        """
         rows, columns = np.nonzero(counts)
         if not len(rows):
             return cls(np.zeros((0, 0)), 1.0, 0)
@@ -74,7 +109,14 @@ class Matrix:
 
     @classmethod
     def combined(cls, parts: Iterable[tuple["Matrix", float]]) -> "Matrix":
-        """The sum of matrices in one unit, each times its weight."""
+        """The weighted sum of several matrices.
+
+        Args:
+            parts: Matrices in one unit, each with how often it counts: zero or more.
+
+        Returns:
+            The sum, on a grid that covers them all.
+        """
         parts = list(parts)
         if not all(0 <= weight < math.inf for _, weight in parts):
             raise InputError("a matrix has a negative or no weight", cure="give zero or more")
@@ -92,7 +134,11 @@ class Matrix:
         return cls.trimmed(total, grid)
 
     def converted(self, change: Conversion) -> "Matrix":
-        """The same cycles in another unit, each put into the new bin of its old bin's centre."""
+        """The same cycles in another unit, each put into the new bin of its old bin's centre.
+
+        Args:
+            change: From the present unit to the new one.
+        """
         if change == Conversion() or not self.counts.size:
             return self
         ranges = (self.range_edges[:-1] + self.width / 2) * change.scale
@@ -125,7 +171,12 @@ class Matrix:
 
 
 class Exceedance(NamedTuple):
-    """The number of `cycles` whose range is each of `ranges` or more."""
+    """The cumulative load spectrum.
+
+    Attributes:
+        ranges: Rising, in the signal's unit.
+        cycles: How many cycles have that range or a larger one.
+    """
 
     ranges: Floats
     cycles: Floats

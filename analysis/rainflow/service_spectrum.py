@@ -1,4 +1,4 @@
-"""The cycles of logs that each count some number of times, in one duty or in several."""
+"""The load spectrum in service: the cycles of logs that each count some number of times."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,12 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rigbench.analysis.rainflow.joining import CycleTotals, OpenCount, joined
+from rigbench.analysis.rainflow.joining import CycleTotals, OpenCount, count_joined
 from rigbench.core.rig.fatigue import ResidueRule
 
 
 class RepeatedLog(NamedTuple):
-    """A log's `piece`, how often it counts, and the name of its duty."""
+    """One log's place in a service spectrum.
+
+    Attributes:
+        piece: Its rainflow count.
+        times: How often it counts.
+        duty: The name of its duty.
+    """
 
     piece: OpenCount
     times: float
@@ -21,9 +27,11 @@ class RepeatedLog(NamedTuple):
 
 @dataclass(frozen=True)
 class ServiceSpectrum:
-    """Logs in one unit and of one part. Those of a duty follow each other in the order given.
+    """The cycles of one part in service. No cycle runs from one duty to another.
 
-    `rule` counts what stays open at a duty's end. No cycle runs from one duty to another.
+    Attributes:
+        uses: The logs, in one unit. Those of a duty follow each other in this order.
+        rule: How the reversals count that stay open at a duty's end.
     """
 
     uses: Sequence[RepeatedLog]
@@ -50,11 +58,8 @@ class ServiceSpectrum:
     @cached_property
     def extremes(self) -> tuple[float, float]:
         """The lowest and the highest value."""
-        points = [use.piece.open for use in self.uses]
-        return (
-            min(float(each.min(initial=np.inf)) for each in points),
-            max(float(each.max(initial=-np.inf)) for each in points),
-        )
+        points = np.concatenate([use.piece.open for use in self.uses])
+        return float(points.min(initial=np.inf)), float(points.max(initial=-np.inf))
 
     @property
     def between_logs(self) -> float:
@@ -62,23 +67,30 @@ class ServiceSpectrum:
         alone = sum(use.times * own[0] for use, own in zip(self.uses, self._alone, strict=True))
         return float(sum(times * part.damage for part, times in self.residues) - alone)
 
-    def change_of_duty(self, rests: bool) -> float:
-        """The damage that one round of all duties would add; if the part `rests`, through zero."""
+    def duty_change_damage(self, rests: bool) -> float:
+        """The damage of the cycles between duties, which `totals` leaves out.
+
+        Args:
+            rests: Whether the load also returns to zero.
+
+        Returns:
+            What one round through all the duties would add to Miner's sum.
+        """
         duties = self._duties()
         if len(duties) + rests < 2:
             return 0.0
-        measure = self.uses[0].piece.measure
+        weighting = self.uses[0].piece.measure
         each = [[self.uses[i].piece.open for i in members] for members in duties]
         every = [points for duty in each for points in duty] + [np.zeros(1)] * rests
-        apart = sum(joined(duty, measure, "repeat").damage for duty in each)
-        return joined(every, measure, "repeat").damage - apart
+        apart = sum(count_joined(duty, weighting, "repeat").damage for duty in each)
+        return count_joined(every, weighting, "repeat").damage - apart
 
     def by_log(self) -> list[tuple[float, float]]:
         """Each log's part of the damage and of the pseudo-damage.
 
         What joining adds is shared between the logs with the lowest and the highest value.
         """
-        found = np.array([[use.times * x for x in _sums(use.piece.closed)] for use in self.uses])
+        shares = np.array([[use.times * x for x in _sums(use.piece.closed)] for use in self.uses])
         for (members, times), (part, _) in zip(self._rounds(), self.residues, strict=True):
             alone, together = np.array([self._alone[i] for i in members]), np.array(_sums(part))
             points = [self.uses[i].piece.open for i in members]
@@ -87,16 +99,17 @@ class ServiceSpectrum:
                 alone *= np.fmin(together / alone.sum(axis=0), 1)
             alone[np.argmin([each.min(initial=np.inf) for each in points])] += added / 2
             alone[np.argmax([each.max(initial=-np.inf) for each in points])] += added / 2
-            found[members] += times * alone
-        return [(damage, pseudo_damage) for damage, pseudo_damage in found.tolist()]
+            shares[members] += times * alone
+        return [(damage, pseudo_damage) for damage, pseudo_damage in shares.tolist()]
 
     @cached_property
     def _alone(self) -> list[tuple[float, float]]:
+        """The damage and pseudo-damage of each log's residue, counted on its own."""
         return [_sums(self._joined([i])) for i in range(len(self.uses))]
 
     def _joined(self, members: list[int]) -> CycleTotals:
         residues = (self.uses[i].piece.open for i in members)
-        return joined(residues, self.uses[0].piece.measure, self.rule)
+        return count_joined(residues, self.uses[0].piece.measure, self.rule)
 
     def _duties(self) -> list[list[int]]:
         duties: dict[str, list[int]] = {}

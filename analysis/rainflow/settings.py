@@ -12,21 +12,28 @@ from rigbench.core.units import conversion, converts, in_unit
 
 
 def rainflow_for(rig: Rig, key: str | None, unit: str | None, slope: float | None) -> Rainflow:
-    """The counter for a channel fed in `unit`. `key` is its name in the rig file, if any."""
+    """A rainflow counter with the rig file's gate, slope and damage rule for one channel.
+
+    Args:
+        rig: The rig.
+        key: The channel's name in the rig file, if it has one.
+        unit: The unit in which the counter will be fed.
+        slope: The exponent of the pseudo-damage, or None for the rig file's.
+    """
     counting = rig.rainflow
     for name in counting.gate.keys() - rig.channels.keys():
         cause, cure = "the rig has no such channel", suggest(name, rig.channels)
         raise InputError(cause, file=rig.file, place=f"rainflow.gate.{name}", cure=cure)
     gate, rule, scale, offset = 0.0, None, 1.0, 0.0
     if key in counting.gate:
-        with _blaming(rig, f"rainflow.gate.{key}"):
+        with _errors_at(rig, f"rainflow.gate.{key}"):
             gate = in_unit(counting.gate[key], unit, difference=True)
             if gate < 0:
                 raise InputError("the gate is negative", cure="give a range of zero or more")
     if key in rig.channels and (fatigue := rig.channels[key].fatigue):
-        with _blaming(rig, f"channels.{key}.fatigue.load"):
+        with _errors_at(rig, f"channels.{key}.fatigue.load"):
             scale, offset = _stress_per_unit(fatigue, unit), fatigue.static_stress
-        with _blaming(rig, f"channels.{key}.fatigue"):
+        with _errors_at(rig, f"channels.{key}.fatigue"):
             torque = rig.channels[key].role == "torque" or converts(unit, "N*m")
             rule = DamageRule(
                 _curve(rig, fatigue),
@@ -48,7 +55,7 @@ def rainflow_for(rig: Rig, key: str | None, unit: str | None, slope: float | Non
 
 
 @contextmanager
-def _blaming(rig: Rig, place: str) -> Iterator[None]:
+def _errors_at(rig: Rig, place: str) -> Iterator[None]:
     """Place errors in the rig file, unless they name a file of their own."""
     try:
         yield

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rigbench.analysis.damage import DamageRule, TestedCurve
-from rigbench.analysis.rainflow.closing import CHUNK, ClosedCycles
-from rigbench.analysis.rainflow.inputs import as_signal, check_counting
+from rigbench.analysis.rainflow.closed_cycles import CHUNK, ClosedCycles
+from rigbench.analysis.rainflow.input_checks import as_signal, check_counting
 from rigbench.analysis.rainflow.joining import OpenCount, count_residue
 from rigbench.analysis.rainflow.life_warnings import strength_warnings
 from rigbench.analysis.rainflow.residue import Residue
 from rigbench.analysis.rainflow.summary import DamageHistory, RainflowSummary
-from rigbench.analysis.rainflow.tally import CycleWeighting, Tally
+from rigbench.analysis.rainflow.tally import CycleTally, CycleWeighting
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
 from rigbench.core.rig.fatigue import ResidueRule
@@ -24,12 +24,18 @@ HISTORY = 128
 
 
 class Rainflow(Stateful):
-    """Counts as `count` does, but keeps sums and a matrix in place of the cycles.
+    """A streaming rainflow counter: as `count`, but it keeps sums and a matrix, not the cycles.
 
-    `slope` is the exponent of the pseudo-damage. The equivalent range refers to
-    `equivalent_cycles`, or else to the cycles counted. The `damage` rule is applied to the stress
-    `scale * value + offset`, in Pa. `repeated` is the rule for the residue in a life, which repeats
-    the signal.
+    Args:
+        slope: The exponent of the pseudo-damage.
+        gate: Ranges below it are left out. In the signal's unit.
+        residue: How the reversals that never close count, as for `count`.
+        damage: The S-N curve and mean-stress correction, applied to the stress `scale * value +
+            offset`. Without it there is no Miner's sum.
+        scale: The stress for one unit of the signal, in Pa.
+        offset: The static stress, in Pa.
+        equivalent_cycles: The cycles that the equivalent range refers to. Default: those counted.
+        repeated: The rule for the residue in a life, which repeats the signal.
     """
 
     STATE = ("samples", "missing", "_open", "_closed", "_history")
@@ -54,42 +60,48 @@ class Rainflow(Stateful):
         if not (scale and math.isfinite(scale) and math.isfinite(offset)):
             cure = "give finite numbers, and a scale other than zero"
             raise InputError(f"the stress is {scale} x value + {offset}", cure=cure)
-        self.samples = 0
-        self.missing = 0
+        self.samples = self.missing = 0
         self._residue, self._repeated = residue, repeated
         self._equivalent_cycles = equivalent_cycles
         self.measure = CycleWeighting(
             float(slope), float(gate), damage, float(scale), float(offset)
         )
-        self._open = Residue(self.measure.of_halves)
-        self._closed = Tally(self.measure)
+        self._open = Residue(self.measure.half_cycle_sums)
+        self._closed = CycleTally(self.measure)
         self._history: list[list[Any]] = []  # samples, pseudo-damage, damage
 
     def feed(self, values: ArrayLike) -> None:
-        """Count the next samples. NaN and infinity are skipped, and reported as missing."""
+        """Count the next samples.
+
+        Args:
+            values: In the signal's unit. NaN and infinity are skipped, and reported as missing.
+        """
         signal = as_signal(values)
         spacing = self._thin_history(self.samples + len(signal))
         step = min(spacing, CHUNK)
         while len(signal):
             size = step - self.samples % step
             piece, signal = signal[:size], signal[size:]
-            self.missing += self._open.push(piece, self._take)
+            self.missing += self._open.push(piece, self._add_closed)
             self.samples += len(piece)
             if self.samples % spacing == 0:
-                self._history.append([self.samples, *self._so_far()])
+                self._history.append([self.samples, *self._running_totals()])
 
     def merge(self, later: "Rainflow") -> None:
-        """Carry on with the samples that `later` was fed, which directly follow ours.
+        """Carry on with the samples that another counter was fed.
 
-        Everything but the history comes out as if we had been fed them. `later` is not changed.
+        Everything but the history comes out as if this one had been fed them.
+
+        Args:
+            later: Has the same settings, and its samples directly follow ours. It is not changed.
         """
         if later is self or (later.measure, later._residue) != (self.measure, self._residue):
             cure = "count each piece with a counter of its own, made with the same settings"
             raise InputError("these rainflow counts cannot be merged", cure=cure)
-        start = [self.samples, *self._so_far()]
+        start = [self.samples, *self._running_totals()]
         self._closed.merge(later._closed)
         for page in later._open.pages():
-            self._open.push(page, self._take)
+            self._open.push(page, self._add_closed)
         self.samples += later.samples
         self.missing += later.missing
         for point in later._history:
@@ -98,7 +110,7 @@ class Rainflow(Stateful):
 
     def result(self) -> RainflowSummary:
         """The count so far, with the residue."""
-        tally = Tally(self.measure)
+        tally = CycleTally(self.measure)
         tally.merge(self._closed)
         count_residue(self._open, self._residue, tally)
         pseudo_damage, damage = self._with_fracture(tally.totals)
@@ -124,14 +136,14 @@ class Rainflow(Stateful):
         """The count so far, with the residue still open."""
         return OpenCount.of(self._closed, self._open, self._residue, self._repeated)
 
-    def _take(self, loops: ClosedCycles) -> None:
+    def _add_closed(self, cycles: ClosedCycles) -> None:
         if len(top := self._open.top):  # the extremes of a signal are always in its residue
             self._closed.cover(top.item(top.argmin()), top.item(top.argmax()))
-        self._closed.add(loops)
+        self._closed.add(cycles)
 
-    def _so_far(self) -> list[float]:
+    def _running_totals(self) -> list[float]:
         totals = self._closed.totals
-        totals = totals if self._residue == "drop" else totals + self._open.weight()
+        totals = totals if self._residue == "drop" else totals + self._open.half_cycle_sums()
         return self._with_fracture(totals)
 
     def _with_fracture(self, totals: Floats) -> list[float]:
@@ -156,18 +168,18 @@ class Rainflow(Stateful):
         damages = None if self.measure.rule is None else totals[1]
         return DamageHistory(samples.astype(np.int64) - 1, totals[0], damages)
 
-    def _largest_amplitude(self, tally: Tally) -> float:
+    def _largest_amplitude(self, tally: CycleTally) -> float:
         """The largest stress amplitude that the curve was read at."""
-        measure = self.measure
-        if not (measure.rule and tally.max_range):
+        weighting = self.measure
+        if not (weighting.rule and tally.max_range):
             return 0.0
-        amplitude = np.array([abs(measure.scale) * tally.max_range / 2])
-        mean = measure.stress(np.array([(tally.low + tally.high) / 2]))
-        found = measure.rule.curve_amplitude(amplitude, mean).item()
-        return math.inf if math.isnan(found) else found
+        amplitude = np.array([abs(weighting.scale) * tally.max_range / 2])
+        mean = weighting.stress(np.array([(tally.low + tally.high) / 2]))
+        equivalent = weighting.rule.curve_amplitude(amplitude, mean).item()
+        return math.inf if math.isnan(equivalent) else equivalent
 
-    def _warnings(self, tally: Tally) -> list[str]:
-        measure, warnings = self.measure, []
+    def _warnings(self, tally: CycleTally) -> list[str]:
+        weighting, warnings = self.measure, []
         if self.missing:
             warnings.append(
                 f"Rainflow skipped {self.missing} missing sample{'s' * (self.missing > 1)};"
@@ -175,12 +187,12 @@ class Rainflow(Stateful):
             )
         if tally.max_range and not 0 < tally.totals[0] < math.inf:
             warnings.append(
-                f"Ranges to the power {measure.slope:g} do not fit a floating-point number, so the"
-                " pseudo-damage and the equivalent range are void; use another unit or slope."
+                f"Ranges to the power {weighting.slope:g} do not fit a floating-point number, so"
+                " the pseudo-damage and the equivalent range are void; use another unit or slope."
             )
-        if measure.rule and isinstance(measure.rule.curve, TestedCurve):
-            warnings += measure.rule.curve.warnings_up_to(self._largest_amplitude(tally))
-        return warnings + strength_warnings(measure, tally.low, tally.high)
+        if weighting.rule and isinstance(weighting.rule.curve, TestedCurve):
+            warnings += weighting.rule.curve.warnings_up_to(self._largest_amplitude(tally))
+        return warnings + strength_warnings(weighting, tally.low, tally.high)
 
 
 def _spacing(samples: int) -> int:

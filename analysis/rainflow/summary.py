@@ -1,4 +1,4 @@
-"""What counting a stream comes to."""
+"""The result of counting a stream: totals, matrix, level crossings and damage history."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,14 +16,25 @@ if TYPE_CHECKING:
 
 
 class Crossings(NamedTuple):
-    """How often each level is crossed: the mean of the upward and the downward count."""
+    """The level-crossing count.
+
+    Attributes:
+        levels: In the signal's unit.
+        counts: How often each is crossed: the mean of the upward and the downward count.
+    """
 
     levels: Floats
     counts: Floats
 
 
 class DamageHistory(NamedTuple):
-    """The totals up to and with the sample at each `index`. `damage` is None without a rule."""
+    """How the damage grew along the signal.
+
+    Attributes:
+        index: Sample numbers, from 0.
+        pseudo_damage: The total up to and including each of those samples.
+        damage: Miner's sum likewise, or None without a damage rule.
+    """
 
     index: Ints  # type: ignore[assignment]
     pseudo_damage: Floats
@@ -32,11 +43,23 @@ class DamageHistory(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RainflowSummary(JsonResult):
-    """Ranges and levels are in the signal's unit. No sum comes from bins.
+    """A signal's rainflow count. Ranges and levels are in its unit. No sum comes from bins.
 
-    `pseudo_damage` is the sum of count x range^slope. `equivalent_cycles` cycles of
-    `equivalent_range` give the same sum. `damage` is Miner's sum, or None without a rule.
-    `piece` is the count with its residue still open, for joining it to others or to itself.
+    Attributes:
+        cycles: Their number. A half cycle counts 0.5.
+        max_range: The largest range.
+        slope: The exponent of the pseudo-damage.
+        pseudo_damage: The sum of count x range^slope.
+        equivalent_cycles: So many cycles of `equivalent_range` give the same pseudo-damage.
+        damage: Miner's sum, or None without a damage rule.
+        missing: How many samples were skipped.
+        gate: Ranges below it were left out.
+        residue: The rule by which the residue was counted.
+        matrix: The counts by range and mean.
+        crossings: The level crossings.
+        history: The damage along the signal.
+        warnings: As sentences.
+        piece: The count with its residue still open, for joining it to others or to itself.
     """
 
     cycles: float
@@ -72,7 +95,14 @@ class RainflowSummary(JsonResult):
         return self.matrix.exceedance
 
     def tables(self, unit: str | None = None) -> dict[str, "pd.DataFrame"]:
-        """The matrix (its cells that hold cycles), the exceedance and the level crossings."""
+        """The matrix (its cells that hold cycles), the exceedance and the level crossings.
+
+        Args:
+            unit: The signal's unit, for the column headings.
+
+        Returns:
+            The tables by name.
+        """
         import pandas as pd
 
         suffix = f" [{unit}]" if unit else ""

@@ -43,7 +43,13 @@ def _add_lanes(rounded: Floats, lost: Floats, weight: float, total: Floats) -> N
 
 @kernel
 def add_terms(terms: Floats, weight: float, total: Floats) -> None:
-    """Add `weight` times the sum of `terms` to `total`."""
+    """Add a weighted sum to a total.
+
+    Args:
+        terms: The numbers to sum.
+        weight: The factor on their sum.
+        total: The rounded sum and what rounding lost. It is updated.
+    """
     rounded, lost = np.zeros(_LANES), np.zeros(_LANES)
     _add_to_lanes(terms, rounded, lost)
     _add_lanes(rounded, lost, weight, total)
@@ -51,7 +57,15 @@ def add_terms(terms: Floats, weight: float, total: Floats) -> None:
 
 @kernel
 def add_powers(lows: Floats, highs: Floats, slope: float, weight: float, total: Floats) -> None:
-    """Add `weight` times the sum of range^slope to `total`."""
+    """Add the pseudo-damage of cycles, the sum of range^slope, to a total.
+
+    Args:
+        lows: The lower reversal of each cycle.
+        highs: The upper reversal of each.
+        slope: The exponent.
+        weight: What each cycle counts.
+        total: The rounded sum and what rounding lost. It is updated.
+    """
     rounded, lost = np.zeros(_LANES), np.zeros(_LANES)
     ranges, terms = np.empty(_BATCH), np.empty(_BATCH)
     for start in range(0, len(lows), _BATCH):
@@ -73,7 +87,20 @@ def add_to_bins(
     cells: Floats,
     reversals: Floats,
 ) -> float:
-    """Count cycles by range and mean, and their reversals by level. Returns the largest range."""
+    """Count cycles by range and mean, and their reversals by level. Bounds are not checked.
+
+    Args:
+        lows: The lower reversal of each cycle.
+        highs: The upper reversal of each.
+        weight: What each cycle counts.
+        per_width: 1 over the grid's `width`.
+        first: The grid's `first`.
+        cells: The counts by range bin and mean bin. It is updated.
+        reversals: The counts of lower and of upper reversals, by level. It is updated.
+
+    Returns:
+        The largest range.
+    """
     flat, lower, upper = cells.reshape(-1), reversals[0], reversals[1]
     places = np.empty((3, _BATCH), np.uint32)
     largest = np.int64(0)  # as bits: they order positive floats, and vector code can compare them

@@ -1,4 +1,7 @@
-"""Telling a row number, a counter or a second time from a measurement, by name, unit and data."""
+"""Detecting columns that are no measurement: a row number, a counter or a second time.
+
+The rules, on name, unit and data, are our own.
+"""
 
 import math
 import re
@@ -45,7 +48,7 @@ def may_count(channel: Channel) -> bool:
 
 
 def named_as(channel: Channel) -> NotALoad | None:
-    """What its name and unit alone suggest."""
+    """Whether its name and unit alone suggest a "time" or a "counter". None if neither."""
     if not may_count(channel):
         return None
     words, in_time = _words(channel), _TIME_UNIT.fullmatch(channel.unit or "")
@@ -68,11 +71,17 @@ def not_a_load(
     *,
     alone: bool,
 ) -> NotALoad | None:
-    """What a channel is if it is no measurement. The data must always agree with the name.
+    """Whether a channel is a time or a counter. The data must always agree with the name.
 
     Args:
+        channel: Gives the name and the unit.
+        steps: Its rises and falls.
+        summary: Its statistics.
         seconds: From its first sample to its last, in a log with time.
         alone: Whether the log has no other channel, so that the data alone does not decide.
+
+    Returns:
+        "time", "counter", or None for a measurement.
     """
     if not (summary.samples and steps.runs_one_way and may_count(channel)):
         return None

@@ -1,7 +1,7 @@
-"""Samples as points in time, and points on an even grid, which a spectrum needs.
+"""Putting samples with uneven steps or holes on the even time grid that a spectrum needs.
 
-A point is a column of three: its place, in nominal steps from the first sample; its value; and
-how many steps before it were lost, in a gap or a long blank stretch.
+A point is a column of three: its place, in nominal steps from the first sample; its value; and how
+many steps before it were lost, in a gap or a long blank stretch.
 """
 
 import math
@@ -18,23 +18,33 @@ LONGEST_STEP = 64
 """A step over more points of a grid than this is not filled in; a coarser grid takes it."""
 _ON_TIME = 0.01
 """A step this close to the nominal one, as a share of it, is even."""
-_ASTRAY = 2.0
-"""Stamps that stray from an even pace by more steps than this neither jitter nor are rounded."""
-_MEMORY = 64
+_MAX_JITTER = 2.0
+"""Steps. Stamps that drift further from the nominal rate are uneven, not jittered or rounded."""
+_DRIFT_WINDOW = 64
 
 # Slots of the state. Rows count from the last present sample, and holes are the last two.
-_TIME, _PLACE, _STRAY, _UNEVEN, _ROWS, _HOLE, _HOLE_BEFORE, _GAP, _LOST = range(9)
+_TIME, _PLACE, _DRIFT, _UNEVEN, _ROWS, _HOLE, _HOLE_BEFORE, _GAP, _LOST = range(9)
 
 
 def is_uneven(time: Floats, rate_hz: float) -> bool:
-    """Whether stamps, in seconds, stray from the rate by more than jitter or rounding does."""
-    stray = (time - time[:1]) * rate_hz - np.arange(len(time))
-    spans = (span for span in (1, 8, min(_MEMORY, len(time) - 1)) if 0 < span < len(time))
-    return any(np.abs(stray[span:] - stray[:-span]).max() > _ASTRAY for span in spans)
+    """Whether time stamps drift from the sample rate by more than jitter or rounding explains.
+
+    Args:
+        time: The stamps, in s.
+        rate_hz: The nominal rate.
+    """
+    drift = (time - time[:1]) * rate_hz - np.arange(len(time))
+    spans = (span for span in (1, 8, min(_DRIFT_WINDOW, len(time) - 1)) if 0 < span < len(time))
+    return any(np.abs(drift[span:] - drift[:-span]).max() > _MAX_JITTER for span in spans)
 
 
 class SampleTimes(Stateful):
-    """Places samples one step apart, and by their stamps once these have proved uneven."""
+    """Places samples one step apart, and by their stamps once these have proved uneven.
+
+    Args:
+        name: The channel to take from each block.
+        rate_hz: Its nominal sample rate.
+    """
 
     STATE = ("state", "start")
 
@@ -50,7 +60,7 @@ class SampleTimes(Stateful):
 
     @property
     def place(self) -> float:
-        """That of the last row."""
+        """The place of the last row, in nominal steps from the first."""
         return float(self.state[_PLACE])
 
     @property
@@ -63,7 +73,7 @@ class SampleTimes(Stateful):
         if math.isnan(self.start[0]):
             self.start = [block.start, float(self.state[_GAP])]
         values = frozen(block.values[self.name])
-        return _place(frozen(block.time), values, self.rate_hz, self.state)
+        return _place_samples(frozen(block.time), values, self.rate_hz, self.state)
 
     def follows(self, block: Block) -> bool:
         """Whether the block starts one even step after a present sample."""
@@ -73,17 +83,20 @@ class SampleTimes(Stateful):
             abs(step - 1) <= _ON_TIME and not (state[_UNEVEN] or state[_ROWS] or state[_GAP])
         )
 
-    def skips(self, block: Block) -> bool:
-        """Pass over a block without a missing sample, if each is simply one step after the last."""
+    def skip_if_even(self, block: Block) -> bool:
+        """Advance past a block whose steps are all even, and return whether it was such a block.
+
+        The caller must have checked that none of its samples is missing.
+        """
         state, rate = self.state, self.rate_hz
         if len(block) < 2 or not self.follows(block):
             return False
         if block.stamps is None:
             if abs(rate / (block.rate_hz or rate) - 1) > _ON_TIME:
                 return False
-        elif _off_time(frozen(block.stamps), rate):
+        elif _count_uneven_steps(frozen(block.stamps), rate):
             return False
-        state[[_TIME, _STRAY, _HOLE, _HOLE_BEFORE]] = block.end, 0, 1, 1
+        state[[_TIME, _DRIFT, _HOLE, _HOLE_BEFORE]] = block.end, 0, 1, 1
         state[_PLACE] += len(block)
         return True
 
@@ -92,7 +105,14 @@ class SampleTimes(Stateful):
         self.state[_GAP] = 1
 
     def merge(self, later: "SampleTimes") -> tuple[float, float]:
-        """Add the piece that follows. Returns its first row's place, and the steps lost before."""
+        """Add the piece that follows.
+
+        Args:
+            later: The sample times of that piece.
+
+        Returns:
+            The place of its first row, and the steps lost before it.
+        """
         ours, theirs = self.state, later.state.copy()
         if math.isnan(later.start[0]):
             ours[_GAP] = max(ours[_GAP], theirs[_GAP])
@@ -109,7 +129,7 @@ class SampleTimes(Stateful):
 
 
 @summing_kernel
-def _off_time(time: Floats, rate: float) -> int:
+def _count_uneven_steps(time: Floats, rate: float) -> int:
     count = 0
     for i in range(len(time) - 1):
         count += abs((time[i + 1] - time[i]) * rate - 1) > _ON_TIME
@@ -117,9 +137,9 @@ def _off_time(time: Floats, rate: float) -> int:
 
 
 @kernel
-def _place(time: Floats, values: Floats, rate: float, state: Floats) -> Floats:
+def _place_samples(time: Floats, values: Floats, rate: float, state: Floats) -> Floats:
     points, count = np.empty((3, len(values))), 0
-    last, place, stray, uneven = state[_TIME], state[_PLACE], state[_STRAY], state[_UNEVEN] > 0
+    last, place, drift, uneven = state[_TIME], state[_PLACE], state[_DRIFT], state[_UNEVEN] > 0
     rows, hole, before, gap = state[_ROWS], state[_HOLE], state[_HOLE_BEFORE], state[_GAP]
     for i in range(len(values)):
         step, last = (time[i] - last) * rate, time[i]
@@ -129,11 +149,11 @@ def _place(time: Floats, values: Floats, rate: float, state: Floats) -> Floats:
             step = max(np.rint(step), 1.0) if step > 0 else LONGEST_STEP * (place + 1)
             step = min(step, 1e12)
             rows += step - 1
-            stray, gap = 0.0, 2.0
+            drift, gap = 0.0, 2.0
         else:
             on_time = abs(step - 1) <= _ON_TIME
-            stray = 0.0 if on_time else stray * (1 - 1 / _MEMORY) + step - 1
-            uneven = uneven or abs(stray) > _ASTRAY
+            drift = 0.0 if on_time else drift * (1 - 1 / _DRIFT_WINDOW) + step - 1
+            uneven = uneven or abs(drift) > _MAX_JITTER
             step = max(step, 0.0) if uneven else 1.0
         place += step
         rows += 1
@@ -144,16 +164,22 @@ def _place(time: Floats, values: Floats, rate: float, state: Floats) -> Floats:
             points[0, count], points[1, count], points[2, count] = place, values[i], lost
             state[_LOST] += lost
             count, rows, hole, before, gap = count + 1, 0.0, rows, hole, 0.0
-    state[_TIME], state[_PLACE], state[_STRAY], state[_UNEVEN] = last, place, stray, uneven
+    state[_TIME], state[_PLACE], state[_DRIFT], state[_UNEVEN] = last, place, drift, uneven
     state[_ROWS], state[_HOLE], state[_HOLE_BEFORE], state[_GAP] = rows, hole, before, gap
     return points[:, :count].copy()
 
 
 @kernel
-def on_grid(points: Floats, size: float, last: Floats) -> Floats:
-    """Straight lines through the points at the middle of each `size` steps; NaN at each break.
+def interpolate_on_grid(points: Floats, size: float, last: Floats) -> Floats:
+    """Interpolate points linearly onto an even grid.
 
-    `last` holds the place and the value of the point before, or NaN, and is updated.
+    Args:
+        points: Rows of place, value and steps lost.
+        size: The grid's spacing, in nominal steps.
+        last: The place and the value of the point before, or NaN. It is updated.
+
+    Returns:
+        The value at the middle of each `size` steps, with a NaN at each break.
     """
     grid, count = np.empty(points.shape[1] + 2 * LONGEST_STEP), 0
     a, x = (last[0] + 0.5) / size - 0.5, last[1]
@@ -177,23 +203,27 @@ def on_grid(points: Floats, size: float, last: Floats) -> Floats:
 
 
 @kernel
-def means(points: Floats, size: float, bin_: Floats) -> Floats:
-    """A point for each `size` steps that hold any: the mean of those.
+def bin_means(points: Floats, size: float, bin_: Floats) -> Floats:
+    """Decimate points by averaging them in bins.
 
-    `bin_` holds the unfinished one's number, count, two sums and most steps lost, and is updated.
+    Args:
+        points: Rows of place, value and steps lost.
+        size: The bins' width, in nominal steps.
+        bin_: The open bin's number, count, sum of places, sum of values, and most steps lost. It is
+            updated.
+
+    Returns:
+        One point for each finished bin that holds any.
     """
-    found, count = np.empty_like(points), 0
+    averaged, count = np.empty_like(points), 0
     number, inside, places, total, lost = bin_[0], bin_[1], bin_[2], bin_[3], bin_[4]
     for i in range(points.shape[1]):
         here = np.floor((points[0, i] + 0.5) / size)
         if here != number and inside:
-            found[0, count], found[1, count], found[2, count] = (
-                places / inside,
-                total / inside,
-                lost,
-            )
+            averaged[0, count], averaged[1, count] = places / inside, total / inside
+            averaged[2, count] = lost
             count, inside, places, total, lost = count + 1, 0.0, 0.0, 0.0, 0.0
         number, inside, lost = here, inside + 1, max(lost, points[2, i])
         places, total = places + points[0, i], total + points[1, i]
     bin_[0], bin_[1], bin_[2], bin_[3], bin_[4] = number, inside, places, total, lost
-    return found[:, :count].copy()
+    return averaged[:, :count].copy()

@@ -1,4 +1,7 @@
-"""Signs that a channel cannot be trusted. They are flagged, and never repaired."""
+"""Data-quality flags: missing, saturated, frozen, spiky or undersampled signals.
+
+Nothing is repaired here. The tests and their thresholds are our own.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -13,35 +16,40 @@ from rigbench.core.state import Stateful
 
 MIN_SAMPLES_A_CYCLE = 10
 _SPIKES_KEPT = 64
-_FROZEN = 50
+_MIN_FROZEN_RUN = 50
 """No fewer equal samples than these make a frozen stretch."""
-_JITTER = 1e-6
-"""A step smaller than this share of the value is rounding in a calculation, and no quantum."""
+_ROUNDING = 1e-6
+"""A step smaller than this share of the value is rounding in a calculation, not the resolution."""
 _TILE = 512
 
 # Slots of the scan's state: the last four samples, newest first, and then its tallies.
-_SEEN, _STEPS, _CHANGES, _SQUARES, _QUANTUM, _RUN, _APPROACH = range(4, 11)
+_SEEN, _STEPS, _CHANGES, _SQUARES, _RESOLUTION, _RUN, _APPROACH = range(4, 11)
 _LONGEST, _LONGEST_END, _LONGEST_VALUE, _SPIKE_FLOOR = range(11, 15)
 _TOP, _BOTTOM = 15, 18  # each: the level, the samples that lay flat on it, the steepest approach
 
 
 @dataclass(frozen=True)
 class Flag:
-    """`kind` is empty, missing, saturated, frozen, spikes, undersampled or uneven."""
+    """One reason to distrust a channel.
+
+    Attributes:
+        kind: "empty", "missing", "saturated", "frozen", "spikes", "undersampled" or "uneven".
+        message: The finding in words, to follow the channel's name.
+    """
 
     kind: str
     message: str
 
 
 class Quality(Stateful):
-    """Watches the steps between samples, and judges them against the whole log at the end."""
+    """Tallies the steps between samples, and at the end compares them with the whole log."""
 
     STATE = ("tally", "spikes")
 
     def __init__(self) -> None:
         self.tally = np.zeros(21)
         self.tally[:4] = np.nan
-        self.tally[[_QUANTUM, _TOP, _BOTTOM]] = np.inf, -np.inf, -np.inf
+        self.tally[[_RESOLUTION, _TOP, _BOTTOM]] = np.inf, -np.inf, -np.inf
         self.spikes = np.zeros((2, _SPIKES_KEPT))  # heights and sample numbers
 
     def feed(self, values: Floats) -> None:
@@ -58,7 +66,7 @@ class Quality(Stateful):
         ours, theirs, seen = self.tally, later.tally.copy(), self.tally[_SEEN]
         theirs[_LONGEST_END] += seen
         theirs[_SEEN : _SQUARES + 1] += ours[_SEEN : _SQUARES + 1]
-        theirs[_QUANTUM] = min(ours[_QUANTUM], theirs[_QUANTUM])
+        theirs[_RESOLUTION] = min(ours[_RESOLUTION], theirs[_RESOLUTION])
         for slot in (_LONGEST, _TOP, _BOTTOM):
             if ours[slot] == theirs[slot] and slot != _LONGEST:
                 theirs[slot + 1] += ours[slot + 1]
@@ -71,79 +79,107 @@ class Quality(Stateful):
         self.tally = theirs
 
     def result(self, summary: ChannelStatistics, place: Callable[[int], str]) -> tuple[Flag, ...]:
-        """The flags. `place` words where a sample is, from its number."""
+        """The channel's flags so far.
+
+        Args:
+            summary: The statistics of the same samples.
+            place: Takes a sample's number, and says in words where it is in the log.
+        """
         if not summary.samples:
             return (Flag("empty", "has no samples"),)
         tally, spikes = self.tally.copy(), self.spikes.copy()
         _scan(frozen([np.nan]), tally, spikes)  # ends a flat run that is still open
-        return tuple(_flags(tally, spikes, summary, place))
+        flags = []
+        if summary.missing:
+            total = summary.samples + summary.missing
+            flags.append(Flag("missing", f"{summary.missing} of {total} samples are missing"))
+        if summary.min == summary.max and summary.samples > 2:
+            words = f"never changes from {summary.min:g}; the sensor may be frozen"
+            flags.append(Flag("frozen", words))
+        if summary.min != summary.max and tally[_CHANGES] >= 10:  # else a switch or a set-point
+            flags += [*_saturated(tally, summary), *_frozen_stretch(tally, place)]
+            flags += [*_spikes(tally, spikes, summary, place)] or _undersampled(tally, summary)
+        return tuple(flags)
 
 
-def _flags(
-    tally: Floats, spikes: Floats, summary: ChannelStatistics, place: Callable[[int], str]
-) -> Iterator[Flag]:
-    if summary.missing:
-        total = summary.samples + summary.missing
-        yield Flag("missing", f"{summary.missing} of {total} samples are missing")
-    if summary.min == summary.max:
-        if summary.samples > 2:
-            yield Flag("frozen", f"never changes from {summary.min:g}; the sensor may be frozen")
-        return
-    steps, changes, quantum = tally[_STEPS], tally[_CHANGES], tally[_QUANTUM]
-    if changes < 10:  # a switch or a set-point
-        return
+def _saturated(tally: Floats, summary: ChannelStatistics) -> Iterator[Flag]:
+    """A flag for each extreme at which an otherwise moving signal lies flat."""
+    moving = tally[_CHANGES] > (tally[_STEPS] - tally[_TOP + 1] - tally[_BOTTOM + 1]) / 4
     for slot, sign, extreme in ((_TOP, 1, summary.max), (_BOTTOM, -1, summary.min)):
         level, flat, approach = tally[slot : slot + 3]
-        lively = changes > (steps - tally[_TOP + 1] - tally[_BOTTOM + 1]) / 4
-        # A smooth peak that only rounding has flattened is approached by at most 6 quanta.
-        if sign * level == extreme != 0 and flat >= 5 and approach > 6 * quantum and lively:
+        # A smooth peak that only rounding has flattened is approached by at most 6 counts.
+        if (
+            sign * level == extreme != 0
+            and flat >= 5
+            and approach > 6 * tally[_RESOLUTION]
+            and moving
+        ):
             words = f"{flat:.0f} samples lie flat at {extreme:g}, the end of its range"
             yield Flag("saturated", f"{words}; the sensor may be saturated, and peaks cut off")
+
+
+def _frozen_stretch(tally: Floats, place: Callable[[int], str]) -> Iterator[Flag]:
+    """A flag for a run of equal samples that is far longer than the channel's usual one."""
     longest, value = tally[_LONGEST], tally[_LONGEST_VALUE]
-    if value != 0 and longest >= _FROZEN * max((steps - longest) / changes, 1):
+    if value != 0 and longest >= _MIN_FROZEN_RUN * max(
+        (tally[_STEPS] - longest) / tally[_CHANGES], 1
+    ):
         words = f"stays at {value:g} for {longest:.0f} samples"
         start = place(int(tally[_LONGEST_END] - longest))
         yield Flag("frozen", f"{words} from {start}; the sensor may be frozen")
+
+
+def _spikes(
+    tally: Floats, spikes: Floats, summary: ChannelStatistics, place: Callable[[int], str]
+) -> Iterator[Flag]:
+    """A flag for single samples that stand far out of the RMS step, resolution and range."""
     heights = spikes[0]
-    usual = math.sqrt(max(tally[_SQUARES] - 2 * (heights**2).sum(), 0) / steps)
-    found = heights > max(10 * usual, 6 * quantum, (summary.max - summary.min) / 20)
-    if count := int(found.sum()):
+    rms_step = math.sqrt(max(tally[_SQUARES] - 2 * (heights**2).sum(), 0) / tally[_STEPS])
+    threshold = max(10 * rms_step, 6 * tally[_RESOLUTION], (summary.max - summary.min) / 20)
+    if count := int((heights > threshold).sum()):
         words = f"{count}{' or more' if count == _SPIKES_KEPT else ''} spike{'s' * (count > 1)}"
         largest = f"{heights[0]:.4g} high at {place(int(spikes[1, 0]))}"
         yield Flag("spikes", f"{words} of one sample, the largest {largest}; they count as load")
-    elif summary.std and changes > steps / 2:
-        # A sine of N samples a cycle has an RMS step of 2 sin(pi / N) times its deviation.
-        half_angle = math.asin(min(math.sqrt(tally[_SQUARES] / steps) / (2 * summary.std), 1))
+
+
+def _undersampled(tally: Floats, summary: ChannelStatistics) -> Iterator[Flag]:
+    """A sine of N samples a cycle has an RMS step of 2 sin(pi / N) standard deviations."""
+    if summary.std and tally[_CHANGES] > tally[_STEPS] / 2:
+        rms_step = math.sqrt(tally[_SQUARES] / tally[_STEPS])
+        half_angle = math.asin(min(rms_step / (2 * summary.std), 1))
         if half_angle * MIN_SAMPLES_A_CYCLE > math.pi * 1.01:
             words = f"about {math.pi / half_angle:.1f} samples a cycle, or mostly noise"
-            loss = (
-                f"a sine's peaks may read {1 - math.cos(half_angle):.0%} low, and short ones more"
-            )
-            yield Flag("undersampled", f"{words}; {loss}, so sample faster")
+            loss = f"a sine's peaks may read {1 - math.cos(half_angle):.0%} low"
+            yield Flag("undersampled", f"{words}; {loss}, and short ones more, so sample faster")
 
 
 @kernel
 def _scan(values: Floats, tally: Floats, spikes: Floats) -> None:
-    """Skim the samples tile by tile, and step through those tiles that hold anything of note."""
-    _step_through(values[: 2 * _FROZEN], tally, spikes)
-    for start in range(2 * _FROZEN, len(values), _TILE):
+    """Tally the samples tile by tile: quickly, unless a tile may hold a flat run or a spike."""
+    _scan_each_sample(values[: 2 * _MIN_FROZEN_RUN], tally, spikes)
+    for start in range(2 * _MIN_FROZEN_RUN, len(values), _TILE):
         stop = min(start + _TILE, len(values))
-        if not _skim(values[start - _FROZEN : stop], tally):
-            _step_through(values[start:stop], tally, spikes)
+        if not _scan_quiet_tile(values[start - _MIN_FROZEN_RUN : stop], tally):
+            _scan_each_sample(values[start:stop], tally, spikes)
 
 
 @summing_kernel
-def _skim(values: Floats, tally: Floats) -> bool:
-    """Tally all but the first `_FROZEN` samples, unless more than their sums would change."""
-    quantum, floor, top, bottom = tally[_QUANTUM], tally[_SPIKE_FLOOR], tally[_TOP], -tally[_BOTTOM]
-    count, notable, changes, squares = len(values) - _FROZEN, 0, 0, 0.0
+def _scan_quiet_tile(values: Floats, tally: Floats) -> bool:
+    """Tally all but the first `_MIN_FROZEN_RUN` samples. False if they need the full scan."""
+    resolution, floor, top, bottom = (
+        tally[_RESOLUTION],
+        tally[_SPIKE_FLOOR],
+        tally[_TOP],
+        -tally[_BOTTOM],
+    )
+    count, notable, changes, squares = len(values) - _MIN_FROZEN_RUN, 0, 0, 0.0
     for i in range(count):
-        j = i + _FROZEN
+        j = i + _MIN_FROZEN_RUN
         a, b, c, d, e = values[j], values[j - 1], values[j - 2], values[j - 3], values[j - 4]
         size, height = abs(a - b), (abs(c - b) + abs(c - d) - abs(b - d)) / 2
         flat = (b == c) & (c == d) & ((b >= top) | (b <= bottom) | (b == values[i]))
         spike = (height > floor) & (height > 3 * (size + abs(d - e)))
-        notable += flat | spike | ((size > _JITTER * abs(a)) & (size < quantum))
+        notable += flat | spike | ((size > _ROUNDING * abs(a)) & (size < resolution))
         changes += size > 0
         squares += size * size
     if notable or not squares < math.inf:
@@ -162,10 +198,11 @@ def _skim(values: Floats, tally: Floats) -> bool:
 
 
 @kernel
-def _step_through(values: Floats, tally: Floats, spikes: Floats) -> None:
+def _scan_each_sample(values: Floats, tally: Floats, spikes: Floats) -> None:
+    """The full scan: steps, resolution, flat runs and spikes."""
     b, c, d, e = tally[0], tally[1], tally[2], tally[3]
     seen, steps, changes = int(tally[_SEEN]), int(tally[_STEPS]), int(tally[_CHANGES])
-    squares, quantum, run = tally[_SQUARES], tally[_QUANTUM], int(tally[_RUN])
+    squares, resolution, run = tally[_SQUARES], tally[_RESOLUTION], int(tally[_RUN])
     floor = tally[_SPIKE_FLOOR]
     for i in range(len(values)):
         a = values[i]
@@ -177,24 +214,14 @@ def _step_through(values: Floats, tally: Floats, spikes: Floats) -> None:
             steps += 1
         else:
             if run >= 2:  # three or more equal samples end here
-                if run + 1 >= _FROZEN and run + 1 > tally[_LONGEST]:
-                    tally[_LONGEST], tally[_LONGEST_END] = run + 1, seen + i
-                    tally[_LONGEST_VALUE] = b
-                for slot in range(_TOP, _BOTTOM + 1, _BOTTOM - _TOP):
-                    level = b if slot == _TOP else -b
-                    if level > tally[slot]:
-                        tally[slot], tally[slot + 1], tally[slot + 2] = level, 0, 0
-                    if level == tally[slot]:
-                        tally[slot + 1] += run + 1
-                        if tally[_APPROACH] > tally[slot + 2]:
-                            tally[slot + 2] = tally[_APPROACH]
+                _tally_flat_run(b, run + 1, seen + i, tally)
             run = 0
             if size < math.inf:
                 steps += 1
                 changes += 1
                 squares += size * size
-                if _JITTER * abs(a) < size < quantum:
-                    quantum = size
+                if _ROUNDING * abs(a) < size < resolution:
+                    resolution = size
         # c is a spike if it leaves and rejoins its neighbours by far more than they move.
         height = (abs(c - b) + abs(c - d) - abs(b - d)) / 2
         if height > floor and height > 3 * (size + abs(d - e)):
@@ -207,5 +234,19 @@ def _step_through(values: Floats, tally: Floats, spikes: Floats) -> None:
         b, c, d, e = a, b, c, d
     tally[0], tally[1], tally[2], tally[3] = b, c, d, e
     tally[_SEEN], tally[_STEPS], tally[_CHANGES] = seen + len(values), steps, changes
-    tally[_SQUARES], tally[_QUANTUM], tally[_RUN] = squares, quantum, run
+    tally[_SQUARES], tally[_RESOLUTION], tally[_RUN] = squares, resolution, run
     tally[_SPIKE_FLOOR] = floor
+
+
+@kernel
+def _tally_flat_run(value: float, length: int, end: int, tally: Floats) -> None:
+    """Record a run of equal samples if it is the longest, the highest or the lowest so far."""
+    if length >= _MIN_FROZEN_RUN and length > tally[_LONGEST]:
+        tally[_LONGEST], tally[_LONGEST_END], tally[_LONGEST_VALUE] = length, end, value
+    for slot, level in ((_TOP, value), (_BOTTOM, -value)):
+        if level > tally[slot]:
+            tally[slot], tally[slot + 1], tally[slot + 2] = level, 0, 0
+        if level == tally[slot]:
+            tally[slot + 1] += length
+            if tally[_APPROACH] > tally[slot + 2]:
+                tally[slot + 2] = tally[_APPROACH]

@@ -1,8 +1,9 @@
-"""The running time that a channel's samples stand for, and its mean and scatter over that time.
+"""A channel's running time, and its time-weighted mean and standard deviation.
 
-The step from one present sample to the next is running time, unless a gap or a long blank
-stretch lies between them. A stretch is long if more than three of the channel's own samples are
-missing. A slow column of a fast table has a sample in every so many rows; those blanks miss none.
+The step from one present sample to the next is running time, unless a gap or a long blank stretch
+lies between them. By our own rule, a stretch is long if more than three of the channel's own
+samples are missing. A slow column of a fast table has a sample in every so many rows; those blanks
+miss none.
 """
 
 import math
@@ -10,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rigbench.analysis.signals.statistics import ChannelStatistics
+from rigbench.analysis.signals.statistics import ChannelStatistics, sums_about
 from rigbench.core.arrays import Floats, frozen
 from rigbench.core.block import Block
 from rigbench.core.jit import kernel, summing_kernel
@@ -18,8 +19,8 @@ from rigbench.core.state import Stateful
 
 MOST_MISSING = 3
 """A hole of up to so many samples is running time."""
-_KEPT = 5
-"""A step is judged by the two before it and the two after it, so five samples are held over."""
+_HELD_SAMPLES = 5
+"""A step is compared with the two before it and the two after it, so five samples are held over."""
 _EDGE = 8
 
 # Slots of the tally, all over the steps that are running time but the last.
@@ -32,8 +33,12 @@ _BLANKS, _ENDS = 7, 8  # blank rows passed over; rows that the ends of stretches
 class RunningTime(Stateful):
     """Integrates a channel over its time stamps by the trapezoidal rule.
 
-    The two ends of a stretch stand for half a nominal step more each, so that an even log runs
-    for its samples over its rate.
+    The two ends of a stretch stand for half a nominal step more each, so that an even log runs for
+    its samples over its rate.
+
+    Args:
+        name: The channel to take from each block.
+        rate_hz: Its nominal sample rate.
     """
 
     STATE = ("tally", "held", "first", "rows", "shift")
@@ -49,21 +54,21 @@ class RunningTime(Stateful):
     def feed(self, block: Block) -> None:
         values = block.values[self.name]
         if len(values) <= 4 * _EDGE:
-            self._take(block)
+            self._extend(self._present(block))
             return
-        self._take(block.cut(0, _EDGE))
-        # Where no sample is missing there is nothing to judge, and one quick pass will do.
+        self._extend(self._present(block.cut(0, _EDGE)))
+        # Where no sample is missing there is no hole to measure, and one quick pass will do.
         sums = self._dense_sums(block.cut(_EDGE - 3, len(values) - 1))
         if np.isfinite(sums).all() and np.isfinite(values[:_EDGE].sum() + values[-2:].sum()):
             self.tally[: len(sums)] += sums
-            self.rows += len(values) - _EDGE - _KEPT
-            self.held = self._present(block.cut(len(values) - _KEPT))
+            self.rows += len(values) - _EDGE - _HELD_SAMPLES
+            self.held = self._present(block.cut(len(values) - _HELD_SAMPLES))
         else:
-            self._take(block.cut(_EDGE))
+            self._extend(self._present(block.cut(_EDGE)))
 
     def interrupt(self) -> None:
         """Note a gap."""
-        self.tally = self._closed()
+        self.tally = self._final_tally()
         self.held = np.empty((3, 0))
         self.first = np.empty((3, 0)) if self.first is None else self.first
 
@@ -84,7 +89,11 @@ class RunningTime(Stateful):
         self.rows += later.rows
 
     def assume_even(self, summary: ChannelStatistics) -> None:
-        """Start from samples whose stamps are no longer known, as if they came at the rate."""
+        """Start from samples whose stamps are no longer known, as if they came at the rate.
+
+        Args:
+            summary: The statistics of those samples.
+        """
         self.rows = summary.samples + summary.missing
         if summary.samples:
             step, count = 1 / self.rate_hz, summary.samples
@@ -94,15 +103,21 @@ class RunningTime(Stateful):
 
     def result(self) -> float:
         """The running time, in seconds."""
-        tally = self._closed()
+        tally = self._final_tally()
         return float(tally[_TIME] + tally[_ENDS] / self.rate_hz)
 
     def weighted(self, plain: ChannelStatistics) -> ChannelStatistics | None:
-        """`plain` with its mean and deviation over time, or None where the steps are even.
+        """The statistics weighted by time, for a log with uneven steps.
 
         Steps that only jitter, or whose stamps are rounded, are even unless they move the result.
+
+        Args:
+            plain: The statistics of the same samples, each counted once.
+
+        Returns:
+            `plain` with the mean and standard deviation over time, or None if the steps are even.
         """
-        tally = self._closed()
+        tally = self._final_tally()
         if not tally[_TIME] > 0:
             return None
         offset = float(tally[_TOTAL] / tally[_TIME])
@@ -115,11 +130,9 @@ class RunningTime(Stateful):
         matters = change > max(1e-3, 3 / plain.samples, chance) * plain.std
         # Jitter and rounding change from step to step; a solver's steps and a rate persist.
         persists = tally[_JUMPS] * tally[_STEPS] < (scatter * tally[_ROW_TIME]) ** 2
-        if scatter > (0.01 if persists else 0.5) or (
-            matters and (scatter > 0.01 or tally[_BLANKS])
-        ):
-            return replace(plain, mean=mean, std=std)
-        return None
+        uneven = scatter > (0.01 if persists else 0.5)
+        biased = matters and (scatter > 0.01 or tally[_BLANKS])
+        return replace(plain, mean=mean, std=std) if uneven or biased else None
 
     def _present(self, block: Block) -> Floats:
         """Time, value and row of the samples that are not missing. Counts the block's rows."""
@@ -128,28 +141,24 @@ class RunningTime(Stateful):
         self.rows += len(values)
         return np.array([block.time_at(at), values[at], at + (self.rows - len(values))])
 
-    def _take(self, block: Block) -> None:
-        self._extend(self._present(block))
-
-    def _extend(self, fresh: Floats) -> None:
-        if not fresh.size:
+    def _extend(self, new: Floats) -> None:
+        if not new.size:
             return
         if math.isnan(self.shift):
-            self.shift = float(fresh[1, 0])
+            self.shift = float(new[1, 0])
         if self.first is None:
-            self.first = fresh[:, :1].copy()
-        samples = np.ascontiguousarray(np.hstack([self.held, fresh]))
-        judged = max(self.held.shape[1] - 3, 0)
-        _judge_steps(samples, judged, False, self.shift, self.tally)
-        self.held = samples[:, -_KEPT:].copy()
+            self.first = new[:, :1].copy()
+        samples = np.ascontiguousarray(np.hstack([self.held, new]))
+        integrated = max(self.held.shape[1] - 3, 0)
+        _integrate_steps(samples, integrated, False, self.shift, self.tally)
+        self.held = samples[:, -_HELD_SAMPLES:].copy()
 
-    def _closed(self) -> Floats:
+    def _final_tally(self) -> Floats:
         """The tally if the stretch ended here."""
         tally = self.tally.copy()
         if count := self.held.shape[1]:
-            _judge_steps(
-                np.ascontiguousarray(self.held), max(count - 3, 0), True, self.shift, tally
-            )
+            held = np.ascontiguousarray(self.held)
+            _integrate_steps(held, max(count - 3, 0), True, self.shift, tally)
         return tally
 
     def _dense_sums(self, block: Block) -> Floats:
@@ -160,13 +169,14 @@ class RunningTime(Stateful):
             span = block.stamps[-2] - block.stamps[0]
             return np.array([span, total, squares, count, span, steps, jumps])
         step = 1 / (block.rate_hz or self.rate_hz)
-        total, squares = _even_sums(values, self.shift)
-        span = count * step
+        total, squares = sums_about(values, self.shift)
+        a, b = values.item(0) - self.shift, values.item(-1) - self.shift  # the ends count half
+        total, squares, span = total - (a + b) / 2, squares - (a * a + b * b) / 2, count * step
         return np.array([span, total * step, squares * step, count, span, span * step])
 
 
 @kernel
-def _judge_steps(samples: Floats, begin: int, last: bool, shift: float, tally: Floats) -> None:
+def _integrate_steps(samples: Floats, begin: int, last: bool, shift: float, tally: Floats) -> None:
     """Tally the steps from `begin` on; the final two only if the stretch ends here (`last`)."""
     time, values, rows = samples[0], samples[1], samples[2]
     steps, usual = len(time) - 1, 1.0
@@ -204,14 +214,3 @@ def _stamped_sums(time: Floats, values: Floats, shift: float) -> tuple[float, ..
         steps += step * step
         jumps += (time[i + 2] - time[i + 1] - step) ** 2
     return total / 2, squares / 2, steps, jumps
-
-
-@summing_kernel
-def _even_sums(values: Floats, shift: float) -> tuple[float, float]:
-    total = squares = 0.0
-    for i in range(len(values)):
-        offset = values[i] - shift
-        total += offset
-        squares += offset * offset
-    a, b = values[0] - shift, values[-1] - shift
-    return total - (a + b) / 2, squares - (a * a + b * b) / 2

@@ -9,12 +9,15 @@ from rigbench.core.state import Stateful
 
 
 class StepTally(Stateful):
-    """Passes over missing samples and standstills.
+    """Counts a channel's rises and falls. Missing and repeated samples are skipped.
 
     Attributes:
-        wanders: Whether the channel rises, and also falls twice in a row, as no counter does.
-            From then on nothing else is kept up.
+        rises: How many steps go up.
+        falls: How many go down.
+        largest_rise: In the channel's unit.
+        least_fall: The size of the smallest fall, in the channel's unit.
         whole: Whether all samples are whole numbers.
+        fell_twice: Whether two steps in a row went down.
         ends: The first and the last sample.
         signs: Those of the first and the last step.
     """
@@ -32,6 +35,7 @@ class StepTally(Stateful):
 
     @property
     def wanders(self) -> bool:
+        """Whether it rises, and falls twice in a row, as no counter does. Counting then ends."""
         return self.fell_twice and self.rises > 0
 
     @property
@@ -48,7 +52,7 @@ class StepTally(Stateful):
         if len(steps := steps[steps != 0]):
             falls = steps < 0
             self.fell_twice |= bool((falls[1:] & falls[:-1]).any())
-            self._follow([float(np.sign(steps[0])), float(np.sign(steps[-1]))])
+            self._append_signs([float(np.sign(steps[0])), float(np.sign(steps[-1]))])
             self.falls += int(falls.sum())
             self.rises += int((~falls).sum())
             self.largest_rise = max(self.largest_rise, float(steps.max()))
@@ -59,7 +63,7 @@ class StepTally(Stateful):
         self.feed(np.array(later.ends[:1]))
         self.ends[1:] = later.ends[1:] or self.ends[1:]
         if later.signs:
-            self._follow(later.signs)
+            self._append_signs(later.signs)
         self.rises += later.rises
         self.falls += later.falls
         self.largest_rise = max(self.largest_rise, later.largest_rise)
@@ -67,6 +71,6 @@ class StepTally(Stateful):
         self.whole &= later.whole
         self.fell_twice |= later.fell_twice
 
-    def _follow(self, signs: list[float]) -> None:
+    def _append_signs(self, signs: list[float]) -> None:
         self.fell_twice |= self.signs[1:] == signs[:1] == [-1]
         self.signs = [(self.signs or signs)[0], signs[1]]

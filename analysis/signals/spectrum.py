@@ -1,4 +1,8 @@
-"""The spectrum of a stream, by Welch's method."""
+"""The power spectral density of a stream, by Welch's method.
+
+`scipy.signal.welch` needs the whole signal, and one missing sample makes all of its result NaN. On
+half a million samples it also takes about 8 times as long.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,12 +11,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from rigbench.analysis.signals.spectral_peaks import Peak, few_cycles, spectral_peaks, strongest
+from rigbench.analysis.signals.spectral_peaks import Peak, sine_peak, spectral_peaks, strongest
 from rigbench.core.arrays import Floats, Ints, frozen
 from rigbench.core.jit import summing_kernel
 from rigbench.core.state import Stateful
 
-_SHORTEST = 16
+_SHORTEST_STRETCH = 16
 _KEPT = 5
 """Stretches that are kept in a log that never fills a segment."""
 _BATCH = 16
@@ -24,9 +28,13 @@ _SPARSEST = 127
 
 @dataclass(frozen=True)
 class SpectralDensity:
-    """One-sided power spectral density, in unit^2/Hz. Empty if there were too few samples.
+    """A one-sided power spectral density. It is empty if there were too few samples.
 
-    It is the mean of `averages` segments. `peaks`, if given, were found with finer lines as well.
+    Attributes:
+        frequency: Of each line, in Hz, from 0.
+        density: In the signal's unit squared per Hz.
+        averages: How many segments it is the mean of, counted up to 256.
+        peaks: Its peaks, where they were found with finer lines as well; else None.
     """
 
     frequency: Floats
@@ -53,9 +61,13 @@ class SpectralDensity:
 
 
 class Spectrum(Stateful):
-    """Averages half-overlapping Hann segments. Those with a missing sample or a gap are left out.
+    """Averages half-overlapping Hann segments, without those that hold a hole or a gap.
 
     A long log is sampled evenly, each segment weighted by those that it stands for.
+
+    Args:
+        rate_hz: The sample rate.
+        length: The samples in a segment.
     """
 
     STATE = ("pending", "power", "weight", "segments", "longest", "open")
@@ -114,17 +126,17 @@ class Spectrum(Stateful):
 
     def _keep(self, stretches: list[Floats]) -> None:
         """Keep the longest stretches, with NaN between, for a log that never fills a segment."""
-        best = [] if self.weight else self._best(stretches)
+        best = [] if self.weight else self._longest_stretches(stretches)
         self.longest = np.concatenate([np.empty(0), *(np.append(s, np.nan) for s in best)])
 
-    def _best(self, stretches: list[Floats]) -> list[Floats]:
+    def _longest_stretches(self, stretches: list[Floats]) -> list[Floats]:
         return sorted([*_stretches(self.longest), *stretches], key=len, reverse=True)[:_KEPT]
 
     def peaks(self) -> list[Peak]:
         """Those that stand out of the spectrum, and that of a short log with only a few cycles."""
         peaks = list(self.result().standing_out())
-        stretches = [] if self.weight else self._best(self._unfinished())
-        if stretches and (slow := few_cycles(stretches, self.rate_hz)):
+        stretches = [] if self.weight else self._longest_stretches(self._unfinished())
+        if stretches and (slow := sine_peak(stretches, self.rate_hz)):
             apart = [p for p in peaks if abs(p.frequency - slow.frequency) > 2 * slow.resolution]
             return [slow, *apart]
         return peaks
@@ -133,7 +145,7 @@ class Spectrum(Stateful):
         if self.weight:
             length, power = self.length, self.power / self.weight
         else:
-            if not (stretches := self._best(self._unfinished())):
+            if not (stretches := self._longest_stretches(self._unfinished())):
                 return SpectralDensity(np.empty(0), np.empty(0))
             length, short = len(stretches[0]), stretches[0] - stretches[0][0]
             power = np.abs(np.fft.rfft((short - short.mean()) * _window(length))) ** 2
@@ -147,8 +159,8 @@ def _stretches(values: Floats) -> list[Floats]:
     """The longest stretches without a missing sample, in their order, if they are long enough."""
     edges = np.concatenate([[-1], np.flatnonzero(~np.isfinite(values)), [len(values)]])
     longest = np.sort(np.argsort(-np.diff(edges), kind="stable")[:_KEPT])
-    found = [values[edges[k] + 1 : edges[k + 1]] for k in longest]
-    return [stretch for stretch in found if len(stretch) >= _SHORTEST]
+    stretches = [values[edges[k] + 1 : edges[k + 1]] for k in longest]
+    return [stretch for stretch in stretches if len(stretch) >= _SHORTEST_STRETCH]
 
 
 @lru_cache(maxsize=4)
@@ -159,7 +171,7 @@ def _window(length: int) -> Floats:
 
 @summing_kernel
 def _windowed(
-    held: Floats, fresh: Floats, starts: Ints, window: Floats, rows: Floats, weights: Floats
+    held: Floats, incoming: Floats, starts: Ints, window: Floats, rows: Floats, weights: Floats
 ) -> None:
     """Fill `rows` with segments of `held` and then `fresh`, less their means, times the window.
 
@@ -168,7 +180,7 @@ def _windowed(
     length = len(window)
     for k in range(len(starts)):
         row, old = rows[k], held[starts[k] : starts[k] + length]
-        new, tail = fresh[max(starts[k] - len(held), 0) :], row[len(old) :]
+        new, tail = incoming[max(starts[k] - len(held), 0) :], row[len(old) :]
         total, first = 0.0, old[0] if len(old) else new[0]  # a constant leaves no rounding noise
         for i in range(len(old)):
             row[i] = old[i] - first

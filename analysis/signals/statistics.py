@@ -1,4 +1,7 @@
-"""Count, extremes, mean and scatter of a stream."""
+"""Count, extremes, mean and standard deviation of a stream.
+
+NumPy's `min`, `max`, `mean` and `std` together take about 4 times as long on a block.
+"""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +15,16 @@ from rigbench.core.state import Stateful
 
 @dataclass(frozen=True)
 class ChannelStatistics:
-    """Of the samples that are not missing. With none, the floats are NaN."""
+    """A channel's statistics, in its own unit. Without a sample, the floats are NaN.
+
+    Attributes:
+        samples: How many samples are present.
+        missing: How many are NaN or infinite. They count in nothing else.
+        min: The lowest value.
+        max: The highest value.
+        mean: The mean.
+        std: The standard deviation, with the divisor n.
+    """
 
     samples: int
     missing: int
@@ -23,7 +35,7 @@ class ChannelStatistics:
 
 
 class Statistics(Stateful):
-    """Sums are taken about the first sample, so that a large offset costs no digits."""
+    """Running statistics. Sums are about the first sample, so a large offset costs no digits."""
 
     STATE = ("samples", "missing", "low", "high", "shift", "total", "squares")
 
@@ -43,7 +55,7 @@ class Statistics(Stateful):
             return
         if not self.samples:
             self.shift = float(values[0])
-        total, squares = _sums(frozen(values), self.shift)
+        total, squares = sums_about(frozen(values), self.shift)
         self.samples += len(values)
         self.low, self.high = min(self.low, low), max(self.high, high)
         self.total += total
@@ -70,7 +82,16 @@ class Statistics(Stateful):
 
 
 @summing_kernel
-def _sums(values: Floats, shift: float) -> tuple[float, float]:
+def sums_about(values: Floats, shift: float) -> tuple[float, float]:
+    """The first two moments of samples about a reference value, in one pass.
+
+    Args:
+        values: The samples.
+        shift: The reference, in their unit.
+
+    Returns:
+        The sum of value - shift, and the sum of its squares.
+    """
     total = squares = 0.0
     for i in range(len(values)):
         offset = values[i] - shift

@@ -8,14 +8,22 @@ from rigbench.core.state import Stateful
 NUMBER, SAMPLES, EXTREMES = 0, 1, 2
 """Columns of a table of cycles. From EXTREMES on come each quantity's low, then each one's high."""
 
-_WHOLE = 0.75
+_WHOLE = 0.75  # at a burst's end, a whole cycle has this share of its neighbour's samples
 
 
 class StoredCycles(Stateful):
-    """Finds each cycle's extremes. A counter that falls has been reset, and is carried on.
+    """Finds the extremes of each cycle that a test machine stored.
 
-    A burst that starts in mid-cycle, at a count such as 99.5, is cut at the half counts. The scraps
-    of cycles at the ends of a burst are left out: they would pass for small cycles.
+    A counter that falls has been reset, and is carried on. A burst that starts in mid-cycle, at a
+    count such as 99.5, is cut at the half counts. The partial cycles at the ends of a burst are
+    left out: they would pass for small cycles.
+
+    Args:
+        quantities: How many quantities have their extremes kept.
+        min_samples: A cycle with fewer samples is left out.
+
+    Attributes:
+        resets: How often the counter fell.
     """
 
     STATE = ("resets", "_count", "_added", "_phase", "_tail", "_judged")
@@ -29,12 +37,22 @@ class StoredCycles(Stateful):
         self._judged = 0  # how many of those were passed on or left out already
 
     def feed(self, counter: Floats, lows: list[Floats], highs: list[Floats]) -> Floats:
-        """The table of the cycles that are now known to be whole."""
+        """Take the next samples.
+
+        Args:
+            counter: The cycle count at each sample. Samples without one are skipped.
+            lows: For each quantity, the values whose minimum is kept.
+            highs: For each quantity, the values whose maximum is kept.
+
+        Returns:
+            A row for each cycle that is now known to be whole, with the columns `NUMBER`,
+            `SAMPLES`, and from `EXTREMES` on the lows and the highs.
+        """
         if not (known := np.isfinite(counter)).all():
             counter, lows, highs = counter[known], *([v[known] for v in s] for s in (lows, highs))
         if not len(counter):
             return self._tail[:0]
-        number = self._numbers(counter)
+        number = self._cycle_numbers(counter)
         starts = np.flatnonzero(np.diff(number, prepend=np.nan))
         columns = [number[starts], np.diff(starts, append=len(number))]
         columns += [np.fmin.reduceat(values, starts) for values in lows]
@@ -48,15 +66,15 @@ class StoredCycles(Stateful):
             tail = tail[:-1]
         table = np.concatenate([tail, table])
         stop = max(len(table) - 2, self._judged)
-        whole = self._whole(table, stop)
+        whole = self._whole_cycles(table, stop)
         self._tail, self._judged = table[max(stop - 1, 0) :], min(stop, 1)
         return whole
 
     def rest(self) -> Floats:
         """The cycles that are whole if the log ends here."""
-        return self._whole(self._tail, len(self._tail))
+        return self._whole_cycles(self._tail, len(self._tail))
 
-    def _numbers(self, counter: Floats) -> Floats:
+    def _cycle_numbers(self, counter: Floats) -> Floats:
         steps = np.diff(counter, prepend=-np.inf if self._count is None else self._count)
         self._count = float(counter[-1])
         falls = steps < 0
@@ -70,12 +88,12 @@ class StoredCycles(Stateful):
         numbers: Floats = np.floor(counter + added + phase)
         return numbers
 
-    def _whole(self, table: Floats, stop: int) -> Floats:
+    def _whole_cycles(self, table: Floats, stop: int) -> Floats:
         if not len(table):
             return table
         samples, adjacent = table[:, SAMPLES], np.diff(table[:, NUMBER]) == 1
         before = np.append(0, samples[:-1] * adjacent)
         after = np.append(samples[1:] * adjacent, 0)
-        scrap = ((before == 0) | (after == 0)) & (samples < _WHOLE * np.maximum(before, after))
-        whole = ~scrap & (samples >= self._min_samples)
+        partial = ((before == 0) | (after == 0)) & (samples < _WHOLE * np.maximum(before, after))
+        whole = ~partial & (samples >= self._min_samples)
         return table[self._judged : stop].compress(whole[self._judged : stop], axis=0)

@@ -10,7 +10,7 @@ from pytest import approx
 
 from rigbench.analysis.damage import DamageRule, SNCurve
 from rigbench.analysis.rainflow import Rainflow, joining, residue
-from rigbench.analysis.rainflow.joining import CycleTotals, joined
+from rigbench.analysis.rainflow.joining import CycleTotals, count_joined
 from rigbench.analysis.rainflow.service_spectrum import RepeatedLog, ServiceSpectrum
 from rigbench.core.units import Conversion
 
@@ -57,7 +57,7 @@ def test_totals_add_up_by_their_weights():
 )
 def test_residues_close_cycles_together_and_the_rule_counts_the_rest(rule, cycles):
     residues = np.array([0.0, 4]), np.empty(0), np.array([2.0, 5, -3])
-    found = joined(residues, piece([]).measure, rule)
+    found = count_joined(residues, piece([]).measure, rule)
     assert sums(found) == sums_of(cycles)
     ranges, exceeding = found.matrix.exceedance
     assert np.interp(1, ranges, exceeding) == sum(cycles.values())
@@ -143,7 +143,7 @@ def test_the_damage_between_logs_is_that_beyond_their_own():
 )
 def test_a_round_of_the_duties_spans_them_all_and_zero_if_the_part_rests(duties, rests, added):
     found = service(([2, 3], 7, duties[0]), ([8, 10], 7, duties[1]))
-    assert found.change_of_duty(rests) == approx(added)
+    assert found.duty_change_damage(rests) == approx(added)
 
 
 def test_what_joining_adds_is_shared_by_the_logs_with_the_extremes():

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
 from rigbench.analysis.rainflow import Rainflow, count
-from rigbench.analysis.rainflow.closing import CHUNK, close
-from rigbench.analysis.rainflow.four_point import push
+from rigbench.analysis.rainflow.closed_cycles import CHUNK, close_cycles
+from rigbench.analysis.rainflow.four_point import push_samples
 from rigbench.analysis.rainflow.four_point_fast import TILE
 from rigbench.core.errors import InputError
 
@@ -160,8 +160,8 @@ def test_agrees_with_the_three_point_count_of_astm(signal):
 
 def assert_tuned_matches_plain(signal):
     stack, lows, highs = np.empty((3, len(signal)))
-    depth, closed, missing = push(signal, stack, 0, lows, highs, 0)
-    loops, residue, skipped = close(np.empty(0), signal)
+    depth, closed, missing = push_samples(signal, stack, 0, lows, highs, 0)
+    loops, residue, skipped = close_cycles(np.empty(0), signal)
     assert (residue.tolist(), skipped) == (stack[:depth].tolist(), missing)
     plain = lows[:closed] + 1j * highs[:closed]
     assert np.array_equal(np.sort(loops.lows + 1j * loops.highs), np.sort(plain))

@@ -8,8 +8,8 @@ import pytest
 from rigbench.analysis.damage import SNCurve
 from rigbench.analysis.gears.root_and_pitting_damage import (
     ToothDamage,
+    largest_factor,
     nominal_stress,
-    solve,
     stress_warnings,
     tooth_curve,
 )
@@ -69,7 +69,7 @@ def test_safety_is_the_factor_on_stress_that_ends_the_life_or_breaks_the_tooth()
 def test_a_tooth_without_load_has_no_stress_and_the_largest_safety():
     assert damage_of().peak_stress == 0
     assert damage_of().safety(1) == pytest.approx(1e6)
-    assert solve(lambda factor: False) == 0.001
+    assert largest_factor(lambda factor: False) == 0.001
 
 
 @pytest.mark.parametrize(

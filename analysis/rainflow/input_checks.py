@@ -1,4 +1,4 @@
-"""Checks on what callers hand to the counters."""
+"""Checks on the signal and the settings that callers give to the rainflow counters."""
 
 import math
 from typing import Any, get_args
@@ -11,7 +11,12 @@ from rigbench.core.rig.fatigue import ResidueRule
 
 
 def check_counting(gate: float, residue: str) -> None:
-    """Refuse a gate or a rule for the residue that means nothing."""
+    """Raise `InputError` for an invalid gate or residue rule.
+
+    Args:
+        gate: Must be finite, and zero or more.
+        residue: Must be "half", "repeat" or "drop".
+    """
     if not 0 <= gate < math.inf:
         raise InputError(f"the gate is {gate}", cure="give a range of zero or more")
     if residue not in (rules := get_args(ResidueRule)):
@@ -19,7 +24,14 @@ def check_counting(gate: float, residue: str) -> None:
 
 
 def as_signal(signal: ArrayLike) -> NDArray[Any]:
-    """One row of real numbers, not copied if it is that already. Masked samples become NaN."""
+    """A caller's signal as a one-dimensional array. Raises `InputError` if it is none.
+
+    Args:
+        signal: One row or column of real numbers.
+
+    Returns:
+        The samples, not copied if they are such an array already. Masked samples become NaN.
+    """
     cure = "give one channel, as a sequence of real numbers"
     try:
         values = np.asanyarray(signal)

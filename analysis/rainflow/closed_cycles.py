@@ -1,4 +1,4 @@
-"""One step of counting: a residue and more samples in, cycles and a new residue out."""
+"""One step of rainflow counting: from a residue and more samples, the cycles that close."""
 
 import threading
 from typing import Any, NamedTuple
@@ -20,42 +20,56 @@ class _Workspace(threading.local):
         self.rows = tuple(np.empty(2 * CHUNK) for _ in range(4))
 
 
-_workspace = _Workspace()
-
-
-def workspace() -> tuple[Floats, Floats, Floats, Floats]:
-    """This thread's room for a chunk's samples, stack, lows and highs."""
-    values, stack, lows, highs = _workspace.rows
-    return values, stack, lows, highs
+workspace = _Workspace()
+"""Its `rows` are this thread's room for a chunk's samples, stack, lows and highs."""
 
 
 class ClosedCycles(NamedTuple):
-    """The lower and the upper reversal of some cycles."""
+    """Some cycles or half cycles, by their two reversals.
+
+    Attributes:
+        lows: The lower reversal of each, in the signal's unit.
+        highs: The upper reversal of each.
+    """
 
     lows: Floats
     highs: Floats
 
     def gated(self, gate: float) -> "ClosedCycles":
-        """Those whose range is `gate` or more."""
+        """The cycles that pass a gate.
+
+        Args:
+            gate: The smallest range that is kept, in the signal's unit.
+        """
         if not gate:
             return self
         kept = np.flatnonzero(self.highs - self.lows >= gate)
         return ClosedCycles(self.lows[kept], self.highs[kept])
 
 
-def halves(residue: Floats) -> ClosedCycles:
-    """The half cycles between successive reversals."""
+def half_cycles(residue: Floats) -> ClosedCycles:
+    """The half cycles between successive reversals.
+
+    Args:
+        residue: Open reversals, in order of time.
+    """
     before, after = residue[:-1], residue[1:]
     return ClosedCycles(np.minimum(before, after), np.maximum(before, after))
 
 
-def close(residue: Floats, samples: NDArray[Any]) -> tuple[ClosedCycles, Floats, int]:
-    """The cycles that `samples` close after `residue`, the new residue, and the missing count.
+def close_cycles(residue: Floats, samples: NDArray[Any]) -> tuple[ClosedCycles, Floats, int]:
+    """Count more samples by the four-point rule.
 
-    The cycles lie in the thread's workspace, so use them before calling again.
+    Args:
+        residue: The reversals left open by the earlier samples.
+        samples: The next samples, of any real type.
+
+    Returns:
+        The cycles that close, the new residue, and the number of missing samples. The cycles lie in
+        the thread's workspace, so use them before calling again.
     """
     points = len(residue) + len(samples)
-    values, stack, lows, highs = workspace() if points <= 2 * CHUNK else np.empty((4, points))
+    values, stack, lows, highs = workspace.rows if points <= 2 * CHUNK else np.empty((4, points))
     if samples.dtype == np.float64 and samples.flags.c_contiguous and samples.flags.aligned:
         values = samples.view()
     else:
