@@ -38,16 +38,7 @@ CALIBRATION_METHOD = (
     "The 95 % intervals come from the residual's own spectrum, so they allow for its correlation."
 )
 _CHANNELS_DRAWN = 12
-_METRICS_BY_IMPORTANCE = (
-    "damage",
-    "peak",
-    "k_int",
-    "frequency",
-    "mean",
-    "rms",
-    "magnitude",
-    "phase",
-)
+_PRIORITY = ("damage", "peak", "k_int", "frequency", "mean", "rms", "magnitude", "phase")
 
 
 def report(result: Comparison) -> Report:
@@ -75,10 +66,7 @@ def report(result: Comparison) -> Report:
 def _reasons(result: Comparison) -> list[str]:
     """Why the model differs. The reasons that matter most for life come first."""
     failed = [check for check in result.checks if not check.passed]
-    return [
-        check.reason
-        for check in sorted(failed, key=lambda c: _METRICS_BY_IMPORTANCE.index(c.metric))
-    ]
+    return [check.reason for check in sorted(failed, key=lambda c: _PRIORITY.index(c.metric))]
 
 
 def _findings(result: Comparison) -> Iterator[Finding]:

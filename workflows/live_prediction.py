@@ -50,16 +50,13 @@ def predict(run: Run, rig: RigSource, start: float, stop: float) -> dict[str, Pr
         blocks = [
             b for index, clock in clocks for b in windows.blocks(db, index, clock, start, stop)
         ]
-    measurement = read_measurement(
-        MemoryLog(run.name, run.channels, _with_gaps(blocks)), model, origin=0.0
-    )
+    log = MemoryLog(run.name, run.channels, _with_gaps(blocks))
+    measurement = read_measurement(log, model, origin=0.0)
     model_run = align(measurement, model)
     predictions = {}
     for name, source in measurement.pairs.items():
-        measured, predicted = (
-            measurement.waveform(source),
-            side_by_side(measurement, model_run, name, None)[1],
-        )
+        measured = measurement.waveform(source)
+        predicted = side_by_side(measurement, model_run, name, None)[1]
         predictions[source.channel.name] = Prediction(
             source.unit, measured.time, measured.values, predicted.values
         )

@@ -49,12 +49,10 @@ def compare_with_model(measurement: Measurement, rig: Rig, model_run: ModelRun) 
     gear = _gear(measurement, rig, channels, warnings)
     if gear:
         checks.append(verdict.k_int_check(*gear.k_int, rig.compare.tolerances))
-    lag_limit = max_lag(measurement, rig)
-    if lag_limit and abs(abs(model_run.lag) - lag_limit) < 1.5 / min(
-        c.measured.rate for c in channels
-    ):
+    limit = max_lag(measurement, rig)
+    if limit and abs(abs(model_run.lag) - limit) < 1.5 / min(c.measured.rate for c in channels):
         warnings.append(
-            f"The best lag lies at the end of the search, {lag_limit:.3g} s; raise compare.max_lag."
+            f"The best lag lies at the end of the search, {limit:.3g} s; raise compare.max_lag."
         )
     return Comparison(
         rig=rig,
@@ -71,9 +69,9 @@ def compare_with_model(measurement: Measurement, rig: Rig, model_run: ModelRun) 
 
 def _phase_waveform(measurement: Measurement, model_run: ModelRun) -> Waveform | None:
     """The index of the model's phase, on the measurement's time."""
-    if model_run.machine.pace is None:
+    if model_run.machine.speed_signal is None:
         return None
-    speed, (first, last) = model_run.signals[model_run.machine.pace], measurement.span
+    speed, (first, last) = model_run.signals[model_run.machine.speed_signal], measurement.span
     time = first + np.arange(round((last - first) * speed.rate) + 1, dtype=np.float64) / speed.rate
     stretch = Waveform(first, speed.rate, speed.at(time - model_run.lag))
     return replace(stretch, values=classify_phases(stretch).astype(np.float64))
@@ -92,8 +90,11 @@ def _compare_channel(
     noise = math.sqrt(floor * (cutoff or raw.rate / 2))
     m, c = measured.values[measured.known], model.values[measured.known]
     errors = signal_errors(m, c, noise)
-    counted = source.si_unit in _LOAD_UNITS and errors.oscillates
     index = _phase_at(phase, measured.time) if phase else None
+    counts = steady = None
+    if source.si_unit in _LOAD_UNITS and errors.oscillates:
+        counts = _rainflow(rig, source, measured), _rainflow(rig, source, model)
+        steady = None if index is None else _steady_errors(measured, model, index, noise)
     return ChannelComparison(
         signal=name,
         source=source,
@@ -103,13 +104,9 @@ def _compare_channel(
         errors=errors,
         sprague_geers=sprague_geers(m, c),
         spectra=compare_spectra(measured, model),
-        rainflow=(_rainflow(rig, source, measured), _rainflow(rig, source, model))
-        if counted
-        else None,
+        rainflow=counts,
         phases=() if index is None else tuple(_phase_errors(measured, model, index)),
-        steady=_steady_errors(measured, model, index, noise)
-        if counted and index is not None
-        else None,
+        steady=steady,
     )
 
 

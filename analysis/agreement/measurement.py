@@ -10,7 +10,7 @@ import numpy as np
 from rigbench.analysis.agreement.waveforms import Waveform, on_even_grid
 from rigbench.analysis.signals.even_grid import is_uneven
 from rigbench.core.arrays import Bools, Floats
-from rigbench.core.block import Block, Gap
+from rigbench.core.block import Gap
 from rigbench.core.channel import Channel, find_channel, match_channels
 from rigbench.core.errors import InputError, suggest
 from rigbench.core.log import Log, Progress, no_progress
@@ -90,7 +90,7 @@ def read_measurement(
         origin: The log's time at the model's zero, in s. Default: that of its first sample.
     """
     bound = bind(log.channels, rig, log.name)
-    inputs = {name: _paired_channel(log, bound, name, si) for name, si in input_units(rig).items()}
+    inputs = {name: _look_up(log, bound, name, si) for name, si in input_units(rig).items()}
     warnings: list[str] = []
     pairs = _pair_with_signals(log, rig, bound, inputs, warnings) if paired else {}
     channels = [source.channel for source in (*inputs.values(), *pairs.values())]
@@ -101,9 +101,7 @@ def read_measurement(
         cure = "give the sample rate, as in --rate 1kHz"
         raise InputError("a model needs the log's time", file=log.name, cure=cure)
     try:
-        pieces = _read_stretch(
-            log, rates, rig.compare.start, rig.compare.end or math.inf, origin, progress
-        )
+        pieces = _read_stretch(log, rates, rig, origin, progress)
         waveforms = _waveforms(pieces, rates, warnings)
     except InputError as error:
         raise error.at(log.name) from None
@@ -123,9 +121,7 @@ def read_measurement(
     return Measurement(log, pairs, inputs, waveforms, (*log.warnings, *warnings))
 
 
-def _paired_channel(
-    log: Log, bound: Mapping[str, BoundChannel], name: str, si_unit: str
-) -> PairedChannel:
+def _look_up(log: Log, bound: Mapping[str, BoundChannel], name: str, si_unit: str) -> PairedChannel:
     """The channel that a rig key or a column's name means."""
     channel = bound[name].channel if name in bound else find_channel(log.channels, name, log.name)
     listed = bound.get(name) or next((b for b in bound.values() if b.channel == channel), None)
@@ -152,9 +148,7 @@ def _pair_with_signals(
         cause, place = "the model has no such signal", f"compare.channels.{name}"
         raise InputError(cause, file=rig.file, place=place, cure=suggest(name, signals))
     if named := rig.compare.channels:
-        return {
-            name: _paired_channel(log, bound, named[name], signals[name].unit) for name in named
-        }
+        return {name: _look_up(log, bound, named[name], signals[name].unit) for name in named}
 
     pairs, taken = {}, {source.channel for source in inputs.values()}
     sensors = {sensor.source: key for key, sensor in rig.simulation.signals.items() if key in bound}
@@ -167,7 +161,7 @@ def _pair_with_signals(
             continue
         unit = bound[wanted].unit if wanted in bound else matches[0].unit
         if unit is None or converts(unit, signal.unit):
-            pairs[name] = _paired_channel(log, bound, wanted, signal.unit)
+            pairs[name] = _look_up(log, bound, wanted, signal.unit)
             taken.add(pairs[name].channel)
         else:
             warnings.append(
@@ -182,18 +176,14 @@ def _pair_with_signals(
 
 
 def _read_stretch(
-    log: Log,
-    names: Iterable[str],
-    start: float,
-    end: float,
-    origin: float | None,
-    progress: Progress,
+    log: Log, names: Iterable[str], rig: Rig, origin: float | None, progress: Progress
 ) -> dict[str, list[Floats]]:
     """Pieces of each channel, as rows of time, value, and the number of gaps so far.
 
     Reading stops after the stretch.
     """
     pieces: dict[str, list[Floats]] = {name: [] for name in names}
+    start, end = rig.compare.start, rig.compare.end or math.inf
     unfinished, total = set(pieces), 0
     gaps: Counter[str] = Counter()
     for block in log.read(list(pieces)):
@@ -201,7 +191,13 @@ def _read_stretch(
             gaps[block.clock] += 1
             continue
         origin = block.start if origin is None else origin
-        total += _keep_within_stretch(block, origin, start, end, gaps[block.clock], pieces)
+        time = block.time - origin
+        inside = (time >= start - 1e-9) & (time <= end + 1e-9)
+        count = int(inside.sum())
+        for name in pieces.keys() & block.values.keys() if count else ():
+            rows = time[inside], block.values[name][inside], np.full(count, gaps[block.clock])
+            pieces[name].append(np.array(rows))
+            total += count
         if total > MAX_SAMPLES:
             raise InputError(f"there are over {MAX_SAMPLES:,} samples to compare", cure=SHORTER)
         if block.end - origin > end:
@@ -210,23 +206,6 @@ def _read_stretch(
             break
         progress("Reading the log", log.fraction_read)
     return pieces
-
-
-def _keep_within_stretch(
-    block: Block,
-    origin: float,
-    start: float,
-    end: float,
-    gaps: int,
-    pieces: dict[str, list[Floats]],
-) -> int:
-    time = block.time - origin
-    inside = (time >= start - 1e-9) & (time <= end + 1e-9)
-    names = pieces.keys() & block.values.keys() if inside.any() else set()
-    for name in names:
-        rows = time[inside], block.values[name][inside], np.full(inside.sum(), gaps)
-        pieces[name].append(np.array(rows))
-    return len(names) * int(inside.sum())
 
 
 def _waveforms(

@@ -13,7 +13,7 @@ from rigbench.core.arrays import Floats
 
 _NOISE_ALLOWANCE = 1.5
 """The multiple of the estimated noise that is not held against the model."""
-_DOMINANT_POWER_SHARE = 0.02
+_DOMINANT_SHARE = 0.02
 """The share of the power that a dominant peak must have."""
 _MIN_STD_OVER_NOISE = 3.0
 """A measurement oscillates only if its standard deviation is over this many times its noise,"""
@@ -92,10 +92,8 @@ def signal_errors(
     """
     residual = model - measured
     scale = rms(measured) or rms(model) or 1.0
-    std, threshold = (
-        float(measured.std()),
-        max(_MIN_STD_OVER_NOISE * noise, _MIN_STD_OVER_RMS * scale, min_std),
-    )
+    std = float(measured.std())
+    threshold = max(_MIN_STD_OVER_NOISE * noise, _MIN_STD_OVER_RMS * scale, min_std)
     unexplained = math.sqrt(max(0.0, residual.var() - (_NOISE_ALLOWANCE * noise) ** 2))
     side = 1.0 if measured.max() >= -measured.min() else -1.0
     peak, model_peak = float((side * measured).max()), float((side * model).max())
@@ -163,37 +161,29 @@ def compare_spectra(measured: Waveform, model: Waveform) -> Spectra:
         model: The simulated one, on the same samples.
     """
     length = min(max(len(measured.values) // 2, 16), 1 << 15)
-    measured_psd, model_psd = measured.density(length), model.density(length)
-    peaks, model_peaks, prominent = _peaks(measured_psd), _peaks(model_psd), measured.peaks()
+    psd, model_psd = measured.density(length), model.density(length)
+    peaks, model_peaks, prominent = _peaks(psd), _peaks(model_psd), measured.peaks()
     line_spacing = measured.rate / length
     slow = strongest(prominent)
     top = FIRST_LINE * line_spacing
-    if (
-        slow
-        and slow.frequency < top
-        and slow.power > _DOMINANT_POWER_SHARE * np.nanvar(measured.values)
-    ):
+    if slow and slow.frequency < top and slow.power > _DOMINANT_SHARE * np.nanvar(measured.values):
         # Too slow for these spectra, so both sides are searched with finer lines.
         model_slow = strongest([peak for peak in model.peaks() if peak.frequency < top])
         peaks = (slow.frequency, *(peak for peak in peaks if peak >= top))
         if model_slow:
             model_peaks = (model_slow.frequency, *(peak for peak in model_peaks if peak >= top))
-        return Spectra(
-            measured_psd, model_psd, peaks[:5], model_peaks[:5], slow.frequency, slow.resolution
-        )
+        return Spectra(psd, model_psd, peaks[:5], model_peaks[:5], slow.frequency, slow.resolution)
     clear = (
         frequency
-        for frequency in _peaks(measured_psd, share=_DOMINANT_POWER_SHARE, prominence=5)
+        for frequency in _peaks(psd, share=_DOMINANT_SHARE, prominence=5)
         if any(abs(p.frequency - frequency) < 2 * line_spacing + frequency / 4 for p in prominent)
     )
-    return Spectra(measured_psd, model_psd, peaks, model_peaks, next(clear, None))
+    return Spectra(psd, model_psd, peaks, model_peaks, next(clear, None))
 
 
-def _peaks(
-    spectrum: SpectralDensity, share: float = 0.002, prominence: float = 2
-) -> tuple[float, ...]:
+def _peaks(psd: SpectralDensity, share: float = 0.002, prominence: float = 2) -> tuple[float, ...]:
     """Up to five peaks, in Hz, with this share of the power and this ratio to their base."""
-    density = spectrum.density[1:]
+    density = psd.density[1:]
     if not density.any():
         return ()
     level = np.log10(np.maximum(density, 1e-20 * density.max()))
@@ -202,4 +192,4 @@ def _peaks(
     lines = lines[np.argsort(-level[lines])][:5]
     before, at, after = level[lines - 1], level[lines], level[lines + 1]
     offsets = (after - before) / np.maximum(2 * (2 * at - before - after), 1e-12)
-    return tuple(((lines + 1 + offsets) * spectrum.frequency[1]).tolist())
+    return tuple(((lines + 1 + offsets) * psd.frequency[1]).tolist())

@@ -90,7 +90,7 @@ def run_model(
     if not measurement.inputs and (repeat or not built.restarts):
         run_up = 0 if built.restarts else 1
         start = duty * max(0, math.floor((first - lag - lag_range) / duty) - run_up)
-    names = {*measurement.pairs, *filter(None, [built.pace])}
+    names = {*measurement.pairs, *filter(None, [built.speed_signal])}
     duration = max(last - lag + lag_range - start, 0.0) + 2 / rate
     if duration * rate * len(names) > 3 * MAX_SAMPLES:
         cause = f"the model would give over {3 * MAX_SAMPLES:,} samples"

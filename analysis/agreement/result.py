@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 CALIBRATED_FILE = "calibrated.toml"
 _TABLE_ROWS = 200_000
+_SIDES = ("measured", "model")
 _ERROR_KEYS = (
     "measured_mean", "model_mean", "mean_error", "measured_peak", "model_peak", "peak_error",
     "rms_error", "oscillation_error", "noise",
@@ -115,13 +116,7 @@ class ChannelComparison(JsonResult):
         Key("model_frequencies_hz", "spectra.model_peaks"),
         Key("frequency_error", "spectra.frequency_error"),
         "damage_ratio",
-        Key(
-            "rainflow",
-            lambda c: (
-                c.rainflow
-                and {"measured": c.rainflow[0].to_json(), "model": c.rainflow[1].to_json()}
-            ),
-        ),
+        Key("rainflow", lambda c: c.rainflow and dict(zip(_SIDES, c.rainflow, strict=True))),
         "phases",
     )
 
@@ -255,7 +250,7 @@ class Comparison(JsonResult):
             columns = ["key", "unit", "initial", "value", "low", "high", "determined"]
             tables["calibrated"] = pd.DataFrame(rows, columns=columns)
         for channel in (c for c in self.channels if len(c.measured.values) <= _TABLE_ROWS):
-            columns = ["time [s]", *(f"{s} [{channel.source.unit}]" for s in ("measured", "model"))]
+            columns = ["time [s]", *(f"{s} [{channel.source.unit}]" for s in _SIDES)]
             samples = np.array(
                 [channel.measured.time, channel.measured.values, channel.model.values]
             )

@@ -47,19 +47,14 @@ def _under_or_over(error: float) -> str:
 
 
 def _check(
-    subject: str, metric: str, error: float, tolerances: Tolerances, description: str
+    subject: str, metric: str, error: float, limits: Tolerances, text: str
 ) -> ToleranceCheck:
-    tolerance = getattr(tolerances, metric)
-    return ToleranceCheck(subject, metric, error, tolerance, abs(error) <= tolerance, description)
+    tolerance = getattr(limits, metric)
+    return ToleranceCheck(subject, metric, error, tolerance, abs(error) <= tolerance, text)
 
 
 def signal_checks(
-    name: str,
-    errors: SignalErrors,
-    spectra: Spectra,
-    tolerances: Tolerances,
-    *,
-    has_zero: bool = True,
+    name: str, errors: SignalErrors, spectra: Spectra, limits: Tolerances, *, has_zero: bool = True
 ) -> Iterator[ToleranceCheck]:
     """The checks of mean, peak, RMS, magnitude, phase and frequency that apply to a channel.
 
@@ -70,68 +65,64 @@ def signal_checks(
     """
     if has_zero:
         error = errors.mean_error if errors.measured_mean >= 0 else -errors.mean_error
-        description = f"{_under_or_over(error)} the mean by {percent(error)} of the RMS"
-        yield _check(name, "mean", error, tolerances, description)
-    yield from _peak_and_rms(name, errors, tolerances, has_zero=has_zero)
+        text = f"{_under_or_over(error)} the mean by {percent(error)} of the RMS"
+        yield _check(name, "mean", error, limits, text)
+    yield from _peak_and_rms(name, errors, limits, has_zero=has_zero)
     if errors.magnitude is None or errors.phase is None:
         return
-    description = (
-        f"{_under_or_over(errors.magnitude)} the oscillation by {percent(errors.magnitude)}"
-    )
-    yield _check(name, "magnitude", errors.magnitude, tolerances, description)
-    description = f"the oscillations are out of step by {percent(errors.phase)} of half a period"
-    yield _check(name, "phase", errors.phase, tolerances, description)
+    text = f"{_under_or_over(errors.magnitude)} the oscillation by {percent(errors.magnitude)}"
+    yield _check(name, "magnitude", errors.magnitude, limits, text)
+    text = f"the oscillations are out of step by {percent(errors.phase)} of half a period"
+    yield _check(name, "phase", errors.phase, limits, text)
     if (shift := spectra.frequency_error) is not None and (dominant := spectra.dominant):
-        description = (
+        text = (
             f"the rig vibrates at {dominant:.3g} Hz, and the model's nearest peak, "
             f"{spectra.matching_peak:.3g} Hz, is {percent(shift)} off"
         )
-        passed = abs(shift) <= max(tolerances.frequency, spectra.resolution / dominant / 2)
-        yield ToleranceCheck(name, "frequency", shift, tolerances.frequency, passed, description)
+        passed = abs(shift) <= max(limits.frequency, spectra.resolution / dominant / 2)
+        yield ToleranceCheck(name, "frequency", shift, limits.frequency, passed, text)
 
 
 def _peak_and_rms(
-    name: str, errors: SignalErrors, tolerances: Tolerances, *, has_zero: bool
+    name: str, errors: SignalErrors, limits: Tolerances, *, has_zero: bool
 ) -> Iterator[ToleranceCheck]:
     if has_zero and (peak := errors.peak_error) is not None:
         yield _check(
-            name, "peak", peak, tolerances, f"{_under_or_over(peak)} the peak by {percent(peak)}"
+            name, "peak", peak, limits, f"{_under_or_over(peak)} the peak by {percent(peak)}"
         )
-    description = f"the model misses {percent(errors.oscillation_error)} of the oscillation"
+    text = f"the model misses {percent(errors.oscillation_error)} of the oscillation"
     if errors.oscillation_error > 1:
-        description = f"the error is {errors.oscillation_error:.3g} times the measured oscillation"
-    yield _check(name, "rms", errors.oscillation_error, tolerances, description)
+        text = f"the error is {errors.oscillation_error:.3g} times the measured oscillation"
+    yield _check(name, "rms", errors.oscillation_error, limits, text)
 
 
-def steady_checks(
-    name: str, errors: SignalErrors, tolerances: Tolerances
-) -> Iterator[ToleranceCheck]:
+def steady_checks(name: str, errors: SignalErrors, limits: Tolerances) -> Iterator[ToleranceCheck]:
     """The checks of a load in steady running, whose errors a large start would hide.
 
     Args:
         name: The channel's.
         errors: Over the samples in steady running.
     """
-    for check in _peak_and_rms(name, errors, tolerances, has_zero=True):
+    for check in _peak_and_rms(name, errors, limits, has_zero=True):
         yield replace(check, during="steady")
 
 
-def damage_check(name: str, ratio: float, tolerances: Tolerances) -> ToleranceCheck:
+def damage_check(name: str, ratio: float, limits: Tolerances) -> ToleranceCheck:
     """Check that the model's damage is within a factor of the measured damage.
 
     Args:
         name: The channel's.
         ratio: The model's pseudo-damage over the measured one.
     """
-    description = "the model predicts no damage"
+    text = "the model predicts no damage"
     if ratio > 0:
         factor = max(ratio, 1 / ratio)
-        description = f"{_under_or_over(ratio - 1)} the damage by a factor of {factor:.3g}"
-    passed = 1 / tolerances.damage <= ratio <= tolerances.damage
-    return ToleranceCheck(name, "damage", ratio, tolerances.damage, passed, description)
+        text = f"{_under_or_over(ratio - 1)} the damage by a factor of {factor:.3g}"
+    passed = 1 / limits.damage <= ratio <= limits.damage
+    return ToleranceCheck(name, "damage", ratio, limits.damage, passed, text)
 
 
-def k_int_check(measured: float, model: float, tolerances: Tolerances) -> ToleranceCheck:
+def k_int_check(measured: float, model: float, limits: Tolerances) -> ToleranceCheck:
     """Check the gear's integrated load factor K_int.
 
     Args:
@@ -140,5 +131,5 @@ def k_int_check(measured: float, model: float, tolerances: Tolerances) -> Tolera
     """
     error = model / measured - 1
     return _check(
-        "gear", "k_int", error, tolerances, f"{_under_or_over(error)} K_int by {percent(error)}"
+        "gear", "k_int", error, limits, f"{_under_or_over(error)} K_int by {percent(error)}"
     )

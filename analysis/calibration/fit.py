@@ -23,7 +23,7 @@ _MIN_EFFECT = 1e-3
 """A key has no effect if its whole range moves no sample by this share of the RMS residual."""
 _AT_BOUND = 1e-3
 _MAX_INFLATION = 300.0
-_MAX_HALF_WIDTH = 0.5
+_MAX_MARGIN = 0.5
 """A parameter is determined if its interval reaches no further than this share of its size."""
 
 
@@ -55,9 +55,8 @@ def calibrate_model(
     # A key without any effect on the compared channels keeps its value.
     changes = {e.key: float(f"{e.value:.6g}") for e in estimates if e.value != e.initial}
     rig = before.rig.changed_si(changes)
-    after = compare_with_model(
-        measurement, rig, run_model(measurement, rig, search.lag_at(point), 0.0, model_run.repeat)
-    )
+    model_run = run_model(measurement, rig, search.lag_at(point), 0.0, model_run.repeat)
+    after = compare_with_model(measurement, rig, model_run)
     warnings = [*after.warnings, *filter(None, fit_warnings), *_hold_out_warnings(hold_out)]
     if after.verdict == "differs":
         warnings.append(
@@ -102,10 +101,8 @@ def _widest_uncertainty(search: LeastSquaresSearch, point: Floats) -> Uncertaint
     by_step = []
     for step in _DIFFERENCE_STEPS:
         jacobians = search.weighted(search.jacobian(point, step), weights)
-        has_effect = (
-            np.max([np.abs(jacobian).max(axis=0) for jacobian in jacobians], axis=0) > _MIN_EFFECT
-        )
-        by_step.append(uncertainty(residuals, [jacobian * has_effect for jacobian in jacobians]))
+        effect = np.max([np.abs(jacobian).max(axis=0) for jacobian in jacobians], axis=0)
+        by_step.append(uncertainty(residuals, [j * (effect > _MIN_EFFECT) for j in jacobians]))
     widest = np.max([each.half_width for each in by_step], axis=0)
     return replace(max(by_step, key=lambda each: each.inflation.max()), half_width=widest)
 
@@ -117,27 +114,19 @@ def _estimates(
     spread = _widest_uncertainty(search, point)
     names = [parameter.key for parameter in search.parameters] + ["the lag"]
     for index, parameter in enumerate(search.parameters):
-        key, position, half_width = (
-            parameter.key,
-            float(point[index]),
-            float(spread.half_width[index]),
-        )
-        value, bounds = parameter.at(position), (parameter.low, parameter.high)
-        interval = (
-            parameter.at(max(position - half_width, 0.0)),
-            parameter.at(min(position + half_width, 1.0)),
-        )
+        key, best = parameter.key, float(point[index])
+        margin = float(spread.half_width[index])
+        value, bounds = parameter.at(best), (parameter.low, parameter.high)
+        interval = parameter.at(max(best - margin, 0.0)), parameter.at(min(best + margin, 1.0))
         problem = None
-        if not np.isfinite(half_width):
+        if not np.isfinite(margin):
             value, problem = parameter.value, "it has no effect on the compared channels"
         elif spread.inflation[index] > _MAX_INFLATION:
             interval = bounds
             problem = f"{names[spread.partner[index]]} has the same effect; fit only one of the two"
-        elif not _AT_BOUND < position < 1 - _AT_BOUND:
+        elif not _AT_BOUND < best < 1 - _AT_BOUND:
             problem = "the fit ends at a bound; widen it under [compare.bounds], or check the model"
-        elif interval[1] - interval[0] > 2 * _MAX_HALF_WIDTH * max(
-            abs(value), abs(parameter.value)
-        ):
+        elif interval[1] - interval[0] > 2 * _MAX_MARGIN * max(abs(value), abs(parameter.value)):
             problem = "its interval is too wide; measure something that depends on it more"
         unit = search.rig.unit(key)
         estimate = ParameterEstimate(

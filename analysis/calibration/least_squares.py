@@ -61,18 +61,15 @@ class LeastSquaresSearch:
         self.start = np.array([p.position for p in parameters] + ([0.0] if self.max_lag else []))
         count = len(parameters)
         self.low, self.high = np.zeros(len(self.start)), np.ones(len(self.start))
-        taken = (
-            0.0 if rig.compare.max_lag is None else model_run.lag
-        )  # a given limit counts from zero
+        # A given limit counts from zero.
+        taken = 0.0 if rig.compare.max_lag is None else model_run.lag
         self.low[count:], self.high[count:] = -self.max_lag - taken, self.max_lag - taken
         self.initial_residual = self._residual(model_run)
         self._latest: tuple[bytes, ModelRun | None] = (b"", None)
 
     def rig_at(self, point: Floats) -> Rig:
         """The rig with the parameters of a point."""
-        values = {
-            p.key: p.at(position) for p, position in zip(self.parameters, point, strict=False)
-        }
+        values = {p.key: p.at(x) for p, x in zip(self.parameters, point, strict=False)}
         return self.rig.changed_si(values)
 
     def lag_at(self, point: Floats) -> float:
@@ -90,19 +87,17 @@ class LeastSquaresSearch:
             self.progress(f"Calibrating, run {self.runs}", None)
             lag = self.lag_at(point)
             try:
-                model_run = run_model(
+                run = run_model(
                     self.measurement, self.rig_at(point), lag, self.lag_step, self.repeat
                 )
             except InputError:
-                model_run = None
-            self._latest = (point.tobytes(), model_run)
+                run = None
+            self._latest = (point.tobytes(), run)
         return self._latest[1]
 
-    def _residual(self, model_run: ModelRun) -> Floats:
+    def _residual(self, run: ModelRun) -> Floats:
         bandwidth = self.rig.compare.bandwidth
-        pairs = (
-            side_by_side(self.measurement, model_run, n, bandwidth) for n in self.measurement.pairs
-        )
+        pairs = (side_by_side(self.measurement, run, n, bandwidth) for n in self.measurement.pairs)
         residual: Floats = np.concatenate([c.values - m.values for m, c, _ in pairs])
         return np.nan_to_num(residual)
 
@@ -156,14 +151,12 @@ class LeastSquaresSearch:
             point = self._least_squares(point, self.weights(point, used), difference_step)
         return point
 
-    def _least_squares(
-        self, point: Floats, weights: Sequence[Weighting], difference_step: float
-    ) -> Floats:
+    def _least_squares(self, point: Floats, weights: Sequence[Weighting], step: float) -> Floats:
         def residual(x: Floats) -> Floats:
             return np.concatenate(self.weighted(self.residual(x), weights))
 
         def jacobian(x: Floats) -> Floats:
-            return np.concatenate(self.weighted(self.jacobian(x, difference_step), weights))
+            return np.concatenate(self.weighted(self.jacobian(x, step), weights))
 
         fit = least_squares(
             residual,

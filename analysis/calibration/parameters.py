@@ -12,7 +12,7 @@ from rigbench.core.rig.model import Rig
 from rigbench.core.units import quantity
 from rigbench.simulators.dynamics.models import section_of
 
-_SOLVER_SETTINGS = ("rate", "step", "duration")
+_SOLVER_KEYS = ("rate", "step", "duration")
 _BOUND_FACTOR = 5.0
 """Without `[compare.bounds]`, a key is searched to this factor from its value."""
 
@@ -67,9 +67,7 @@ def _numeric_keys(rig: Rig, given_only: bool) -> list[str]:
                 yield from walk(child, f"{key}.{name}")
         elif isinstance(node, BaseModel):
             for name, child in node:
-                if name not in _SOLVER_SETTINGS and (
-                    name in node.model_fields_set or not given_only
-                ):
+                if name not in _SOLVER_KEYS and (name in node.model_fields_set or not given_only):
                     yield from walk(child, f"{key}.{name}")
 
     section = section_of(rig)
@@ -97,12 +95,8 @@ def model_parameter(rig: Rig, key: str) -> ModelParameter:
         raise InputError("zero gives the fit no scale", file=rig.file, place=key, cure=cure)
     if _allowed(rig, key, -value):
         return ModelParameter(key, value, -_BOUND_FACTOR * abs(value), _BOUND_FACTOR * abs(value))
-    return ModelParameter(
-        key,
-        value,
-        _default_bound(rig, key, 1 / _BOUND_FACTOR),
-        _default_bound(rig, key, _BOUND_FACTOR),
-    )
+    low, high = (_default_bound(rig, key, f) for f in (1 / _BOUND_FACTOR, _BOUND_FACTOR))
+    return ModelParameter(key, value, low, high)
 
 
 def _given_bounds(rig: Rig, key: str) -> tuple[float, float]:

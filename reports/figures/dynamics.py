@@ -78,10 +78,8 @@ def _histories(
         else:
             decimator = MinMaxDecimator(name, _POINTS // 4)
             decimator.feed(Block({name: waveform.values}, waveform.rate, waveform.start))
-            envelope = decimator.result()
-            points = dict(
-                zip("xy", envelope_line(envelope.time, envelope.low, envelope.high), strict=True)
-            )
+            bins = decimator.result()
+            points = dict(zip("xy", envelope_line(bins.time, bins.low, bins.high), strict=True))
         rank = 2000 if colour == style.MUTED else 1000
         line = {"width": 2.2 if name == "measured" else 1, "color": colour}
         figure.add_scatter(**points, name=name, mode="lines", line=line, legendrank=rank)

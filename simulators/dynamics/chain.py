@@ -37,7 +37,13 @@ def input_units(rig: Rig) -> dict[str, str]:
 
 
 def chain_machine(rig: Rig, chain: drivetrain.Drivetrain, inputs: Inputs, start: float) -> Machine:
-    """The chain as it is at the time `start`: at rest, or running with its springs wound up."""
+    """Build the drive train, at rest or running with its springs wound up.
+
+    Args:
+        chain: The rig's `[drivetrain]`.
+        inputs: The measured channels that drive it.
+        start: The time, in s, at which it has that initial state.
+    """
     bodies = tuple(_body(name, body, inputs) for name, body in chain.bodies.items())
     names = list(chain.bodies)
     links = tuple(_link(names[i - 1], name, chain) for i, name in enumerate(names) if i)
@@ -47,14 +53,14 @@ def chain_machine(rig: Rig, chain: drivetrain.Drivetrain, inputs: Inputs, start:
     rigid = np.cumprod(
         [1.0] + [next(iter(link.levers.values())) for link in links], dtype=np.float64
     )
-    for body, described, share in zip(bodies, chain.bodies.values(), rigid, strict=True):
-        speed = _at(body.follows, start) if body.follows else described.initial_speed
+    for body, table, share in zip(bodies, chain.bodies.values(), rigid, strict=True):
+        speed = _at(body.imposed_speed, start) if body.imposed_speed else table.initial_speed
         if speed:
-            network = _running(network, rigid, speed / share, start)
+            network = _in_steady_running(network, rigid, speed / share, start)
 
     signals: dict[str, ModelSignal] = {}
-    for name, described in chain.bodies.items():
-        signals |= _signals(name, described)
+    for name, table in chain.bodies.items():
+        signals |= _signals(name, table)
     if motor and "motor_torque" in signals:
         cure = "rename it, or put it first"
         raise InputError(
@@ -65,7 +71,7 @@ def chain_machine(rig: Rig, chain: drivetrain.Drivetrain, inputs: Inputs, start:
         signals | (MOTOR_SIGNALS if motor else {}),
         chain,
         chain.duration,
-        pace=f"{names[0]}_speed",
+        speed_signal=f"{names[0]}_speed",
         warnings=_stall_warning(network, rigid),
     )
 
@@ -75,7 +81,7 @@ def _at(schedule: Schedule | None, time: float) -> float:
 
 
 def _body(name: str, body: drivetrain.BodyTable, inputs: Inputs) -> Body:
-    def push(time: Floats) -> Floats:
+    def varying_force(time: Floats) -> Floats:
         total = np.zeros(len(time))
         if body.drive_channel is not None:
             total += inputs[body.drive_channel](time)
@@ -95,8 +101,8 @@ def _body(name: str, body: drivetrain.BodyTable, inputs: Inputs) -> Body:
         force=-body.load,
         drag=body.viscous_friction,
         friction=body.dry_friction,
-        push=push if varies else None,
-        follows=None if body.speed_channel is None else inputs[body.speed_channel],
+        varying_force=varying_force if varies else None,
+        imposed_speed=None if body.speed_channel is None else inputs[body.speed_channel],
     )
 
 
@@ -109,17 +115,17 @@ def _link(before: str, name: str, chain: drivetrain.Drivetrain) -> Link:
     return Link(name, {before: lever, name: -1.0}, body.stiffness, body.damping, play)
 
 
-def _running(network: Network, rigid: Floats, speed: float, start: float) -> Network:
+def _in_steady_running(network: Network, rigid: Floats, speed: float, start: float) -> Network:
     """Give the bodies their speeds, and the springs the forces with which none vibrates."""
     bodies = [
         replace(b, speed=speed * float(r)) for b, r in zip(network.bodies, rigid, strict=True)
     ]
-    forces = np.array([b.force + _at(b.push, start) - b.drag * b.speed for b in bodies])
+    forces = np.array([b.force + _at(b.varying_force, start) - b.drag * b.speed for b in bodies])
     forces -= [math.copysign(body.friction, speed) for body in bodies]
     if motor := network.motor:
         forces[0] += motor.torque(np.array([1 - speed / motor.synchronous_speed]))[0]
     # What the forces leave over goes into a body whose speed is imposed, or else accelerates all.
-    imposed = np.array([body.follows is not None for body in bodies], dtype=np.float64)
+    imposed = np.array([body.imposed_speed is not None for body in bodies], dtype=np.float64)
     taken = imposed if imposed.any() else rigid * [body.mass for body in bodies]
     preloads = np.linalg.solve(np.column_stack([network.levers().T, taken]), forces)
     links = (replace(k, preload=float(f)) for k, f in zip(network.links, preloads, strict=False))

@@ -27,7 +27,11 @@ _GROUND_HZ, _GROUND_DAMPING = 30.0, 0.3
 
 
 def drum_stiffness(drum: Drum) -> float:
-    """C_d = 2 E delta / (R gamma), in N/m, with one turn of rope loading the shell."""
+    """The stiffness of the drum's shell under one turn of rope, in N/m.
+
+    C_d = 2 E delta / (R gamma), after Fidrovska, Suponiev and Karavan, "Dynamic efforts during the
+    operation of the lifting mechanism".
+    """
     gamma = math.pow(3 * (1 - drum.poisson_ratio**2) / (drum.radius * drum.wall) ** 2, 0.25)
     return 2 * drum.youngs_modulus * drum.wall / (drum.radius * gamma)
 
@@ -38,12 +42,20 @@ def rope_area(rope: Rope) -> float:
 
 
 def crane_machine(rig: Rig, crane: Crane, *, rigid_drum: bool = False) -> Machine:
-    """Coordinates point up. The rope is stretched by the drum, and by the bridge as it rises."""
+    """Build the crane from three bodies: drive, bridge and load.
+
+    Coordinates point up. The rope is stretched by the drum, and by the bridge as it rises.
+
+    Args:
+        crane: The rig's `[crane]`.
+        rigid_drum: Whether to leave out the drum's elasticity.
+    """
     radius = crane.drum.radius / (crane.ratio * crane.reeving)
     weight = crane.load_mass * GRAVITY
     c_rope = crane.rope.youngs_modulus * rope_area(crane.rope) / crane.rope.length
     c_drum = drum_stiffness(crane.drum)
-    stiffness = c_rope if rigid_drum else c_drum * c_rope / (c_drum + c_rope)
+    c_series = c_drum * c_rope / (c_drum + c_rope)
+    stiffness = c_rope if rigid_drum else c_series
     hanging = weight if crane.lift_from == "suspension" else 0.0
     bodies = (
         Body("drive", crane.drive_inertia),
@@ -59,10 +71,8 @@ def crane_machine(rig: Rig, crane: Crane, *, rigid_drum: bool = False) -> Machin
         preload=hanging,
     )
     damping = damper(crane.bridge_damping_ratio, crane.bridge_stiffness, crane.bridge_mass)
-    links = [
-        rope,
-        Link("bridge", {"bridge": -1.0}, crane.bridge_stiffness, damping, preload=hanging),
-    ]
+    bridge = Link("bridge", {"bridge": -1.0}, crane.bridge_stiffness, damping, preload=hanging)
+    links = [rope, bridge]
     if not hanging:
         ground = crane.load_mass * (2 * math.pi * _GROUND_HZ) ** 2
         damping = damper(_GROUND_DAMPING, ground, crane.load_mass)
@@ -87,11 +97,13 @@ def crane_machine(rig: Rig, crane: Crane, *, rigid_drum: bool = False) -> Machin
     facts = {
         "drum_stiffness_n_per_m": c_drum,
         "rope_stiffness_n_per_m": c_rope,
-        "series_stiffness_n_per_m": c_drum * c_rope / (c_drum + c_rope),
+        "series_stiffness_n_per_m": c_series,
         "drum_over_rope_stiffness": c_drum / c_rope,
     }
     warnings = (*machine.warnings, *_drum_warnings(crane.drum, c_drum / c_rope))
-    return replace(machine, pace="motor_speed", facts={**machine.facts, **facts}, warnings=warnings)
+    return replace(
+        machine, speed_signal="motor_speed", facts={**machine.facts, **facts}, warnings=warnings
+    )
 
 
 def _drum_warnings(drum: Drum, stiffness_ratio: float) -> list[str]:

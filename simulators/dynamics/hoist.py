@@ -23,14 +23,15 @@ from rigbench.simulators.dynamics.parts import (
 
 LOADING_TIME = 1e-3
 """Seconds in which the weights come onto unstrained springs."""
-_SAMPLES_PER_SWING = 10
-"""With this many, the highest sample is within 5 % of a swing's height."""
+_SAMPLES_PER_PERIOD = 10
+"""With this many, the highest sample is within 5 % of an oscillation's amplitude."""
 
 
 def hoist_machine(rig: Rig, hoist: Hoist) -> Machine:
-    """The carriage's coordinate points up, and the counterweight's down.
+    """Build the hoist, after Kharchenko and Nosov (2012), with an elastic drive added.
 
-    `speed` and `position` are the gearbox's, as travel along the rack.
+    The carriage's coordinate points up, and the counterweight's down. The signals `speed` and
+    `position` are the gearbox's, as travel along the rack.
     """
     radius = hoist.pinion_diameter / (2 * hoist.ratio)
     carriage, counterweight = hoist.carriage_mass, hoist.counterweight_mass
@@ -65,12 +66,12 @@ def hoist_machine(rig: Rig, hoist: Hoist) -> Machine:
 
 def _sampling_warnings(hoist: Hoist) -> list[str]:
     bounce = math.sqrt((hoist.drive_stiffness or 0) / hoist.carriage_mass) / math.tau
-    if hoist.rate >= _SAMPLES_PER_SWING * bounce:
+    if hoist.rate >= _SAMPLES_PER_PERIOD * bounce:
         return []
     return [
         f"The carriage bounces on its drive at {bounce:.3g} Hz, so the samples miss the peaks of "
         "the mesh force, and lives come out too long; raise hoist.rate to "
-        f"{math.ceil(_SAMPLES_PER_SWING * bounce)} Hz or more."
+        f"{math.ceil(_SAMPLES_PER_PERIOD * bounce)} Hz or more."
     ]
 
 
@@ -101,7 +102,9 @@ def _unstrained(network: Network, start: float) -> Network:
     """The network with no force in its springs, and no weights until the time `start`."""
     times = start, start + LOADING_TIME
     bodies = (
-        replace(body, force=0.0, push=ramps(times, (0, body.force))) if body.force else body
+        replace(body, force=0.0, varying_force=ramps(times, (0, body.force)))
+        if body.force
+        else body
         for body in network.bodies
     )
     return Network(tuple(bodies), tuple(replace(link, preload=0.0) for link in network.links))

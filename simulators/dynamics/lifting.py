@@ -23,9 +23,15 @@ _OVERSPEED = 1.1
 class LiftingMachine:
     """A lifting machine without its motor and brake.
 
-    `load` and `inertia` are the whole machine's at the motor's shaft, `radius` is the load's
-    travel per radian of that shaft, and `braked` names the body with the brake. With `lowering`,
-    the load goes back down after the pause.
+    Attributes:
+        section: The name of its table in the rig file.
+        lift: That table.
+        network: Its bodies and links. The first body is the motor's.
+        braked: The name of the body with the brake.
+        load: The steady load torque at the motor's shaft, in N m.
+        inertia: The whole machine's, at that shaft, in kg m^2.
+        radius: The load's travel for a radian of that shaft, in m.
+        lowering: Whether the load goes back down after the pause.
     """
 
     section: str
@@ -38,12 +44,17 @@ class LiftingMachine:
     lowering: bool = False
 
 
-Run = tuple[float, float, float]
-"""When the motor is switched on, for how long, and its direction: 1 up, -1 down."""
+MotorRun = tuple[float, float, float]
+"""When the motor is switched on and for how long, in s, and its direction: 1 up, -1 down."""
 
 
 def lifting_machine(rig: Rig, duty: LiftingMachine, signals: dict[str, ModelSignal]) -> Machine:
-    """The machine through one lift, and back if it lowers. `signals` include `position`."""
+    """Add the motor and the brake, switched for one lift, and for lowering if that is asked.
+
+    Args:
+        duty: The machine without them.
+        signals: Its signals, among them `position` in m and `speed`.
+    """
     if rig.motor is None:
         raise InputError("nothing drives it", place=duty.section, cure="add a [motor] table")
     lift, motor = duty.lift, induction_motor(rig.motor)
@@ -51,11 +62,11 @@ def lifting_machine(rig: Rig, duty: LiftingMachine, signals: dict[str, ModelSign
     speed = duty.radius * motor.synchronous_speed
 
     @cache
-    def height(*runs: Run) -> float:
+    def height(*runs: MotorRun) -> float:
         """Where the load comes to rest after these runs, in metres."""
         on, running, direction = runs[-1]
         seconds = on + running + min(_stopping_time(duty, motor, direction) + 1, LONGEST_LIFT)
-        motions = solve(_switched(duty, motor, runs), lift, round(seconds * lift.rate) + 1)
+        motions = solve(_with_drive(duty, motor, runs), lift, round(seconds * lift.rate) + 1)
         return float(signals["position"].of(deque(motions, maxlen=1)[0])[-1])
 
     if lift.lift_height is not None:
@@ -64,7 +75,7 @@ def lifting_machine(rig: Rig, duty: LiftingMachine, signals: dict[str, ModelSign
     else:
         assert lift.brake_at is not None
         up = lift.brake_at
-    runs: list[Run] = [(lift.start_at, up, 1)]
+    runs: list[MotorRun] = [(lift.start_at, up, 1)]
     end, warnings = lift.start_at + up + lift.pause, []
     if (stopping := _stopping_time(duty, motor, 1)) > lift.pause:
         if duty.lowering:
@@ -80,18 +91,18 @@ def lifting_machine(rig: Rig, duty: LiftingMachine, signals: dict[str, ModelSign
         runs.append((end, down, -1))
         end += down + max(lift.pause, _stopping_time(duty, motor, -1))
     return Machine(
-        _switched(duty, motor, runs),
+        _with_drive(duty, motor, runs),
         signals,
         lift,
         duration=end,
-        pace="speed",
+        speed_signal="speed",
         restarts=True,
         facts={"brake_at_s": up},
         warnings=tuple(warnings),
     )
 
 
-def _switched(duty: LiftingMachine, motor: InductionMotor, runs: Sequence[Run]) -> Network:
+def _with_drive(duty: LiftingMachine, motor: InductionMotor, runs: Sequence[MotorRun]) -> Network:
     """The network with its motor and brake, switched for these runs."""
     full, brake_points, supply_points = duty.lift.brake_torque, [], []
     for on, running, direction in runs:
@@ -106,7 +117,7 @@ def _switched(duty: LiftingMachine, motor: InductionMotor, runs: Sequence[Run]) 
 
 
 def _stopping_time(duty: LiftingMachine, motor: InductionMotor, direction: float) -> float:
-    """Seconds from applying the brake to rest, at most. A load that drives runs the faster."""
+    """An upper estimate of the seconds from applying the brake to rest."""
     load, lift = direction * duty.load, duty.lift
     momentum = duty.inertia * motor.synchronous_speed * (_OVERSPEED if load < 0 else 1)
     impulse = momentum + lift.brake_torque * lift.brake_time / 2

@@ -12,7 +12,7 @@ from rigbench.core.gear_geometry import GearPair
 from rigbench.core.rig.mesh import Mesh
 from rigbench.core.state import Stateful
 from rigbench.simulators.dynamics import mesh_motion
-from rigbench.simulators.dynamics.mesh_motion import REACH, Constants
+from rigbench.simulators.dynamics.mesh_motion import TIP_REACH, MeshConstants
 
 _RACK_PATTERN = 101  # a rack's drawn errors repeat after this many teeth
 _BATCH = 1 << 14
@@ -20,15 +20,21 @@ _BATCH = 1 << 14
 
 @dataclass(frozen=True)
 class MeshModel:
-    """A mesh. `pinion` and `wheel` hold each tooth's pitch and form deviation, in metres."""
+    """A gear mesh with one degree of freedom (see docs/methods/mesh.md).
 
-    constants: Constants
+    Attributes:
+        constants: Those of its equation of motion.
+        base_radius: The pinion's, in m.
+        pinion, wheel: A row for each tooth, with its pitch and form deviation in m.
+    """
+
+    constants: MeshConstants
     base_radius: float
     pinion: Floats
     wheel: Floats
 
     def phase(self, angle: Floats) -> Floats:
-        """The pinion's angle in pitches. Tooth 0 is the most central for the first of them."""
+        """Convert the pinion's angle from rad to pitches. Tooth 0 is central in the first one."""
         c = self.constants
         middle = (c.contact_ratio + (c.slices - 1) * c.stagger) / 2
         return angle * (len(self.pinion) / math.tau) + (middle - 0.5)
@@ -36,7 +42,12 @@ class MeshModel:
 
 @dataclass(frozen=True)
 class ToothPeaks:
-    """Each engagement's pinion tooth, and its peak force on either flank as a torque in N m."""
+    """The peak load of each tooth engagement.
+
+    Attributes:
+        teeth: The index of the pinion's tooth.
+        drive, coast: The peak force on that flank, as a torque at the pinion in N m.
+    """
 
     teeth: Ints
     drive: Floats
@@ -46,7 +57,14 @@ class ToothPeaks:
 def mesh_model(
     pair: GearPair, mesh: Mesh, stiffness: float, mass: float, relief: float
 ) -> MeshModel:
-    """The model of a pair with a mean `stiffness` in N/m, a reduced `mass` and a tip `relief`."""
+    """Build the model of a gear pair.
+
+    Args:
+        mesh: The rig's `[gear.mesh]`.
+        stiffness: The mean mesh stiffness, in N/m.
+        mass: The reduced mass on the line of action, in kg.
+        relief: The tip relief, in m.
+    """
     eps = pair.contact_ratio
     slices = min(16, max(1, math.ceil(8 * pair.overlap_ratio)))
     softening = max(0.0, 0.75 * (1 - 1 / eps))  # gives ISO's ratio of mean to single stiffness
@@ -65,7 +83,7 @@ def mesh_model(
         arc = radius * pair.base_pitch / (base_diameter / 2)
         return (1 / radius + 1 / (line - radius)) / 2 * arc**2
 
-    constants = Constants(
+    constants = MeshConstants(
         mass=mass,
         stiffness=stiffness / (eps * (1 - softening / 3) * slices),
         softening=softening,
@@ -116,14 +134,21 @@ class MeshRun(Stateful):
         self.model = model
         c = model.constants
         self.motion = np.zeros(3)
-        self.pairs = np.zeros((math.ceil(c.contact_ratio + c.slices * c.stagger + 2 * REACH), 5))
+        self.pairs = np.zeros(
+            (math.ceil(c.contact_ratio + c.slices * c.stagger + 2 * TIP_REACH), 5)
+        )
         self.lead = 0
 
     def start(self, torque: float, angle: float) -> None:
-        """Begin afresh, at rest under this torque."""
+        """Begin afresh, in static equilibrium.
+
+        Args:
+            torque: At the pinion, in N m.
+            angle: The pinion's, in rad.
+        """
         model, c = self.model, self.model.constants
         phase, force = float(model.phase(np.array(angle))), torque / model.base_radius
-        self.lead = math.floor(phase + REACH)
+        self.lead = math.floor(phase + TIP_REACH)
         for row in range(len(self.pairs)):
             mesh_motion.enter(self.pairs, row, self.lead - row, model.pinion, model.wheel)
         errors = np.abs(model.pinion).max() + np.abs(model.wheel).max() + abs(c.mismatch)
@@ -136,7 +161,16 @@ class MeshRun(Stateful):
         self.motion = np.array([x, 0.0, 0.0])
 
     def feed(self, time: Floats, torque: Floats, angle: Floats) -> Iterator[ToothPeaks]:
-        """Run on from the first sample, where the mesh now is, and give what leaves the mesh."""
+        """Simulate on from the first sample, which is where the mesh now is.
+
+        Args:
+            time: In s.
+            torque: At the pinion, in N m.
+            angle: The pinion's, in rad.
+
+        Yields:
+            The peaks of the teeth that leave the mesh, in batches.
+        """
         model = self.model
         samples = np.array(time, float), torque / model.base_radius, model.phase(angle)
         cursor, finished = np.array([0, 0, self.lead], np.int64), np.empty((_BATCH, 3))
@@ -163,7 +197,14 @@ class MeshRun(Stateful):
 
 
 def steady_peaks(model: MeshModel, torque: float, speed: float, settle: int, count: int) -> Floats:
-    """The drive flank's peaks in `count` engagements in a row, after `settle` have passed."""
+    """The drive flank's peaks under a constant load, as torques at the pinion in N m.
+
+    Args:
+        torque: At the pinion, in N m.
+        speed: The pinion's, in rad/s.
+        settle: How many engagements to skip first.
+        count: How many to return.
+    """
     run = MeshRun(model)
     run.start(torque, 0.0)
     angle = np.array([0.0, (settle + count + len(run.pairs)) * math.tau / len(model.pinion)])

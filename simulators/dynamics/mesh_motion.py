@@ -2,6 +2,10 @@
 
 x is the approach of the gears along the line of action. `phase` is the pinion's angle in pitches,
 and places on the path of contact are in base pitches from its start.
+
+The integrator is written by hand for speed. At equal accuracy, 100 spur engagements at a tenth of
+the resonance speed took scipy's `solve_ivp` 200 (LSODA) to 330 (RK23) times as long, with the same
+compiled `contact`.
 """
 
 import math
@@ -10,14 +14,14 @@ from typing import NamedTuple
 from rigbench.core.arrays import Floats, Ints
 from rigbench.core.jit import kernel
 
-REACH = 0.35
-"""How far outside the path of contact a deflected tip may touch."""
+TIP_REACH = 0.35
+"""How far outside the path of contact a deflected tip may touch, in base pitches."""
 
 # The columns of `pairs`, which has a row for each pair near the path, the latest to enter first.
 OFFSET, FORM, DRIVE_PEAK, COAST_PEAK, ENGAGED = range(5)
 
 
-class Constants(NamedTuple):
+class MeshConstants(NamedTuple):
     """A mesh in SI. Helical teeth are `slices` spur teeth, staggered by `stagger` pitches each."""
 
     mass: float
@@ -38,8 +42,14 @@ class Constants(NamedTuple):
 
 
 @kernel
-def contact(c: Constants, pairs: Floats, place: float, x: float, v: float) -> float:
-    """The force of all pairs, with the first at `place`. Notes each pair's peak."""
+def contact(c: MeshConstants, pairs: Floats, place: float, x: float, v: float) -> float:
+    """The force of all tooth pairs, in N. It is negative on the coast flank.
+
+    Args:
+        pairs: Each pair's peak force is updated in it.
+        place: Of the first pair on the path of contact, in base pitches.
+        x, v: The approach in m, and its rate in m/s.
+    """
     coasting = x < -c.backlash / 2
     sign = -1.0 if coasting else 1.0
     approach = -x - c.backlash if coasting else x
@@ -53,7 +63,7 @@ def contact(c: Constants, pairs: Floats, place: float, x: float, v: float) -> fl
             if coasting:  # the other flank's path runs the other way
                 s = c.contact_ratio - s
             outside = max(-s, s - c.contact_ratio)
-            if outside > REACH:
+            if outside > TIP_REACH:
                 continue
             u2 = min(1.0, (s * scale - 1) ** 2)
             gap = pairs[row, FORM] * (u2 - 0.5) - sign * pairs[row, OFFSET]
@@ -74,23 +84,34 @@ def contact(c: Constants, pairs: Floats, place: float, x: float, v: float) -> fl
 
 @kernel
 def enter(pairs: Floats, row: int, number: int, pinion: Floats, wheel: Floats) -> None:
-    """Put the pair with this running number into a row."""
+    """Start a new tooth pair in a row of `pairs`.
+
+    Args:
+        number: Its running number, which selects the two teeth.
+        pinion, wheel: Each tooth's pitch and form deviation, in m.
+    """
+    tooth, mate = number % len(pinion), number % len(wheel)
     for column in range(2):
-        pairs[row, column] = (
-            pinion[number % len(pinion), column] + wheel[number % len(wheel), column]
-        )
+        pairs[row, column] = pinion[tooth, column] + wheel[mate, column]
     pairs[row, DRIVE_PEAK] = pairs[row, COAST_PEAK] = pairs[row, ENGAGED] = 0.0
 
 
 @kernel
 def advance(
-    c: Constants, pinion: Floats, wheel: Floats, time: Floats, force: Floats, phase: Floats,
+    c: MeshConstants, pinion: Floats, wheel: Floats, time: Floats, force: Floats, phase: Floats,
     motion: Floats, pairs: Floats, cursor: Ints, finished: Floats,
 ) -> int:  # fmt: skip
     """Integrate by velocity Verlet until the samples end or `finished` is full.
 
-    `motion` is (x, x', x''), and `cursor` the sample and the step after it that have been reached.
-    Returns how many engagements were written to `finished`, as (pair, drive peak, coast peak).
+    Args:
+        pinion, wheel: Each tooth's pitch and form deviation, in m.
+        time, force, phase: The samples, in s, N and pitches.
+        motion: (x, x', x'') in SI. It is changed in place, as are `pairs` and `cursor`.
+        cursor: The sample and the step within it that are reached, and the leading pair's number.
+        finished: Takes a row for each engagement that ends: (pair, drive peak, coast peak), in N.
+
+    Returns:
+        How many rows of `finished` were written.
     """
     x, v, a = motion[0], motion[1], motion[2]
     sample, step, count, last = cursor[0], cursor[1], 0, len(pairs) - 1
@@ -103,7 +124,7 @@ def advance(
         while step < steps and count < len(finished):
             step += 1
             place = phase[sample] + turn * step * share - lead
-            if not -REACH <= place < 1 - REACH:
+            if not -TIP_REACH <= place < 1 - TIP_REACH:
                 forward = place > 0
                 leaving = last if forward else 0
                 if pairs[leaving, ENGAGED]:

@@ -37,7 +37,12 @@ def section_of(rig: Rig) -> str:
 
 
 def machine(rig: Rig, inputs: Inputs | None = None, start: float = 0.0) -> Machine:
-    """The rig's machine. `inputs` are its measured channels, and `start` is when it begins."""
+    """Build the machine that the rig file describes.
+
+    Args:
+        inputs: The measured channels that drive it, if any do.
+        start: The time of its initial state, in s.
+    """
     from rigbench.simulators.dynamics import crane, hoist, stands
 
     section = section_of(rig)
@@ -71,10 +76,12 @@ def undriven(rig: Rig) -> Machine:
 
 
 class ModelLog(Log):
-    """A machine's signals in SI, computed anew on each reading.
+    """A machine's signals in SI, as a log. They are computed anew on each reading.
 
-    It lasts `duration` seconds (None: for ever) from `start`, where the machine has its initial
-    state. With `repeat`, a machine whose duty ends at rest does it again and again.
+    Args:
+        duration: In s. None for no end.
+        start: The time of the machine's initial state, in s.
+        repeat: Whether to repeat a duty that ends at rest.
     """
 
     def __init__(
@@ -135,7 +142,12 @@ class ModelLog(Log):
 
 
 def simulate(rig: Rig, duration: float | None = None, inputs: Inputs | None = None) -> ModelLog:
-    """The machine's signals through one duty, or for `duration` seconds."""
+    """The signals of the rig's machine, as a log.
+
+    Args:
+        duration: In s. Default: one duty.
+        inputs: The measured channels that drive it, if any do.
+    """
     built = machine(rig, inputs)
     return ModelLog(rig, built, built.duration if duration is None else duration)
 

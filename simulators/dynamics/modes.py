@@ -13,10 +13,14 @@ from rigbench.simulators.dynamics.parts import Network
 
 @dataclass(frozen=True)
 class Mode:
-    """An undamped mode, with the damping ratio that the dampers give its shape.
+    """An undamped natural mode.
 
-    `shape` holds each body's own coordinate, scaled so that the largest is 1. `energy` is each
-    body's share of the kinetic energy, which does not depend on ratios or units.
+    Attributes:
+        frequency_hz: Its natural frequency.
+        damping_ratio: What the dampers give its shape, as a share of critical damping.
+        shape: Each body's own coordinate, scaled so that the largest is 1.
+        energy: Each body's share of the kinetic energy, which does not depend on ratios or units.
+        braked: Whether the brake is on.
     """
 
     frequency_hz: float
@@ -28,7 +32,7 @@ class Mode:
 
 def modes(network: Network) -> list[Mode]:
     """The modes while running, and then, where there is a brake, those with the brake on."""
-    driven = [body.name for body in network.bodies if body.follows]
+    driven = [body.name for body in network.bodies if body.imposed_speed]
     brakes = [body.name for body in network.bodies if body.brake]
     return _modes(network, driven, False) + (_modes(network, brakes, True) if brakes else [])
 
@@ -62,7 +66,7 @@ def _modes(network: Network, held: Collection[str], braked: bool) -> list[Mode]:
     damping = np.array([link.damping * link.modal for link in network.links])
     levers = network.levers() * [name not in held for name in names]
     omegas, vectors = _solve(levers, stiffness, mass)
-    found = []
+    result = []
     for omega, vector in zip(omegas, vectors, strict=True):
         if omega > 1e-12 * omegas[-1]:
             shape = vector / np.sqrt(mass)
@@ -70,5 +74,5 @@ def _modes(network: Network, held: Collection[str], braked: bool) -> list[Mode]:
             shape /= shape[np.abs(shape).argmax()]
             by_body = [dict(zip(names, each.tolist(), strict=True)) for each in (shape, vector**2)]
             frequency = float(omega) / (2 * math.pi)
-            found.append(Mode(frequency, float(ratio), by_body[0], by_body[1], braked))
-    return found
+            result.append(Mode(frequency, float(ratio), by_body[0], by_body[1], braked))
+    return result

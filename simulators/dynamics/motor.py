@@ -17,9 +17,15 @@ _NAMEPLATE_TOLERANCE = 0.03
 
 @dataclass(frozen=True)
 class InductionMotor:
-    """One phase of the star, in ohms: the stator first, then one or two cages.
+    """The equivalent circuit of one phase of the star (see docs/methods/dynamics.md).
 
-    `voltage` is the phase's RMS, and `supply_speed` the supply's frequency in rad/s.
+    Attributes:
+        voltage: The phase's RMS voltage, in V.
+        supply_speed: The supply's angular frequency, in rad/s.
+        pole_pairs: Their number.
+        resistances, reactances: In ohm: the stator first, then one or two cages. The reactances are
+            those of leakage, at the supply's frequency.
+        magnetising_reactance: In ohm.
     """
 
     voltage: float
@@ -34,7 +40,7 @@ class InductionMotor:
         return self.supply_speed / self.pole_pairs
 
     def currents(self, slip: Floats) -> NDArray[np.complex128]:
-        """The steady RMS phasor of each winding's current (rows) at each slip (columns)."""
+        """The steady RMS phasor, in A, of each winding's current (rows) at each slip (columns)."""
         (r1, *r2), (x1, *x2) = self.resistances, self.reactances
         stator = r1 + 1j * x1
         cages = np.array([slip / (r + 1j * x * slip) for r, x in zip(r2, x2, strict=True)])
@@ -43,16 +49,19 @@ class InductionMotor:
         return np.vstack([air_gap_voltage * admittance, -air_gap_voltage * cages])
 
     def torque(self, slip: Floats) -> Floats:
-        """The steady torque in N m: the power that crosses the air gap, over its speed."""
+        """The steady torque in N m at each slip: the air-gap power over the synchronous speed."""
         stator = self.currents(slip)[0]
         power = 3 * (self.voltage * stator.real - self.resistances[0] * np.abs(stator) ** 2)
         return np.asarray(power / self.synchronous_speed, dtype=np.float64)
 
     def fluxes(self, speed: float) -> NDArray[np.complex128]:
-        """Each winding's steady flux linkage at this shaft speed, as a peak space vector."""
-        currents = (
-            math.sqrt(2) * self.currents(np.array([1 - speed / self.synchronous_speed]))[:, 0]
-        )
+        """Each winding's steady flux linkage in Wb, as a peak space vector.
+
+        Args:
+            speed: The shaft's, in rad/s.
+        """
+        slip = np.array([1 - speed / self.synchronous_speed])
+        currents = math.sqrt(2) * self.currents(slip)[:, 0]
         linked = np.array(self.reactances) * currents + self.magnetising_reactance * currents.sum()
         return np.asarray(linked / self.supply_speed, dtype=np.complex128)
 
@@ -69,12 +78,8 @@ def induction_motor(motor: Motor) -> InductionMotor:
         return _from_nameplate(motor)
     resistances = [circuit.stator_resistance, circuit.rotor_resistance, circuit.outer_resistance]
     reactances = [circuit.stator_reactance, circuit.rotor_reactance, circuit.outer_reactance]
-    return _with_windings(
-        motor,
-        tuple(filter(None, resistances)),
-        tuple(filter(None, reactances)),
-        circuit.magnetising_reactance,
-    )
+    windings = tuple(filter(None, resistances)), tuple(filter(None, reactances))
+    return _with_windings(motor, *windings, circuit.magnetising_reactance)
 
 
 def _with_windings(

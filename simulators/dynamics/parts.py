@@ -12,7 +12,7 @@ from rigbench.core.rig.machine import Solved
 from rigbench.simulators.dynamics.motor import InductionMotor
 
 Schedule = Callable[[Floats], Floats]
-"""A quantity as a function of time."""
+"""A quantity in SI, as a function of the time in s."""
 
 ONE_WAY = (-math.inf, 0.0)
 """The play of a link that only pulls, as a rope does."""
@@ -22,8 +22,18 @@ ONE_WAY = (-math.inf, 0.0)
 class Body:
     """A mass or an inertia with one coordinate, which starts at zero.
 
-    `force` and `push` drive it forward. `drag` is viscous. `friction` and `brake` are dry, and
-    stick. A body with `follows` keeps to that speed whatever it takes.
+    For a body that turns, read kg m^2 for kg, N m for N, and rad for m.
+
+    Attributes:
+        name: Unique in its network.
+        mass: In kg.
+        force: A constant forward force, in N.
+        drag: Viscous friction, in N s/m.
+        friction: The limit of dry friction, which sticks, in N.
+        varying_force: A further forward force, in N.
+        brake: A further limit of dry friction, in N.
+        imposed_speed: A speed in m/s that it keeps to, whatever force that takes.
+        speed: At the start, in m/s.
     """
 
     name: str
@@ -31,19 +41,27 @@ class Body:
     force: float = 0.0
     drag: float = 0.0
     friction: float = 0.0
-    push: Schedule | None = None
+    varying_force: Schedule | None = None
     brake: Schedule | None = None
-    follows: Schedule | None = None
+    imposed_speed: Schedule | None = None
     speed: float = 0.0
 
 
 @dataclass(frozen=True)
 class Link:
-    """A spring with its damper, stretched by the sum of lever x coordinate over up to 3 bodies.
+    """A spring with a parallel damper, between up to three bodies.
 
-    It is slack while its stretch lies within `play`, and a link with play never sticks to its
-    edge. `preload` is its force at the start; `strength` scales it in time. One that is not
-    `modal`, such as an end stop, is left out of the modes.
+    For a torsional spring, read N m for N, and rad for m.
+
+    Attributes:
+        name: Unique in its network.
+        levers: By body, the factor on its coordinate. The stretch is the sum of these products.
+        stiffness: In N/m.
+        damping: In N s/m.
+        play: The range of stretch, in m, in which it is slack. It never sticks to an edge.
+        preload: Its force at the start, in N.
+        strength: A factor on its stiffness and damping, as for a tooth that softens.
+        modal: False for one that is left out of the modes, such as an end stop.
     """
 
     name: str
@@ -58,9 +76,12 @@ class Link:
 
 @dataclass(frozen=True)
 class Network:
-    """Bodies and links.
+    """A lumped-parameter model.
 
-    `motor` drives the first body while `supply` is 1 (default: always), and backwards at -1.
+    Attributes:
+        bodies, links: Its masses and springs.
+        motor: Drives the first body.
+        supply: 1 runs the motor forwards, -1 backwards, and 0 switches it off. Default: always 1.
     """
 
     bodies: tuple[Body, ...]
@@ -76,7 +97,14 @@ class Network:
 
 @dataclass(frozen=True)
 class NetworkMotion:
-    """A stretch of samples, by the names of bodies and links. The current is RMS."""
+    """A stretch of the solver's samples, in SI.
+
+    Attributes:
+        position, speed, acceleration: By the name of the body.
+        force: By the name of the link.
+        motor_torque: In the air gap, in N m.
+        motor_current: The stator's RMS current, in A.
+    """
 
     position: Mapping[str, Floats]
     speed: Mapping[str, Floats]
@@ -88,7 +116,12 @@ class NetworkMotion:
 
 @dataclass(frozen=True)
 class ModelSignal:
-    """Something that a sensor on the machine could measure."""
+    """Something that a sensor on the machine could measure.
+
+    Attributes:
+        unit: Its SI unit.
+        of: Computes its samples from the motion.
+    """
 
     unit: str
     of: Callable[[NetworkMotion], Floats]
@@ -99,17 +132,21 @@ class Machine:
     """A network with its signals.
 
     Attributes:
-        duration: Of one duty, in seconds.
-        pace: The speed signal that tells start, steady running and braking apart.
+        network: Its bodies, links and motor.
+        signals: By name.
+        settings: The sample rate and the solver's step.
+        duration: Of one duty, in s.
+        speed_signal: The name of the signal that tells start, steady running and braking apart.
         restarts: Whether a duty ends at rest, so that the next one starts afresh.
-        facts: Figures that follow from the parameters, by a name that ends in the unit.
+        facts: Key figures that follow from the parameters, by a name that ends in the unit.
+        warnings: Where the model may not hold.
     """
 
     network: Network
     signals: Mapping[str, ModelSignal]
     settings: Solved
     duration: float
-    pace: str | None = None
+    speed_signal: str | None = None
     restarts: bool = False
     facts: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
@@ -122,16 +159,35 @@ MOTOR_SIGNALS = {
 
 
 def damper(ratio: float, stiffness: float, *masses: float) -> float:
-    """The damping that gives this damping ratio to a spring on one mass, or between two."""
+    """The viscous damping 2 ratio sqrt(k m) of a spring, with m the reduced mass.
+
+    Args:
+        ratio: The share of critical damping.
+        stiffness: In N/m, or N m/rad.
+        masses: The one that it carries, or the two at its ends, in kg or kg m^2.
+
+    Returns:
+        In N s/m, or N m s/rad.
+    """
     return 2 * ratio * math.sqrt(stiffness / sum(1 / mass for mass in masses))
 
 
 def ramps(times: ArrayLike, values: ArrayLike) -> Schedule:
-    """Straight lines through values at rising times, and level beyond them."""
+    """A piecewise linear schedule, which is constant beyond its ends.
+
+    Args:
+        times: Rising, in s.
+        values: One for each time.
+    """
     xp, fp = np.asarray(times, np.float64), np.asarray(values, np.float64)
     return lambda time: np.interp(time, xp, fp)
 
 
 def half_sine(since: Floats, length: float) -> Floats:
-    """A pulse of height 1, as a function of the time since it began."""
+    """A half-sine pulse of height 1.
+
+    Args:
+        since: The time since it began, in s.
+        length: Its duration, in s.
+    """
     return np.where((since > 0) & (since < length), np.sin(np.pi * since / length), 0.0)

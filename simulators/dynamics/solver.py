@@ -1,4 +1,8 @@
-"""Running a network: its arrays for the inner loop, its step, and its motion piece by piece."""
+"""Simulates a network at a fixed step: chooses the step, and feeds the kernel in stepping.py.
+
+It is written by hand for speed. At equal accuracy, one lift of the hoist takes scipy's `solve_ivp`
+20 (LSODA) to 79 (BDF) times as long: see benchmarks/hoist.py and docs/performance.md.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -20,14 +24,18 @@ _FRICTION_HZ = 100.0
 """Dry friction changes sign only between stages, so it counts as a vibration this fast."""
 _STEPS_PER_PIECE = 1 << 15
 _RUNAWAY_SPEED = 1e6
-_FOLLOWING_DRAG = 1e14
+_IMPOSING_DRAG = 1e14
 """Per unit of mass: a drag that holds a body to the speed that it is to follow."""
 _ZERO, _ONE = 0, 1
 """The first two columns of the table of inputs."""
 
 
 def substeps(network: Network, settings: Solved) -> int:
-    """Steps to a sample. Vibrations above both 500 Hz and half the rate are damped out."""
+    """How many solver steps to take for each sample.
+
+    Our own rule: 40 steps in the shortest natural period, unless `settings` gives a step.
+    Vibrations above both 500 Hz and half the sample rate are not resolved, and die away.
+    """
     if settings.step is not None:
         needed = 1 / (settings.rate * settings.step)
     else:
@@ -52,25 +60,35 @@ def substeps(network: Network, settings: Solved) -> int:
 def solve(
     network: Network, settings: Solved, samples: int | None, start: float = 0.0
 ) -> Iterator[NetworkMotion]:
-    """This many samples (None: for ever), from the initial state at the time `start`."""
-    each = substeps(network, settings)
-    step, done = 1 / (settings.rate * each), 0
+    """Simulate a network from its initial state.
+
+    Args:
+        settings: The sample rate, and the step if that is given.
+        samples: How many to compute. None for no end.
+        start: The time of the first, in s.
+
+    Yields:
+        The motion, piece by piece.
+    """
+    per_sample = substeps(network, settings)
+    step, done = 1 / (settings.rate * per_sample), 0
     schedules: list[Schedule] = []
     bodies = _bodies(network, schedules)
     links = _links(network, schedules)
     windings = _windings(network, schedules)
     state = _initial_state(network)
     while samples is None or done < samples:
-        count = max(1, _STEPS_PER_PIECE // each)
+        count = max(1, _STEPS_PER_PIECE // per_sample)
         count = count if samples is None else min(count, samples - done)
-        time = start + np.arange(done * each, (done + count) * each + 1, dtype=np.float64) * step
+        first, last = done * per_sample, (done + count) * per_sample
+        time = start + np.arange(first, last + 1, dtype=np.float64) * step
         inputs = np.empty((len(time), 2 + len(schedules)))
         inputs[:, _ZERO], inputs[:, _ONE] = 0.0, 1.0
         for column, schedule in enumerate(schedules, start=2):
             inputs[:, column] = schedule(time)
         out = np.empty((3 * len(network.bodies) + len(network.links) + 2, count))
-        advance(bodies, links, windings, state, inputs, step, each, out)
-        _check(network, out, time[::each])
+        advance(bodies, links, windings, state, inputs, step, per_sample, out)
+        _check_divergence(network, out, time[::per_sample])
         yield _motion(network, out)
         done += count
 
@@ -90,9 +108,9 @@ def _columns(wanted: Iterable[Schedule | None], default: int, schedules: list[Sc
 
 
 def _push(body: Body) -> Schedule | None:
-    if follows := body.follows:
-        return lambda time: _FOLLOWING_DRAG * body.mass * follows(time)
-    return body.push
+    if imposed_speed := body.imposed_speed:
+        return lambda time: _IMPOSING_DRAG * body.mass * imposed_speed(time)
+    return body.varying_force
 
 
 def _bodies(network: Network, schedules: list[Schedule]) -> Bodies:
@@ -100,7 +118,7 @@ def _bodies(network: Network, schedules: list[Schedule]) -> Bodies:
     return Bodies(
         _floats(body.mass for body in bodies),
         _floats(body.force for body in bodies),
-        _floats(_FOLLOWING_DRAG * body.mass if body.follows else body.drag for body in bodies),
+        _floats(_IMPOSING_DRAG * body.mass if body.imposed_speed else body.drag for body in bodies),
         _floats(body.friction for body in bodies),
         _columns(map(_push, bodies), _ZERO, schedules),
         _columns((body.brake for body in bodies), _ZERO, schedules),
@@ -167,7 +185,7 @@ def _initial_state(network: Network) -> SolverState:
     )
 
 
-def _check(network: Network, out: Floats, time: Floats) -> None:
+def _check_divergence(network: Network, out: Floats, time: Floats) -> None:
     """Refuse a motion that has run away, naming the body and the time."""
     count = len(network.bodies)
     speeds = np.abs(out[count : 2 * count])

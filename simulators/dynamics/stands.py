@@ -25,7 +25,14 @@ _STROKE = 3.0
 
 
 def tooth_life(pulsator: Pulsator, seed: int) -> float:
-    """Cycles to tearing off of a specimen drawn from the kinetic curve; infinite for a run-out."""
+    """Draw a belt tooth's life from the kinetic fatigue curve of Bakhanovich and Skoibeda.
+
+    Args:
+        seed: Of the random draw of its endurance limit.
+
+    Returns:
+        The cycles until it tears off; infinite for a run-out.
+    """
     if pulsator.cycles_to_failure is not None:
         return pulsator.cycles_to_failure
     # Pochtenny's formula is written out, so that specimens share no code with the fit they check.
@@ -37,12 +44,18 @@ def tooth_life(pulsator: Pulsator, seed: int) -> float:
 
 
 def pulsator_machine(pulsator: Pulsator, seed: int) -> Machine:
-    """A sine of force on a Kelvin-Voigt tooth. Once that is off, the indenter lies on its stop."""
+    """Build the pulsator: a sine of force on a Kelvin-Voigt tooth that softens and tears off.
+
+    After that, the indenter lies on its end stop.
+
+    Args:
+        seed: Of the random draw of the tooth's life.
+    """
     life = tooth_life(pulsator, seed)
     omega, stiffness = 2 * math.pi * pulsator.frequency, pulsator.stiffness
     trough = pulsator.force * pulsator.force_ratio
 
-    def push(time: Floats) -> Floats:
+    def load(time: Floats) -> Floats:
         return np.asarray(trough + (pulsator.force - trough) * (1 - np.cos(omega * time)) / 2)
 
     def strength(time: Floats) -> Floats:
@@ -54,15 +67,10 @@ def pulsator_machine(pulsator: Pulsator, seed: int) -> Machine:
     damping = pulsator.loss_factor * stiffness / omega
     stroke = _STROKE * pulsator.force / (stiffness * (1 - pulsator.softening))
     press = {"indenter": 1.0}
-    network = Network(
-        (Body("indenter", stiffness / (2 * math.pi * _INDENTER_HZ) ** 2, push=push),),
-        (
-            Link(
-                "tooth", press, stiffness, damping, preload=trough, strength=strength, modal=False
-            ),
-            Link("stop", press, 100 * stiffness, play=(-math.inf, stroke), modal=False),
-        ),
-    )
+    indenter = Body("indenter", stiffness / (2 * math.pi * _INDENTER_HZ) ** 2, varying_force=load)
+    tooth = Link("tooth", press, stiffness, damping, preload=trough, strength=strength, modal=False)
+    stop = Link("stop", press, 100 * stiffness, play=(-math.inf, stroke), modal=False)
+    network = Network((indenter,), (tooth, stop))
     signals = {
         "force": ModelSignal("N", lambda motion: motion.force["tooth"]),
         "displacement": ModelSignal("m", lambda m: trough / stiffness + m.position["indenter"]),
@@ -73,7 +81,7 @@ def pulsator_machine(pulsator: Pulsator, seed: int) -> Machine:
     return Machine(network, signals, settings, pulsator.duration, facts={"cycles_to_failure": life})
 
 
-def _running(
+def _two_inertias(
     stand: BeltStand | Conveyor, stiffness: float, load: Schedule
 ) -> tuple[Network, dict[str, ModelSignal]]:
     """Two inertias at steady speed, driven on the straight part of a motor's torque curve."""
@@ -82,7 +90,7 @@ def _running(
     damping = damper(stand.damping_ratio, stiffness, stand.drive_inertia, stand.load_inertia)
     bodies = (
         Body("drive", stand.drive_inertia, slope * idle_speed, drag=slope, speed=stand.speed),
-        Body("load", stand.load_inertia, push=lambda time: -load(time), speed=stand.speed),
+        Body("load", stand.load_inertia, varying_force=lambda time: -load(time), speed=stand.speed),
     )
     shaft = Link("shaft", {"drive": 1.0, "load": -1.0}, stiffness, damping, preload=stand.torque)
     signals = {
@@ -95,25 +103,29 @@ def _running(
 
 
 def belt_stand_machine(stand: BeltStand) -> Machine:
-    """The dial shows the torque that the brake's cradle takes."""
+    """Build the belt stand. Its dial shows the torque that the brake's cradle takes."""
 
     def load(time: Floats) -> Floats:
         return stand.torque * (1 + stand.ripple * np.sin(stand.speed * time))
 
-    network, signals = _running(stand, stand.belts * stand.stiffness, load)
+    network, signals = _two_inertias(stand, stand.belts * stand.stiffness, load)
     signals["dial"] = ModelSignal("m", lambda motion: motion.force["shaft"] / stand.dial_stiffness)
-    return Machine(network, signals, stand, stand.duration, pace="speed")
+    return Machine(network, signals, stand, stand.duration, speed_signal="speed")
 
 
 @lru_cache(maxsize=4)
-def _lumps(seed: int, batch: int) -> Floats:
-    """For 1024 intervals: when in each its lump lands (0 to 1), and its size (mean 1)."""
+def _impacts(seed: int, batch: int) -> Floats:
+    """For 1024 intervals: when in each its impact comes (0 to 1), and its size (mean 1)."""
     random = np.random.default_rng([seed, batch % 2**32])
     return np.array([random.random(1024), random.gamma(4.0, 0.25, 1024)])
 
 
 def conveyor_machine(conveyor: Conveyor, seed: int) -> Machine:
-    """One lump lands in every `impact_interval`, at a random moment and with a random size."""
+    """Build the conveyor, with one impact in every `impact_interval`.
+
+    Args:
+        seed: Of the impacts' random moments and sizes.
+    """
     interval = conveyor.impact_interval
     length = min(conveyor.impact_time, interval)
 
@@ -122,10 +134,10 @@ def conveyor_machine(conveyor: Conveyor, seed: int) -> Machine:
         moment, size = np.empty((2, len(time)))
         for batch in range(batches[0], batches[-1] + 1):
             chosen = batches == batch
-            moment[chosen], size[chosen] = _lumps(seed, batch)[:, places[chosen]]
+            moment[chosen], size[chosen] = _impacts(seed, batch)[:, places[chosen]]
         impact = size * half_sine(time % interval - moment * (interval - length), length)
         swing = conveyor.ripple * np.sin(2 * math.pi * conveyor.ripple_frequency * time)
         return np.asarray(conveyor.torque * (1 + swing) + conveyor.impact * impact)
 
-    network, signals = _running(conveyor, conveyor.stiffness, load)
-    return Machine(network, signals, conveyor, conveyor.duration, pace="speed")
+    network, signals = _two_inertias(conveyor, conveyor.stiffness, load)
+    return Machine(network, signals, conveyor, conveyor.duration, speed_signal="speed")

@@ -16,24 +16,24 @@ from rigbench.core.jit import kernel
 GAMMA = 1 - math.sqrt(0.5)
 _PHASE_ERROR = 3 * GAMMA**2 - 2 * GAMMA**3 - 1 / 6
 """The method slows an oscillation of w rad/s by the share _PHASE_ERROR (w h)^2."""
-_ONWARD = (1 - GAMMA) / GAMMA
+_EXTRAPOLATION = (1 - GAMMA) / GAMMA
 _CONTACT_PASSES = 4
 _FRICTION_SWEEPS = 50
 
 
 class Bodies(NamedTuple):
-    """An entry for each body. `push` and `brake` are columns of the table of inputs."""
+    """The fields of each `Body`, as arrays. Schedules are columns of the table of inputs."""
 
     mass: Floats
     force: Floats
     drag: Floats
     friction: Floats
-    push: Ints
+    varying_force: Ints
     brake: Ints
 
 
 class Links(NamedTuple):
-    """A row for each link. `strength` is a column of the table of inputs."""
+    """The fields of each `Link`, a row each. `ends` are its bodies, and `strength` a column."""
 
     ends: Ints
     levers: Floats
@@ -44,7 +44,17 @@ class Links(NamedTuple):
 
 
 class Windings(NamedTuple):
-    """The stator and the cages; none without a motor. `per_leakage` is 1/L; `voltage` a peak."""
+    """The motor's stator and cages, in that order. The arrays are empty without a motor.
+
+    Attributes:
+        per_leakage: One over each leakage inductance, in 1/H.
+        resistance: In ohm.
+        magnetising: The magnetising inductance, in H.
+        voltage: A phase's peak voltage, in V.
+        supply_speed: The supply's angular frequency, in rad/s.
+        pole_pairs: Their number.
+        supply: The column of the table of inputs that holds `Network.supply`.
+    """
 
     per_leakage: Floats
     resistance: Floats
@@ -56,7 +66,15 @@ class Windings(NamedTuple):
 
 
 class SolverState(NamedTuple):
-    """What the solver changes. `side` is the edge of its play that a link touches: -1, 0 or 1."""
+    """What the solver changes, in SI.
+
+    Attributes:
+        position, speed, acceleration, dry_force: Of each body.
+        stretch, force: Of each link.
+        side: The edge of its play that a link touches: -1, 1, or 0 for neither.
+        flux: Each winding's flux linkage.
+        motor: The torque, and the square of the RMS current.
+    """
 
     position: Floats
     speed: Floats
@@ -107,11 +125,17 @@ def advance(
 ) -> None:
     """Fill each column of `out` with the state, and then take `substeps` steps.
 
-    `inputs` has a row for the start of every step, and one for the end of the last. The rows of
-    `out` are positions, speeds, accelerations, link forces, motor torque and motor current.
-    The stage is written out in one piece, as passing arrays to helpers would cost more than it.
+    It stays in one piece for speed. Split into seven helpers, the lift of benchmarks/hoist.py took
+    15 ms with numba's inlining and 11 ms with LLVM's, against 3.7 ms.
+
+    Args:
+        state: Changed in place.
+        inputs: The schedules: a row for the start of every step, and one for the end of the last.
+        step: In s.
+        substeps: Steps for each sample.
+        out: Its rows are positions, speeds, accelerations, link forces, motor torque and current.
     """
-    mass, constant, _, friction, push, brake = bodies
+    mass, constant, _, friction, varying, brake = bodies
     ends, levers, stiffness, damping, play, strength = links
     x, v, acceleration, dry, stretch, force, side, flux, motor = state
     per_leakage, resistance, magnetising, voltage, supply_speed, pole_pairs, supply = windings
@@ -132,19 +156,18 @@ def advance(
         for stage in range(2 * substeps):
             # The first stage starts from the state; the second from a point beyond the first.
             second = stage % 2 == 1
+            share_of_step = 1.0 if second else GAMMA
             for c in range(len(now)):
-                now[c] = inputs[row, c] + (1.0 if second else GAMMA) * (
-                    inputs[row + 1, c] - inputs[row, c]
-                )
+                now[c] = inputs[row, c] + share_of_step * (inputs[row + 1, c] - inputs[row, c])
             if second:
                 row += 1
                 for i in range(n):
-                    x[i] = x0[i] + _ONWARD * (x[i] - x0[i])
-                    v[i] = v0[i] + _ONWARD * (v[i] - v0[i])
+                    x[i] = x0[i] + _EXTRAPOLATION * (x[i] - x0[i])
+                    v[i] = v0[i] + _EXTRAPOLATION * (v[i] - v0[i])
                 for k in range(m):
-                    stretch[k] = stretch0[k] + _ONWARD * (stretch[k] - stretch0[k])
+                    stretch[k] = stretch0[k] + _EXTRAPOLATION * (stretch[k] - stretch0[k])
                 for k in range(len(flux)):
-                    flux[k] = flux0[k] + _ONWARD * (flux[k] - flux0[k])
+                    flux[k] = flux0[k] + _EXTRAPOLATION * (flux[k] - flux0[k])
             else:
                 for i in range(n):
                     x0[i], v0[i] = x[i], v[i]
@@ -153,9 +176,9 @@ def advance(
                 for k in range(len(flux)):
                     flux0[k] = flux[k]
 
-            closed = now[supply]
+            contactor = now[supply]
             torque = current = 0.0
-            if closed == 0:
+            if contactor == 0:
                 for k in range(len(flux)):
                     flux[k] = 0j  # the field has died by the time the motor is switched on again
             else:
@@ -163,7 +186,7 @@ def advance(
                 # where i_k = (psi_k - psi_m)/L_k. The mutual flux psi_m is solved for first.
                 # Each equation is sped up by as much as the method would slow its ringing.
                 # A reversed motor is the mirror image of one that runs forward.
-                rotor_speed = math.copysign(pole_pairs, closed) * (v[0] + dt * acceleration[0])
+                rotor_speed = math.copysign(pole_pairs, contactor) * (v[0] + dt * acceleration[0])
                 slip_speed = supply_speed - rotor_speed
                 linked, admittance = 0j, 1 / magnetising + 0j
                 for k in range(len(flux)):
@@ -182,12 +205,12 @@ def advance(
                 stator = per_leakage[0] * (flux[0] - mutual)
                 torque = 1.5 * pole_pairs * (flux[0].conjugate() * stator).imag
                 current = (stator.real**2 + stator.imag**2) / 2
-            motor[0], motor[1] = closed * torque, closed**2 * current
+            motor[0], motor[1] = contactor * torque, contactor**2 * current
 
             for _pass in range(_CONTACT_PASSES):
                 # Speeds, with the contacts as they were last found.
                 for i in range(n):
-                    impulse[i] = mass[i] * v[i] + dt * (constant[i] + now[push[i]] + dry[i])
+                    impulse[i] = mass[i] * v[i] + dt * (constant[i] + now[varying[i]] + dry[i])
                 impulse[0] += dt * motor[0]
                 for k in range(m):
                     share = abs(side[k]) * now[strength[k]]

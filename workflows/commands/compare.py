@@ -54,8 +54,6 @@ def compare(
     if not isinstance(source, Measurement):
         source = load_measurement(source, loaded, progress=progress)
     progress("Running the model", None)
-    model_run = align(source, loaded)
-    result = compare_with_model(source, loaded, model_run)
-    return (
-        calibrate_model(source, result, model_run, parameters, progress) if parameters else result
-    )
+    aligned = align(source, loaded)
+    result = compare_with_model(source, loaded, aligned)
+    return calibrate_model(source, result, aligned, parameters, progress) if parameters else result
