@@ -27,10 +27,15 @@ class ReadingLost(HardwareError):
 
 @dataclass(frozen=True)
 class Setup:
-    """What a driver is made from: the device `name` of `rig`, and the timeline.
+    """What a driver is made from.
 
-    `transport` takes the place of the real connection: a pyserial URL for a serial driver, and a
-    gRPC channel for nidaqmx. `leads` is true for the one device that may steer the clock.
+    Attributes:
+        rig: The rig file.
+        name: The device's key in it.
+        clock: The timeline.
+        transport: Takes the place of the real connection: a pyserial URL for a serial driver, and a
+            gRPC channel for nidaqmx.
+        leads: True for the one device that may steer the clock.
     """
 
     rig: Rig
@@ -50,7 +55,12 @@ class Setup:
         return channels_of(self.rig, self.name)
 
     def options(self, section: type[Options], channel: str | None = None) -> Options:
-        """A driver's own keys of the device, or the `options` of a channel, validated."""
+        """Validate a driver's own keys of the rig file.
+
+        Args:
+            section: The class that declares them.
+            channel: A channel's key, to read its `options`. Default: the device's own extra keys.
+        """
         table = self.channels[channel].options if channel else self.device.model_extra
         try:
             return section.model_validate(table or {})
@@ -60,14 +70,25 @@ class Setup:
             raise self.bad_key(key, error.cause, error.cure, channel) from None
 
     def failure(self, key: str, cause: str, cure: str | None) -> HardwareError:
-        """The error for a device that fails, with the key that is most likely at fault."""
+        """The error for a device that fails.
+
+        Args:
+            key: The device's key that is most likely at fault, or "".
+            cause, cure: What is wrong, and what the user can do.
+        """
         place = f"devices.{self.name}.{key}".rstrip(".")
         return HardwareError(cause, file=self.rig.file, place=place, cure=cure)
 
     def bad_key(
         self, key: str, cause: str, cure: str | None, channel: str | None = None
     ) -> InputError:
-        """The error for a key of the device, or of one of its channels."""
+        """The error for a wrong key in the rig file.
+
+        Args:
+            key: Within the table, or "" for the whole table.
+            cause, cure: What is wrong, and what the user can do.
+            channel: The channel whose table it is. Default: the device's table.
+        """
         table = f"channels.{channel}" if channel else f"devices.{self.name}"
         place = f"{table}.{key}" if key else table
         return InputError(cause, file=self.rig.file, place=place, cure=cure)
@@ -105,7 +126,7 @@ class Driver(ABC):
     def read(self) -> Sequence[Item]:
         """Wait, on `setup.clock`, for the next samples; for a second or so at most.
 
-        Blocks hold all the device's channels, timed on that clock. A doubtful value is NaN.
+        Blocks hold all the device's channels, timed on that clock. An invalid value is NaN.
         Raises `ReadingLost` to be asked again, any other `HardwareError` to be closed and opened
         first, and `EOFError` when there will never be more.
         """

@@ -7,7 +7,7 @@ from rigbench.acquisition.drivers.worker import Worker
 from rigbench.core.block import Item
 from rigbench.core.clock import Clock
 
-_PATIENCE = 5.0
+_STOP_TIMEOUT_S = 5.0
 
 
 class Bench:
@@ -83,7 +83,7 @@ class Bench:
             self.relay.stop()
         for worker in self._workers:
             worker.stopping = True
-        deadline = self.clock.now() + _PATIENCE
+        deadline = self.clock.now() + _STOP_TIMEOUT_S
         while any(worker.running for worker in self._workers) and self.clock.now() < deadline:
             self.clock.sleep(0.01)
         return [item for worker in self._workers for item in worker.finish()]

@@ -16,7 +16,7 @@ from rigbench.core.units import conversion_between
 
 GROUP = "rigbench.drivers"
 
-_OURS = {
+_BUILT_IN = {
     "nidaqmx": "ni.driver:NiDaq",
     "magtrol": "instruments.magtrol:Magtrol",
     "modbus": "instruments.modbus:Modbus",
@@ -29,26 +29,30 @@ _OURS = {
 
 
 def driver_class(rig: Rig, name: str) -> Callable[[Setup], Driver]:
-    """The driver of a device."""
+    """Load the driver of the device `name`: a built-in one, or one from an entry point."""
     known = {entry.name: entry for entry in metadata.entry_points(group=GROUP)}
     known |= {
         ours: metadata.EntryPoint(ours, f"{__package__}.{home}", GROUP)
-        for ours, home in _OURS.items()
+        for ours, home in _BUILT_IN.items()
     }
     wanted, place = rig.devices[name].driver, f"devices.{name}.driver"
     if wanted not in known:
         cause = f'no driver "{wanted}" is installed'
         raise InputError(cause, file=rig.file, place=place, cure=suggest(wanted, known))
     try:
-        found: Callable[[Setup], Driver] = known[wanted].load()
+        driver: Callable[[Setup], Driver] = known[wanted].load()
     except (ImportError, AttributeError) as error:
         cause, cure = f"the driver cannot be loaded ({error})", "install its package again"
         raise InputError(cause, file=rig.file, place=place, cure=cure) from None
-    return found
+    return driver
 
 
 def make_drivers(rig: Rig, clock: Clock, transports: Mapping[str, Any]) -> list[Driver]:
-    """A driver, not yet open, for each device that has channels. The first NI device leads."""
+    """A driver, not yet open, for each device that has channels. The first NI device leads.
+
+    Args:
+        transports: By device, what replaces its real connection. See `Setup.transport`.
+    """
     _check_wiring(rig)
     classes = {name: driver_class(rig, name) for name in rig.devices}
     used = [name for name in rig.devices if channels_of(rig, name)]

@@ -12,11 +12,11 @@ from rigbench.core.channel import find_channel
 from rigbench.core.errors import InputError
 from rigbench.core.log import Log
 
-_TICK = 0.04
+_POLL_S = 0.04
 
 
 class Replay(Driver):
-    """Its channels must share one clock of the log; a second replay device can play another."""
+    """Plays channels that share one clock of a log. A second replay device can play another."""
 
     def __init__(self, setup: Setup) -> None:
         self._log = _open(setup)
@@ -65,30 +65,30 @@ class Replay(Driver):
             if isinstance(item, Gap):
                 gap = item
                 continue
-            for block in _rising(item if self._timed else replace(item, rate_hz=self._rate)):
+            for block in _rising_pieces(item if self._timed else replace(item, rate_hz=self._rate)):
                 if shift is None:
                     shift, gap = clock.now() - block.start, None
                 elif block.start + shift <= last:
                     shift = last + 1 / self._rate - block.start
                     gap = gap or Gap(0, 0, "the log's time does not advance")
-                block = self._moved(block, shift)
+                block = self._on_timeline(block, shift)
                 if gap:
                     yield [Gap(last, block.start, gap.reason, name, gap.lost)]
                 last, gap = block.end, None
-                yield from self._paced(block)
+                yield from self._in_real_time(block)
         yield [Event(clock.now(), "device_note", f"{name}: {text}") for text in self._log.warnings]
 
-    def _moved(self, block: Block, shift: float) -> Block:
+    def _on_timeline(self, block: Block, shift: float) -> Block:
         values = {key: block.values[column.name] for key, column in self._columns.items()}
         stamps = None if block.stamps is None else block.stamps + shift
         origin = block.origin + shift
         return Block(values, block.rate_hz, origin, block.first, stamps, self.setup.name)
 
-    def _paced(self, block: Block) -> Iterator[Sequence[Item]]:
+    def _in_real_time(self, block: Block) -> Iterator[Sequence[Item]]:
         clock, times, given = self.setup.clock, block.time, 0
         while given < len(block):
             if times[-1] > clock.now():
-                clock.sleep(_TICK)
+                clock.sleep(_POLL_S)
             due = int(np.searchsorted(times, clock.now(), side="right"))
             yield [block.cut(given, due)] if due > given else []
             given = due
@@ -98,7 +98,7 @@ class Replay(Driver):
         self._playing = iter(())
 
 
-def _rising(block: Block) -> Iterator[Block]:
+def _rising_pieces(block: Block) -> Iterator[Block]:
     """The block, cut wherever its time does not advance."""
     cuts = [int(stall) + 1 for stall in np.flatnonzero(np.diff(block.time) <= 0)]
     for begin, stop in zip([0, *cuts], [*cuts, len(block)], strict=True):

@@ -12,16 +12,21 @@ from rigbench.core.block import Block, Event, Item
 from rigbench.core.errors import InputError
 from rigbench.core.units import in_unit
 
-_QUIET = 10.0
+_NEW_EVENT_AFTER_S = 10.0
 """Seconds without saturation after which the next is a new event."""
-_PIECES = 5
+_CHECKS_PER_FREEZE = 5
 """A channel is looked at so many times within its `frozen_after`, at least."""
-_FEWEST_FROZEN = 100
+_MIN_FROZEN_SAMPLES = 100
 """Equal samples that an analog input may give by chance."""
 
 
 def input_range(setup: Setup, key: str, unit: str | None) -> tuple[float, float] | None:
-    """A channel's `input_range` in its raw unit."""
+    """A channel's `input_range` as (low, high), or None if it has none.
+
+    Args:
+        key: The channel's.
+        unit: Its raw unit, which the result is in.
+    """
     given = setup.channels[key].input_range
     if given is None:
         return None
@@ -37,7 +42,7 @@ def input_range(setup: Setup, key: str, unit: str | None) -> tuple[float, float]
 
 @dataclass(frozen=True)
 class Screened(Block):
-    """A block whose doubtful values are NaN, with what the limits need to know about them.
+    """A block whose saturated and frozen values are NaN, with what the limits need of them.
 
     Attributes:
         ranges: By key, the raw values beyond which an input is saturated, where known.
@@ -49,8 +54,8 @@ class Screened(Block):
 
 
 @dataclass
-class _Watch:
-    """One channel's bounds, and what it did last."""
+class _ChannelState:
+    """One channel's range, when it last saturated, and since when it has had its last value."""
 
     bounds: tuple[float, float] | None
     frozen_after: float
@@ -61,48 +66,48 @@ class _Watch:
 
 
 class Screen:
-    """Watches the channels of one driver."""
+    """Finds the saturated and frozen samples in one driver's channels."""
 
     def __init__(self, driver: Driver) -> None:
-        self._watches = {}
+        self._states = {}
         for channel in driver.channels:
             key = channel.name
             after = driver.setup.channels[key].frozen_after
             if after is None and key in driver.noisy:
-                after = max(1.0, _FEWEST_FROZEN / (channel.rate_hz or 1.0))
+                after = max(1.0, _MIN_FROZEN_SAMPLES / (channel.rate_hz or 1.0))
             bounds = driver.ranges.get(key) or input_range(driver.setup, key, channel.unit)
-            self._watches[key] = _Watch(bounds, after or 0.0)
-        self._ranges = {key: each.bounds for key, each in self._watches.items() if each.bounds}
+            self._states[key] = _ChannelState(bounds, after or 0.0)
+        self._ranges = {key: each.bounds for key, each in self._states.items() if each.bounds}
 
     def skip(self, seconds: float) -> None:
-        """There is a gap. The same value on both sides of it does not make a sensor frozen."""
-        for watch in self._watches.values():
-            watch.since += seconds
+        """Allow for a gap of so many seconds: one value on both sides of it is no freeze."""
+        for state in self._states.values():
+            state.since += seconds
 
     def check(self, block: Block) -> list[Item]:
-        """The block with such values as NaN, after an event for each new trouble."""
+        """The block with saturated and frozen values as NaN, after an event for each new fault."""
         events: list[Item] = []
         values, sides = dict(block.values), {}
-        for key, watch in self._watches.items():
+        for key, state in self._states.items():
             raw = values[key]
-            if (beyond := _saturated(raw, watch)) is not None:
-                if block.start - watch.saturated_at > _QUIET:
+            if (beyond := _saturated(raw, state)) is not None:
+                if block.start - state.saturated_at > _NEW_EVENT_AFTER_S:
                     time = float(block.time[beyond.argmax()])
                     message = f"{key} is beyond its input range; such samples are left out"
                     events.append(Event(time, "saturated", message, key))
-                watch.saturated_at = block.end
-                middle = sum(watch.bounds) / 2 if watch.bounds else 0.0
+                state.saturated_at = block.end
+                middle = sum(state.bounds) / 2 if state.bounds else 0.0
                 sides[key] = beyond, np.where(raw > middle, np.inf, -np.inf)
                 values[key] = raw = np.where(beyond, np.nan, raw)
-            if watch.frozen_after:
-                values[key] = _without_frozen(raw, block, watch, key, events)
+            if state.frozen_after:
+                values[key] = _without_frozen(raw, block, state, key, events)
         overloaded = {key: np.where(*side, values[key]) for key, side in sides.items()}
         timing = (block.rate_hz, block.origin, block.first, block.stamps, block.clock)
         return [*events, Screened(values, *timing, self._ranges, overloaded)]
 
 
-def _saturated(raw: Floats, watch: _Watch) -> Bools | None:
-    low, high = watch.bounds or (-math.inf, math.inf)
+def _saturated(raw: Floats, state: _ChannelState) -> Bools | None:
+    low, high = state.bounds or (-math.inf, math.inf)
     if low < raw.min() and raw.max() < high:
         return None
     beyond: Bools = (raw < low) | (raw > high) | np.isinf(raw)
@@ -110,33 +115,35 @@ def _saturated(raw: Floats, watch: _Watch) -> Bools | None:
 
 
 def _without_frozen(
-    raw: Floats, block: Block, watch: _Watch, key: str, events: list[Item]
+    raw: Floats, block: Block, state: _ChannelState, key: str, events: list[Item]
 ) -> Floats:
-    """A long block, as after a hold-up, is judged in pieces: a whole freeze may lie inside it."""
-    pieces = math.ceil(_PIECES * (block.end - block.start) / watch.frozen_after)
+    """Blank frozen values. A long block is checked in pieces: a whole freeze may lie in it."""
+    pieces = math.ceil(_CHECKS_PER_FREEZE * (block.end - block.start) / state.frozen_after)
     size, kept = max(math.ceil(len(raw) / max(pieces, 1)), 1), raw
     for begin in range(0, len(raw), size):
         piece = block.cut(begin, begin + size) if size < len(raw) else block
-        if stuck := _frozen(raw[begin : begin + size], piece, watch, key, events):
+        if stuck := _count_frozen(raw[begin : begin + size], piece, state, key, events):
             kept = raw.copy() if kept is raw else kept
             kept[begin : begin + stuck] = np.nan
     return kept
 
 
-def _frozen(raw: Floats, block: Block, watch: _Watch, key: str, events: list[Item]) -> int:
+def _count_frozen(
+    raw: Floats, block: Block, state: _ChannelState, key: str, events: list[Item]
+) -> int:
     """How many samples at the start of the block are frozen."""
-    differs = raw != watch.value
+    differs = raw != state.value
     same = int(differs.argmax()) if differs.any() else len(raw)
-    if same and not watch.frozen and block.cut(0, same).end - watch.since >= watch.frozen_after:
-        watch.frozen = True
+    if same and not state.frozen and block.cut(0, same).end - state.since >= state.frozen_after:
+        state.frozen = True
         message = (
-            f"{key} is frozen from here on, and left out after {watch.frozen_after:g} s;"
+            f"{key} is frozen from here on, and left out after {state.frozen_after:g} s;"
             " check the sensor, or set frozen_after = 0 if it can truly be so still"
         )
-        events.append(Event(watch.since, "frozen", message, key))
-    stuck = same if watch.frozen else 0
+        events.append(Event(state.since, "frozen", message, key))
+    stuck = same if state.frozen else 0
     if same < len(raw):
         changed = raw[::-1] != raw[-1]
         begin = len(raw) - max(int(changed.argmax()), 1) if changed.any() else 0
-        watch.value, watch.since, watch.frozen = float(raw[-1]), block.cut(begin).start, False
+        state.value, state.since, state.frozen = float(raw[-1]), block.cut(begin).start, False
     return stuck

@@ -1,4 +1,4 @@
-"""The thread that reads one device, marks what is lost, and reconnects."""
+"""The thread that reads one device, records gaps where data is lost, and reconnects."""
 
 import math
 import threading
@@ -17,7 +17,8 @@ HELD_UP_S = 0.5
 """A reader that stays away longer was held up, and most likely the whole process with it."""
 STARTING_S = 0.25
 """The time that a device may take for its first sample without a gap of its own."""
-_MISSES = 3
+_MISSES_UNTIL_LOST = 3
+"""A device counts as lost after this many failed readings in a row."""
 
 
 class Worker:
@@ -29,14 +30,14 @@ class Worker:
         self._driver = driver
         self.name = driver.setup.name
         self._clock = driver.setup.clock
-        self._screen = Screen(driver)
+        self._sensor_check = Screen(driver)
         self._items: deque[Item] = deque()
         self._taken_at = 0.0
-        self._began = self._last = 0.0
+        self._began = self._last_sample_at = 0.0
         self._woke_at = -math.inf
         self.trouble: str | None = None
         self._misses = 0
-        self._away = False
+        self._lost = False
         self._bug: Exception | None = None
 
     @property
@@ -46,7 +47,7 @@ class Worker:
 
     def start(self) -> None:
         """Start the thread."""
-        self._began = self._last = self._taken_at = self._clock.now()
+        self._began = self._last_sample_at = self._taken_at = self._clock.now()
         self.running = True
         self._clock.enter()
         threading.Thread(target=self._run, name=f"device {self.name}", daemon=True).start()
@@ -61,7 +62,7 @@ class Worker:
         return [self._items.popleft() for _ in range(len(self._items))]
 
     def finish(self) -> list[Item]:
-        """The rest, once stopped."""
+        """The remaining items once stopped, with a gap if data was still being lost."""
         if self.running:
             self.trouble = self.trouble or "the device stopped answering"
         self._end_gap(self._clock.now())
@@ -72,7 +73,7 @@ class Worker:
             while not self.stopping:
                 self._step()
         except EOFError:
-            self._tell("device_ended", "there is no more data")
+            self._add_event("device_ended", "there is no more data")
         except Exception as bug:
             self._bug = bug
         finally:
@@ -88,9 +89,9 @@ class Worker:
                 self._put(item)
         except ReadingLost as error:
             self._misses += 1
-            self._lose(error, away=self._misses >= _MISSES)
+            self._note_loss(error, lost=self._misses >= _MISSES_UNTIL_LOST)
         except (RigbenchError, OSError) as error:
-            self._lose(error, away=True)
+            self._note_loss(error, lost=True)
             self._reconnect()
 
     def _put(self, item: Item) -> None:
@@ -102,10 +103,10 @@ class Worker:
             elif self._started_late(item):
                 self.trouble = self.trouble or "the device was still starting"
             self._end_gap(item.start)
-            if self._away:
-                self._tell("device_back", "it gives data again")
-            self._away, self._misses, self._last = False, 0, item.end
-            self._items.extend(self._screen.check(item))
+            if self._lost:
+                self._add_event("device_back", "it gives data again")
+            self._lost, self._misses, self._last_sample_at = False, 0, item.end
+            self._items.extend(self._sensor_check.check(item))
 
     def _notice_hold_up(self) -> None:
         if (now := self._clock.now()) - self._taken_at > HELD_UP_S:
@@ -115,27 +116,27 @@ class Worker:
         """An instrument has no buffer, so the readings of a hold-up were never taken."""
         self._notice_hold_up()
         period = 1 / (self._driver.channels[0].rate_hz or math.inf)
-        late = block.start - self._last > max(HELD_UP_S, 2 * period)
-        return late and block.stamps is not None and self._woke_at > self._last
+        late = block.start - self._last_sample_at > max(HELD_UP_S, 2 * period)
+        return late and block.stamps is not None and self._woke_at > self._last_sample_at
 
     def _started_late(self, block: Block) -> bool:
         """The gap before a resumed session ends at its start, and not at its first sample."""
         period = 1 / (self._driver.channels[0].rate_hz or math.inf)
-        first = 0 < self._last == self._began
-        return first and block.start - self._last > max(STARTING_S, 1.5 * period)
+        first = 0 < self._last_sample_at == self._began
+        return first and block.start - self._last_sample_at > max(STARTING_S, 1.5 * period)
 
-    def _lose(self, error: Exception, *, away: bool) -> None:
+    def _note_loss(self, error: Exception, *, lost: bool) -> None:
         self.trouble = self.trouble or getattr(error, "cause", str(error))
-        if away and not self._away:
-            self._away = True
+        if lost and not self._lost:
+            self._lost = True
             cure = getattr(error, "cure", None)
             cause = getattr(error, "cause", str(error))
-            self._tell("device_lost", f"{cause}; {cure}" if cure else cause)
+            self._add_event("device_lost", f"{cause}; {cure}" if cure else cause)
 
     def _end_gap(self, end: float) -> None:
         if self.trouble:
-            self._screen.skip(end - self._last)
-            self._items.append(Gap(self._last, end, self.trouble, self.name))
+            self._sensor_check.skip(end - self._last_sample_at)
+            self._items.append(Gap(self._last_sample_at, end, self.trouble, self.name))
             self.trouble = None
 
     def _reconnect(self) -> None:
@@ -148,5 +149,5 @@ class Worker:
                 continue
             return
 
-    def _tell(self, kind: str, message: str) -> None:
+    def _add_event(self, kind: str, message: str) -> None:
         self._items.append(Event(self._clock.now(), kind, f"{self.name}: {message}"))

@@ -1,4 +1,4 @@
-"""Which faults are at work on a simulated device."""
+"""The faults that can be injected into a simulated device, and when each is active."""
 
 import math
 from collections.abc import Sequence
@@ -20,18 +20,12 @@ _NI = (
 )
 _SERIAL = (
     *_ANY,
-    "reserved",
-    "truncated-line",
-    "wrong-baud",
-    "late-reply",
-    "framing-error",
-    "streaming",
-    "hold-up",
-    "echo",
+    *("reserved", "truncated-line", "wrong-baud", "late-reply", "framing-error"),
+    *("streaming", "hold-up", "echo"),
 )
 
 
-def possible(driver: str) -> tuple[str, ...]:
+def possible_faults(driver: str) -> tuple[str, ...]:
     """The faults that this driver's simulated device can have."""
     own = {"nidaqmx": _NI, "modbus": (*_SERIAL, "bad-crc", "slow-turnaround"), "replay": ()}
     return own.get(driver, _SERIAL if driver in DRIVER_KEYS else ("unplugged", "frozen"))
@@ -46,7 +40,7 @@ def check_faults(rig: Rig, faults: Sequence[Fault]) -> None:
                 cause, cure = f'there is no {kind} "{name}"', suggest(name, known)
                 raise InputError(cause, file=rig.file, place=f"{place}.{kind}", cure=cure)
         hit = [d.driver for name, d in rig.devices.items() if fault.device in (None, name)]
-        kinds = dict.fromkeys(kind for driver in hit for kind in possible(driver))
+        kinds = dict.fromkeys(kind for driver in hit for kind in possible_faults(driver))
         if fault.kind not in kinds:
             cause, cure = f'"{fault.kind}" cannot happen here', suggest("", kinds)
             raise InputError(cause, file=rig.file, place=f"{place}.kind", cure=cure)
@@ -67,15 +61,24 @@ class DeviceFaults:
         ]
 
     def active(self, kind: FaultKind) -> bool:
-        """Whether it is happening now."""
+        """Whether a fault of this kind is active now."""
         return self.since(kind, self._clock.now())
 
     def since(self, kind: FaultKind, time: float) -> bool:
-        """Whether it has happened at any moment from `time`, on the timeline, until now."""
+        """Whether a fault of this kind was active at any moment from `time` until now.
+
+        Args:
+            time: On the timeline, in s.
+        """
         return any(at <= self._clock.now() and time < end for at, end in self._spans(kind))
 
     def during(self, kind: FaultKind, channel: str, elapsed: Floats) -> Bools | None:
-        """Which of a channel's samples, timed by `Clock.elapsed`, it hits. None if none."""
+        """Which samples a fault of this kind affects, or None if it affects none.
+
+        Args:
+            channel: Its rig key.
+            elapsed: The samples' times by `Clock.elapsed`, in s.
+        """
         if not (spans := self._spans(kind, channel)):
             return None
         times = elapsed + (self._clock.now() - self._clock.elapsed())

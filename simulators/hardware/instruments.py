@@ -3,17 +3,13 @@
 import math
 import re
 import struct
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import ClassVar
 
 import numpy as np
 
-from rigbench.core.clock import Clock
 from rigbench.core.rig.instruments import FIELD, SDM630, WT300_ELEMENTS, WT310, Register
-from rigbench.core.rig.model import Rig
 from rigbench.core.rig.wiring import input_of
-from rigbench.simulators.hardware.faults import DeviceFaults
-from rigbench.simulators.hardware.probes import Probe
 from rigbench.simulators.hardware.serial_instrument import SimulatedInstrument
 
 
@@ -75,10 +71,7 @@ class SimulatedWt310(SimulatedInstrument):
     (IM WT310E-01EN, appendix 1). An item that the meter cannot measure is NAN.
     """
 
-    def __init__(
-        self, rig: Rig, name: str, clock: Clock, faults: DeviceFaults, probes: Mapping[str, Probe]
-    ) -> None:
-        super().__init__(rig, name, clock, faults, probes)
+    def _prepare(self) -> None:
         self._model = self.device.model or ("WT333" if self.device.element in (2, 3) else "WT310")
         self._items: dict[int, tuple[str, str]] = {}
 
@@ -106,12 +99,9 @@ class SimulatedWt310(SimulatedInstrument):
 
 
 class SimulatedLineInstrument(SimulatedInstrument):
-    """It fills the rig file's pattern in."""
+    """Any instrument with text replies. It fills its readings into the rig file's `pattern`."""
 
-    def __init__(
-        self, rig: Rig, name: str, clock: Clock, faults: DeviceFaults, probes: Mapping[str, Probe]
-    ) -> None:
-        super().__init__(rig, name, clock, faults, probes)
+    def _prepare(self) -> None:
         if self.device.query is None:
             self.period = 1 / (self.device.rate or 5.0)
 

@@ -15,13 +15,13 @@ from rigbench.core.log import Log
 
 RUN_DOWN = 0.2
 """The time constant, in seconds, with which the machine stops."""
-_MEMORY = 15.0
+_KEPT_S = 15.0
 """Seconds of the model that are kept for a device whose buffer is read late."""
 
 
 @dataclass
-class _Spell:
-    """From `start` the machine runs, having run for `before`; from `stop` it runs down."""
+class _RunPeriod:
+    """One period of running, from `start` to `stop`, after `before` seconds of earlier ones."""
 
     start: float
     before: float = 0.0
@@ -31,52 +31,66 @@ class _Spell:
         if self.start <= times[0] and times[-1] <= self.stop:
             return times + (self.before - self.start), 1.0
         ran = np.clip(times, self.start, self.stop) - self.start
-        vigour = np.exp(-np.maximum(times - self.stop, 0.0) / RUN_DOWN)
-        return self.before + ran + RUN_DOWN * (1 - vigour), vigour * (times >= self.start)
+        load_share = np.exp(-np.maximum(times - self.stop, 0.0) / RUN_DOWN)
+        return self.before + ran + RUN_DOWN * (1 - load_share), load_share * (times >= self.start)
 
 
 class SimulatedMachine:
-    """Without a relay it runs since before the timeline. Times are by `Clock.elapsed`."""
+    """A machine that runs while the relay is energised, or always if there is no relay.
+
+    Times are in s, by `Clock.elapsed`.
+    """
 
     def __init__(self, clock: Clock, has_relay: bool) -> None:
         self._clock = clock
         self._has_relay = has_relay
-        self._spells: deque[_Spell] = deque(maxlen=2)
+        self._periods: deque[_RunPeriod] = deque(maxlen=2)
 
     @property
     def running(self) -> bool:
         """Whether the relay is energised."""
-        return bool(self._spells) and self._clock.elapsed() < self._spells[-1].stop
+        return bool(self._periods) and self._clock.elapsed() < self._periods[-1].stop
 
     def run(self, until: float = math.inf) -> None:
-        """Start or keep running, until a watchdog would stop it."""
+        """Start, or keep running.
+
+        Args:
+            until: When the watchdog would stop it.
+        """
         if self.running:
-            self._spells[-1].stop = until
+            self._periods[-1].stop = until
         else:
             now = self._clock.elapsed()
             before = self.state(np.array([now]))[0][0] if self._has_relay else 0.0
-            self._spells.append(_Spell(now, float(before), until))
+            self._periods.append(_RunPeriod(now, float(before), until))
 
     def stop(self, at: float) -> None:
-        """The relay drops."""
-        if self._spells:
-            spell = self._spells[-1]
-            spell.stop = max(min(spell.stop, at), spell.start)
+        """The relay drops at the time `at`, and the machine runs down."""
+        if self._periods:
+            period = self._periods[-1]
+            period.stop = max(min(period.stop, at), period.start)
 
     def state(self, times: Floats) -> tuple[Floats, Floats | float]:
-        """At rising `times`: the model's own time, and the share of its loads and speeds."""
+        """How far the model has run, and how much of its load is on.
+
+        Args:
+            times: Rising.
+
+        Returns:
+            The model's own time in s, and the factor on its loads and speeds, from 0 to 1.
+        """
         if not self._has_relay and math.isfinite(self._clock.began):
             return times - self._clock.began, 1.0
-        if not (spells := list(self._spells)):
+        if not (periods := list(self._periods)):
             return np.zeros_like(times), 0.0
-        state = spells[-1].state(times)
-        if len(spells) > 1 and (early := times < spells[-1].start).any():
-            earlier = spells[0].state(times)
+        state = periods[-1].state(times)
+        if len(periods) > 1 and (early := times < periods[-1].start).any():
+            earlier = periods[0].state(times)
             return np.where(early, earlier[0], state[0]), np.where(early, earlier[1], state[1])
         return state
 
 
-class Tape:
+class ModelPlayback:
     """A model's log, read as far as it is asked for. After its end, its last values stay."""
 
     def __init__(self, log: Log) -> None:
@@ -95,7 +109,7 @@ class Tape:
         with self._lock:
             while self._kept[-1].end < times[-1] and (block := next(self._blocks, None)):
                 self._kept.append(block)
-                while self._kept[0].end < min(times[0], block.start) - _MEMORY:
+                while self._kept[0].end < min(times[0], block.start) - _KEPT_S:
                     self._kept.popleft()
             near = []
             for block in reversed(self._kept):

@@ -10,7 +10,7 @@ from rigbench.core.rig.model import Rig
 from rigbench.core.rig.simulation import FaultKind
 from rigbench.core.units import Conversion, conversion_between
 from rigbench.simulators.hardware.faults import DeviceFaults
-from rigbench.simulators.hardware.signals import Signals
+from rigbench.simulators.hardware.signals import TrueSignals
 
 _NOISE = 1e-4
 _CONVERTER_NOISE = 3e-6
@@ -18,10 +18,13 @@ _CONVERTER_NOISE = 3e-6
 
 
 class Probe:
-    """The sensor of one channel. It is late by its `delay`, and undoes its calibration."""
+    """The sensor of one channel: it delays the true value, and inverts the calibration.
+
+    Its methods take rising `times` in s, by `Clock.elapsed`.
+    """
 
     def __init__(
-        self, rig: Rig, key: str, raw_unit: str | None, signals: Signals, faults: DeviceFaults
+        self, rig: Rig, key: str, raw_unit: str | None, signals: TrueSignals, faults: DeviceFaults
     ) -> None:
         channel = rig.channels[key]
         self._key, self._faults, self._signals = key, faults, signals
@@ -29,8 +32,8 @@ class Probe:
         unit = channel.unit or (si_unit(channel.role) if channel.calibration else raw_unit)
         plain = channel.calibration is None and unit and raw_unit
         self._to_raw = conversion_between(str(unit), str(raw_unit)) if plain else Conversion()
-        self._described = signals.curve(key, unit)
-        self._usual = signals.usual(key, unit)
+        self._configured = signals.curve(key, unit)
+        self._default = signals.usual(key, unit)
         self._offset = signals.amount(key, "offset", unit)
         given = signals.table(key).noise is not None
         self._noise = signals.amount(key, "noise", unit) if given else None
@@ -39,29 +42,33 @@ class Probe:
 
     def exact(self, times: Floats) -> Floats:
         """The raw values with no noise, as an encoder has them."""
-        return self._raw((self._described or self._usual)(times - self._delay))
+        return self._raw((self._configured or self._default)(times - self._delay))
 
-    def read(self, times: Floats, reach: float | None = None, live_zero: float = 0.0) -> Floats:
-        """The raw values; infinite while saturated.
+    def read(
+        self, times: Floats, full_scale: float | None = None, live_zero: float = 0.0
+    ) -> Floats:
+        """The raw values with offset, noise and faults. They are infinite while saturated.
 
-        `reach` is an analog input's range, counted from the raw value `live_zero`.
+        Args:
+            full_scale: An analog input's range in the raw unit, counted from `live_zero`.
+            live_zero: The raw value for a true value of zero, such as 4 for 4 to 20 mA.
         """
         earlier = times - self._delay
         noise = self._random.standard_normal(len(times))
-        if self._described is None and reach is not None:  # whatever suits the input's range
-            sine = self._signals.sine(self._key, 0.4 * reach, 0.1 * reach)
+        if self._configured is None and full_scale is not None:  # whatever suits the input's range
+            sine = self._signals.sine(self._key, 0.4 * full_scale, 0.1 * full_scale)
             true = self._true(live_zero + sine(earlier))
         else:
-            true = (self._described or self._usual)(earlier)
+            true = (self._configured or self._default)(earlier)
         error = self._offset + self._noise * noise if self._noise else self._offset
         raw = self._raw(true + error)
         if self._noise is None:
-            raw = raw + _NOISE * (reach or np.abs(raw)) * noise
-        elif reach:
-            raw = raw + _CONVERTER_NOISE * reach * noise
+            raw = raw + _NOISE * (full_scale or np.abs(raw)) * noise
+        elif full_scale:
+            raw = raw + _CONVERTER_NOISE * full_scale * noise
         if (hit := self._faults.during("saturated", self._key, times)) is not None:
             raw = np.where(hit, np.inf, raw)
-        return self.sticking(raw, times)
+        return self.hold_frozen(raw, times)
 
     def during(self, kind: FaultKind, times: Floats) -> Bools:
         """At which of these times it has this fault."""
@@ -72,8 +79,13 @@ class Probe:
         """At which of these times its wire is broken."""
         return self.during("broken-wire", times)
 
-    def sticking(self, raw: Floats, times: Floats, *, broken_too: bool = False) -> Floats:
-        """`raw`, with the last good value in place of each frozen one."""
+    def hold_frozen(self, raw: Floats, times: Floats, *, broken_too: bool = False) -> Floats:
+        """Replace each frozen raw value by the last good one.
+
+        Args:
+            raw: One value for each time.
+            broken_too: Whether a broken wire freezes the value too, as it does a counter.
+        """
         hit = self.during("frozen", times)
         if broken_too:
             hit |= self.broken(times)

@@ -14,10 +14,11 @@ import serial
 from rigbench.core.rig.simulation import FaultKind
 from rigbench.simulators.hardware.serial_instrument import SimulatedInstrument
 
-_THINKING = 0.005
+_RESPONSE_TIME_S = 0.005
+"""From a request to the start of its reply."""
 _LATENESS = 1.5
 """How long a late reply takes, in timeouts."""
-_STREAMING = 0.037
+_STREAMING_PERIOD_S = 0.037
 """Seconds between the lines of an instrument that was left sending by itself, at the least."""
 _BUFFER = 4096
 """Bytes that the computer keeps for a program that is not reading. Later ones are lost."""
@@ -54,7 +55,7 @@ class Serial(serial.SerialBase):
         self._instrument, self._faults = instrument, instrument.faults
         self._clock = instrument.clock
         self._opened, self._streamed = self._clock.now(), self._clock.elapsed()
-        self._coming: deque[tuple[float, bytes]] = deque()
+        self._in_transit: deque[tuple[float, bytes]] = deque()
         self._arrived = bytearray()
         self._noise = random.Random(0)
         self._last_request, self._last_length = b"", 0
@@ -81,7 +82,7 @@ class Serial(serial.SerialBase):
         if reply := self._instrument.answer(request):
             self._last_request, self._last_length = request, len(reply)
             self._send(reply, now)
-            self._replied_at = self._coming[-1][0] if self._coming else self._replied_at
+            self._replied_at = self._in_transit[-1][0] if self._in_transit else self._replied_at
         return len(data)
 
     def read(self, size: int = 1) -> bytes:
@@ -89,8 +90,8 @@ class Serial(serial.SerialBase):
         while len(self._arrived) < size and self.in_waiting < size:
             if (now := self._clock.elapsed()) >= deadline:
                 break
-            coming = self._coming and not self._faults.active("hold-up")
-            due = min(self._coming[0][0] if coming else math.inf, self._streamed + self._period)
+            coming = self._in_transit and not self._faults.active("hold-up")
+            due = min(self._in_transit[0][0] if coming else math.inf, self._streamed + self._period)
             self._clock.sleep(min(due, deadline) - now)
         data = bytes(self._arrived[:size])
         del self._arrived[:size]
@@ -120,7 +121,7 @@ class Serial(serial.SerialBase):
         if self._garbled:
             return 0.01
         if self._instrument.period is None and self._on_serial_line("streaming"):
-            return _STREAMING + 2 * self._wire_time(self._last_length)
+            return _STREAMING_PERIOD_S + 2 * self._wire_time(self._last_length)
         return self._instrument.period or math.inf
 
     def _wire_time(self, length: int) -> float:
@@ -136,14 +137,14 @@ class Serial(serial.SerialBase):
             at = self._noise.randrange(len(reply))
             reply = reply[:at] + b"\0" + reply[at + 1 :]
         late = _LATENESS * self._instrument.device.timeout * self._faults.active("late-reply")
-        self._queue(reply, time + _THINKING, late)
+        self._queue(reply, time + _RESPONSE_TIME_S, late)
 
     def _queue(self, data: bytes, time: float, delay: float = 0.0) -> None:
         """Put bytes on the wire, behind those that are there: a late reply holds up the next."""
-        due = max(time, self._coming[-1][0] if self._coming else -math.inf) + delay
+        due = max(time, self._in_transit[-1][0] if self._in_transit else -math.inf) + delay
         for half in filter(None, (data[: len(data) // 2], data[len(data) // 2 :])):
             due += self._wire_time(len(half))
-            self._coming.append((due, half))
+            self._in_transit.append((due, half))
 
     def _stream(self, now: float) -> None:
         """Send what the instrument has sent by itself until now."""
@@ -154,7 +155,7 @@ class Serial(serial.SerialBase):
             self._streamed += period
             if self._garbled:
                 self._arrived += self._noise.randbytes(8)
-            elif not self._coming or self._coming[-1][0] < self._streamed + period / 2:
+            elif not self._in_transit or self._in_transit[-1][0] < self._streamed + period / 2:
                 line = self._instrument.unasked(self._last_request, self._streamed)
                 self._send(line, self._streamed)
 
@@ -166,9 +167,9 @@ class Serial(serial.SerialBase):
         now = self._clock.elapsed()
         self._stream(now)
         if self._faults.active("hold-up"):
-            while len(self._coming) > _BUFFER:
-                self._coming.pop()
+            while len(self._in_transit) > _BUFFER:
+                self._in_transit.pop()
             return
-        while self._coming and self._coming[0][0] <= now + 1e-9:
-            self._arrived += self._coming.popleft()[1]
+        while self._in_transit and self._in_transit[0][0] <= now + 1e-9:
+            self._arrived += self._in_transit.popleft()[1]
         del self._arrived[_BUFFER:]

@@ -11,15 +11,21 @@ from rigbench.core.rig.model import Rig
 from rigbench.core.rig.simulation import Fault
 from rigbench.simulators.hardware.faults import DeviceFaults, check_faults
 from rigbench.simulators.hardware.instruments import INSTRUMENTS
-from rigbench.simulators.hardware.machine import SimulatedMachine, Tape
+from rigbench.simulators.hardware.machine import ModelPlayback, SimulatedMachine
 from rigbench.simulators.hardware.modbus_gateway import ModbusGateway
 from rigbench.simulators.hardware.probes import Probe
 from rigbench.simulators.hardware.protocol_sim import plugged_in
-from rigbench.simulators.hardware.signals import Signals
+from rigbench.simulators.hardware.signals import TrueSignals
 
 
 class SimulatedRig:
-    """`channels` gives the raw unit of each, and `model` the machine's signals, if it has any."""
+    """The machine, the sensors and the faults behind the simulated devices.
+
+    Args:
+        channels: The drivers' channels, with their raw units.
+        model: The machine's signals, if the rig has a model.
+        faults: To inject.
+    """
 
     def __init__(
         self,
@@ -33,7 +39,7 @@ class SimulatedRig:
         self._rig, self._clock = rig, clock
         self.machine = SimulatedMachine(clock, has_relay=rig.relay is not None)
         self.faults = {name: DeviceFaults(faults, name, clock) for name in rig.devices}
-        signals = Signals(rig, self.machine, Tape(model) if model else None)
+        signals = TrueSignals(rig, self.machine, ModelPlayback(model) if model else None)
         self.probes = {
             c.name: Probe(rig, c.name, c.unit, signals, self.faults[c.clock]) for c in channels
         }

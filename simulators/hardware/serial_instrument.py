@@ -13,7 +13,7 @@ from rigbench.simulators.hardware.probes import Probe
 
 
 class SimulatedInstrument:
-    """It is set to the rig file's baud rate and framing, or else to its usual ones."""
+    """The base class. It has the rig file's baud rate and framing, or else those of `USUAL`."""
 
     USUAL: ClassVar[tuple[int, str]] = (9600, "8N1")
     period: float | None = None
@@ -26,13 +26,22 @@ class SimulatedInstrument:
         self.settings = (self.device.baud or self.USUAL[0], self.device.framing or self.USUAL[1])
         self._channels, self._probes = channels_of(rig, name), probes
         self._measured_at: float | None = None
+        self._prepare()
+
+    def _prepare(self) -> None:
+        """Set up a subclass's own state."""
 
     def answer(self, request: bytes) -> bytes:
-        """The reply, which may be empty."""
+        """The reply to a request, which may be empty."""
         raise NotImplementedError
 
     def unasked(self, request: bytes, time: float) -> bytes:
-        """What it sent by itself at `time`, by `Clock.elapsed`, after this last request."""
+        """The line that it sends by itself.
+
+        Args:
+            request: The last one that it answered.
+            time: When it sends, in s by `Clock.elapsed`.
+        """
         self._measured_at = time
         try:
             return self.answer(request)

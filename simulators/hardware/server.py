@@ -9,7 +9,7 @@ import grpc
 from nidaqmx._stubs import nidaqmx_pb2 as messages
 
 from rigbench.simulators.hardware.daq import Daq
-from rigbench.simulators.hardware.daq.inputs import Refusal
+from rigbench.simulators.hardware.daq.inputs import DaqmxError
 
 
 @contextmanager
@@ -39,10 +39,10 @@ def _handler(name: str, call: Callable[[Any], dict[str, Any] | None]) -> Any:
     def handle(request: Any, context: Any) -> bytes:
         try:
             fields = call(request) or {}
-        except Refusal as refusal:
+        except DaqmxError as error:
             read = [("ni-samps-per-chan-read", "0")] if name.startswith("Read") else []
-            context.set_trailing_metadata([("ni-error", str(refusal.code)), *read])
-            context.abort(grpc.StatusCode.UNKNOWN, str(refusal))
+            context.set_trailing_metadata([("ni-error", str(error.code)), *read])
+            context.abort(grpc.StatusCode.UNKNOWN, str(error))
         samples = fields.pop("read_array", None)
         encoded: bytes = response(**fields).SerializeToString()
         if samples is None:

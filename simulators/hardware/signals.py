@@ -1,4 +1,4 @@
-"""What each channel of a simulated rig truly measures."""
+"""The true value of each simulated channel, before its sensor measures it."""
 
 import math
 from collections.abc import Callable
@@ -11,20 +11,20 @@ from rigbench.core.rig.channels import si_unit
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.simulation import SignalTable
 from rigbench.core.units import Conversion, conversion_between, converts, in_unit
-from rigbench.simulators.hardware.machine import SimulatedMachine, Tape
+from rigbench.simulators.hardware.machine import ModelPlayback, SimulatedMachine
 
 Curve = Callable[[Floats], Floats]
 """Values at rising times, which are by `Clock.elapsed`."""
 
-_STAYING = ("angle", "temperature", "voltage", "cycles", "other")
+_ROLES_THAT_HOLD = ("angle", "temperature", "voltage", "cycles", "other")
 """Roles that keep their value when the machine stops. All others fall to zero."""
-_USUAL = {
+_DEFAULT_VALUES = {
     "N*m": 100.0, "rad/s": 50 * math.pi, "m/s": 1.0, "W": 15e3, "N": 1e3, "m": 1e-3,
     "K": 313.15, "V": 230.0, "A": 10.0, "Hz": 50.0,
 }  # fmt: skip
 
 
-class Turning:
+class SpeedIntegrator:
     """The integral of a speed, by the trapezoid rule over the times that it is asked for."""
 
     def __init__(self, speed: Curve) -> None:
@@ -40,11 +40,11 @@ class Turning:
         return angles
 
 
-class Signals:
-    """Each channel's true value: from `[simulation.signals]`, the model, or else a usual one."""
+class TrueSignals:
+    """Each channel's true value: from `[simulation.signals]`, the model, or else a default."""
 
-    def __init__(self, rig: Rig, machine: SimulatedMachine, tape: Tape | None) -> None:
-        self._rig, self._machine, self._tape = rig, machine, tape
+    def __init__(self, rig: Rig, machine: SimulatedMachine, model: ModelPlayback | None) -> None:
+        self._rig, self._machine, self._model = rig, machine, model
         for key in rig.simulation.signals:
             if key not in rig.channels:
                 raise self._error(key, "there is no such channel", suggest(key, rig.channels))
@@ -54,7 +54,13 @@ class Signals:
         return self._rig.simulation.signals.get(key, SignalTable())
 
     def amount(self, key: str, name: str, unit: str | None) -> float:
-        """A key of that entry, in `unit`. All but `mean` are differences."""
+        """A quantity of a channel's entry, or 0 if it is not given.
+
+        Args:
+            key: The channel's.
+            name: The quantity's key. All but `mean` are differences.
+            unit: The unit to return it in.
+        """
         try:
             given = getattr(self.table(key), name) or 0
             return in_unit(given, unit, difference=name != "mean", bare=True)
@@ -71,7 +77,7 @@ class Signals:
             return modelled
         if converts(unit, "rad") and role == "angle":
             speed = self._first("speed", "rad/s")
-            return _converted(Turning(speed), "rad", unit)
+            return _converted(SpeedIntegrator(speed), "rad", unit)
         if converts(unit, "W") and (torque := self._of_role("torque", "N*m")):
             speed = self._first("speed", "rad/s")
             return _converted(lambda times: torque(times) * speed(times), "W", unit)
@@ -82,36 +88,41 @@ class Signals:
         return None
 
     def usual(self, key: str, unit: str | None) -> Curve:
-        """A steady value of the right kind, for a channel that nothing describes."""
-        kinds = (si_unit(self._rig.channels[key].role, unit), "Hz", *_USUAL)
-        si = next((si for si in kinds if si in _USUAL and converts(unit, si)), None)
-        return _converted(self.sine(key, _USUAL[si] if si else 1.0, 0.0), si, unit)
+        """A typical constant value in `unit`, for a channel that nothing describes."""
+        kinds = (si_unit(self._rig.channels[key].role, unit), "Hz", *_DEFAULT_VALUES)
+        si = next((si for si in kinds if si in _DEFAULT_VALUES and converts(unit, si)), None)
+        return _converted(self.sine(key, _DEFAULT_VALUES[si] if si else 1.0, 0.0), si, unit)
 
     def sine(self, key: str, mean: float, amplitude: float) -> Curve:
-        """A sine at the channel's frequency, which follows the machine."""
-        omega = 2 * math.pi * self.table(key).frequency
-        stays = self._rig.channels[key].role in _STAYING
-        return self._driven(lambda time: mean + amplitude * np.sin(omega * time), stays)
+        """A sine at the channel's frequency, which stops with the machine.
 
-    def _driven(self, of_model_time: Curve, stays: bool) -> Curve:
+        Args:
+            key: The channel's.
+            mean, amplitude: In the unit that the curve is to have.
+        """
+        omega = 2 * math.pi * self.table(key).frequency
+        holds = self._rig.channels[key].role in _ROLES_THAT_HOLD
+        return self._driven(lambda time: mean + amplitude * np.sin(omega * time), holds)
+
+    def _driven(self, of_model_time: Curve, holds: bool) -> Curve:
         def curve(times: Floats) -> Floats:
-            model_time, vigour = self._machine.state(times)
-            return of_model_time(model_time) * (1.0 if stays else vigour)
+            model_time, load_share = self._machine.state(times)
+            return of_model_time(model_time) * (1.0 if holds else load_share)
 
         return curve
 
     def _modelled(self, key: str, unit: str | None) -> Curve | None:
-        channel, source, tape = self._rig.channels[key], self.table(key).source, self._tape
-        if source and (tape is None or source not in tape.units):
-            cure = suggest(source, tape.units) if tape else "the rig has no model; give a mean"
+        channel, source, model = self._rig.channels[key], self.table(key).source, self._model
+        if source and (model is None or source not in model.units):
+            cure = suggest(source, model.units) if model else "the rig has no model; give a mean"
             raise self._error(f"{key}.source", f'the model has no signal "{source}"', cure)
         for name in [source] if source else [key, channel.column or key, channel.role]:
-            if tape is None or name not in tape.units:
+            if model is None or name not in model.units:
                 continue
-            si = tape.units[name]
-            stays = si in ("rad", "K") or name.endswith("position")
+            si = model.units[name]
+            holds = si in ("rad", "K") or name.endswith("position")
             try:
-                return _converted(self._driven(tape.signal(name), stays), si, unit)
+                return _converted(self._driven(model.signal(name), holds), si, unit)
             except InputError as error:
                 if source:
                     raise self._error(f"{key}.source", error.cause, error.cure) from None
@@ -124,7 +135,7 @@ class Signals:
         return None
 
     def _first(self, role: str, si: str) -> Curve:
-        steady = self._driven(lambda time: np.full_like(time, _USUAL[si]), stays=False)
+        steady = self._driven(lambda time: np.full_like(time, _DEFAULT_VALUES[si]), holds=False)
         return self._of_role(role, si) or steady
 
     def _error(self, key: str, cause: str, cure: str | None) -> InputError:

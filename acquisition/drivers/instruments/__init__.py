@@ -1,1 +1,1 @@
-"""Instruments on a serial port."""
+"""Instruments on a serial port, or on Modbus TCP."""

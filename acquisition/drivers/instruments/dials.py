@@ -20,7 +20,7 @@ class _Dial(polled.TextInstrument):
 
 
 class Sylvac(_Dial):
-    """The cable takes its power from DTR high and RTS low."""
+    """A Sylvac indicator. Its cable takes its power from DTR high and RTS low."""
 
     BAUD, FRAMING, RTS = 4800, "7E2", False
 
@@ -38,7 +38,7 @@ class Sylvac(_Dial):
 
 
 class Mitutoyo(_Dial):
-    """A reply has a fixed width: `01A`, a sign, and eight digits with a point among them."""
+    """A Mitutoyo indicator. A reply is `01A`, a sign, and eight digits with a point in them."""
 
     def poll(self, port: TextPort) -> Mapping[str, float]:
         reply = port.ask("1\r").lstrip("\0")  # the cable sends stray NULs between replies

@@ -28,7 +28,7 @@ def expression(pattern: str) -> re.Pattern[str]:
     """
     number = _NUMBER.format(marks="." if "," in pattern else ".,")
     blank = r"[ \t]" if pattern.replace("\t", "").isprintable() else r"\s"
-    words = [["".join(map(_spellings, w)) for w in t.split()] for t in FIELD.split(pattern)[::2]]
+    words = [["".join(map(_encodings, w)) for w in t.split()] for t in FIELD.split(pattern)[::2]]
     parts = [f"{blank}*".join(["", *text, ""]) for text in words]
     # Between two numbers something must stand, or one could be cut in two.
     parts[1:-1] = [f"{blank}+" if part == f"{blank}*" else part for part in parts[1:-1]]
@@ -36,13 +36,13 @@ def expression(pattern: str) -> re.Pattern[str]:
     return re.compile((r"\x00*" if words[0] else "") + number.join(parts), re.ASCII)
 
 
-def _spellings(character: str) -> str:
+def _encodings(character: str) -> str:
     """A regular expression for a character in every encoding that instruments use."""
     if character.isascii():
         return re.escape(character)
     alike = next((group for group in _LOOK_ALIKES if character in group), character)
-    spelled = {letter.encode(encoding, "ignore") for letter in alike for encoding in _ENCODINGS}
-    return f"(?:{'|'.join(re.escape(way.decode('latin-1')) for way in sorted(spelled) if way)})"
+    encoded = {letter.encode(encoding, "ignore") for letter in alike for encoding in _ENCODINGS}
+    return f"(?:{'|'.join(re.escape(way.decode('latin-1')) for way in sorted(encoded) if way)})"
 
 
 def _value(text: str) -> float:
@@ -53,7 +53,7 @@ def _value(text: str) -> float:
 
 
 class LineInstrument(polled.Instrument[TextPort]):
-    """With a `query` it is asked for each reading; without one, it is listened to."""
+    """An instrument with text replies. It is polled with `query`, or else listened to."""
 
     def __init__(self, setup: Setup) -> None:
         device = setup.device

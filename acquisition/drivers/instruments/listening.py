@@ -17,9 +17,10 @@ _LONGEST_BACKLOG = 10.0
 
 
 class ListeningPort(TextPort):
-    """Lines are stamped on arrival. After a silence, one counts only if no crowd follows it.
+    """Stamps lines on arrival. After a silence, a line counts only if no burst follows it.
 
-    `period` is the instrument's own, in seconds.
+    Args:
+        period: The instrument's own time between lines, in s.
     """
 
     def __init__(self, setup: Setup, settings: PortSettings, end: str, period: float) -> None:
@@ -27,7 +28,7 @@ class ListeningPort(TextPort):
         self._period = period
         self._in_old_line = True  # the port may have opened in the middle of one
         self._last_line_at = -math.inf
-        self._wary_until = -math.inf
+        self._check_until = -math.inf
         self._lost = False
         self._silences: deque[float] = deque(maxlen=3)
 
@@ -36,7 +37,7 @@ class ListeningPort(TextPort):
         if waiting := self.lines_waiting():
             now = self._clock.elapsed()
             self._last_line_at = min(self._last_line_at + waiting * self._period, now)
-            self._wary_until = now + self._timeout + self._period
+            self._check_until = now + self._timeout + self._period
         self.discard()
 
     def listen(self) -> str:
@@ -49,15 +50,15 @@ class ListeningPort(TextPort):
         silence, self._last_line_at = now - self._last_line_at, now
         if silence > HARMLESS_SILENCE:
             longest = min(silence, _LONGEST_BACKLOG) if silence < math.inf else self._timeout
-            self._wary_until = max(self._wary_until, now + longest)
+            self._check_until = max(self._check_until, now + longest)
         if now - self.came_after > LONGEST_STALL:
             self.discard()
             raise ReadingLost(TOO_BUSY)
-        if now < self._wary_until:
-            self._refuse_bunch(len(line))
+        if now < self._check_until:
+            self._refuse_burst(len(line))
         self._lost = False
         if self._overdue(silence) or after_loss:
-            self._refuse_grown(line)
+            self._refuse_merged_lines(line)
         return line
 
     def _overdue(self, silence: float) -> bool:
@@ -68,23 +69,23 @@ class ListeningPort(TextPort):
         self._silences.append(silence)
         return silence > max(1.5 * usual, HARMLESS_SILENCE)
 
-    def _refuse_bunch(self, length: int) -> None:
-        """Raise, once the bunch is over, if the last line was the first of one."""
+    def _refuse_burst(self, length: int) -> None:
+        """If the last line was the first of a burst, wait until that is over, and raise."""
         on_wire = self._settings.wire_time(length + len(self._end))
         window = min(TICK + on_wire, max(self._period / 2, TICK))
-        give_up = min(self._wary_until, self._clock.elapsed() + 1.0)
-        if not self._crowded(window, length):
-            self._wary_until = -math.inf
+        give_up = min(self._check_until, self._clock.elapsed() + 1.0)
+        if not self._too_many_lines(window, length):
+            self._check_until = -math.inf
             return
         self.discard()
-        while self._clock.elapsed() < give_up and self._crowded(window, length):
+        while self._clock.elapsed() < give_up and self._too_many_lines(window, length):
             self.discard()
         self.discard()
         self._last_line_at = self._clock.elapsed()
         cure = "set rate to the instrument's own, and check what lies between it and the computer"
         raise ReadingLost(BUNCHED, cure=cure)
 
-    def _crowded(self, window: float, length: int) -> bool:
+    def _too_many_lines(self, window: float, length: int) -> bool:
         """Whether more lines come within `window` seconds than the instrument's rate explains."""
         began = self._clock.elapsed()
         self._clock.sleep(window)

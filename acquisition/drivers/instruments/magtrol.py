@@ -15,7 +15,7 @@ _REPLY = re.compile(r"S(?=.{5,7}T.{6,8}$)( *\d+\.?\d*)T *(-?(?:\d+\.\d*|\.\d+))(
 
 
 class Magtrol(polled.TextInstrument):
-    """For L, counterclockwise, speed and torque are both negative, so that power is positive."""
+    """A Magtrol controller. Counterclockwise, speed and torque are negative, so power is not."""
 
     RATE = 10.0
 
@@ -31,7 +31,7 @@ class Magtrol(polled.TextInstrument):
             raise setup.bad_key("model", f'"{model}" is not known', suggest(model, _QUERIES))
         self._query = _QUERIES[model]
         self._sign, self._alarm = 1.0, False
-        self._told_direction = False
+        self._direction_noted = False
 
     def poll(self, port: TextPort) -> Mapping[str, float]:
         reply = port.ask(self._query).lstrip("\0")
@@ -51,8 +51,8 @@ class Magtrol(polled.TextInstrument):
         torque = math.copysign(math.inf, shown) if shown in (9999, -999) else shown
         if self._sign > 0 or self.setup.device.signed_torque:
             return torque
-        if self.polls and not self._told_direction:
-            self._told_direction = True
+        if self.polls and not self._direction_noted:
+            self._direction_noted = True
             self.note(
                 "the shaft turns counterclockwise, and is taken to drive the dynamometer: speed and"
                 " torque are both negative; set signed_torque to keep the panel's sign"

@@ -16,11 +16,14 @@ from rigbench.core.errors import suggest
 from rigbench.core.rig.instruments import SDM630, Register
 from rigbench.core.rig.wiring import input_of
 
-_MOST_REGISTERS = 50
+_MAX_REGISTERS = 50
 
 
 class Modbus(polled.Instrument[ModbusPort]):
-    """Neighbouring registers are read together. If one request fails, the whole reading is lost."""
+    """A Modbus instrument.
+
+    Neighbouring registers are read together. If one request fails, the whole reading is lost.
+    """
 
     RATE = 2.0
 
@@ -79,7 +82,7 @@ class Modbus(polled.Instrument[ModbusPort]):
         if retry := _missed_since(earlier, port):
             values = self._read_all(port)
             if (again := _missed_since(retry, port)) and len(self._requests) > 1:
-                raise _too_soon(port.pause)
+                raise _short_pause_error(port.pause)
             if again and not again.prompt:
                 raise ReadingLost("replies only after a retry", cure="raise timeout, or pause")
         if port.pause != pause:
@@ -93,7 +96,7 @@ class Modbus(polled.Instrument[ModbusPort]):
             try:
                 words = port.registers(request)
             except NoReply as error:
-                raise _silence(error, request, answered, port.pause) from None
+                raise _no_reply_error(error, request, answered, port.pause) from None
             answered.add(request.station)
             stamps.append(port.stamp)
             for key, register in registers.items():
@@ -104,24 +107,23 @@ class Modbus(polled.Instrument[ModbusPort]):
 
 def _missed_since(earlier: Retry | None, port: ModbusPort) -> Retry | None:
     """The port's latest retry, if it is newer than `earlier` and followed a missing reply."""
-    return (
-        port.retry if port.retry is not earlier and port.retry and port.retry.unanswered else None
-    )
+    retry = port.retry
+    return retry if retry is not earlier and retry and retry.unanswered else None
 
 
-def _silence(
+def _no_reply_error(
     error: NoReply, request: ModbusRequest, answered: set[int], pause: float
 ) -> ReadingLost:
     """The error for a missing reply, given the stations that have just answered."""
     if request.station in answered:
-        return _too_soon(pause)
+        return _short_pause_error(pause)
     if answered:
         cure = "another station does answer, so check this one's address, settings and wiring"
         return ReadingLost(error.cause, cure=cure)
     return error
 
 
-def _too_soon(pause: float) -> ReadingLost:
+def _short_pause_error(pause: float) -> ReadingLost:
     longer = max(round(2000 * pause), 100)
     cure = f'it may need more rest between requests: try pause = "{longer} ms"'
     return ReadingLost("no reply to a request that closely follows another", cure=cure)
@@ -140,7 +142,7 @@ def _port_type(setup: Setup) -> type[ModbusPort]:
 
 
 def _value(register: Register, words: list[int]) -> float:
-    """An integer at the end of its type is how instruments mark a value as out of range."""
+    """A register's scaled value. An integer at the end of its type means over range: infinite."""
     own = words[: _length(register)]
     data = np.array(own if register.word_order == "big" else own[::-1], ">u2")
     value = float(data.view(np.dtype(register.type).newbyteorder(">"))[0])
@@ -167,13 +169,11 @@ def _requests(
         bus = (register.station or station, 4 if register.table == "input" else 3)
         end = register.address + _length(register)
         for index, (request, read) in enumerate(requests):
-            near = end - request.first <= _MOST_REGISTERS
+            near = end - request.first <= _MAX_REGISTERS
             touching = register.address <= request.end or (holes and end <= 0x48)
             if (request.station, request.function) == bus and near and touching:
-                requests[index] = (
-                    replace(request, end=max(request.end, end)),
-                    read | {key: register},
-                )
+                longer = replace(request, end=max(request.end, end))
+                requests[index] = longer, read | {key: register}
                 break
         else:
             requests.append((ModbusRequest(*bus, register.address, end), {key: register}))

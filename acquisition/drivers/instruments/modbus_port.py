@@ -13,7 +13,13 @@ _SDM630_PAUSE = 0.07
 
 @dataclass(frozen=True)
 class ModbusRequest:
-    """The registers from `first` up to `end`, read from a station with function 3 or 4."""
+    """A request to read neighbouring registers.
+
+    Attributes:
+        station: The instrument's address on the bus.
+        function: 3 for holding registers, 4 for input registers.
+        first, end: The address of the first register, and the one after the last.
+    """
 
     station: int
     function: int
@@ -67,7 +73,7 @@ class ModbusPort(Port, ABC):
     def registers(self, request: ModbusRequest) -> list[int]:
         """The 16-bit words that a request asks for. Raises `ReadingLost` if they do not come."""
 
-    def _rest(self) -> float:
+    def _wait_for_pause(self) -> float:
         """Wait for the pause to pass, and return the seconds since the last reply."""
         if (wait := self._replied_at + self.pause - self._clock.elapsed()) > 0:
             self._clock.sleep(wait)

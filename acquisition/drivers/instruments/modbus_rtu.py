@@ -13,7 +13,7 @@ _SLOW_TURNAROUND = 0.1
 """Seconds of rest that slow instruments need between a reply and the next request."""
 
 
-class _Damaged(ReadingLost):
+class _DamagedReply(ReadingLost):
     """A reply came, but not as it was sent."""
 
 
@@ -27,23 +27,23 @@ class RtuPort(ModbusPort):
 
     def registers(self, request: ModbusRequest) -> list[int]:
         """After a failure there is no retry until `drain`: it would add to a backlog of replies."""
-        rested = self._rest()
+        rested = self._wait_for_pause()
         in_step, self._in_step = self._in_step, False
         owed, self._reply_owed = self._reply_owed, False
         self._refuse_unasked(request)
         began = self._clock.elapsed()
         try:
             words = self._exchange(request, self._timeout)
-        except (NoReply, _Damaged) as error:
+        except (NoReply, _DamagedReply) as error:
             if not in_step:
                 raise
-            words = self._again(request, error, began)
+            words = self._retry(request, error, began)
             if isinstance(error, NoReply) and rested < _SLOW_TURNAROUND:
                 self._slow_down()
         else:
             self._round_trips[request] = self._clock.elapsed() - began
         if owed:  # that reply may have come only now, with the true one right behind it
-            self._refuse_more(TICK / 2)
+            self._refuse_late_reply(TICK / 2)
         self._in_step = in_step
         return words
 
@@ -57,38 +57,38 @@ class RtuPort(ModbusPort):
         if len(unasked) >= _SHORTEST_FRAME:
             raise ReadingLost("bytes that were not asked for")
 
-    def drain(self, doubt: float) -> int:
-        count = super().drain(doubt)
+    def drain(self, max_delay: float) -> int:
+        count = super().drain(max_delay)
         self._in_step = self._reply_owed = True
         return count
 
-    def _again(self, request: ModbusRequest, error: ReadingLost, began: float) -> list[int]:
+    def _retry(self, request: ModbusRequest, error: ReadingLost, began: float) -> list[int]:
         """Ask once more. The reply counts only if it cannot well be the first one, come late.
 
         So it must come as promptly as usual, and no other may follow it.
         """
-        self._rest()
+        self._wait_for_pause()
         self.discard()
         usual = self._round_trips.get(request, math.inf)
         words = self._exchange(request, min(1.5 * usual + TICK / 2, self._timeout))
-        self._refuse_more(self._clock.elapsed() - began)
+        self._refuse_late_reply(self._clock.elapsed() - began)
         self._reply_owed = True
         self.retry = Retry(
             error.cause, isinstance(error, NoReply), usual < math.inf, self._clock.now()
         )
         return words
 
-    def _refuse_more(self, doubt: float) -> None:
-        """Raise if another reply comes within `doubt` seconds: the last was then an old one."""
-        if super().drain(doubt) >= _SHORTEST_FRAME:
+    def _refuse_late_reply(self, max_delay: float) -> None:
+        """Raise if another reply comes within `max_delay` seconds: the last was an old one."""
+        if super().drain(max_delay) >= _SHORTEST_FRAME:
             raise ReadingLost("a late reply", cure="raise timeout")
 
     def _slow_down(self) -> None:
         if self._setup.device.pause is None:
             self.pause = _SLOW_TURNAROUND
 
-    def _exchange(self, request: ModbusRequest, patience: float) -> list[int]:
-        wire = _Wire(self, self._settings, patience, self._setup)
+    def _exchange(self, request: ModbusRequest, timeout: float) -> list[int]:
+        wire = _Wire(self, self._settings, timeout, self._setup)
         instrument = minimalmodbus.Instrument(wire, request.station)
         instrument.clear_buffers_before_each_transaction = False
         instrument.handle_local_echo = wire.skips_echo
@@ -117,10 +117,8 @@ class _Wire:
 
     is_open = True
 
-    def __init__(
-        self, port: RtuPort, settings: PortSettings, patience: float, setup: Setup
-    ) -> None:
-        self._port, self._clock, self._patience = port, setup.clock, patience
+    def __init__(self, port: RtuPort, settings: PortSettings, timeout: float, setup: Setup) -> None:
+        self._port, self._clock, self._timeout = port, setup.clock, timeout
         self.port, self.baudrate = setup.transport or settings.url, settings.baud
         self.sent = self.received = b""
         self._deadline = 0.0
@@ -132,7 +130,7 @@ class _Wire:
     close = open
 
     def write(self, frame: bytes) -> None:
-        self.sent, self._deadline = frame, self._clock.elapsed() + self._patience
+        self.sent, self._deadline = frame, self._clock.elapsed() + self._timeout
         self._port.send(frame)
 
     def read(self, size: int) -> bytes:
@@ -156,4 +154,4 @@ def _explained(error: Exception, request: ModbusRequest, wire: _Wire) -> Reading
         return ReadingLost("its reply with no echo before it", cure="remove echo = true")
     if not wire.skips_echo and len(heard) > _SHORTEST_FRAME and wire.sent.startswith(heard[:8]):
         return ReadingLost("the request back", cure="the adapter echoes: set echo = true")
-    return _Damaged("a damaged reply, with a bad CRC or length")
+    return _DamagedReply("a damaged reply, with a bad CRC or length")

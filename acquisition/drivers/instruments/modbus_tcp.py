@@ -30,7 +30,7 @@ class TcpPort(ModbusPort):
         self._transaction = 0
 
     def registers(self, request: ModbusRequest) -> list[int]:
-        self._rest()
+        self._wait_for_pause()
         self._transaction = self._transaction % 0xFFFF + 1
         kind = ReadInputRegistersRequest if request.function == 4 else ReadHoldingRegistersRequest
         message = kind(
@@ -78,7 +78,7 @@ class TcpPort(ModbusPort):
         cure = 'if it is a serial server that passes RTU frames on, use port = "socket://HOST:PORT"'
         return self._setup.failure("host", cause, cure)
 
-    def drain(self, doubt: float) -> int:
+    def drain(self, max_delay: float) -> int:
         """Nothing is discarded, since a late reply is known by its transaction identifier."""
         return 0
 

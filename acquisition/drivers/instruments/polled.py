@@ -1,4 +1,4 @@
-"""What instruments share: asking at a steady pace, and never taking an old reply as new."""
+"""The base class of instruments: polling at a steady rate, never taking an old reply as new."""
 
 import math
 from abc import abstractmethod
@@ -15,20 +15,21 @@ from rigbench.core.errors import suggest
 from rigbench.core.rig.devices import tcp_address
 from rigbench.core.rig.wiring import input_of
 
-_LONGEST_NAP = 0.25
-_NEGLECT = 1.0
+_MAX_SLEEP_S = 0.25
+_MAX_AWAY_S = 1.0
 """Seconds away from the port after which readings count as missed."""
-_MOST_SILENCES = 4
+_MAX_SILENCES = 4
 """Missing replies in a row after which a TCP connection is made anew: it can die unnoticed."""
 
 AnyPort = TypeVar("AnyPort", bound=Port)
 
 
 class Instrument(Driver, Generic[AnyPort]):
-    """A subclass gives `connect` and `poll`. A reading has the time at which it was asked for.
+    """The driver of a polled instrument. A subclass gives `connect` and `poll`.
 
-    Replies carry nothing that ties them to a request. So after any failure the next reply is
-    thrown away too, and the line must then stay quiet for as long as the doubt has lasted.
+    A reading has the time at which it was asked for. Replies carry nothing that ties them to a
+    request. So after any failure the next reply is thrown away too, and the line must then stay
+    quiet for as long as has passed since the failed request.
 
     Attributes:
         period: Seconds between readings.
@@ -55,7 +56,7 @@ class Instrument(Driver, Generic[AnyPort]):
         self._notes: dict[str, None] = {}
         self._due = -math.inf
         self._left_at = math.inf
-        self._doubt_since: float | None = None
+        self._unsettled_since: float | None = None
         self._silences = 0
 
     @abstractmethod
@@ -102,8 +103,8 @@ class Instrument(Driver, Generic[AnyPort]):
         if port is None:
             raise self.setup.failure(self.settings.key, "the port is closed", None)
         try:
-            if clock.now() - self._left_at > _NEGLECT + self.period and not self.unasked:
-                self._doubt_since = min(self._doubt_since or math.inf, clock.elapsed())
+            if clock.now() - self._left_at > _MAX_AWAY_S + self.period and not self.unasked:
+                self._unsettled_since = min(self._unsettled_since or math.inf, clock.elapsed())
                 raise ReadingLost(TOO_BUSY)
             if not (self.unasked or self._wait_until_due()):
                 return []
@@ -111,7 +112,7 @@ class Instrument(Driver, Generic[AnyPort]):
             reading = self._reading(port)
         except NoReply as error:
             self._silences += 1
-            if self.settings.on_network and self._silences >= _MOST_SILENCES:
+            if self.settings.on_network and self._silences >= _MAX_SILENCES:
                 raise self.setup.failure(self.settings.key, error.cause, error.cure) from None
             raise
         finally:
@@ -120,15 +121,15 @@ class Instrument(Driver, Generic[AnyPort]):
         return self._items(port.stamp, reading)
 
     def _wait_until_due(self) -> bool:
-        """Whether the next reading is due, after a nap at most."""
+        """Sleep for `_MAX_SLEEP_S` at most, and return whether the next reading is due."""
         clock = self.setup.clock
-        if self._doubt_since is not None:  # a long wait would let a late reply look prompt
+        if self._unsettled_since is not None:  # a long wait would let a late reply look prompt
             self._due = min(self._due, self._left_at + self.setup.device.timeout / 2)
         if (wait := self._due - clock.now()) > 0:
-            clock.sleep(min(wait, _LONGEST_NAP))
-            if wait > _LONGEST_NAP:
+            clock.sleep(min(wait, _MAX_SLEEP_S))
+            if wait > _MAX_SLEEP_S:
                 return False
-        if self._doubt_since is None or self.period <= self.setup.device.timeout:
+        if self._unsettled_since is None or self.period <= self.setup.device.timeout:
             now = clock.now()
             self._due = (self._due if now - self._due < self.period / 2 else now) + self.period
         else:
@@ -147,17 +148,17 @@ class Instrument(Driver, Generic[AnyPort]):
     def _reading(self, port: AnyPort, prepare: bool = False) -> Mapping[str, float] | None:
         """A reading, or None if it was spent on getting back in step."""
         clock = self.setup.clock
-        doubt = self._doubt_since
-        if doubt is None and not self.unasked:
-            self._doubt_since = clock.elapsed()
+        unsettled = self._unsettled_since
+        if unsettled is None and not self.unasked:
+            self._unsettled_since = clock.elapsed()
         with port.watched():
-            if prepare or doubt is not None:
+            if prepare or unsettled is not None:
                 self.prepare(port)
             reading = self.poll(port)
-            if doubt is not None:
-                port.drain(clock.elapsed() - doubt)
-        self._doubt_since = None
-        return reading if doubt is None else None
+            if unsettled is not None:
+                port.drain(clock.elapsed() - unsettled)
+        self._unsettled_since = None
+        return reading if unsettled is None else None
 
     def close(self) -> None:
         port, self._port = self._port, None
@@ -175,7 +176,12 @@ class TextInstrument(Instrument[TextPort]):
         return TextPort(self.setup, self.settings, self.END)
 
     def check_width(self, reply: str, width: int) -> None:
-        """Refuse a reply whose field of fixed width differs from the last: it lost a character."""
+        """Refuse a reply whose fixed-width field differs from the last: it lost a character.
+
+        Args:
+            reply: For the error's message.
+            width: The field's length, in characters.
+        """
         usual, self._width = self._width, width
         if usual not in (None, width):
             raise unreadable(reply)
@@ -196,17 +202,21 @@ def _address(setup: Setup) -> tuple[str, str]:
 
 
 def inputs(setup: Setup, choices: Collection[str]) -> dict[str, str]:
-    """Which of an instrument's quantities each channel is."""
-    found = {key: input_of(key, channel, choices) for key, channel in setup.channels.items()}
-    for key, name in found.items():
+    """By channel key, which of the instrument's quantities it measures.
+
+    Args:
+        choices: The names of the quantities that the instrument has.
+    """
+    quantities = {key: input_of(key, channel, choices) for key, channel in setup.channels.items()}
+    for key, name in quantities.items():
         if name not in choices:
             cause = f'the instrument has no "{name}"'
             raise setup.bad_key("input", cause, suggest(name, choices), key)
-    return found
+    return quantities
 
 
 def stated_unit(setup: Setup, key: str) -> str | None:
-    """The unit of a value that an instrument sends without one."""
+    """The raw unit of the channel `key` from the rig file, as its instrument sends none."""
     channel = setup.channels[key]
     unit = channel.raw_unit or (None if channel.calibration else channel.unit)
     if unit is None and channel.calibration is None and channel.role != "other":

@@ -21,7 +21,7 @@ else:
     _BROKEN = (OSError, termios.error)
 
 _NOT_OPENED: tuple[type[Exception], ...] = (ValueError, NotImplementedError, *_BROKEN)
-_MOST_BYTES = 65536
+_MAX_BYTES = 65536
 """The most that is taken from the port in one go."""
 
 TICK = 0.05
@@ -42,7 +42,15 @@ class NoReply(ReadingLost):
 
 @dataclass(frozen=True)
 class PortSettings:
-    """How to open a port: its pyserial name or URL, the rig key that gave it, and its line."""
+    """How to open a port.
+
+    Attributes:
+        url: Its pyserial name or URL.
+        key: The rig key that gave it: `port` or `host`.
+        baud: In bit/s.
+        framing: Data bits, parity and stop bits, such as "8N1".
+        rts: The level of the RTS line.
+    """
 
     url: str
     key: str
@@ -129,7 +137,7 @@ class Port:
     def _receive(self, wait: bool = False) -> int:
         """Take in all that has come, and count it. With `wait`, give a first byte one `TICK`."""
         data = bytearray(self._serial.read(1) if wait else b"")
-        while len(data) < _MOST_BYTES and (waiting := self._serial.in_waiting):
+        while len(data) < _MAX_BYTES and (waiting := self._serial.in_waiting):
             data += self._serial.read(waiting)
         self._pending += data
         return len(data)
@@ -143,7 +151,7 @@ class Port:
         return in_time or bool(heard and self._clock.elapsed() < deadline + TICK)
 
     def take(self, size: int, deadline: float) -> bytes:
-        """The next `size` bytes, or fewer if `deadline` passes."""
+        """The next `size` bytes, or fewer if `deadline`, in s by `Clock.elapsed`, passes."""
         while len(self._pending) < size and self._wait_for_more(deadline):
             pass
         data, self._pending = self._pending[:size], self._pending[size:]
@@ -155,13 +163,17 @@ class Port:
         self._pending = b""
         return heard
 
-    def drain(self, doubt: float) -> int:
-        """Discard what comes until no late reply is to be expected, and count its bytes.
+    def drain(self, max_delay: float) -> int:
+        """Discard what comes until no late reply is to be expected.
 
-        `doubt` is the longest that the last reply may have taken, in seconds. The line must stay
-        quiet for somewhat longer.
+        Args:
+            max_delay: The longest that the last reply may have taken, in s. The line must stay
+                quiet for somewhat longer.
+
+        Returns:
+            The number of bytes discarded.
         """
-        quiet = min(1.2 * doubt, max(3.0, 2.5 * self._timeout))
+        quiet = min(1.2 * max_delay, max(3.0, 2.5 * self._timeout))
         began = heard = self._clock.elapsed()
         count = len(self._pending)
         while (now := self._clock.elapsed()) - heard < quiet:
@@ -175,7 +187,7 @@ class Port:
         return count
 
     def _sends_unasked(self, heard: int) -> bool:
-        """Told the bytes that `drain` hears in a `TICK`: whether all are too many for replies."""
+        """Whether `drain`, with these bytes of one `TICK`, has heard more than replies explain."""
         return False
 
     def close(self) -> None:

@@ -1,4 +1,8 @@
-"""A port that gives whole lines or an error, and never a plausible part of one."""
+"""A port that gives whole lines or an error, and never a plausible part of one.
+
+pyserial's `readline` does not do: when its timeout falls within "123.4", it returns "12" and then
+"3.4" as a whole line, which reads as a valid number.
+"""
 
 import re
 from collections import deque
@@ -11,7 +15,7 @@ HARMLESS_SILENCE = 0.1
 BUNCHED = "several readings at once, so that their times are unknown"
 
 _LONGEST_LINE = 1024
-_MOST_UNANSWERED = 30
+_MAX_UNANSWERED = 30
 _PART_OF_NUMBER = re.compile(rb"[-+.,\d\0\x7f-\xff]")
 """A byte that is part of a number, or may have been before it was damaged."""
 
@@ -33,7 +37,7 @@ class TextPort(Port):
         self._grown = False
         self._unanswered = 0.0
         self._reply_owed = False
-        self._talkative = False
+        self._streaming = False
         self.came_after = self._looked_at = self._clock.elapsed()
 
     def send(self, command: str) -> None:
@@ -49,14 +53,14 @@ class TextPort(Port):
     def ask(self, command: str) -> str:
         """The line that answers a command. Raises `ReadingLost` if there is none."""
         if not (self._unanswered or self._reply_owed) and self.lines_waiting():
-            self._talkative = True
+            self._streaming = True
         self.send(command)
         asked = self._clock.elapsed()
-        self._unanswered = min(self._unanswered + 1, _MOST_UNANSWERED)
+        self._unanswered = min(self._unanswered + 1, _MAX_UNANSWERED)
         try:
             reply = self.line(self._timeout)
         except ReadingLost:
-            if not self._talkative and self._end not in self._pending:
+            if not self._streaming and self._end not in self._pending:
                 # The next line is thrown away in any case, so it need not be waited for twice.
                 self._pending, self._in_old_line = b"", False
             raise
@@ -70,21 +74,24 @@ class TextPort(Port):
         One may be, where the instrument also sends unasked. Where there is reason to expect
         them, they are given time to come.
         """
-        owed, self._reply_owed = self._reply_owed and not self._talkative, False
+        owed, self._reply_owed = self._reply_owed and not self._streaming, False
         on_wire = self._settings.wire_time(len(reply) + len(self._end))
-        if owed or (self._talkative and took > HARMLESS_SILENCE + on_wire):
+        if owed or (self._streaming and took > HARMLESS_SILENCE + on_wire):
             self._clock.sleep(TICK / 2 + 2 * on_wire)
             self._receive()
         later = [line for line in self._whole_lines() if re.search(rb"\d", line)]
         if len(later) > (0 if owed else 1) and later[-1].decode("latin-1") != reply:
             raise ReadingLost(BUNCHED)
 
-    def line(self, patience: float) -> str:
-        """The next line, without its end, if one is whole within `patience` seconds.
+    def line(self, timeout: float) -> str:
+        """The next line, without its end. Raises `ReadingLost` unless it is whole in time.
 
         Damaged characters stay in it. Empty lines and the echoes of commands are passed over.
+
+        Args:
+            timeout: In s.
         """
-        deadline = self._clock.elapsed() + patience
+        deadline = self._clock.elapsed() + timeout
         while True:
             paused = self._wait_for_end(deadline)
             line, _, self._pending = self._pending.partition(self._end)
@@ -95,11 +102,11 @@ class TextPort(Port):
         self._grown = len(line) > min(self._lengths, default=len(line))
         self._lengths.append(len(line))
         if paused:
-            self._refuse_grown(line.decode("latin-1"))
+            self._refuse_merged_lines(line.decode("latin-1"))
         return line.decode("latin-1")
 
-    def _refuse_grown(self, line: str) -> None:
-        """Raise if a line that came haltingly is longer than the last: one has lost its end."""
+    def _refuse_merged_lines(self, line: str) -> None:
+        """Raise if the line is longer than recent ones: after a pause, one has lost its end."""
         if self._grown:
             raise ReadingLost(f"two lines run together, {line[:24]!a}")
 
@@ -121,9 +128,9 @@ class TextPort(Port):
     def _receive(self, wait: bool = False) -> int:
         if self._end not in self._pending:
             self.came_after = self._looked_at
-        heard = super()._receive(wait)
+        received = super()._receive(wait)
         self._looked_at = self._clock.elapsed()
-        return heard
+        return received
 
     def _whole_lines(self) -> list[bytes]:
         lines = (line.strip(self._padding) for line in self._pending.split(self._end)[:-1])
@@ -136,13 +143,13 @@ class TextPort(Port):
 
     def discard(self) -> int:
         """Forget the lines that have come, and the one that is on its way once it is whole."""
-        heard = self._receive()
+        received = self._receive()
         if self._end in self._pending:
             self._in_old_line = False
             self._pending = self._pending.rpartition(self._end)[2]
         self._abandon_line()
-        self._in_old_line |= heard > _LONGEST_LINE  # a buffer that overflowed ends anywhere
-        return heard
+        self._in_old_line |= received > _LONGEST_LINE  # a buffer that overflowed ends anywhere
+        return received
 
     def _abandon_line(self) -> None:
         """Mark the line that has begun as old, unless it is only a prompt or blank space."""
@@ -155,14 +162,14 @@ class TextPort(Port):
             self._pending, self._in_old_line = b"", False
         self.discard()
 
-    def drain(self, doubt: float) -> int:
+    def drain(self, max_delay: float) -> int:
         """As for any port, but an instrument that also sends unasked need not fall quiet."""
-        count = super().drain(max(doubt, TICK))
+        count = super().drain(max(max_delay, TICK))
         self._reply_owed, self._unanswered = True, 0.0
         return count
 
-    def _sends_unasked(self, heard: int) -> bool:
+    def _sends_unasked(self, received: int) -> bool:
         """One reply may be heard in two parts. A line at full speed is most likely a backlog."""
-        self._unanswered -= 0.5 if self._settings.wire_time(heard) < 0.8 * TICK else 0.02
-        self._talkative |= self._unanswered < -1
+        self._unanswered -= 0.5 if self._settings.wire_time(received) < 0.8 * TICK else 0.02
+        self._streaming |= self._unanswered < -1
         return self._unanswered < -1

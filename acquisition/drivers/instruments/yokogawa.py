@@ -11,12 +11,12 @@ from rigbench.core.errors import suggest
 from rigbench.core.rig.instruments import WT300_ELEMENTS, WT310
 
 _IDENTITY = re.compile(r"YOKOGAWA *, *([A-Z\d-]+)[ -~]*", re.ASCII | re.IGNORECASE)
-_MOST_PASSED_OVER = 4
+_MAX_SKIPPED_LINES = 4
 _VALUE = re.compile(r"[-+]?\d+\.?\d*E[-+]\d\d|NAN|[-+]?INF", re.ASCII)
 
 
 class Wt310(polled.TextInstrument):
-    """It sets the meter's list of items, and nothing else. `NAN` is no data, `INF` over range."""
+    """A WT300 power meter. Only its numeric output is set. `NAN` is no data, `INF` over range."""
 
     RATE, END = 4.0, "\n"
 
@@ -44,7 +44,7 @@ class Wt310(polled.TextInstrument):
         """The meter's reply to `*IDN?`. Readings that are on their way are passed over."""
         first = reply = port.ask("*IDN?\r\n")
         with suppress(ReadingLost):
-            for _ in range(_MOST_PASSED_OVER):
+            for _ in range(_MAX_SKIPPED_LINES):
                 if identity := _IDENTITY.fullmatch(reply.lstrip("\0")):
                     return identity
                 reply = port.line(self.setup.device.timeout)

@@ -1,16 +1,16 @@
-"""Analog inputs for voltages and loads. Every unit and range is given: the defaults are traps."""
+"""Analog inputs for voltages and loads. Units and ranges are never left to nidaqmx's defaults."""
 
 from typing import Any
 
 from nidaqmx import constants as ni
 
 from rigbench.acquisition.drivers.base import Setup
-from rigbench.acquisition.drivers.ni.modules import Module
+from rigbench.acquisition.drivers.ni.modules import NiModule
 from rigbench.acquisition.drivers.screening import input_range
 from rigbench.core.arrays import Bools, Floats
 from rigbench.core.units import GRAVITY
 
-RAIL = 5e-4
+SATURATION_MARGIN = 5e-4
 """The share of an input's span, at either end, that counts as saturated."""
 
 _TERMINALS = {
@@ -43,33 +43,41 @@ class AnalogInput:
         self.key, self.name = key, name
         self._setup, self._channel = setup, setup.channels[key]
         self._wiring = _TERMINALS[self._channel.terminals]
+        self._prepare()
 
-    def add(self, task: Any, module: Module) -> Any:
+    def _prepare(self) -> None:
+        """Take its sensor's table from the channel."""
+
+    def add(self, task: Any, module: NiModule) -> Any:
         """Add it to `task`, and return nidaqmx's channel."""
-        return self._add_voltage(task, module, self._within(-10.0, 10.0))
+        return self._add_voltage(task, module, self._min_max(-10.0, 10.0))
 
     def usable(self, low: float, high: float) -> tuple[float, float]:
-        """The raw values that are not saturated, given the range that NI-DAQmx reports."""
-        margin = RAIL * (high - low)
+        """The range of raw values that are not saturated.
+
+        Args:
+            low, high: The range that NI-DAQmx reports, in its own unit.
+        """
+        margin = SATURATION_MARGIN * (high - low)
         return self.scale * (low + margin), self.scale * (high - margin)
 
     def values(self, samples: Floats) -> Floats:
-        """What NI-DAQmx gave, in the raw unit."""
+        """Convert NI-DAQmx's samples to the raw unit."""
         return samples if self.scale == 1.0 else self.scale * samples
 
     def faults(self, samples: Floats) -> dict[str, Bools]:
-        """By what is wrong with the sensor, the samples that show it."""
+        """For each sensor fault's description, which of NI-DAQmx's samples have it."""
         return {}
 
     def _limits(self, low: float, high: float) -> tuple[float, float]:
         return input_range(self._setup, self.key, self.unit) or (low, high)
 
-    def _within(self, low: float, high: float) -> dict[str, float]:
+    def _min_max(self, low: float, high: float) -> dict[str, float]:
         """The range to ask for: `input_range`, or else these raw values."""
         low, high = self._limits(low, high)
         return {"min_val": low / self.scale, "max_val": high / self.scale}
 
-    def _add_voltage(self, task: Any, module: Module, within: dict[str, float]) -> Any:
+    def _add_voltage(self, task: Any, module: NiModule, within: dict[str, float]) -> Any:
         added = task.ai_channels.add_ai_voltage_chan(
             self.name, terminal_config=self._wiring, **within
         )
@@ -81,13 +89,12 @@ class AnalogInput:
 class BridgeInput(AnalogInput):
     """A torque or force transducer."""
 
-    def __init__(self, setup: Setup, key: str, name: str) -> None:
-        super().__init__(setup, key, name)
+    def _prepare(self) -> None:
         assert self._channel.bridge
         self._bridge = self._channel.bridge
         self.unit = "N*m" if self._bridge.rated_torque else "N"
 
-    def add(self, task: Any, module: Module) -> Any:
+    def add(self, task: Any, module: NiModule) -> Any:
         bridge, inputs = self._bridge, task.ai_channels
         rated = bridge.rated_torque or bridge.rated_force or 0.0
         if bridge.rated_torque:
@@ -105,7 +112,7 @@ class BridgeInput(AnalogInput):
             second_physical_val=rated,
             voltage_excit_val=bridge.excitation,
             nominal_bridge_resistance=bridge.resistance,
-            **self._within(-1.5 * rated, 1.5 * rated),
+            **self._min_max(-1.5 * rated, 1.5 * rated),
         )
 
 
@@ -115,7 +122,7 @@ class StrainInput(AnalogInput):
     unit = "um/m"
     scale = 1e6
 
-    def add(self, task: Any, module: Module) -> Any:
+    def add(self, task: Any, module: NiModule) -> Any:
         gauge = self._channel.strain
         assert gauge
         return task.ai_channels.add_ai_strain_gage_chan(
@@ -127,7 +134,7 @@ class StrainInput(AnalogInput):
             nominal_gage_resistance=gauge.resistance,
             poisson_ratio=gauge.poisson,
             lead_wire_resistance=gauge.lead_resistance,
-            **self._within(-4000.0, 4000.0),
+            **self._min_max(-4000.0, 4000.0),
         )
 
 
@@ -136,7 +143,7 @@ class LvdtInput(AnalogInput):
 
     unit = "m"
 
-    def add(self, task: Any, module: Module) -> Any:
+    def add(self, task: Any, module: NiModule) -> Any:
         lvdt = self._channel.lvdt
         assert lvdt
         wiring = ni.ACExcitWireMode.FOUR_WIRE if lvdt.wires == 4 else ni.ACExcitWireMode.FIVE_WIRE
@@ -148,7 +155,7 @@ class LvdtInput(AnalogInput):
             voltage_excit_val=lvdt.excitation,
             voltage_excit_freq=lvdt.frequency,
             ac_excit_wire_mode=wiring,
-            **self._within(-0.5 / lvdt.sensitivity, 0.5 / lvdt.sensitivity),
+            **self._min_max(-0.5 / lvdt.sensitivity, 0.5 / lvdt.sensitivity),
         )
 
 
@@ -157,7 +164,7 @@ class IepeInput(AnalogInput):
 
     unit = "m/s^2"
 
-    def add(self, task: Any, module: Module) -> Any:
+    def add(self, task: Any, module: NiModule) -> Any:
         iepe = self._channel.iepe
         assert iepe
         return task.ai_channels.add_ai_accel_chan(
@@ -167,5 +174,5 @@ class IepeInput(AnalogInput):
             sensitivity=iepe.sensitivity * GRAVITY,
             sensitivity_units=ni.AccelSensitivityUnits.VOLTS_PER_G,
             current_excit_val=iepe.excitation,
-            **self._within(-4.9 / iepe.sensitivity, 4.9 / iepe.sensitivity),
+            **self._min_max(-4.9 / iepe.sensitivity, 4.9 / iepe.sensitivity),
         )

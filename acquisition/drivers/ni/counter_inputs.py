@@ -53,18 +53,27 @@ class CounterInput(ABC):
 
     @abstractmethod
     def restart(self, rate: float) -> None:
-        """Its counter starts, and is sampled at `rate` Hz."""
+        """Forget the counter's state, as it starts again and is sampled at `rate` Hz."""
 
     @abstractmethod
     def values(self, samples: Floats) -> dict[str, Floats]:
-        """By key, from the next samples. An encoder gives the angle for a speed too."""
+        """The raw values by channel key. An encoder gives the angle for a speed channel too.
+
+        Args:
+            samples: The counter's next samples, as NI-DAQmx gives them.
+        """
 
     def usable(self, key: str) -> tuple[float, float] | None:
-        """The raw values that are not saturated."""
+        """The range of a channel's raw values that are not saturated, if it is known."""
         return input_range(self._setup, key, self.unit(key))
 
     def faults(self, key: str, samples: Floats) -> dict[str, Bools]:
-        """By what is wrong with the sensor, which of the samples last given to `values` show it."""
+        """For each sensor fault's description, the samples that have it.
+
+        Args:
+            key: The channel's.
+            samples: Those last given to `values`.
+        """
         return {}
 
 
@@ -153,8 +162,8 @@ class FlangeInput(CounterInput):
         return "N*m"
 
     def add(self, task: Any) -> None:
-        centre, reach = self._flange.centre, _OVERLOAD * self._flange.span
-        task.ci_channels.add_ci_freq_chan(self.name, min_val=centre - reach, max_val=centre + reach)
+        centre, limit = self._flange.centre, _OVERLOAD * self._flange.span
+        task.ci_channels.add_ci_freq_chan(self.name, min_val=centre - limit, max_val=centre + limit)
 
     def restart(self, rate: float) -> None:
         if rate > (highest := (self._flange.centre - self._flange.span) / 2):
@@ -164,9 +173,9 @@ class FlangeInput(CounterInput):
             raise self._setup.bad_key("rate", cause, cure)
 
     def usable(self, key: str) -> tuple[float, float]:
-        reach = 0.995 * _OVERLOAD * self._flange.rated_torque
-        low, high = super().usable(key) or (-reach, reach)
-        return max(low, -reach), min(high, reach)
+        limit = 0.995 * _OVERLOAD * self._flange.rated_torque
+        low, high = super().usable(key) or (-limit, limit)
+        return max(low, -limit), min(high, limit)
 
     def values(self, samples: Floats) -> dict[str, Floats]:
         flange = self._flange

@@ -9,12 +9,12 @@ from nidaqmx.errors import DaqError
 from nidaqmx.stream_readers import CounterReader
 
 from rigbench.acquisition.drivers.ni import session
-from rigbench.acquisition.drivers.ni.pulses import CounterInput
+from rigbench.acquisition.drivers.ni.counter_inputs import CounterInput
 from rigbench.core.arrays import Floats
 from rigbench.core.clock import Clock
 
 _NO_PULSE = (-201314, session.TIMED_OUT)
-_RETRY = 0.25
+_RETRY_S = 0.25
 
 
 class CounterTask:
@@ -70,7 +70,7 @@ class FlangeTask(CounterTask):
                 if error.error_code not in _NO_PULSE:
                     raise
                 session.halt([self._task])
-                self._retry_at = self._clock.now() + _RETRY
+                self._retry_at = self._clock.now() + _RETRY_S
         return hertz
 
     def _fill(self, hertz: Floats) -> None:
@@ -87,8 +87,8 @@ class FlangeTask(CounterTask):
 
     def notes(self) -> list[str]:
         rejoined, self._rejoined = self._rejoined, False
-        words = (
+        message = (
             f"{self.inputs[0].keys[0]} gives pulses again. Its counter was restarted alone, so it"
             " is in step with the other channels only to within the device's transfer time"
         )
-        return [words] if rejoined else []
+        return [message] if rejoined else []

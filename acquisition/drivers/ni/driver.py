@@ -12,52 +12,52 @@ from rigbench.acquisition.drivers.ni import session
 from rigbench.acquisition.drivers.ni.analog import AnalogInput
 from rigbench.acquisition.drivers.ni.encoders import Differentiator
 from rigbench.acquisition.drivers.ni.inputs import inputs_of
-from rigbench.acquisition.drivers.ni.process import ThermocoupleInput
-from rigbench.acquisition.drivers.ni.tasks import Tasks
+from rigbench.acquisition.drivers.ni.process_inputs import ThermocoupleInput
+from rigbench.acquisition.drivers.ni.tasks import DeviceTasks
 from rigbench.core.arrays import Bools, Floats
 from rigbench.core.block import Block, Event, Item
 from rigbench.core.rig.wiring import turns_to_speed
 
-_POLL = 0.04
-_SILENCE = 2.0
-_MOST_VALUES = 1 << 18
+_POLL_S = 0.04
+_SILENCE_S = 2.0
+_MAX_VALUES = 1 << 18
 """In one read: 2 MiB, half of what a gRPC reply may hold."""
 
 _Measured = tuple[str, Floats, Mapping[str, Bools]]
-"""A channel's key, its raw values, and by what is wrong with its sensor the values that show it."""
+"""A channel's key, its raw values, and for each sensor fault the samples that have it."""
 
 
 class NiDaq(Driver):
-    """Reads a device's `Tasks`, and turns their samples into blocks of raw values."""
+    """Reads a device's `DeviceTasks`, and turns their samples into blocks of raw values."""
 
     def __init__(self, setup: Setup) -> None:
-        self._rate = self._asked = setup.device.rate or 1e3
+        self._rate = self._requested_rate = setup.device.rate or 1e3
         self._analog, self._counted = inputs_of(setup)
         units = {source.key: source.unit for source in self._analog}
         units |= {key: source.unit(key) for source in self._counted for key in source.keys}
         super().__init__(setup, {key: units[key] for key in setup.channels}, self._rate)
-        self._tasks = Tasks(setup)
+        self._tasks = DeviceTasks(setup)
         self._timebase: Timebase | None = None
         self._begun = False
         self._notes: list[str] = []
         self._faulty: set[str] = set()
-        self._heard, self._pause = 0.0, _POLL
-        self._taken = self._given = 0
+        self._read_at, self._pause = 0.0, _POLL_S
+        self._samples_read = self._samples_out = 0
         self._differentiator = Differentiator({}, self._rate)
 
     def open(self) -> None:
-        self._tasks = tasks = Tasks(self.setup)
+        self._tasks = tasks = DeviceTasks(self.setup)
         self._notes = []
-        with session.explained(self.setup):
-            tasks.open(self._analog, self._counted, self._asked)
+        with session.our_errors(self.setup):
+            tasks.open(self._analog, self._counted, self._requested_rate)
             self._rate = tasks.rate
             for source in self._analog:
                 self._describe(source)
         for counter in self._counted:
             self.ranges |= {key: ends for key in counter.keys if (ends := counter.usable(key))}
             self.delays |= {key: counter.delay for key in counter.keys if counter.delay}
-        if not math.isclose(self._rate, self._asked, rel_tol=1e-6):
-            rates = f"{self._rate:.7g} Hz, since it cannot do {self._asked:.7g} Hz"
+        if not math.isclose(self._rate, self._requested_rate, rel_tol=1e-6):
+            rates = f"{self._rate:.7g} Hz, since it cannot do {self._requested_rate:.7g} Hz"
             self._notes.insert(0, f"samples at {rates}")
         modules = dict.fromkeys(tasks.modules.values())
         self.identity = ", ".join(f"{module.name} ({module.product})" for module in modules)
@@ -80,31 +80,31 @@ class NiDaq(Driver):
 
     def read(self) -> Sequence[Item]:
         try:
-            with session.explained(self.setup):
-                return self._next(self._timebase) if self._timebase else self._start()
+            with session.our_errors(self.setup):
+                return self._read_samples(self._timebase) if self._timebase else self._start()
         except ReadingLost:  # an overflow: all tasks begin again, to stay in step
             self._timebase = None
-            with session.explained(self.setup):
+            with session.our_errors(self.setup):
                 self._tasks.stop()
-            self.setup.clock.sleep(_POLL)
+            self.setup.clock.sleep(_POLL_S)
             raise
 
     def _start(self) -> list[Item]:
         self._tasks.start()
         self._timebase = Timebase(self.setup.clock, self._rate, self.setup.leads)
-        self._heard, self._pause = self._timebase.origin, _POLL
-        self._taken = self._given = 0
-        reach = {
+        self._read_at, self._pause = self._timebase.origin, _POLL_S
+        self._samples_read = self._samples_out = 0
+        half_windows = {
             key: max(round(c.encoder.window * self._rate / 2), 1)
             for key, c in self.setup.channels.items()
             if c.encoder and turns_to_speed(c)
         }
-        self._differentiator = Differentiator(reach, self._rate)
+        self._differentiator = Differentiator(half_windows, self._rate)
         for counter in self._counted:
             counter.restart(self._rate)
         notes = self._after_gap() if self._begun else self._notes
         self._begun = True
-        return self._noted(notes)
+        return self._as_events(notes)
 
     def _after_gap(self) -> list[str]:
         wired = self.setup.channels.values()
@@ -115,40 +115,40 @@ class NiDaq(Driver):
         }
         return [notes[index] for index in sorted(indexed)]
 
-    def _noted(self, notes: Sequence[str]) -> list[Item]:
-        return [Event(self._heard, "device_note", f"{self.setup.name}: {note}") for note in notes]
+    def _as_events(self, notes: Sequence[str]) -> list[Item]:
+        return [Event(self._read_at, "device_note", f"{self.setup.name}: {note}") for note in notes]
 
-    def _next(self, timebase: Timebase) -> list[Item]:
+    def _read_samples(self, timebase: Timebase) -> list[Item]:
         clock = self.setup.clock
         clock.sleep(self._pause)
         waiting = self._tasks.unread()
-        timebase.observe(self._taken + waiting)
-        count = min(waiting, _MOST_VALUES // max(len(self._analog), 1))
-        self._pause = 0.0 if count < waiting else _POLL
+        timebase.observe(self._samples_read + waiting)
+        count = min(waiting, _MAX_VALUES // max(len(self._analog), 1))
+        self._pause = 0.0 if count < waiting else _POLL_S
         if not count:
-            if clock.now() - self._heard > _SILENCE + 2 / self._rate:
+            if clock.now() - self._read_at > _SILENCE_S + 2 / self._rate:
                 raise self.setup.failure("", "the device gives no samples", "check its cable")
             return []
         measured = [*self._analog_values(count), *self._counter_values(count)]
-        events, values = self._blanked(measured, timebase.origin + self._taken / self._rate)
-        self._taken += count
-        self._heard = clock.now()
-        events += self._noted([note for task in self._tasks.counters for note in task.notes()])
+        events, values = self._blanked(measured, timebase.origin + self._samples_read / self._rate)
+        self._samples_read += count
+        self._read_at = clock.now()
+        events += self._as_events([note for task in self._tasks.counters for note in task.notes()])
         values = self._differentiator.push(values)
-        block = Block(values, self._rate, timebase.origin, self._given, clock=self.setup.name)
-        self._given += len(block)
+        block = Block(values, self._rate, timebase.origin, self._samples_out, clock=self.setup.name)
+        self._samples_out += len(block)
         return [*events, block] if len(block) else events
 
     def _analog_values(self, count: int) -> Iterator[_Measured]:
         rows = list(zip(self._analog, self._tasks.take(count), strict=False))
-        doubtful = [
+        off_scale = [
             source
             for source, samples in rows
             if isinstance(source, ThermocoupleInput) and source.off_scale(samples).any()
         ]
-        found = self._tasks.open_thermocouples() if doubtful else []
-        for couple in doubtful:
-            couple.is_open |= couple.name.lower() in found
+        open_inputs = self._tasks.open_thermocouples() if off_scale else []
+        for couple in off_scale:
+            couple.is_open |= couple.name.lower() in open_inputs
         for source, samples in rows:
             yield source.key, source.values(samples), source.faults(samples)
 
@@ -165,14 +165,14 @@ class NiDaq(Driver):
         events: list[Item] = []
         blanked = {}
         for key, values, faults in measured:
-            for cause, shown in faults.items():
-                words = f"{key} {cause}"
-                begins = shown & ~np.append(words in self._faulty, shown[:-1])
+            for cause, faulty in faults.items():
+                message = f"{key} {cause}"
+                begins = faulty & ~np.append(message in self._faulty, faulty[:-1])
                 if begins.any():
                     time = start + int(begins.argmax()) / self._rate
-                    events.append(Event(time, "sensor_fault", words, key))
-                (self._faulty.add if shown[-1] else self._faulty.discard)(words)
-                values = np.where(shown, np.nan, values)
+                    events.append(Event(time, "sensor_fault", message, key))
+                (self._faulty.add if faulty[-1] else self._faulty.discard)(message)
+                values = np.where(faulty, np.nan, values)
             blanked[key] = values
         return events, blanked
 

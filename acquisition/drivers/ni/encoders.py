@@ -26,7 +26,11 @@ class CounterUnwrapper:
         self._count = self._INITIAL
 
     def angles(self, radians: Floats) -> Floats:
-        """The next readings, as angles in rad."""
+        """The unwrapped angles, in rad.
+
+        Args:
+            radians: The counter's next samples, as NI-DAQmx gives them.
+        """
         counts = np.rint(radians / self._step).astype(np.int64)
         totals = self._total + np.cumsum(self._steps(counts))
         self._count, self._total = int(counts[-1]), int(totals[-1])
@@ -65,9 +69,9 @@ class IndexedUnwrapper(CounterUnwrapper):
         steps = _nearest_zero(jumps, self._turn)
         first = 0
         if self._offset is None:
-            found = np.abs(jumps) > self._INITIAL // 2
-            first = int(found.argmax()) if found.any() else len(counts)
-            if found.any():  # the counter does not show this step, so it is taken as the last
+            indexed = np.abs(jumps) > self._INITIAL // 2
+            first = int(indexed.argmax()) if indexed.any() else len(counts)
+            if indexed.any():  # the counter does not show this step, so it is taken as the last
                 steps[first] = steps[first - 1] if first else self._last_step
                 total = self._total + int(steps[: first + 1].sum())
                 self._offset = (int(counts[first]) - total) % self._turn
@@ -87,29 +91,36 @@ class Differentiator:
     """Turns angles into speeds by a central difference, which has no lag.
 
     That needs samples from after each one, so all channels are held back by half a window.
-    `reach` is half the window of each speed channel, in samples.
+
+    Args:
+        half_window: By the key of each speed channel, in samples.
+        rate: The sample rate, in Hz.
     """
 
-    def __init__(self, reach: Mapping[str, int], rate: float) -> None:
-        self._reach = reach
+    def __init__(self, half_window: Mapping[str, int], rate: float) -> None:
+        self._half_window = half_window
         self._rate = rate
         self._held: dict[str, Floats] = {}
-        self._before = {key: np.empty(0) for key in reach}
+        self._before = {key: np.empty(0) for key in half_window}
 
     def push(self, values: dict[str, Floats]) -> dict[str, Floats]:
-        """The samples that are now complete, which may be none."""
-        if not self._reach:
+        """The samples that are now complete, which may be none, with the speeds in rad/s.
+
+        Args:
+            values: The next samples of every channel. A speed channel holds its angle, in rad.
+        """
+        if not self._half_window:
             return values
         if self._held:
             values = {key: np.concatenate([self._held[key], new]) for key, new in values.items()}
-        count = max(len(next(iter(values.values()))) - max(self._reach.values()), 0)
+        count = max(len(next(iter(values.values()))) - max(self._half_window.values()), 0)
         self._held = {key: column[count:] for key, column in values.items()}
         ready = {key: column[:count] for key, column in values.items()}
-        for key, reach in self._reach.items():
+        for key, half_window in self._half_window.items():
             known = len(self._before[key])
             angle = np.concatenate([self._before[key], values[key]])
             index = np.arange(known, known + count)
-            early, late = np.maximum(index - reach, 0), index + reach
+            early, late = np.maximum(index - half_window, 0), index + half_window
             ready[key] = (angle[late] - angle[early]) / (late - early) * self._rate
-            self._before[key] = angle[: known + count][-reach:]
+            self._before[key] = angle[: known + count][-half_window:]
         return ready

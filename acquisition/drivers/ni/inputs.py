@@ -1,9 +1,9 @@
-"""What each channel of a device is, and where it is wired."""
+"""Makes the input object for each channel of an NI device, and checks its wiring."""
 
 import re
 
 from rigbench.acquisition.drivers.base import Setup
-from rigbench.acquisition.drivers.ni import analog, process, pulses
+from rigbench.acquisition.drivers.ni import analog, counter_inputs, process_inputs
 from rigbench.core.rig.channels import RigChannel
 from rigbench.core.rig.wiring import sensor_of, terminal
 
@@ -12,18 +12,18 @@ ANALOG: dict[str, type[analog.AnalogInput]] = {
     "strain": analog.StrainInput,
     "lvdt": analog.LvdtInput,
     "iepe": analog.IepeInput,
-    "thermocouple": process.ThermocoupleInput,
-    "rtd": process.RtdInput,
-    "current_loop": process.CurrentLoopInput,
+    "thermocouple": process_inputs.ThermocoupleInput,
+    "rtd": process_inputs.RtdInput,
+    "current_loop": process_inputs.CurrentLoopInput,
 }
-COUNTED: dict[str, type[pulses.CounterInput]] = {
-    "encoder": pulses.EncoderInput,
-    "pickup": pulses.PickupInput,
-    "flange": pulses.FlangeInput,
+COUNTED: dict[str, type[counter_inputs.CounterInput]] = {
+    "encoder": counter_inputs.EncoderInput,
+    "pickup": counter_inputs.PickupInput,
+    "flange": counter_inputs.FlangeInput,
 }
 
 
-def inputs_of(setup: Setup) -> tuple[list[analog.AnalogInput], list[pulses.CounterInput]]:
+def inputs_of(setup: Setup) -> tuple[list[analog.AnalogInput], list[counter_inputs.CounterInput]]:
     """The analog inputs and the counters. Only the channels of one encoder may share one."""
     keys: dict[str, list[str]] = {}
     for key, channel in setup.channels.items():
@@ -33,15 +33,13 @@ def inputs_of(setup: Setup) -> tuple[list[analog.AnalogInput], list[pulses.Count
             raise setup.bad_key("input", f'"{keys[name][0]}" is on {name} too', "move one", key)
         keys.setdefault(name, []).append(key)
     sensors = {name: sensor_of(setup.channels[sharing[0]]) for name, sharing in keys.items()}
-    return [
+    analog_inputs = [
         ANALOG.get(sensor, analog.AnalogInput)(setup, keys[name][0], name)
         for name, sensor in sensors.items()
         if sensor not in COUNTED
-    ], [
-        COUNTED[sensor](setup, keys[name], name)
-        for name, sensor in sensors.items()
-        if sensor in COUNTED
     ]
+    counters = [COUNTED[s](setup, keys[name], name) for name, s in sensors.items() if s in COUNTED]
+    return analog_inputs, counters
 
 
 def _terminal(setup: Setup, key: str, channel: RigChannel) -> str:
@@ -59,6 +57,5 @@ def _terminal(setup: Setup, key: str, channel: RigChannel) -> str:
 def _same_encoder(one: RigChannel, other: RigChannel) -> bool:
     if not (one.encoder and other.encoder):
         return False
-    return one.encoder.model_dump(exclude={"window"}) == other.encoder.model_dump(
-        exclude={"window"}
-    )
+    ours, theirs = (c.model_dump(exclude={"window"}) for c in (one.encoder, other.encoder))
+    return ours == theirs

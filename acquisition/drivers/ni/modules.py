@@ -25,14 +25,14 @@ _SELF_COMPENSATING = (4330, 4331, 4339, 4340)
 
 
 @dataclass(frozen=True)
-class Module:
+class NiModule:
     """A card, a USB device or a C Series module: its name in NI MAX, and its product type."""
 
     name: str
     product: str
 
     @classmethod
-    def named(cls, setup: Setup, name: str) -> "Module":
+    def named(cls, setup: Setup, name: str) -> "NiModule":
         """Ask NI-DAQmx what it is."""
         device = nidaqmx.system.Device(name, grpc_options=session.grpc_options(setup.transport))
         return cls(name, device.product_type)
@@ -69,7 +69,12 @@ class Module:
         return 9400 <= self.number < 9500
 
     def delay(self, channel: Any, rate: float) -> float | None:
-        """The seconds by which its filter makes nidaqmx's `channel` late. None if not known."""
+        """The seconds by which its filter delays a signal, or None if that is not known.
+
+        Args:
+            channel: nidaqmx's analog channel.
+            rate: The sample rate, in Hz.
+        """
         number = self.number
         if number in (*_SLOW, *_UNFILTERED, *_SELF_COMPENSATING) or number in _MULTIFUNCTION:
             return 0.0

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 from nidaqmx import constants as ni
 
-from rigbench.acquisition.drivers.base import Setup
 from rigbench.acquisition.drivers.ni.analog import AnalogInput
-from rigbench.acquisition.drivers.ni.modules import Module
+from rigbench.acquisition.drivers.ni.modules import NiModule
 from rigbench.core.arrays import Bools, Floats
 
 _ZERO_CELSIUS = 273.15
@@ -37,14 +36,13 @@ class ThermocoupleInput(AnalogInput):
 
     unit = "°C"
 
-    def __init__(self, setup: Setup, key: str, name: str) -> None:
-        super().__init__(setup, key, name)
+    def _prepare(self) -> None:
         assert self._channel.thermocouple
         self._couple = self._channel.thermocouple
         self._type_range = _THERMOCOUPLE_RANGES[self._couple.type]
         self.is_open = False
 
-    def add(self, task: Any, module: Module) -> Any:
+    def add(self, task: Any, module: NiModule) -> Any:
         held = self._couple.cold_junction
         return task.ai_channels.add_ai_thrmcpl_chan(
             self.name,
@@ -52,7 +50,7 @@ class ThermocoupleInput(AnalogInput):
             thermocouple_type=ni.ThermocoupleType[self._couple.type],
             cjc_source=ni.CJCSource.CONSTANT_USER_VALUE if held else ni.CJCSource.BUILT_IN,
             cjc_val=held - _ZERO_CELSIUS if held else 25.0,
-            **self._within(*self._type_range),
+            **self._min_max(*self._type_range),
         )
 
     def usable(self, low: float, high: float) -> tuple[float, float]:
@@ -75,12 +73,11 @@ class RtdInput(AnalogInput):
 
     unit = "°C"
 
-    def __init__(self, setup: Setup, key: str, name: str) -> None:
-        super().__init__(setup, key, name)
+    def _prepare(self) -> None:
         assert self._channel.rtd
         self._rtd = self._channel.rtd
 
-    def add(self, task: Any, module: Module) -> Any:
+    def add(self, task: Any, module: NiModule) -> Any:
         rtd = self._rtd
         wires = 4 if rtd.wires == 2 and module.needs_sense_wires else rtd.wires
         return task.ai_channels.add_ai_resistance_chan(
@@ -98,6 +95,7 @@ class RtdInput(AnalogInput):
         return max(low, -200.0), min(high, 850.0)
 
     def values(self, samples: Floats) -> Floats:
+        """The temperature in °C, by inverting the Callendar-Van Dusen equation (IEC 60751)."""
         ratio = (samples - 2 * self._rtd.lead_resistance) / self._rtd.resistance
         rise = np.clip(ratio, 0.0, 5.0) - 1
         celsius = np.zeros_like(rise)
@@ -120,15 +118,14 @@ class CurrentLoopInput(AnalogInput):
 
     unit = "mA"
 
-    def __init__(self, setup: Setup, key: str, name: str) -> None:
-        super().__init__(setup, key, name)
+    def _prepare(self) -> None:
         assert self._channel.current_loop
         self._shunt = self._channel.current_loop.shunt
         self.scale = 1e3 / (self._shunt or 1.0)
 
-    def add(self, task: Any, module: Module) -> Any:
+    def add(self, task: Any, module: NiModule) -> Any:
         if self._shunt:
-            return self._add_voltage(task, module, self._within(0.0, min(21.5, 10 * self.scale)))
+            return self._add_voltage(task, module, self._min_max(0.0, min(21.5, 10 * self.scale)))
         return task.ai_channels.add_ai_current_chan(
             self.name,
             terminal_config=self._wiring,

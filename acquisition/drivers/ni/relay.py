@@ -18,7 +18,7 @@ from rigbench.core.errors import HardwareError
 from rigbench.core.rig.inputs import Relay
 from rigbench.core.rig.wiring import device_of, terminal
 
-_FEEDS = 10
+_FEEDS_PER_PERIOD = 10
 """The most calls to the device in one watchdog period."""
 _NEEDS_ALL_LINES = (-209813, -201481)
 
@@ -39,14 +39,14 @@ class NiRelay:
         self._watchdog: Any = None
         self._started = self._energised = False
         self._failure: HardwareError | None = None
-        self._fed = -math.inf
+        self._fed_at = -math.inf
 
     def open(self) -> None:
         """Take the watchdog and the output, and set that low. Nothing is left running."""
         if self._timeout:
-            with session.explained(self._setup, "relay.watchdog"):
+            with session.our_errors(self._setup, "relay.watchdog"):
                 self._open_watchdog()
-        with session.explained(self._setup, "relay.line"):
+        with session.our_errors(self._setup, "relay.line"):
             self._open_output()
 
     def _open_watchdog(self) -> None:
@@ -105,15 +105,15 @@ class NiRelay:
         self._started = True
         if self._watchdog:
             with suppress(HardwareError):  # `feed` and `energise` raise it
-                self._call(self._watchdog.start)
+                self._call_watchdog(self._watchdog.start)
 
-    def _call(self, watchdog_method: Any) -> None:
+    def _call_watchdog(self, watchdog_method: Any) -> None:
         """Start or reset the watchdog. After one failure, the relay never closes again."""
         try:
-            with session.explained(self._setup, "relay.watchdog"):
+            with session.our_errors(self._setup, "relay.watchdog"):
                 now = self._setup.clock.elapsed()
                 watchdog_method()
-                self._fed = now
+                self._fed_at = now
         except HardwareError as error:
             self._failure = self._failure or error
             raise
@@ -125,29 +125,29 @@ class NiRelay:
             return
         if self._output is None or (self._timeout and not self._watchdog):
             raise self._setup.failure("", "the relay or its watchdog was released", "start again")
-        with session.explained(self._setup, "relay"):
+        with session.our_errors(self._setup, "relay"):
             self._energised = True
             self._write(True)
 
     def feed(self) -> None:
-        self._feed(after=self._timeout / _FEEDS)
+        self._feed(after=self._timeout / _FEEDS_PER_PERIOD)
 
     def _feed(self, after: float) -> None:
         if self._failure:
             raise self._failure.with_traceback(None)
-        if self._started and self._watchdog and self._setup.clock.elapsed() - self._fed >= after:
-            self._call(self._watchdog.reset_timer)
+        if self._started and self._watchdog and self._setup.clock.elapsed() - self._fed_at >= after:
+            self._call_watchdog(self._watchdog.reset_timer)
 
     def drop(self) -> None:
         if self._energised:
-            with session.explained(self._setup, "relay"):
+            with session.our_errors(self._setup, "relay"):
                 self._set_low()
             self._energised = False
         if self._failure:  # no longer fed, it would expire and lock a whole chassis
             self._release_watchdog()
 
     def _set_low(self) -> None:
-        """Make sure that the line is low, by our hand or by the watchdog's."""
+        """Make sure that the line is low, by writing it or because the watchdog has expired."""
         if self._output is None:
             self._open_output()
         try:
@@ -175,8 +175,8 @@ class NiRelay:
         """
         self.stop()
         if self._energised:
-            clock = self._setup.clock
-            clock.sleep(self._fed + 1.05 * self._timeout - clock.elapsed() if self._timeout else 0)
+            clock, expiry = self._setup.clock, self._fed_at + 1.05 * self._timeout
+            clock.sleep(expiry - clock.elapsed() if self._timeout else 0)
         output, self._output = self._output, None
         session.release(filter(None, [output]))
         self._release_watchdog()

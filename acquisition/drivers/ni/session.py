@@ -66,7 +66,7 @@ def installed_devices(transport: Any = None) -> dict[str, str] | None:
 
 
 @contextmanager
-def explained(setup: Setup, place: str | None = None) -> Iterator[None]:
+def our_errors(setup: Setup, place: str | None = None) -> Iterator[None]:
     """Turn nidaqmx's errors into ours. `place` is the key in the rig file that is being used."""
     try:
         yield
@@ -83,18 +83,18 @@ def explained(setup: Setup, place: str | None = None) -> Iterator[None]:
 
 def _failure(setup: Setup, error: Exception, place: str | None) -> HardwareError:
     code = getattr(error, "error_code", None)
-    words = " ".join(str(error).split("Task Name:")[0].split("Status Code:")[0].split())
-    cause, cure = _MEANINGS.get(code or 0, (words.rstrip("."), "check the device's data sheet"))
+    message = " ".join(str(error).split("Task Name:")[0].split("Status Code:")[0].split())
+    cause, cure = _MEANINGS.get(code or 0, (message.rstrip("."), "check the device's data sheet"))
     if code == -200220:
-        found = installed_devices(setup.transport) or {}
-        listed = ", ".join(f'"{name}" ({product})' for name, product in found.items())
+        devices = installed_devices(setup.transport) or {}
+        listed = ", ".join(f'"{name}" ({product})' for name, product in devices.items())
         cause = "NI-DAQmx knows no device of this name"
-        cure = f"it has {listed}" if found else "connect it, and look up its name in NI MAX"
-        if setup.device.address not in found:
+        cure = f"it has {listed}" if devices else "connect it, and look up its name in NI MAX"
+        if setup.device.address not in devices:
             place = f"devices.{setup.name}.address"
-    if code == -200077 and "range" in words.lower():
+    if code == -200077 and "range" in message.lower():
         cure = "give the channel an input_range within that"
-    if code in _RATE_TOO_HIGH or "SampClk_Rate" in words:
+    if code in _RATE_TOO_HIGH or "SampClk_Rate" in message:
         place = f"devices.{setup.name}.rate"
     cause += f" (NI error {code})" if code else ""
     place = place or f"devices.{setup.name}"
@@ -124,7 +124,15 @@ def reader(kind: Any, task: Any) -> Any:
 
 
 def take(read: Callable[..., int], channels: int, count: int) -> Floats:
-    """Exactly `count` samples of each channel, in rows, however many reads that takes."""
+    """Read exactly `count` samples of each channel, however many reads that takes.
+
+    Args:
+        read: A stream reader's method that fills a flat array.
+        channels: How many the task has.
+
+    Returns:
+        A row for each channel.
+    """
     parts = []
     while count:
         flat = np.full(channels * count, np.nan)

@@ -12,17 +12,17 @@ from nidaqmx.stream_readers import AnalogMultiChannelReader
 from rigbench.acquisition.drivers.base import Setup
 from rigbench.acquisition.drivers.ni import session
 from rigbench.acquisition.drivers.ni.analog import AnalogInput
-from rigbench.acquisition.drivers.ni.counters import CounterTask, FlangeTask
-from rigbench.acquisition.drivers.ni.modules import Module
-from rigbench.acquisition.drivers.ni.pulses import CounterInput, FlangeInput
+from rigbench.acquisition.drivers.ni.counter_inputs import CounterInput, FlangeInput
+from rigbench.acquisition.drivers.ni.counter_tasks import CounterTask, FlangeTask
+from rigbench.acquisition.drivers.ni.modules import NiModule
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import HardwareError
 from rigbench.core.rig.wiring import device_of, terminal
 
-_BUFFER = 10.0
+_BUFFER_S = 10.0
 
 
-class Tasks:
+class DeviceTasks:
     """All are committed by `open`, and none runs before `start`, as an NI 9401 needs.
 
     Attributes:
@@ -33,7 +33,7 @@ class Tasks:
 
     def __init__(self, setup: Setup) -> None:
         self.rate = 0.0
-        self.modules: dict[str, Module] = {}
+        self.modules: dict[str, NiModule] = {}
         self.channels: dict[str, Any] = {}
         self.counters: list[CounterTask] = []
         self._setup = setup
@@ -42,29 +42,34 @@ class Tasks:
     def open(
         self, analog: Sequence[AnalogInput], counted: Sequence[CounterInput], rate: float
     ) -> None:
-        """Create and commit them."""
+        """Create and commit the tasks.
+
+        Args:
+            analog, counted: The analog inputs, and the counters.
+            rate: The sample rate to ask for, in Hz.
+        """
         task = self._new()
         for source in analog:
-            with session.explained(self._setup, f"channels.{source.key}"):
+            with session.our_errors(self._setup, f"channels.{source.key}"):
                 self.channels[source.key] = source.add(task, self._module(source.name))
         if not analog:
             self._add_clock_input(task)
-        self._time(task, rate, "")
+        self._set_timing(task, rate, "")
         self.rate = task.timing.samp_clk_rate
         task.control(TaskMode.TASK_COMMIT)  # a chassis names the clock's terminal only after this
         self._read = session.reader(AnalogMultiChannelReader, task).read_many_sample
         for group in self._grouped(counted):
-            with session.explained(self._setup, f"channels.{group[0].keys[0]}"):
+            with session.our_errors(self._setup, f"channels.{group[0].keys[0]}"):
                 self.counters.append(self._counter_task(group, task.timing.samp_clk_term))
 
     def _new(self) -> Any:
         self._all.append(nidaqmx.Task(grpc_options=session.grpc_options(self._setup.transport)))
         return self._all[-1]
 
-    def _module(self, name: str) -> Module:
+    def _module(self, name: str) -> NiModule:
         known = {module.name: module for module in self.modules.values()}
         device = device_of(name)
-        self.modules[name] = known.get(device) or Module.named(self._setup, device)
+        self.modules[name] = known.get(device) or NiModule.named(self._setup, device)
         return self.modules[name]
 
     def _add_clock_input(self, task: Any) -> None:
@@ -77,8 +82,8 @@ class Tasks:
             cause = "counters are sampled by the clock of an analog input, and there is none"
             raise self._setup.failure("", cause, "add a channel on an analog module") from None
 
-    def _time(self, task: Any, rate: float, source: str) -> None:
-        size = max(math.ceil(_BUFFER * rate / 4096), 1) * 4096
+    def _set_timing(self, task: Any, rate: float, source: str) -> None:
+        size = max(math.ceil(_BUFFER_S * rate / 4096), 1) * 4096
         task.timing.cfg_samp_clk_timing(
             rate, source, sample_mode=AcquisitionType.CONTINUOUS, samps_per_chan=size
         )
@@ -89,7 +94,7 @@ class Tasks:
         groups: dict[str, list[CounterInput]] = {}
         for source in counted:
             place = f"channels.{source.keys[0]}"
-            with session.explained(self._setup, place):
+            with session.our_errors(self._setup, place):
                 module = self._module(source.name)
             name = module.name if module.has_one_counter_task else source.name
             if module.uses_chassis_counters:
@@ -106,7 +111,7 @@ class Tasks:
         for source in group:
             source.restart(self.rate)
             source.add(task)
-        self._time(task, self.rate, clock)
+        self._set_timing(task, self.rate, clock)
         task.control(TaskMode.TASK_COMMIT)
         if len(group) == 1 and isinstance(group[0], FlangeInput):
             return FlangeTask(task, group[0], self._setup.clock, self.unread)

@@ -11,8 +11,8 @@ from nidaqmx import constants as ni
 from rigbench.core.arrays import Floats
 from rigbench.core.units import GRAVITY
 from rigbench.simulators.hardware.daq import transducers
-from rigbench.simulators.hardware.daq.inputs import Input, Refusal, Wired
-from rigbench.simulators.hardware.daq.models import GENERIC, NiProduct
+from rigbench.simulators.hardware.daq.inputs import DaqmxError, TaskInput, WiredSensor
+from rigbench.simulators.hardware.daq.products import GENERIC, NiProduct
 
 Scale = Callable[[Floats], Floats]
 """From the electrical signal to the unit that was asked for."""
@@ -35,16 +35,23 @@ _TERMINALS = {
 }
 
 
-def analog(kind: str, request: Any, model: NiProduct, wired: Wired | None) -> Input:
-    """A converter with the narrowest range that holds what was asked for."""
+def analog(kind: str, request: Any, model: NiProduct, wired: WiredSensor | None) -> TaskInput:
+    """An analog input, with the narrowest range that holds what the driver asked for.
+
+    Args:
+        kind: The kind of measurement, such as "voltage" or "bridge".
+        request: The driver's gRPC call that creates the channel.
+        model: The product that has the input.
+        wired: Its sensor. Without one, the electrical signal is zero.
+    """
     _check(kind, request, model)
     scale = _SCALES.get(kind, _linear)(request)
-    full, reach = _range(scale, request, model.ranges[kind])
+    full, requested = _range(scale, request, model.ranges[kind])
     flags = {"ac-coupled"} if model.ac_coupled and kind == "voltage" else set()
     high_pass = _HighPass()
 
     def read(times: Floats) -> Floats:
-        signal = transducers.signal(wired, times, reach) if wired else np.zeros_like(times)
+        signal = transducers.signal(wired, times, requested) if wired else np.zeros_like(times)
         # NI 9213 manual, "Circuitry": an open thermocouple is driven to full scale, and flagged.
         if wired and model.has_cold_junction and wired.probe.broken(times).any():
             flags.add("open")
@@ -54,12 +61,12 @@ def analog(kind: str, request: Any, model: NiProduct, wired: Wired | None) -> In
         return scale(np.rint(signal * (_STEPS / full)) * (full / _STEPS))
 
     low, high = sorted(scale(np.array([-full, full])))
-    return Input(read, low, high, flags, kind)
+    return TaskInput(read, low, high, flags, kind)
 
 
 def _check(kind: str, request: Any, model: NiProduct) -> None:
     if kind not in model.ranges:
-        raise Refusal(-200431)
+        raise DaqmxError(-200431)
     wiring = _TERMINALS.get(getattr(request, "terminal_config_raw", 0))
     if wiring and model.terminals and wiring not in model.terminals:
         raise _unsupported("terminal configuration", *model.terminals)
@@ -67,15 +74,15 @@ def _check(kind: str, request: Any, model: NiProduct) -> None:
     if supply and not model.excites(supply):
         raise _unsupported("excitation", *model.excitations)
     if kind == "thermocouple" and _is_built_in(request) and not model.has_cold_junction:
-        raise Refusal(-200576)
+        raise DaqmxError(-200576)
     two_wires = ni.ResistanceConfiguration.TWO_WIRE.value
     if kind == "rtd" and request.resistance_config_raw == two_wires and model is not GENERIC:
         raise _unsupported("resistance configuration", "3-wire", "4-wire")
 
 
-def _unsupported(what: str, *choices: object) -> Refusal:
+def _unsupported(what: str, *choices: object) -> DaqmxError:
     listed = ", ".join(map(str, choices))
-    return Refusal(-200077, f"The {what} is not supported. Possible values: {listed}")
+    return DaqmxError(-200077, f"The {what} is not supported. Possible values: {listed}")
 
 
 def _range(scale: Scale, request: Any, ranges: tuple[float, ...]) -> tuple[float, float]:
@@ -84,7 +91,7 @@ def _range(scale: Scale, request: Any, ranges: tuple[float, ...]) -> tuple[float
         low, high = sorted(scale(np.array([-full, full]) * (1 + 1e-9)))
         if low <= request.min_val and request.max_val <= high:
             return full, full * max(-request.min_val, request.max_val) / max(-low, high)
-    raise Refusal(-200077, f"The range is not supported. Maximum: {high:g}")
+    raise DaqmxError(-200077, f"The range is not supported. Maximum: {high:g}")
 
 
 def _linear(request: Any) -> Scale:

@@ -14,9 +14,9 @@ from rigbench.core.rig.model import Rig
 from rigbench.core.rig.wiring import channels_of, device_of, sensor_of, terminal, turns_to_speed
 from rigbench.simulators.hardware.daq import counters
 from rigbench.simulators.hardware.daq.analog import analog
-from rigbench.simulators.hardware.daq.inputs import Input, Refusal, Wired
-from rigbench.simulators.hardware.daq.layout import models_of, numbers
-from rigbench.simulators.hardware.daq.models import GENERIC, NiProduct
+from rigbench.simulators.hardware.daq.inputs import DaqmxError, TaskInput, WiredSensor
+from rigbench.simulators.hardware.daq.product_choice import models_of, terminal_numbers
+from rigbench.simulators.hardware.daq.products import GENERIC, NiProduct
 from rigbench.simulators.hardware.daq.tasks import Task, Terminal
 from rigbench.simulators.hardware.faults import DeviceFaults
 from rigbench.simulators.hardware.probes import Probe
@@ -45,18 +45,18 @@ class ChannelCalls:
 
     def _task(self, request: Any) -> Task:
         task = self.tasks[request.task.name]
-        if self._faults.since("unplugged", task.born):
-            raise Refusal(-50405 if self._faults.active("unplugged") else -200045)
+        if self._faults.since("unplugged", task.fresh_at):
+            raise DaqmxError(-50405 if self._faults.active("unplugged") else -200045)
         return task
 
     def _model(self, device: str) -> NiProduct:
         found = [model for name, model in self._models.items() if name.lower() == device.lower()]
         if not found or self._faults.active("unplugged"):
-            raise Refusal(-200220)
+            raise DaqmxError(-200220)
         return found[0]
 
     def _terminal(self, name: str) -> Terminal:
-        model, place = self._model(device_of(name)), numbers(name)
+        model, place = self._model(device_of(name)), terminal_numbers(name)
         if re.fullmatch(r"[^/]+/(port\d+/)?line\d+", name, re.IGNORECASE):
             exists = model.has_line(*place)
         elif found := re.fullmatch(r"[^/]+/(ai|_?ctr)\d+", name.lower()):
@@ -65,22 +65,22 @@ class ChannelCalls:
         else:
             exists = False
         if not exists:
-            raise Refusal(-200170)
+            raise DaqmxError(-200170)
         return Terminal(device_of(name).lower(), model, place[-1])
 
-    def _wired(self, name: str, model: NiProduct) -> Wired | None:
+    def _wired(self, name: str, model: NiProduct) -> WiredSensor | None:
         sensor = self._sensors.get(name.lower())
-        return Wired(model, *sensor) if sensor else None
+        return WiredSensor(model, *sensor) if sensor else None
 
-    def _add(self, request: Any, name: str, make: Callable[[NiProduct], Input]) -> None:
+    def _add(self, request: Any, name: str, make: Callable[[NiProduct], TaskInput]) -> None:
         place, task = self._terminal(name), self._task(request)
         if name.lower() in map(str.lower, task.terminals):
-            raise Refusal(-200489)
+            raise DaqmxError(-200489)
         if task.terminals and (task.kind == "analog") != ("/ai" in name.lower()):
-            raise Refusal(-200559)
+            raise DaqmxError(-200559)
         # NI-DAQmx help, "C Series multidevice tasks": few devices take several counters in a task.
         if task.kind == "counter" and not place.model.has_one_counter_task:
-            raise Refusal(-200147)
+            raise DaqmxError(-200147)
         task.inputs[name], task.terminals[name] = make(place.model), place
 
     def _add_analog(self, kind: str, request: Any) -> None:
@@ -88,13 +88,15 @@ class ChannelCalls:
         self._add(request, name, lambda m: analog(kind, request, m, self._wired(name, m)))
 
     def _add_counter(self, kind: str, request: Any) -> None:
-        def make(model: NiProduct) -> Input:
+        def make(model: NiProduct) -> TaskInput:
             wired = self._wired(request.counter, model)
             if kind not in model.counted:
-                raise Refusal(-200431)
+                raise DaqmxError(-200431)
             if wired is None or sensor_of(wired.channel) != kind:
-                raise Refusal(-200077, f"The rig file wires no {kind} to this simulated counter.")
-            made: Input = getattr(counters, kind)(request, wired)
+                raise DaqmxError(
+                    -200077, f"The rig file wires no {kind} to this simulated counter."
+                )
+            made: TaskInput = getattr(counters, kind)(request, wired)
             return made
 
         self._add(request, request.counter, make)
@@ -115,7 +117,7 @@ class ChannelCalls:
     def CreateDOChan(self, request: Any) -> None:
         place, task = self._terminal(request.lines), self._task(request)
         if task.inputs:
-            raise Refusal(-200559)
+            raise DaqmxError(-200559)
         task.terminals[request.lines] = place
 
     def CreateTask(self, request: Any) -> dict[str, Any]:
@@ -138,13 +140,13 @@ class ChannelCalls:
         if task.terminals[request.channel].model is GENERIC:
             known[ids.CHANNEL_ATTRIBUTE_AI_FILTER_DELAY] = 0.0
         if request.attribute_raw not in known:
-            raise Refusal(-200452)
+            raise DaqmxError(-200452)
         return {"value": known[request.attribute_raw]}
 
     def SetChanAttributeInt32(self, request: Any) -> None:
         wanted = (request.attribute_raw, request.value_raw)
         if wanted != (ids.CHANNEL_ATTRIBUTE_AI_COUPLING, ni.Coupling.DC.value):
-            raise Refusal(-200452)
+            raise DaqmxError(-200452)
         self._task(request).inputs[request.channel].flags.discard("ac-coupled")
 
     def GetSystemInfoAttributeString(self, request: Any) -> Reply:

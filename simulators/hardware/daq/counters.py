@@ -8,26 +8,32 @@ from nidaqmx import constants as ni
 
 from rigbench.core.arrays import Floats, Ints
 from rigbench.core.rig.wiring import turns_to_speed
-from rigbench.simulators.hardware.daq.inputs import Input, Refusal, Wired
-from rigbench.simulators.hardware.signals import Turning
+from rigbench.simulators.hardware.daq.inputs import DaqmxError, TaskInput, WiredSensor
+from rigbench.simulators.hardware.signals import SpeedIntegrator
 
 _TIMEBASE = 80e6
 
 
-def encoder(request: Any, wired: Wired) -> Input:
-    """A signed 32-bit count of all four edges. With the index on, that reloads it once a turn."""
+def encoder(request: Any, wired: WiredSensor) -> TaskInput:
+    """A quadrature encoder's angle, from a signed 32-bit count of all four edges.
+
+    With the index on, that reloads the count once a turn.
+
+    Args:
+        request: The driver's gRPC call that creates the channel.
+    """
     channel, probe = wired.channel, wired.probe
     assert channel.encoder
     turn = 4 * channel.encoder.pulses
     full_turn = 360.0 if request.units_raw == ni.AngleUnits.DEGREES.value else math.tau
     step = full_turn / (4 * request.pulses_per_rev)
-    shaft = Turning(probe.exact) if turns_to_speed(channel) else probe.exact
+    shaft = SpeedIntegrator(probe.exact) if turns_to_speed(channel) else probe.exact
     flags: set[str] = set()
     last = zero = 0
 
     def read(times: Floats) -> Floats:
         nonlocal last, zero
-        angles = probe.sticking(shaft(times), times, broken_too=True)
+        angles = probe.hold_frozen(shaft(times), times, broken_too=True)
         edges = np.floor(angles * (turn / math.tau)).astype(np.int64)
         if "restarted" in flags:
             flags.clear()
@@ -41,7 +47,7 @@ def encoder(request: Any, wired: Wired) -> Input:
         last, zero = edges[-1], zeros[-1]
         return np.asarray(((edges - zeros + 2**31) % 2**32 - 2**31) * step)
 
-    return Input(read, flags=flags, kind="encoder")
+    return TaskInput(read, flags=flags, kind="encoder")
 
 
 def _index_marks(edges: Ints, last: int, turn: int) -> tuple[Ints, Any]:
@@ -52,35 +58,35 @@ def _index_marks(edges: Ints, last: int, turn: int) -> tuple[Ints, Any]:
     return np.where(forward, edges // turn, -(-edges // turn)) * turn, forward | backward
 
 
-def pickup(request: Any, wired: Wired) -> Input:
+def pickup(request: Any, wired: WiredSensor) -> TaskInput:
     """An unsigned 32-bit count of teeth, whichever way they pass."""
     sensor, probe = wired.channel.pickup, wired.probe
     assert sensor
-    shaft = Turning(lambda times: np.abs(probe.exact(times)) * ~probe.broken(times))
+    shaft = SpeedIntegrator(lambda times: np.abs(probe.exact(times)) * ~probe.broken(times))
     flags: set[str] = set()
     zero = 0.0
 
     def read(times: Floats) -> Floats:
         nonlocal zero
-        teeth = np.floor(probe.sticking(shaft(times), times) * sensor.teeth / math.tau + 0.37)
+        teeth = np.floor(probe.hold_frozen(shaft(times), times) * sensor.teeth / math.tau + 0.37)
         if "restarted" in flags:
             flags.clear()
             zero = teeth[0] - request.initial_count
         return np.asarray((teeth - zero) % 2**32)
 
-    return Input(read, flags=flags, kind="pickup")
+    return TaskInput(read, flags=flags, kind="pickup")
 
 
-def flange(request: Any, wired: Wired) -> Input:
+def flange(request: Any, wired: WiredSensor) -> TaskInput:
     """A flange's output in Hz, timed by the counter's timebase. It is 0 where no pulse came."""
     sensor, probe = wired.channel.flange, wired.probe
     assert sensor
     if not request.min_val < sensor.centre < request.max_val:
-        raise Refusal(-200077, "The signal is outside the range of frequencies.")
+        raise DaqmxError(-200077, "The signal is outside the range of frequencies.")
 
     def read(times: Floats) -> Floats:
         share = np.clip(probe.read(times, sensor.rated_torque) / sensor.rated_torque, -1.2, 1.2)
         hertz = _TIMEBASE / np.rint(_TIMEBASE / (sensor.centre + share * sensor.span))
         return np.where(probe.broken(times), 0.0, hertz)
 
-    return Input(read, kind="flange")
+    return TaskInput(read, kind="flange")

@@ -1,4 +1,4 @@
-"""The whole device: the calls for its digital outputs and its watchdog complete it."""
+"""The simulated NI device, with the calls for its digital outputs and its watchdog."""
 
 import math
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 from nidaqmx import constants as ni
 from nidaqmx.utils import unflatten_channel_string
 
-from rigbench.simulators.hardware.daq.channels import Reply
-from rigbench.simulators.hardware.daq.inputs import Refusal
-from rigbench.simulators.hardware.daq.running import TaskCalls, line_of
+from rigbench.simulators.hardware.daq.channel_calls import Reply
+from rigbench.simulators.hardware.daq.inputs import DaqmxError
+from rigbench.simulators.hardware.daq.task_calls import TaskCalls, line_of
 
 
 class Daq(TaskCalls):
@@ -17,10 +17,10 @@ class Daq(TaskCalls):
     def WriteDigitalLines(self, request: Any) -> Reply:
         task = self._task(request)
         if not (task.running or request.auto_start):
-            raise Refusal(-200846)
+            raise DaqmxError(-200846)
         self._reserve(task)
         if self._watchdog.expired:  # X Series manual, "Watchdog timer"
-            raise Refusal(-200678)
+            raise DaqmxError(-200678)
         if self._relay in map(line_of, task.terminals):
             self._watchdog.set_relay(bool(request.write_array[0]))
         return {"samps_per_chan_written": 1}
@@ -28,7 +28,9 @@ class Daq(TaskCalls):
     def CreateWatchdogTimerTaskEx(self, request: Any) -> Reply:
         longest = self._model(request.device_name).watchdog
         if request.timeout > longest:
-            raise Refusal(-200668 if longest else -200662, f"The longest timeout is {longest:g} s.")
+            raise DaqmxError(
+                -200668 if longest else -200662, f"The longest timeout is {longest:g} s."
+            )
         reply = self.CreateTask(request)
         self.tasks[reply["task"]["name"]].timeout = request.timeout
         return reply
@@ -45,7 +47,7 @@ class Daq(TaskCalls):
         if request.action_raw == ni.WDTTaskAction.CLEAR_EXPIRATION.value:
             self._watchdog.clear()
         elif self._watchdog.expired:
-            raise Refusal(-200644)
+            raise DaqmxError(-200644)
         elif task.running:
             self._watchdog.arm(task.timeout or math.inf)
 

@@ -1,15 +1,15 @@
-"""What every input of the simulated device is."""
+"""The simulated device's inputs, and its error type."""
 
 import math
 from dataclasses import dataclass, field
 
 from rigbench.core.rig.channels import RigChannel
-from rigbench.simulators.hardware.daq.models import NiProduct
+from rigbench.simulators.hardware.daq.products import NiProduct
 from rigbench.simulators.hardware.probes import Probe
 from rigbench.simulators.hardware.signals import Curve
 
 
-class Refusal(Exception):
+class DaqmxError(Exception):
     """An NI-DAQmx error, with its code."""
 
     def __init__(self, code: int, message: str = "") -> None:
@@ -18,8 +18,14 @@ class Refusal(Exception):
 
 
 @dataclass(frozen=True)
-class Wired:
-    """A sensor on an input of a `model`."""
+class WiredSensor:
+    """A sensor on an input.
+
+    Attributes:
+        model: The product that has the input.
+        channel: The sensor's table in the rig file.
+        probe: Gives its raw values.
+    """
 
     model: NiProduct
     channel: RigChannel
@@ -27,10 +33,14 @@ class Wired:
 
 
 @dataclass
-class Input:
-    """A channel of a task: its samples in the unit that was asked for, and their range.
+class TaskInput:
+    """A channel of a task.
 
-    `flags` holds what the device knows of it, such as "open" and "ac-coupled".
+    Attributes:
+        read: Gives its samples, in the unit that the driver asked for.
+        low, high: Its range, in that unit.
+        flags: What the device knows of it, such as "open" and "ac-coupled".
+        kind: The kind of measurement, such as "voltage" or "encoder".
     """
 
     read: Curve
@@ -40,5 +50,5 @@ class Input:
     kind: str = ""
 
     def restart(self) -> None:
-        """Its task starts."""
+        """Note that its task has started, so that a counter begins at its initial value."""
         self.flags.add("restarted")

@@ -9,7 +9,7 @@ from rigbench.core.rig.channels import RigChannel
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.wiring import channels_of, device_of, sensor_of, terminal
 from rigbench.core.units import quantity, split_quantity
-from rigbench.simulators.hardware.daq.models import (
+from rigbench.simulators.hardware.daq.products import (
     BOARDS,
     CHASSIS,
     COUNTED,
@@ -26,7 +26,7 @@ Wiring = Mapping[str, RigChannel | None]
 def models_of(rig: Rig, name: str) -> dict[str, NiProduct]:
     """The model of the device `name` and of each of its modules, by their names in NI MAX."""
     address, wiring = rig.devices[name].address, _wiring(rig, name)
-    named, rate = _named(rig), rig.devices[name].rate or 1e3
+    named, rate = _named_products(rig), rig.devices[name].rate or 1e3
     parts: dict[str, dict[str, RigChannel | None]] = {address: {}}
     for full, channel in wiring.items():
         part = next((p for p in parts if p.lower() == device_of(full).lower()), device_of(full))
@@ -42,13 +42,13 @@ def models_of(rig: Rig, name: str) -> dict[str, NiProduct]:
     return models
 
 
-def numbers(full: str) -> list[int]:
+def terminal_numbers(full: str) -> list[int]:
     """The numbers in a terminal's own name: 3 of `Dev1/ai3`, and 0 and 4 of `Dev1/port0/line4`."""
     found = [int(number) for number in re.findall(r"\d+", full.partition("/")[2])]
     return [0, *found] if re.fullmatch(r"[^/]+/line\d+", full, re.IGNORECASE) else found
 
 
-def measurement(channel: RigChannel) -> str:
+def measurement_kind(channel: RigChannel) -> str:
     """What an input must be able to measure, for this channel."""
     if loop := channel.current_loop:
         return "voltage" if loop.shunt else "current"
@@ -66,7 +66,7 @@ def _wiring(rig: Rig, name: str) -> Wiring:
     return wiring
 
 
-def _named(rig: Rig) -> dict[str, NiProduct]:
+def _named_products(rig: Rig) -> dict[str, NiProduct]:
     ni_devices = [name for name, device in rig.devices.items() if device.driver == "nidaqmx"]
     used = [rig.devices[name].address for name in ni_devices]
     used += [device_of(full) for name in ni_devices for full in _wiring(rig, name)]
@@ -82,19 +82,20 @@ def _named(rig: Rig) -> dict[str, NiProduct]:
 
 
 def _fits(model: NiProduct, wired: Wiring, rate: float) -> bool:
-    analog = [c for c in wired.values() if c and measurement(c) not in COUNTED]
+    """Whether a product supports all of this wiring, at this rate in Hz."""
+    analog = [c for c in wired.values() if c and measurement_kind(c) not in COUNTED]
     if analog and rate > model.highest_rate(len(analog)):
         return False
     ticks = model.timebase / rate
     if model in BOARDS and not math.isclose(ticks, round(ticks)):  # as 51.2 kHz is on no card
         return False
-    return all(_takes(model, numbers(full), channel) for full, channel in wired.items())
+    return all(_supports(model, terminal_numbers(full), channel) for full, channel in wired.items())
 
 
-def _takes(model: NiProduct, place: list[int], channel: RigChannel | None) -> bool:
+def _supports(model: NiProduct, place: list[int], channel: RigChannel | None) -> bool:
     if channel is None:
         return len(place) == 2 and model.has_line(*place)
-    kind = measurement(channel)
+    kind = measurement_kind(channel)
     if kind in COUNTED:
         return kind in model.counted and place[-1] < model.counters
     supplied = channel.bridge or channel.strain or channel.iepe
@@ -111,7 +112,7 @@ def _takes(model: NiProduct, place: list[int], channel: RigChannel | None) -> bo
 
 def _has_range(model: NiProduct, channel: RigChannel) -> bool:
     """Whether it has a range that holds the signal, and that is as narrow as was asked for."""
-    kind, largest = measurement(channel), _largest_signal(channel)
+    kind, largest = measurement_kind(channel), _largest_signal(channel)
     own, usual = (
         next((full for full in one.ranges.get(kind, ()) if full >= largest), math.inf)
         for one in (model, GENERIC)

@@ -2,20 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 
-from rigbench.simulators.hardware.daq.inputs import Refusal
-from rigbench.simulators.hardware.daq.models import NiProduct
+from rigbench.simulators.hardware.daq.inputs import DaqmxError
+from rigbench.simulators.hardware.daq.products import NiProduct
 from rigbench.simulators.hardware.daq.tasks import Task
 
 _ENGINES = ("te0", "te1", "ai")
 
 
 def reserve(task: Task, others: Sequence[Task], host: NiProduct) -> None:
-    """Refuse a task whose resources `others`, which are reserved, have. Give it a timing engine."""
+    """Refuse a task whose resources are taken, and give an analog task its timing engine.
+
+    Args:
+        others: The tasks that are reserved already.
+        host: The card or chassis.
+    """
     # NI-DAQmx help, "Reserved state"
     if any(set(_resources(task)) & set(_resources(other)) for other in others):
-        raise Refusal(-50103)
+        raise DaqmxError(-50103)
     if task.kind == "watchdog" and host.is_chassis and others:  # nidaqmx's name for this code
-        raise Refusal(-201477)
+        raise DaqmxError(-201477)
     # NI article kA00Z000000P6TtSAK: the lines of an NI 9401 have one direction in each nibble,
     # and cannot be configured while a task runs on the module.
     mine = _nibbles(task)
@@ -23,22 +28,22 @@ def reserve(task: Task, others: Sequence[Task], host: NiProduct) -> None:
         theirs = _nibbles(other)
         shared = {device for device, _ in mine} & {device for device, _ in theirs}
         if (shared and other.running) or (mine & theirs and task.kind != other.kind):
-            raise Refusal(-201133)
+            raise DaqmxError(-201133)
     if task.kind == "analog":  # NI-DAQmx help, "cDAQ-91xx chassis timing engines"
         taken = {other.engine for other in others if host.is_chassis}
         free = [name for name in (_ENGINES if host.is_chassis else ("ai",)) if name not in taken]
         if not free:
-            raise Refusal(-50103)
+            raise DaqmxError(-50103)
         task.engine = free[0]
 
 
 def check_start(task: Task, others: Sequence[Task], host: NiProduct) -> None:
     """Refuse to start a task beside `others`, which are reserved."""
     if task.running:
-        raise Refusal(-200479)
+        raise DaqmxError(-200479)
     # cDAQ-9185 manual, "Watchdog timer", which gives no error code.
     if task.kind == "watchdog" and host.is_chassis and any(other.running for other in others):
-        raise Refusal(-201477)
+        raise DaqmxError(-201477)
 
 
 def _resources(task: Task) -> Iterator[object]:

@@ -11,10 +11,10 @@ from rigbench.core.clock import Clock
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.wiring import device_of, terminal
 from rigbench.simulators.hardware.daq import reservation
-from rigbench.simulators.hardware.daq.channels import ChannelCalls, Reply
-from rigbench.simulators.hardware.daq.inputs import Refusal
-from rigbench.simulators.hardware.daq.layout import numbers
-from rigbench.simulators.hardware.daq.tasks import Pulses, Task
+from rigbench.simulators.hardware.daq.channel_calls import ChannelCalls, Reply
+from rigbench.simulators.hardware.daq.inputs import DaqmxError
+from rigbench.simulators.hardware.daq.product_choice import terminal_numbers
+from rigbench.simulators.hardware.daq.tasks import SampleClock, Task
 from rigbench.simulators.hardware.daq.watchdog import Watchdog
 from rigbench.simulators.hardware.faults import DeviceFaults
 from rigbench.simulators.hardware.machine import SimulatedMachine
@@ -25,7 +25,7 @@ _COERCED_FROM = 51200.0
 
 
 class TaskCalls(ChannelCalls):
-    """The device's tasks at work."""
+    """The device's calls that reserve, start, stop and read tasks."""
 
     def __init__(
         self,
@@ -44,18 +44,18 @@ class TaskCalls(ChannelCalls):
     def _others(self, task: Task) -> list[Task]:
         """The other reserved tasks. One that was unplugged has lost what it had."""
         alive = [
-            t for t in list(self.tasks.values()) if not self._faults.since("unplugged", t.born)
+            t for t in list(self.tasks.values()) if not self._faults.since("unplugged", t.fresh_at)
         ]
         return [other for other in alive if other.reserved and other is not task]
 
     def _check_not_locked(self) -> None:
         """cDAQ-9185 manual, "Watchdog timer": once it expires, nothing works until a reset."""
         if self._host.is_chassis and self._watchdog.expired:
-            raise Refusal(-201478)
+            raise DaqmxError(-201478)
 
     def _rate(self, task: Task) -> float:
         if self._faults.active("coerced-rate") and not task.source:
-            return _COERCED_FROM / min(max(_COERCED_FROM // task.asked, 1), 31)
+            return _COERCED_FROM / min(max(_COERCED_FROM // task.requested_rate, 1), 31)
         return task.rate(self._host.timebase)
 
     def _sample_clock(self, task: Task) -> str:
@@ -63,12 +63,12 @@ class TaskCalls(ChannelCalls):
 
     def _verify(self, task: Task) -> None:
         task.rate(self._host.timebase)
-        if task.kind == "counter" and task.asked and not task.source:
-            raise Refusal(-200303)  # X Series manual: a counter has no sample clock of its own
+        if task.kind == "counter" and task.requested_rate and not task.source:
+            raise DaqmxError(-200303)  # X Series manual: a counter has no sample clock of its own
         if task.lines and self._faults.active("watchdog-needs-all-lines"):
             needed = {line_of(line) for name in task.lines for line in self._lines(device_of(name))}
             if needed - set(map(line_of, task.lines)):
-                raise Refusal(-209813)
+                raise DaqmxError(-209813)
 
     def _reserve(self, task: Task) -> None:
         self._check_not_locked()
@@ -76,7 +76,7 @@ class TaskCalls(ChannelCalls):
             return
         self._verify(task)
         if self._faults.active("reserved"):
-            raise Refusal(-50103)
+            raise DaqmxError(-50103)
         reservation.reserve(task, self._others(task), self._host)
 
     def TaskControl(self, request: Any) -> None:
@@ -85,7 +85,7 @@ class TaskCalls(ChannelCalls):
             self._reserve(task)
             task.held = True
             if task.inputs and self._faults.active("setup-failure"):
-                raise Refusal(-89137, "The route cannot be satisfied.")
+                raise DaqmxError(-89137, "The route cannot be satisfied.")
         elif action == ni.TaskMode.TASK_VERIFY:
             self._verify(task)
         elif action == ni.TaskMode.TASK_START:
@@ -108,8 +108,8 @@ class TaskCalls(ChannelCalls):
             clocks = [t.pulses for t in others if t.engine and self._sample_clock(t) == task.source]
             pulses = next(filter(None, clocks), None)
             task.listen(pulses, pulses.count(now) if pulses else 0)
-        elif task.asked:
-            pulses = Pulses(now, self._rate(task) * (1 + DRIFT * self._faults.active("drift")))
+        elif task.requested_rate:
+            pulses = SampleClock(now, self._rate(task) * (1 + DRIFT * self._faults.active("drift")))
             for each in (task, *others):
                 if each is task or (each.running and each.source == self._sample_clock(task)):
                     each.listen(pulses)
@@ -117,7 +117,7 @@ class TaskCalls(ChannelCalls):
     def StopTask(self, request: Any) -> None:
         task = self._task(request)
         self._stop(task)
-        task.born = self._clock.now()
+        task.fresh_at = self._clock.now()
 
     def ClearTask(self, request: Any) -> None:
         task = self.tasks.pop(request.task.name)
@@ -134,8 +134,9 @@ class TaskCalls(ChannelCalls):
     def CfgSampClkTiming(self, request: Any) -> None:
         task = self._task(request)
         if task.running:
-            raise Refusal(-200557)
-        task.asked, task.source, task.buffer = request.rate, request.source, round(request.rate)
+            raise DaqmxError(-200557)
+        task.requested_rate, task.source = request.rate, request.source
+        task.buffer = round(request.rate)
 
     def SetBufferAttributeUInt32(self, request: Any) -> None:
         self._task(request).buffer = request.value
@@ -147,17 +148,17 @@ class TaskCalls(ChannelCalls):
         task = self._task(request)
         # NI-DAQmx help, "cDAQ-91xx chassis timing engines": reserving a task chooses its engine.
         if self._host.is_chassis and not task.reserved:
-            raise Refusal(-200983)
+            raise DaqmxError(-200983)
         return {"value": self._sample_clock(task)}
 
     def _waiting(self, task: Task) -> int:
-        if task.pulses is None or self._faults.since("silent", task.born):
+        if task.pulses is None or self._faults.since("silent", task.fresh_at):
             return 0
         locked = self._host.is_chassis and self._watchdog.expired
         until = self._watchdog.expires if locked else self._clock.elapsed()
         waiting = task.pulses.count(until) - task.taken
-        if waiting > task.buffer or self._faults.since("overflow", task.born):
-            raise Refusal(-200279)
+        if waiting > task.buffer or self._faults.since("overflow", task.fresh_at):
+            raise DaqmxError(-200279)
         if waiting <= 0:
             self._check_not_locked()
         return waiting
@@ -171,7 +172,7 @@ class TaskCalls(ChannelCalls):
     def ReadAnalogF64(self, request: Any) -> Reply:
         task, count = self._task(request), request.num_samps_per_chan
         if not 0 < count <= self._waiting(task):
-            raise Refusal(-200284)
+            raise DaqmxError(-200284)
         if self._faults.active("short-read"):
             count = max(2 * count // 3, 1)
         return {"read_array": task.take(count), "samps_per_chan_read": count}
@@ -182,7 +183,7 @@ class TaskCalls(ChannelCalls):
         """nidaqmx, `open_thrmcpl_chans_exist`: reading it clears the status."""
         task = self._task(request)
         if not any(place.model.has_cold_junction for place in task.terminals.values()):
-            raise Refusal(-200452)
+            raise DaqmxError(-200452)
         task.open = [name for name, source in task.inputs.items() if "open" in source.flags]
         for source in task.inputs.values():
             source.flags.discard("open")
@@ -193,5 +194,5 @@ class TaskCalls(ChannelCalls):
 
 
 def line_of(name: str) -> tuple[object, ...]:
-    """A line, however its name is spelled."""
-    return (device_of(name).lower(), *numbers(name))
+    """A digital line's device, port and number, whichever way its name is written."""
+    return (device_of(name).lower(), *terminal_numbers(name))

@@ -7,13 +7,19 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rigbench.core.arrays import Floats
-from rigbench.simulators.hardware.daq.inputs import Input, Refusal
-from rigbench.simulators.hardware.daq.models import COUNTED, NiProduct
+from rigbench.simulators.hardware.daq.inputs import DaqmxError, TaskInput
+from rigbench.simulators.hardware.daq.products import COUNTED, NiProduct
 
 
 @dataclass(frozen=True)
 class Terminal:
-    """An input, a counter or a line: the `model` that it is on, and its number there."""
+    """An analog input, a counter or a digital line.
+
+    Attributes:
+        device: The name of its card or module, in lower case.
+        model: That product.
+        number: Its number there.
+    """
 
     device: str
     model: NiProduct
@@ -21,40 +27,58 @@ class Terminal:
 
 
 @dataclass
-class Pulses:
-    """A running sample clock. Times are by `Clock.elapsed`."""
+class SampleClock:
+    """A running sample clock.
+
+    Attributes:
+        start, stop: In s, by `Clock.elapsed`.
+        rate: In Hz.
+    """
 
     start: float
-    pace: float
+    rate: float
     stop: float = math.inf
 
     def count(self, now: float) -> int:
-        """How many pulses it has given."""
-        return max(math.floor((min(now, self.stop) - self.start) * self.pace) + 1, 0)
+        """How many pulses it has given by the time `now`."""
+        return max(math.floor((min(now, self.stop) - self.start) * self.rate) + 1, 0)
 
 
 @dataclass
 class Task:
-    """NI-DAQmx help, "Task state model": a task that stops goes back to the state that it had.
+    """An NI-DAQmx task. NI-DAQmx help, "Task state model": on stopping it goes back to its state.
 
-    `held` is true once it was reserved or committed explicitly. `taken` is the number of the next
-    pulse whose sample is unread. A watchdog task has a `timeout`, and levels for `lines`.
-    `open` lists the thermocouples that were open when that was last asked.
+    Attributes:
+        name: As the driver knows it.
+        fresh_at: When it was created or last stopped, in s. Earlier faults do not affect it.
+        inputs, terminals: By the terminal's full name.
+        lines: A watchdog's level for each line, on expiry.
+        timeout: A watchdog's, in s. None for any other task.
+        requested_rate: In Hz.
+        source: The terminal of another task's sample clock, if it uses one.
+        buffer: Its size, in samples of each channel.
+        engine: The name of its timing engine.
+        held: Whether it was reserved or committed explicitly.
+        running: Whether it is started.
+        pulses: The clock that it samples on.
+        taken: The number of the next pulse whose sample is unread.
+        overrun: Whether a frequency input has had a sample without a pulse.
+        open: The thermocouples that were open when that was last asked.
     """
 
     name: str
-    born: float
-    inputs: dict[str, Input] = field(default_factory=dict)
+    fresh_at: float
+    inputs: dict[str, TaskInput] = field(default_factory=dict)
     terminals: dict[str, Terminal] = field(default_factory=dict)
     lines: dict[str, int] = field(default_factory=dict)
     timeout: float | None = None
-    asked: float = 0.0
+    requested_rate: float = 0.0
     source: str = ""
     buffer: int = 0
     engine: str = ""
     held: bool = False
     running: bool = False
-    pulses: Pulses | None = None
+    pulses: SampleClock | None = None
     taken: int = 0
     overrun: bool = False
     open: list[str] = field(default_factory=list)
@@ -76,23 +100,23 @@ class Task:
 
     def rate(self, timebase: float) -> float:
         """The rate that it truly has, in Hz. `timebase` is that of its device or chassis."""
-        if self.kind != "analog" or self.source or not self.asked:
-            return self.asked
+        wanted = self.requested_rate
+        if self.kind != "analog" or self.source or not wanted:
+            return wanted
         used = Counter(terminal.device for terminal in self.terminals.values())
         models = {terminal.device: terminal.model for terminal in self.terminals.values()}
         highest = min(model.highest_rate(used[device]) for device, model in models.items())
         # cDAQ user manual, "Sigma-delta": the fastest oversample clock drives the whole task.
         # NI article kA00Z0000004A0YSAU: the rate is that / 256 / n, n <= 31, and is coerced up.
         fastest = max((m.timebase / 256 for m in models.values() if m.filter_delay), default=0.0)
-        if self.asked > min(highest, fastest or math.inf):
-            most = min(highest, fastest or math.inf)
-            raise Refusal(-200332, f"The sample rate is too high. Maximum: {most:g}")
+        if wanted > (most := min(highest, fastest or math.inf)):
+            raise DaqmxError(-200332, f"The sample rate is too high. Maximum: {most:g}")
         if fastest:
-            return fastest / min(math.floor(fastest / self.asked + 1e-9), 31)
+            return fastest / min(math.floor(fastest / wanted + 1e-9), 31)
         # NI-DAQmx help, "Clock frequency coercion"
-        return timebase / math.floor(timebase / self.asked + 1e-6) if timebase else self.asked
+        return timebase / math.floor(timebase / wanted + 1e-6) if timebase else wanted
 
-    def listen(self, pulses: Pulses | None, first: int = 0) -> None:
+    def listen(self, pulses: SampleClock | None, first: int = 0) -> None:
         """Sample on these pulses, from the one numbered `first`."""
         self.pulses, self.taken, self.overrun = pulses, first, False
         self._converted.clear()
@@ -102,24 +126,24 @@ class Task:
     def take(self, count: int) -> Floats:
         """The next samples, channel after channel."""
         assert self.pulses
-        times = self.pulses.start + np.arange(self.taken, self.taken + count) / self.pulses.pace
+        times = self.pulses.start + np.arange(self.taken, self.taken + count) / self.pulses.rate
         self.taken += count
         return np.concatenate([self._sample(name, times, self.pulses) for name in self.inputs])
 
-    def _sample(self, name: str, times: Floats, pulses: Pulses) -> Floats:
+    def _sample(self, name: str, times: Floats, pulses: SampleClock) -> Floats:
         source, model = self.inputs[name], self.terminals[name].model
         if model.filter_delay:  # NI article kA00Z0000004A0YSAU
             periods, seconds = model.filter_delay
-            return source.read(times - (periods / pulses.pace + seconds))
+            return source.read(times - (periods / pulses.rate + seconds))
         if model.conversion:
             return self._repeated(name, times, pulses.start, *model.conversion)
         samples = source.read(times)
         # X Series manual, "Sample clocked buffered frequency measurement": each sample needs a
         # pulse. An NI 9361 gives 0 Hz instead (nidaqmx, `ci_max_meas_period`).
         if source.kind == "flange" and not model.has_one_counter_task:
-            self.overrun |= bool((samples < pulses.pace).any())
+            self.overrun |= bool((samples < pulses.rate).any())
             if self.overrun:
-                raise Refusal(-201314)
+                raise DaqmxError(-201314)
         return samples
 
     def _repeated(self, name: str, times: Floats, start: float, each: float, own: float) -> Floats:

@@ -7,7 +7,7 @@ from nptdms import thermocouples
 
 from rigbench.core.arrays import Floats
 from rigbench.core.rig.sensors import Rtd, Strain
-from rigbench.simulators.hardware.daq.inputs import Wired
+from rigbench.simulators.hardware.daq.inputs import WiredSensor
 
 TERMINAL_BLOCK = 31.0
 """The temperature of a module's screw terminals, in °C."""
@@ -18,27 +18,32 @@ _NIST_RANGES = {
 }  # fmt: skip
 
 
-def signal(wired: Wired, times: Floats, reach: float) -> Floats:
-    """In V, V/V, A or ohm. `reach` is the range that was asked for, in the same unit."""
+def signal(wired: WiredSensor, times: Floats, full_scale: float) -> Floats:
+    """A sensor's electrical output, in V, V/V, A or ohm.
+
+    Args:
+        times: In s, by `Clock.elapsed`.
+        full_scale: The range that the driver asked for, in the output's unit.
+    """
     channel, probe = wired.channel, wired.probe
-    if loop := channel.current_loop:  # NAMUR NE 43: a sound transmitter stays in 3.8 to 20.5 mA
+    if loop := channel.current_loop:  # NAMUR NE 43: an intact transmitter stays in 3.8 to 20.5 mA
         current = 1e-3 * np.clip(probe.read(times, 16.0, live_zero=4.0), 3.8, 20.5)
         return np.where(probe.broken(times), 0.0, current) * (loop.shunt or 1.0)
     if couple := channel.thermocouple:
         cold = couple.cold_junction - ZERO_CELSIUS if couple.cold_junction else TERMINAL_BLOCK
         hot = np.clip(probe.read(times), *_NIST_RANGES[couple.type])
-        sound = emf(couple.type, hot) - emf(couple.type, np.array([cold]))
+        intact = emf(couple.type, hot) - emf(couple.type, np.array([cold]))
     elif channel.rtd:
-        sound = _resistance(channel.rtd, np.clip(probe.read(times), -210.0, 860.0))
+        intact = _resistance(channel.rtd, np.clip(probe.read(times), -210.0, 860.0))
     elif channel.strain:
-        sound = _wheatstone(channel.strain, np.clip(1e-6 * probe.read(times, 2500.0), -0.1, 0.1))
+        intact = _wheatstone(channel.strain, np.clip(1e-6 * probe.read(times, 2500.0), -0.1, 0.1))
     else:
         gain = _gain(wired)
-        sound = gain * probe.read(times, reach / gain)
-    return np.where(probe.broken(times), np.inf, sound)
+        intact = gain * probe.read(times, full_scale / gain)
+    return np.where(probe.broken(times), np.inf, intact)
 
 
-def _gain(wired: Wired) -> float:
+def _gain(wired: WiredSensor) -> float:
     if bridge := wired.channel.bridge:
         return bridge.sensitivity / (bridge.rated_torque or bridge.rated_force or 1.0)
     sensor = wired.channel.lvdt or wired.channel.iepe
@@ -46,7 +51,12 @@ def _gain(wired: Wired) -> float:
 
 
 def emf(kind: str, celsius: Floats) -> Floats:
-    """A thermocouple's voltage against 0 °C, by the NIST ITS-90 reference functions."""
+    """A thermocouple's voltage against 0 °C, in V, by the NIST ITS-90 reference functions.
+
+    Args:
+        kind: Its type's letter.
+        celsius: The hot junction's temperature.
+    """
     reference: Any = getattr(thermocouples, f"type_{kind.lower()}")
     return np.asarray(1e-3 * reference.celsius_to_mv(celsius))
 

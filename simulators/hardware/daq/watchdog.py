@@ -8,10 +8,10 @@ from rigbench.simulators.hardware.machine import SimulatedMachine
 
 
 class Watchdog:
-    """It belongs to the device, so it stays expired when the task that armed it is gone.
+    """The device's watchdog timer. It stays expired when the task that armed it is gone.
 
     Attributes:
-        expires: When it expires or did, by `Clock.elapsed`.
+        expires: When it expires or did, in s by `Clock.elapsed`.
         guards_relay: Whether it then sets the relay's line low.
     """
 
@@ -19,13 +19,13 @@ class Watchdog:
         self.expires = math.inf
         self.guards_relay = False
         self._clock, self._faults, self._machine = clock, faults, machine
-        self._fault_is_spent = False
+        self._fault_injected = False
 
     @property
     def expired(self) -> bool:
         """Whether it has expired, and was not cleared since."""
-        if not self._fault_is_spent and self._faults.active("watchdog-expired"):
-            self._fault_is_spent = True
+        if not self._fault_injected and self._faults.active("watchdog-expired"):
+            self._fault_injected = True
             self._expire_at(min(self.expires, self._clock.elapsed()))
         return self._clock.elapsed() >= self.expires
 
@@ -40,7 +40,7 @@ class Watchdog:
             self.expires = math.inf
 
     def set_relay(self, high: bool) -> None:
-        """The relay's line is written. It keeps its level when its task ends."""
+        """Write the relay's line. It keeps its level when its task ends."""
         if high:
             self._machine.run(until=self.expires if self.guards_relay else math.inf)
         else:

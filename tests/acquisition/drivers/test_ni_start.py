@@ -213,4 +213,4 @@ def test_a_delay_that_the_device_reports_is_used(value, units, removed, seconds)
     channel = SimpleNamespace(
         ai_filter_delay=value, ai_filter_delay_units=units, ai_remove_filter_delay=removed
     )
-    assert math.isclose(modules.Module("Dev1", "USB-4431").delay(channel, 1e3), seconds)
+    assert math.isclose(modules.NiModule("Dev1", "USB-4431").delay(channel, 1e3), seconds)

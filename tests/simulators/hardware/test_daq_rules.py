@@ -18,7 +18,7 @@ from rigbench.core import InputError, parse_rig
 from rigbench.core.channel import Channel
 from rigbench.core.clock import VirtualClock
 from rigbench.core.rig.templates import templates
-from rigbench.simulators.hardware.daq.layout import models_of
+from rigbench.simulators.hardware.daq.product_choice import models_of
 from rigbench.simulators.hardware.rig import SimulatedRig
 from tests.acquisition.drivers.benches import fault
 
