@@ -1,25 +1,16 @@
 """HBM catman's binary format: a header for each channel, then the channels one after another."""
 
 import struct
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from rigbench.acquisition.formats.contents import (
-    Column,
-    Contents,
-    Pieces,
-    cut_short,
-    rate_of,
-    stored,
-)
+from rigbench.acquisition.formats.contents import Column, Contents, SampleReader, reader_for
 from rigbench.acquisition.formats.limits import check_channels
 from rigbench.acquisition.formats.marks import CATMAN
-from rigbench.acquisition.formats.strided import Bytes, HeaderReader, opened, vector
-from rigbench.acquisition.formats.timing import DAY
+from rigbench.acquisition.formats.strided import BinaryFile, HeaderReader, vector
+from rigbench.acquisition.formats.timing import DAY, rate_from_step
 
 _TYPES = ("<f8", "<f4", "<u2")
 _WITH_SENSORS = 5012
@@ -39,33 +30,31 @@ class _Entry:
     step: float
 
 
-def contents(path: Path) -> Contents:
-    size, found = path.stat().st_size, Contents(partial(opened, path), marks=CATMAN)
+def read_contents(path: Path) -> Contents:
+    size, contents = path.stat().st_size, Contents.of_file(path, CATMAN)
     with path.open("rb") as stream:
         position, entries = _file_header(HeaderReader(stream, size))
         steps = {entry.length: entry.step for entry in reversed(entries) if entry.step}
         whole, groups = 0, set()
         for entry in entries:
-            samples = _Samples(entry, Bytes(stream), position, size)
+            samples = _Samples(entry, BinaryFile(stream), position, size)
             whole, position = whole + samples.count, samples.end
             if entry.dtype is None or not samples.count:
-                found.left_out += [entry.name] if entry.dtype is None else []
+                contents.left_out += [entry.name] if entry.dtype is None else []
                 continue
             step = entry.step or steps.get(entry.length, 0.0)  # a computed channel may state none
-            rate = rate_of(step, 7) if step else None
+            rate = rate_from_step(step, 7) if step else None
             group = f"{rate:.6g} Hz" if rate else f"{entry.length} samples"
             is_time = entry.unit == "s" and group not in groups  # it leads the channels of its rate
             groups.add(group)
             if not is_time or samples.tell_more_than(step):
                 read = samples.read(0, samples.count)
-                found.columns.append(
-                    Column(entry.name, entry.unit, entry.length, read, group, rate, 0.0, is_time)
-                )
-    if whole < (declared := sum(entry.length for entry in entries)):
-        found.warnings.append(cut_short(whole, declared))
+                column = Column(entry.name, entry.unit, entry.length, read, group, rate)
+                contents.columns.append(replace(column, is_time=is_time))
+    contents.warn_if_cut_short(whole, sum(entry.length for entry in entries))
     if entries:
-        found.start = (entries[0].start - _DAYS_TO_1970) * DAY
-    return found
+        contents.start = (entries[0].start - _DAYS_TO_1970) * DAY
+    return contents
 
 
 def _file_header(header: HeaderReader) -> tuple[int, list[_Entry]]:
@@ -103,7 +92,7 @@ def _entry(header: HeaderReader, version: int) -> _Entry:
 class _Samples:
     """A channel's data from `position` on, of which `count` samples lie within the file's size."""
 
-    def __init__(self, entry: _Entry, file: Bytes, position: int, size: int) -> None:
+    def __init__(self, entry: _Entry, file: BinaryFile, position: int, size: int) -> None:
         self._scale, self._offset = 1.0, 0.0
         if entry.dtype == "<u2":  # 0 to 32767 span a range that comes first
             if position + 16 <= size:
@@ -114,9 +103,9 @@ class _Samples:
         self.count = min(max(size - position, 0) // entry.width, entry.length)
         self.end = position + entry.width * entry.length
 
-    def read(self, first: int, count: int) -> Callable[[Bytes, int], Pieces]:
+    def read(self, first: int, count: int) -> SampleReader:
         extent = vector(str(self._entry.dtype), self._position + first * self._entry.width, count)
-        return stored([extent], self._scale, self._offset)
+        return reader_for([extent], self._scale, self._offset)
 
     def tell_more_than(self, step: float) -> bool:
         """Whether these times are needed. In few bytes, even ones are coarser than the step."""

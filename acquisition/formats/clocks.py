@@ -19,7 +19,10 @@ from rigbench.core.arrays import Floats
 from rigbench.core.channel import Channel, find_channel
 from rigbench.core.rig.reading import ReadOptions
 
-_NEARLY = 0.9
+_MIN_LENGTH_RATIO = 0.9
+_Head = Callable[[Column], Floats]
+_Groups = dict[str, dict[int, list[Column]]]
+"""Columns by their group, then by their length."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,7 @@ class ClockGroup:
 
 
 @dataclass
-class Sorted:
+class ClockGrouping:
     """A file's clocks, the columns of dates that time nothing, and what is in doubt."""
 
     clocks: list[ClockGroup] = field(default_factory=list)
@@ -63,33 +66,54 @@ def with_unit(column: Column) -> Column:
     return replace(column, name=name, unit=unit or suffix)
 
 
-def may_be_spelled(columns: Sequence[Column], first: Callable[[Column], Floats]) -> list[Column]:
+def columns_to_parse(columns: Sequence[Column], first: _Head) -> list[Column]:
     """The columns of text, and those whose numbers may spell a date or a part of one."""
     plain = [c for c in columns if c.is_time is None and c.since is None and not c.spelled]
     named = [c for c in plain if c is columns[0] or may_be_named_for_digits(c.name)]
     parts = {column: part for column in plain if (part := part_of(column.name)) is not None}
-    suspects = set(parts) if len(set(parts.values())) > 1 else set()
+    candidates = set(parts) if len(set(parts.values())) > 1 else set()
     if any(re.match(DATE_DIGITS, f"{value:.0f}") for column in named for value in first(column)):
-        suspects.update(named)
-    return [column for column in columns if column.spelled or column in suspects]
+        candidates.update(named)
+    return [column for column in columns if column.spelled or column in candidates]
 
 
-def clocks_of(
-    columns: Sequence[Column], reading: ReadOptions, head: Callable[[Column], Floats]
-) -> Sorted:
+def group_by_clock(columns: Sequence[Column], reading: ReadOptions, head: _Head) -> ClockGrouping:
     """The columns of a group that have one length are a table, with times of its own.
 
     A table without any takes a time of its group that is about as long. `head` gives a column's
     first values.
     """
-    found = Sorted()
-    axes: dict[Column, TimeColumn] = {}
-    timed: dict[Column, TimeColumn] = {}
-    apart: set[Column] = set()
-    groups: dict[str, dict[int, list[Column]]] = {}
+    grouping = ClockGrouping()
+    groups: _Groups = {}
     for column in columns:
         groups.setdefault(column.group, {}).setdefault(column.length, []).append(column)
-    wanted = _wanted(columns, reading)
+    wanted = _requested_time_name(columns, reading)
+    axes, timed, own_rate = _detect_times(groups, wanted, reading, head, grouping)
+    lone = [a for c, a in axes.items() if sum(map(len, groups[c.group].values())) == 1]
+    clocks: dict[object, ClockGroup] = {}
+    for column in columns:
+        if column in axes or (column.is_index and column.since is None):
+            continue
+        if column.since is not None:
+            grouping.dates.append(column.name)
+            continue
+        time = timed.get(column) or _nearest(column, list(axes.values()), lone)
+        time = None if column in own_rate else time
+        key = time or (column.rate_hz, round(column.origin, 9), column.length)
+        clocks.setdefault(key, ClockGroup([], time)).columns.append(column)
+    grouping.clocks = _merged(list(clocks.values()))
+    unused = [axis for axis in axes.values() if axis not in clocks and not axis.column.is_index]
+    grouping.clocks += [ClockGroup([axis.column]) for axis in unused]
+    return grouping
+
+
+def _detect_times(
+    groups: _Groups, wanted: str | None, reading: ReadOptions, head: _Head, grouping: ClockGrouping
+) -> tuple[dict[Column, TimeColumn], dict[Column, TimeColumn], set[Column]]:
+    """The time columns, each signal's time column, and the signals whose own rate differs."""
+    axes: dict[Column, TimeColumn] = {}
+    timed: dict[Column, TimeColumn] = {}
+    own_rate: set[Column] = set()
     for tables in groups.values():
         named = [c for table in tables.values() for c in table if c.name == wanted]
         for length, table in tables.items():
@@ -103,37 +127,20 @@ def clocks_of(
             choice = choose(list(series), reading, named=asked, rate=rate)
             axes |= {series[time]: _axis(time, choice, series) for time in choice.seconds}
             timed |= {c: axes[series[t]] for s, c in series.items() if (t := choice.time_of(s))}
-            found.warnings += choice.warnings
+            grouping.warnings += choice.warnings
             if len(rates) > 1 and not named:  # one time cannot be theirs all
-                apart |= {c for c in table if c in timed and not _keeps_step(c, timed[c])}
-    lone = [a for c, a in axes.items() if sum(map(len, groups[c.group].values())) == 1]
-    clocks: dict[object, ClockGroup] = {}
-    for column in columns:
-        if column in axes:
-            continue
-        if column.is_index and column.since is None:
-            continue
-        if column.since is not None:
-            found.dates.append(column.name)
-            continue
-        time = timed.get(column) or _nearest(column, list(axes.values()), lone)
-        time = None if column in apart else time
-        key = time or (column.rate_hz, round(column.origin, 9), column.length)
-        clocks.setdefault(key, ClockGroup([], time)).columns.append(column)
-    found.clocks = _merged(list(clocks.values()))
-    unused = [axis for axis in axes.values() if axis not in clocks and not axis.column.is_index]
-    found.clocks += [ClockGroup([axis.column]) for axis in unused]
-    return found
+                own_rate |= {c for c in table if c in timed and not _has_same_rate(c, timed[c])}
+    return axes, timed, own_rate
 
 
-def _wanted(columns: Sequence[Column], reading: ReadOptions) -> str | None:
+def _requested_time_name(columns: Sequence[Column], reading: ReadOptions) -> str | None:
     if not isinstance(reading.time, str):
         return None
     channels = list(dict.fromkeys(Channel(column.name, column.unit) for column in columns))
     return find_channel(channels, reading.time).name
 
 
-def _series(column: Column, head: Callable[[Column], Floats]) -> Series:
+def _series(column: Column, head: _Head) -> Series:
     dated = column.since is not None
     read = partial(head, column)
     return Series(column.name, column.unit, read, dated, column.is_time, column.numbered)
@@ -146,7 +153,7 @@ def _axis(time: Series, choice: Choice, columns: dict[Series, Column]) -> TimeCo
     return TimeColumn(columns[time], time.rows, seconds, time.step * seconds, start)
 
 
-def _keeps_step(column: Column, axis: TimeColumn) -> bool:
+def _has_same_rate(column: Column, axis: TimeColumn) -> bool:
     """Whether a column's own rate, if it has one, is that of a time column."""
     return not (axis.step and column.rate_hz) or abs(axis.step * column.rate_hz - 1) < ALIKE
 
@@ -173,4 +180,4 @@ def _merged(clocks: Sequence[ClockGroup]) -> list[ClockGroup]:
 
 def about_as_long(one: Column, other: Column) -> bool:
     """Whether two columns are near enough in length for one to time the other."""
-    return min(one.length, other.length) >= _NEARLY * max(one.length, other.length)
+    return min(one.length, other.length) >= _MIN_LENGTH_RATIO * max(one.length, other.length)

@@ -12,10 +12,10 @@ import numpy as np
 
 from rigbench.acquisition.formats.clocks import (
     ClockGroup,
-    Sorted,
+    ClockGrouping,
     TimeColumn,
-    clocks_of,
-    may_be_spelled,
+    columns_to_parse,
+    group_by_clock,
     with_unit,
 )
 from rigbench.acquisition.formats.contents import Column, Contents
@@ -41,7 +41,7 @@ from rigbench.core.log import BLOCK_SAMPLES, Log
 from rigbench.core.rig.reading import ReadOptions
 
 _BLOCK_VALUES = 1 << 21
-_PACE_SAMPLES = 1 << 14
+_HEAD_SAMPLES = 1 << 14
 _SLOWEST_HZ = 1e-6
 
 
@@ -59,7 +59,7 @@ def explained(file: Path | str, title: str) -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class _Timed:
+class _TimedClock:
     """A clock that is ready to be read. `to_seconds` converts its time column's numbers."""
 
     name: str
@@ -80,11 +80,11 @@ class ColumnLog(Log):
         self._title, self._contents, self._reading = title, contents, reading
         self.how, self.warnings = {"format": title, **contents.how}, contents.warnings
         check_channels(len(contents.columns))
-        self._marks = Marks(contents.marks, reading.missing, self.warn)
-        self._zero = TimeOrigin(reading.epoch, self.warn)
-        found = _sorted(contents, reading)
-        clocks, left_out = found.clocks, [*contents.left_out, *found.dates]
-        for warning in found.warnings:
+        self._missing = Marks(contents.missing_codes, reading.missing, self.warn)
+        self._origin = TimeOrigin(reading.epoch, self.warn)
+        grouping = _group_columns(contents, reading)
+        clocks, left_out = grouping.clocks, [*contents.left_out, *grouping.dates]
+        for warning in grouping.warnings:
             self.warn(warning)
         if not clocks:
             others = f", only {_listed(left_out)}" if left_out else ""
@@ -104,11 +104,11 @@ class ColumnLog(Log):
             for clock in self._clocks
             for name, column in clock.columns.items()
         )
-        self._say_how_it_is_timed()
+        self._describe_timing()
         if left_out:
             self.how["left_out"] = f"{_listed(left_out)} (not real numbers against time)"
 
-    def _say_how_it_is_timed(self) -> None:
+    def _describe_timing(self) -> None:
         axes = [clock.time for clock in self._clocks if clock.time]
         if axes:
             self.how["time"] = _listed([axis.column.name for axis in axes])
@@ -116,13 +116,13 @@ class ColumnLog(Log):
         elif self._reading.time_unit:
             self.warn("time_unit is not used, since no column is the time; give --rate instead")
         stated = self._contents.start
-        starts = [self._zero.moment, *(axis.start for axis in axes)]
+        starts = [self._origin.moment, *(axis.start for axis in axes)]
         starts += [Moment(stated, zoned=True)] if stated and 1e8 < stated < 1e10 else []
         if start := next(filter(None, starts), None):
             self.how["start"] = start.iso
         if len(axes) < len(self._clocks) and not self._reading.rate:
-            for doubt in self._contents.rate_doubts:
-                self.warn(doubt)
+            for warning in self._contents.rate_warnings:
+                self.warn(warning)
         elif axes and len(axes) == len(self._clocks):
             self.how.pop("rate", None)
 
@@ -145,35 +145,34 @@ class ColumnLog(Log):
                 yield item
         self.fraction_read = 1.0
 
-    def _timed(self, clock: ClockGroup, label: str, named: dict[Column, str]) -> _Timed:
+    def _timed(self, clock: ClockGroup, label: str, named: dict[Column, str]) -> _TimedClock:
         columns, first = {named[column]: column for column in clock.columns}, clock.columns[0]
-        timed = _Timed(label, columns, Pace(first.rate_hz), first.origin)
+        timed = _TimedClock(label, columns, Pace(first.rate_hz), first.origin)
         if clock.time is not None:
-            timed = self._stamped(timed, clock.time)
-        found, stated = timed.pace.rate_hz, self._reading.rate
+            timed = self._with_time_column(timed, clock.time)
+        file_rate, stated = timed.pace.rate_hz, self._reading.rate
         if stated is None:
             return timed
-        if found is None or rates_agree(found, stated):
+        if file_rate is None or rates_agree(file_rate, stated):
             return replace(timed, pace=replace(timed.pace, rate_hz=stated))
-        self.warn(overruled_rate(found, stated))
-        return _Timed(label, columns, Pace(stated), first.origin)
+        self.warn(overruled_rate(file_rate, stated))
+        return _TimedClock(label, columns, Pace(stated), first.origin)
 
-    def _stamped(self, clock: _Timed, axis: TimeColumn) -> _Timed:
+    def _with_time_column(self, clock: _TimedClock, axis: TimeColumn) -> _TimedClock:
         """The clock with its time column in use, unless that stands still."""
         time, known = axis.column, axis.head[np.isfinite(axis.head)]
         if time.since is not None:
-            to_seconds = self._zero.for_dates(time.since)
+            to_seconds = self._origin.for_dates(time.since)
         else:
             first = float(known[0]) if len(known) else 0.0
-            to_seconds = self._zero.for_numbers(time.name, first, axis.seconds)
+            to_seconds = self._origin.for_numbers(time.name, first, axis.seconds)
         stamps = to_seconds(axis.head)
         pace, rate = pace_of(stamps), clock.pace.rate_hz
         if pace.rate_hz is None:
             if np.any(np.diff(stamps) < 0):
                 cause = f'The time column "{time.name}" runs backward, and was not used'
-                self.warn(
-                    f"{cause}. Sort the rows oldest first, or give --rate to keep their order."
-                )
+                cure = "Sort the rows oldest first, or give --rate to keep their order."
+                self.warn(f"{cause}. {cure}")
             elif len(stamps) > 1:
                 self.warn(f'The time column "{time.name}" does not advance, and was not used.')
             return clock
@@ -188,7 +187,7 @@ class ColumnLog(Log):
         return replace(clock, pace=pace, origin=0.0, time=axis, to_seconds=to_seconds)
 
     def _items(
-        self, clock: _Timed, columns: dict[str, Column], file: Any, rows: int
+        self, clock: _TimedClock, columns: dict[str, Column], file: Any, rows: int
     ) -> Iterator[Block | Gap]:
         batches, first = self._batches(columns, file, rows), 0
         if clock.time is not None:
@@ -208,30 +207,30 @@ class ColumnLog(Log):
         """The number of rows and the values of each piece of some columns."""
         queues = {name: Queue(column.read(file, rows)) for name, column in columns.items()}
         while True:
-            unjoined = min(filter(None, map(Queue.at_hand, queues.values())), default=0)
+            unjoined = min(filter(None, map(Queue.available, queues.values())), default=0)
             step = unjoined if rows // 4 <= unjoined < rows else rows
             pieces = {name: queue.take(step) for name, queue in queues.items()}
             if not (count := max(map(len, pieces.values()))):
                 return
             values = {
-                name: _padded(self._marks.without(name, piece), count)
+                name: _padded(self._missing.without(name, piece), count)
                 for name, piece in pieces.items()
             }
             yield count, values
 
 
-def _sorted(contents: Contents, reading: ReadOptions) -> Sorted:
+def _group_columns(contents: Contents, reading: ReadOptions) -> ClockGrouping:
     with contents.open() as file:
 
-        def head(column: Column, count: int = _PACE_SAMPLES) -> Floats:
+        def head(column: Column, count: int = _HEAD_SAMPLES) -> Floats:
             return Queue(column.read(file, count)).take(count)
 
         columns = contents.columns
-        if suspects := may_be_spelled(columns, lambda column: head(column, 1)):
+        if candidates := columns_to_parse(columns, lambda column: head(column, 1)):
             from rigbench.acquisition.formats.spelled import with_text_read
 
-            columns = with_text_read(contents, suspects, reading)
-        return clocks_of([with_unit(column) for column in columns], reading, head)
+            columns = with_text_read(contents, candidates, reading)
+        return group_by_clock([with_unit(column) for column in columns], reading, head)
 
 
 def _padded(values: Floats, count: int) -> Floats:

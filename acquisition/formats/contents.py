@@ -1,20 +1,29 @@
 """What a reader of a binary format finds in a file. `columns.ColumnLog` makes a log of it."""
 
 import importlib
+import tempfile
+import weakref
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rigbench.acquisition.formats.strided import Bytes, Extent
+from rigbench.acquisition.formats.strided import BinaryFile, Extent, opened
 from rigbench.acquisition.formats.time_axis.epochs import Moment
 from rigbench.core.errors import InputError
 
 Pieces = Iterator[NDArray[Any]]
+"""A column's samples, as consecutive arrays."""
+SampleReader = Callable[[BinaryFile, int], Pieces]
+"""A `Column.read` for an open binary file."""
+KEPT = "Whole samples were kept, and nothing was filled in."
+UNFINISHED = "The recording was never finished; its end may be missing."
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,42 +66,48 @@ class Contents:
     how: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
-    marks: tuple[float, ...] | None = None
-    rate_doubts: list[str] = field(default_factory=list)
+    missing_codes: tuple[float, ...] | None = None
+    rate_warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of_file(cls, path: Path, missing_codes: tuple[float, ...] | None = None) -> "Contents":
+        return cls(partial(opened, path), missing_codes=missing_codes)
+
+    def warn(self, message: str) -> None:
+        """Add a warning, once."""
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def warn_if_cut_short(self, held: int, declared: int) -> None:
+        if held < declared:
+            self.warn(f"The file is cut short: it holds {held} of its {declared} samples. {KEPT}")
+
+    def use_temporary_file(self) -> IO[bytes]:
+        stream = tempfile.SpooledTemporaryFile(1 << 24)  # noqa: SIM115
+        self.open = lambda: nullcontext(BinaryFile(stream, shared=True))
+        weakref.finalize(self.open, stream.close)
+        return stream
 
 
-def stored(
-    extents: Iterable[Extent], scale: float = 1.0, offset: float = 0.0
-) -> Callable[[Bytes, int], Pieces]:
+def reader_for(extents: Iterable[Extent], scale: float = 1.0, offset: float = 0.0) -> SampleReader:
     """A column's `read` for `scale * sample + offset`."""
     extents = list(extents)
 
-    def read(file: Bytes, rows: int) -> Pieces:
+    def read(file: BinaryFile, rows: int) -> Pieces:
         for piece in file.samples(extents, rows):
             yield piece if (scale, offset) == (1, 0) else piece.astype(np.float64) * scale + offset
 
     return read
 
 
-def rate_of(step: float, digits: int = 13) -> float:
-    """The rate in Hz, from a step that was stored to so many digits: 1.52588e-5 is 65536 Hz."""
-    if not 1e-15 < step < 1e15:
-        raise ValueError(f"the time step is {step:g} s")
-    whole = round(1 / step)
-    fits = whole > 0 and f"{1 / whole:.{digits}g}" == f"{step:.{digits}g}"
-    return float(whole) if fits else 1 / step
-
-
-def cut_short(found: int, declared: int) -> str:
-    """The warning for a file that ends early."""
-    kept = "Whole samples were kept, and nothing was filled in."
-    return f"The file is cut short: it holds {found} of its {declared} samples. {kept}"
-
-
-def extra(module: str, name: str) -> ModuleType:
+def import_extra(module: str, name: str) -> ModuleType:
     """A library that only the extra `name` installs."""
     try:
         return importlib.import_module(module)
     except ImportError:
-        cure = f'install the extra "{name}": pip install "rigbench[{name}]"'
-        raise InputError(f"this format needs the {module} package", cure=cure) from None
+        raise missing_extra(module, name) from None
+
+
+def missing_extra(module: str, name: str) -> InputError:
+    cure = f'install the extra "{name}": pip install "rigbench[{name}]"'
+    return InputError(f"this format needs the {module} package", cure=cure)

@@ -81,7 +81,7 @@ def sheet_to_text(
                 file.writelines(f"{row[-1]}\n" for row in sheet.iter_rows())
             else:
                 writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-                writer.writerows(map(_spelled, typed.converted(row)) for row in sheet.iter_rows())
+                writer.writerows(map(_csv_cell, typed.converted(row)) for row in sheet.iter_rows())
     except BaseException as error:
         if type(error).__name__ == "PanicException":  # calamine's, which is no Exception
             raise ValueError(error) from None
@@ -108,9 +108,8 @@ def _chosen_sheet(path: Path, wanted: str | None) -> tuple[str, Any, dict[str, i
     """The sheet with its name, and how many numbers each sheet that was considered holds."""
     with _checked(path) as stream, CalamineWorkbook.from_filelike(stream) as book:
         if wanted is not None and wanted not in book.sheet_names:
-            raise InputError(
-                f'there is no sheet "{wanted}"', cure=suggest(wanted, book.sheet_names)
-            )
+            cure = suggest(wanted, book.sheet_names)
+            raise InputError(f'there is no sheet "{wanted}"', cure=cure)
         numbers: dict[str, int] = {}
         best: tuple[str, Any] = "", None
         for name in book.sheet_names if wanted is None else [wanted]:
@@ -123,7 +122,7 @@ def _chosen_sheet(path: Path, wanted: str | None) -> tuple[str, Any, dict[str, i
     return *best, numbers
 
 
-def _spelled(cell: Any) -> Any:
+def _csv_cell(cell: Any) -> Any:
     if type(cell) is float:
         return cell
     if isinstance(cell, str):

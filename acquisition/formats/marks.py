@@ -21,26 +21,26 @@ _NOT_AVAILABLE = frozenset(
 _16_BITS = [limit / scale for limit in (2**15 - 1, -(2**15), 2**16 - 1) for scale in (1, 10, 100)]
 _INTEGER_LIMITS = frozenset({*_16_BITS, 2**31 - 1, -(2**31), 2**32 - 1})
 _OVER_RANGE = frozenset({*CATMAN, *YOKOGAWA})
-_ALL = _NOT_AVAILABLE | _INTEGER_LIMITS | _OVER_RANGE
+_ALL_CODES = _NOT_AVAILABLE | _INTEGER_LIMITS | _OVER_RANGE
 
 
 @dataclass(frozen=True)
-class _Readings:
+class _ValueRange:
     """The span of a channel's true readings. `varied` says that they are no mere two states."""
 
     low: float = np.inf
     high: float = -np.inf
     varied: bool = False
 
-    def with_those_in(self, values: Floats) -> "_Readings":
+    def extended_by(self, values: Floats) -> "_ValueRange":
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-        if low in _ALL or high in _ALL or not -OVERFLOW < low <= high < OVERFLOW:
-            values = values[(np.abs(values) < OVERFLOW) & ~np.isin(values, list(_ALL))]
+        if low in _ALL_CODES or high in _ALL_CODES or not -OVERFLOW < low <= high < OVERFLOW:
+            values = values[(np.abs(values) < OVERFLOW) & ~np.isin(values, list(_ALL_CODES))]
             if not len(values):
                 return self
             low, high = values.min(), values.max()
         varied = self.varied or bool(np.any((values > low) & (values < high)))
-        return _Readings(min(self.low, low), max(self.high, high), varied)
+        return _ValueRange(min(self.low, low), max(self.high, high), varied)
 
     def distance(self, code: float) -> float:
         """How far a number lies outside the readings, in spans of them."""
@@ -49,7 +49,7 @@ class _Readings:
         size = max(self.high - self.low, 0.2 * abs(self.low), 0.2 * abs(self.high), 1e-30)
         return max(self.low - code, code - self.high) / size
 
-    def rule_out(self, code: float) -> bool:
+    def excludes(self, code: float) -> bool:
         """Whether a number cannot be one of them. A converter's limit may be a true overload."""
         if self.low > self.high:
             return True
@@ -80,17 +80,17 @@ class Marks:
     ) -> None:
         self._declared = declared if stated is None else ()
         self._listed, self._warn = known if stated is None else stated, warn
-        self._first: dict[str, _Readings] = {}
-        self._seen: dict[str, _Readings] = {}
+        self._first: dict[str, _ValueRange] = {}
+        self._seen: dict[str, _ValueRange] = {}
 
     def learn(self, name: str, values: Floats) -> None:
         """Note a channel's first readings, by which marks are judged together with those nearby."""
         self._learn(name, self._without_declared(name, values))
 
     def _learn(self, name: str, values: Floats) -> None:
-        known = self._first.get(name, _Readings())
+        known = self._first.get(name, _ValueRange())
         if self._listed is None and len(values) and not known.varied:
-            self._first[name] = known.with_those_in(values)
+            self._first[name] = known.extended_by(values)
 
     def without(self, name: str, values: Floats) -> Floats:
         """`values` with marks and infinities as NaN."""
@@ -101,17 +101,18 @@ class Marks:
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         overflows = low <= -OVERFLOW or high >= OVERFLOW
         if self._listed is not None:
-            present = [mark for mark in self._listed if low <= mark <= high]
+            present = [code for code in self._listed if low <= code <= high]
         else:
-            present = self._judged(name, values) if overflows or {low, high} & _ALL else []
+            suspect = overflows or {low, high} & _ALL_CODES
+            present = self._detect(name, values) if suspect else []
             if not overflows and low < high:
-                self._doubt_far_repeats(name, values, low, high)
+                self._warn_of_outliers(name, values, low, high)
         if not present and not overflows:
             return values
-        marked = np.isin(values, present) | (np.abs(values) >= OVERFLOW)
-        for mark in np.unique(values[marked])[:3]:
-            self._warn(_counted_as_missing(name, mark, listed=mark in present))
-        return np.where(marked, np.nan, values)
+        is_code = np.isin(values, present) | (np.abs(values) >= OVERFLOW)
+        for code in np.unique(values[is_code])[:3]:
+            self._warn(_missing_warning(name, code, listed=code in present))
+        return np.where(is_code, np.nan, values)
 
     def _without_declared(self, name: str, values: Floats) -> Floats:
         for code in self._declared:
@@ -121,33 +122,33 @@ class Marks:
                 values = np.where(coded, np.nan, values)
         return values
 
-    def _judged(self, name: str, values: Floats) -> list[float]:
-        readings, marks = self._first[name].with_those_in(values), []
-        for code in np.unique(values[np.isin(values, list(_ALL))]).tolist():
-            if readings.rule_out(code):
-                marks.append(code)
+    def _detect(self, name: str, values: Floats) -> list[float]:
+        readings, codes = self._first[name].extended_by(values), []
+        for code in np.unique(values[np.isin(values, list(_ALL_CODES))]).tolist():
+            if readings.excludes(code):
+                codes.append(code)
             elif readings.varied and readings.distance(code) > 0.5:
-                self._warn(_counted_in_doubt(name, code))
-        return marks
+                self._warn(_possible_code_warning(name, code))
+        return codes
 
-    def _doubt_far_repeats(self, name: str, values: Floats, low: float, high: float) -> None:
+    def _warn_of_outliers(self, name: str, values: Floats, low: float, high: float) -> None:
         """A maker's own code shows as one number, a few times over, far from all the others."""
-        seen = self._seen.get(name, _Readings())
-        for extreme in {low, high} - _ALL:
+        seen = self._seen.get(name, _ValueRange())
+        for extreme in {low, high} - _ALL_CODES:
             if seen.distance(extreme) > 1 and 1 < np.sum(values == extreme) < len(values) / 10:
-                others = seen.with_those_in(values[values != extreme])
+                others = seen.extended_by(values[values != extreme])
                 if others.varied and others.distance(extreme) > 10:
-                    self._warn(_counted_in_doubt(name, extreme))
-        self._seen[name] = _Readings(min(seen.low, low), max(seen.high, high))
+                    self._warn(_possible_code_warning(name, extreme))
+        self._seen[name] = _ValueRange(min(seen.low, low), max(seen.high, high))
 
 
-def _counted_in_doubt(name: str, code: float) -> str:
+def _possible_code_warning(name: str, code: float) -> str:
     cause = f'"{name}" holds {code:.10g}, far from its other values, and it is counted'
     return f"{cause}; if it marks no reading, give --read missing={str(code).removesuffix('.0')}"
 
 
-def _counted_as_missing(name: str, mark: float, *, listed: bool) -> str:
-    shown = f"{mark:.10g}" if listed or np.isinf(mark) else "9.9E+37 or more"
-    kind = '"not available"' if mark in _NOT_AVAILABLE | _INTEGER_LIMITS else "over-range"
+def _missing_warning(name: str, code: float, *, listed: bool) -> str:
+    shown = f"{code:.10g}" if listed or np.isinf(code) else "9.9E+37 or more"
+    kind = '"not available"' if code in _NOT_AVAILABLE | _INTEGER_LIMITS else "over-range"
     cure = " (if they are readings, give --read missing=[])" * listed
     return f'"{name}" holds the {kind} mark {shown}; those samples count as missing{cure}'

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from rigbench.acquisition.formats.contents import Column, Contents, Pieces, cut_short, extra
+from rigbench.acquisition.formats.contents import UNFINISHED, Column, Contents, Pieces, import_extra
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.mdf_words import Words, converted, word_table_of
+from rigbench.acquisition.formats.mdf_value_tables import ValueTable, converted, value_table_of
 from rigbench.acquisition.formats.names import first_few
 from rigbench.core.rig.reading import ReadOptions
 
@@ -21,7 +21,7 @@ _ALL_INVALID = 1  # a flag of a channel, from version 4 on
 _LISTED = 5
 
 
-class _Recording:
+class _MdfFile:
     """An open file. Channels are stored row by row, so those in use are decoded together."""
 
     def __init__(self, mdf: Any) -> None:
@@ -46,8 +46,8 @@ class _Recording:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[_Recording]:
-    asammdf = extra("asammdf", "mdf")
+def _opened(path: Path) -> Iterator[_MdfFile]:
+    asammdf = import_extra("asammdf", "mdf")
     with path.open("rb") as stream:
         try:
             # Given a path, asammdf repairs a copy of an unfinished file, but maps it all to memory.
@@ -56,7 +56,7 @@ def _opened(path: Path) -> Iterator[_Recording]:
             _abandon(error)
             raise
         with mdf:
-            yield _Recording(mdf)
+            yield _MdfFile(mdf)
 
 
 def _is_unfinished(path: Path) -> bool:
@@ -80,69 +80,67 @@ class _Decoder:
 
     name: str
     unit: str | None
-    words: Words | None
+    table: ValueTable | None
     all_invalid: bool
     keeps_codes: bool
-    warnings: list[str]
+    contents: Contents
 
     def values(self, signal: Any) -> Any:
         invalid = np.full(len(signal.samples), self.all_invalid)
         if signal.invalidation_bits is not None:
             invalid |= np.asarray(signal.invalidation_bits, bool)
         if some_invalid := invalid.any():
-            self._say("has samples that are marked as invalid; they count as missing")
+            self._warn("has samples that are marked as invalid; they count as missing")
         if self.words:
-            say = None if self.keeps_codes else self._say
-            return self.words.values(signal.samples, ~invalid, self.unit, say)
+            warn = None if self.keeps_codes else self._warn
+            return self.words.values(signal.samples, ~invalid, self.unit, warn)
         values = converted(signal.conversion, signal.samples)
         return np.where(invalid, np.nan, values) if some_invalid else values
 
-    def _say(self, finding: str) -> None:
-        if (warning := f'"{self.name}" {finding}') not in self.warnings:
-            self.warnings.append(warning)
+    def _warn(self, finding: str) -> None:
+        self.contents.warn(f'"{self.name}" {finding}')
 
 
-def contents(path: Path, reading: ReadOptions) -> Contents:
-    found, states = Contents(partial(_opened, path)), []
+def read_contents(path: Path, reading: ReadOptions) -> Contents:
+    contents, states = Contents(partial(_opened, path)), []
     with _opened(path) as recording:
         mdf = recording.mdf
         check_channels(sum(len(group.channels) for group in mdf.groups))
-        found.how["version"], found.start = mdf.version, mdf.header.start_time.timestamp()
+        contents.how["version"], contents.start = mdf.version, mdf.header.start_time.timestamp()
         for number, group in enumerate(mdf.groups):
             if not (length := group.channel_group.cycles_nr):
                 continue
             label = getattr(group.channel_group, "acq_name", "") or f"group {number}"
-            if any(column.group == label for column in found.columns):
+            if any(column.group == label for column in contents.columns):
                 label = f"{label} {number}"
             recording.wanted[number] = list(range(len(group.channels)))
             for index, channel in enumerate(group.channels):
                 signal = recording.signal(number, index, 0, 1)
-                words = word_table_of(signal.conversion, mdf.version)
-                first = signal.samples if words else converted(signal.conversion, signal.samples)
+                table = value_table_of(signal.conversion, mdf.version)
+                first = signal.samples if table else converted(signal.conversion, signal.samples)
                 if first.dtype.kind not in "biuf" or first.ndim != 1:
-                    found.left_out.append(channel.name)
+                    contents.left_out.append(channel.name)
                     continue
                 master = mdf.masters_db.get(number) == index
                 is_time = master and getattr(channel, "sync_type", _TIME) == _TIME
-                unit = signal.unit or (words.unit if words else None) or ("s" if is_time else None)
-                if words and (listed := words.states(unit)):
+                unit = signal.unit or (table.unit if table else None) or ("s" if is_time else None)
+                if table and (listed := table.states(unit)):
                     states.append(f"{channel.name} ({listed})")
                 invalid = mdf.version >= "4" and bool(channel.flags & _ALL_INVALID)
                 keeps_codes = reading.missing == ()
-                decoder = _Decoder(channel.name, unit, words, invalid, keeps_codes, found.warnings)
+                decoder = _Decoder(channel.name, unit, table, invalid, keeps_codes, contents)
                 read = partial(_read, number, index, length, decoder)
-                found.columns.append(
-                    Column(channel.name, unit, length, read, label, is_time=is_time)
-                )
+                column = Column(channel.name, unit, length, read, label, is_time=is_time)
+                contents.columns.append(column)
     if states:
-        found.how["states"] = first_few(states, _LISTED)
+        contents.how["states"] = first_few(states, _LISTED)
     if _is_unfinished(path):
-        found.warnings.append("The recording was never finished; its end may be missing.")
-    return found
+        contents.warnings.append(UNFINISHED)
+    return contents
 
 
 def _read(
-    group: int, index: int, length: int, decoder: _Decoder, file: _Recording, rows: int
+    group: int, index: int, length: int, decoder: _Decoder, file: _MdfFile, rows: int
 ) -> Pieces:
     file.wanted.setdefault(group, []).append(index)  # now, before any channel is read
 
@@ -151,8 +149,7 @@ def _read(
             signal = file.signal(group, index, first, rows)
             yield decoder.values(signal)
             if (count := first + len(signal.samples)) < min(first + rows, length):
-                if (warning := cut_short(count, length)) not in decoder.warnings:
-                    decoder.warnings.append(warning)
+                decoder.contents.warn_if_cut_short(count, length)
                 return
 
     return pieces()

@@ -26,20 +26,20 @@ def open_arrays(data: Any, reading: ReadOptions) -> Log:
     Names may end in a unit, as `"torque [N m]"` does. The time is found as in a file, and may be
     the index.
     """
-    found = Contents(nullcontext)
+    contents = Contents(nullcontext)
     is_matrix = not (isinstance(data, Mapping) or hasattr(data, "iloc"))
     named = _named(data)
     for level in range(data.index.nlevels if hasattr(data, "iloc") else 0):
         if index := _index(data.index.get_level_values(level), [name for name, _ in named]):
-            found.columns.append(index)
+            contents.columns.append(index)
     for name, values in named:
         if column := _column(name, values):
             numbered = name == ("column 1" if is_matrix else "0")
-            found.columns.append(replace(column, numbered=numbered))
+            contents.columns.append(replace(column, numbered=numbered))
         elif len(values):
-            found.left_out.append(name)
+            contents.left_out.append(name)
     try:
-        return ColumnLog("data", (), "arrays", found, reading)
+        return ColumnLog("data", (), "arrays", contents, reading)
     except InputError as error:
         raise error.at("the data") from None
 
@@ -76,10 +76,9 @@ def _named(data: Any) -> list[tuple[str, Any]]:
     if isinstance(data, Mapping):
         return [(str(name), values) for name, values in data.items()]
     if hasattr(data, "iloc"):
-        table = (
-            data.to_frame("signal" if data.name is None else data.name) if data.ndim == 1 else data
-        )
-        return [(_label(name), values) for name, values in table.items()]
+        if data.ndim == 1:
+            data = data.to_frame("signal" if data.name is None else data.name)
+        return [(_label(name), values) for name, values in data.items()]
     try:
         array = np.asanyarray(data)
     except ValueError:

@@ -8,13 +8,13 @@ from dataclasses import replace
 from html import unescape
 from pathlib import Path
 
-from rigbench.acquisition.formats.notes import ENDING, MOST_BYTES, FileNotes
+from rigbench.acquisition.formats.notes import ENDING, MAX_BYTES, FileNotes
 from rigbench.core.errors import InputError
 from rigbench.core.files import new_file, within_reach
 
-NAME = "rigbench_notes"
+NOTES_KEY = "rigbench_notes"
 """That of the MAT variable, the TDMS or workbook property, and the key of Parquet's metadata."""
-_PROPERTY = re.compile(rf'name="{NAME}_(\d{{1,9}})"[^<>]{{0,200}}><vt:lpwstr>([^<]*)<')
+_PROPERTY = re.compile(rf'name="{NOTES_KEY}_(\d{{1,9}})"[^<>]{{0,200}}><vt:lpwstr>([^<]*)<')
 _CHECKED_BYTES = 1 << 16
 
 
@@ -51,11 +51,11 @@ def stored_text(file: Path, key: str) -> bytes | None:
     """The notes of a file in the format `key`, if it has any."""
     if key == "text" and os.path.isfile(beside(file)):  # noqa: PTH113  # a name may be too long
         with within_reach(beside(file)).open("rb") as stream:
-            return stream.read(MOST_BYTES)
+            return stream.read(MAX_BYTES)
     if key == "parquet":
         from pyarrow import parquet
 
-        return (parquet.read_metadata(file).metadata or {}).get(NAME.encode())
+        return (parquet.read_metadata(file).metadata or {}).get(NOTES_KEY.encode())
     if key == "excel":
         return _in_workbook(file)
     return _at_end(file) if key in ("tdms", "matlab") else None
@@ -66,7 +66,7 @@ def _at_end(file: Path) -> bytes | None:
         tail = stream.seek(max(stream.seek(0, 2) - 64, 0))
         if not (ending := ENDING.search(stream.read())):
             return None
-        length = min(int(ending[1]), MOST_BYTES)
+        length = min(int(ending[1]), MAX_BYTES)
         stream.seek(max(tail + ending.end(1) + 2 - length, 0))
         return stream.read(length)
 
@@ -75,7 +75,7 @@ def _in_workbook(file: Path) -> bytes | None:
     """A property holds 255 characters, so the text is in numbered pieces."""
     try:
         with zipfile.ZipFile(file) as book, book.open("docProps/custom.xml") as part:
-            pieces = _PROPERTY.findall(part.read(MOST_BYTES).decode(errors="replace"))
+            pieces = _PROPERTY.findall(part.read(MAX_BYTES).decode(errors="replace"))
     except (KeyError, zipfile.BadZipFile):
         return None
     pieces.sort(key=lambda piece: int(piece[0]))

@@ -11,9 +11,9 @@ from contextlib import suppress
 from dataclasses import astuple, dataclass
 from datetime import datetime, time
 
-MOST_GAPS = 10_000
-MOST_BYTES = 64 << 20
-LONGEST_REASON = 500
+MAX_GAPS = 10_000
+MAX_BYTES = 64 << 20
+MAX_REASON_LENGTH = 500
 ENDING = re.compile(rb'"rigbench_notes":"(\d{10})"\}\0{0,7}\Z')
 
 
@@ -51,8 +51,8 @@ class FileNotes:
     def text(self) -> str:
         """ASCII without spaces, which no container trims or recodes."""
         gaps = [dict(zip(_KEYS, astuple(gap), strict=True)) for gap in self.gaps]
-        found = {"start": self.start, "gaps": gaps, "checksum": self.checksum}
-        text = json.dumps(found, separators=(",", ":")).replace(" ", "\\u0020")
+        fields = {"start": self.start, "gaps": gaps, "checksum": self.checksum}
+        text = json.dumps(fields, separators=(",", ":")).replace(" ", "\\u0020")
         text = text.replace("_x", "\\u005fx")  # in a workbook, _x000D_ stands for a character
         text = text[:-1] + ',"rigbench_notes":"'
         return f'{text}{len(text) + 12:010d}"}}'
@@ -72,15 +72,15 @@ _KEYS = {
 
 def parse(text: bytes) -> FileNotes:
     """The notes in a text. Raises ValueError, KeyError or TypeError if they are damaged."""
-    found = json.loads(text)
-    gaps = [[gap[key] for key in _KEYS] for gap in found["gaps"]]
+    fields = json.loads(text)
+    gaps = [[gap[key] for key in _KEYS] for gap in fields["gaps"]]
     for gap in gaps:
         for value, kinds in zip(gap, _KEYS.values(), strict=True):
             if not isinstance(value, kinds) or (type(value) is float and not math.isfinite(value)):
                 raise ValueError("a gap is damaged")
-    if found["start"] is not None and not is_start(found["start"]):
+    if fields["start"] is not None and not is_start(fields["start"]):
         raise ValueError("the start is no date")
-    return FileNotes(found["start"], tuple(NotedGap(*gap) for gap in gaps), found["checksum"])
+    return FileNotes(fields["start"], tuple(NotedGap(*gap) for gap in gaps), fields["checksum"])
 
 
 def is_start(text: str) -> bool:

@@ -2,11 +2,7 @@
 
 import io
 import math
-import tempfile
 import warnings
-import weakref
-from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,13 +10,12 @@ from typing import IO, Any
 from zipfile import ZipFile
 
 import numpy as np
-from numpy.lib import format as npy_format
+from numpy.lib.format import read_array_header_1_0, read_array_header_2_0, read_magic
 
-from rigbench.acquisition.formats.contents import Contents, Pieces, stored
+from rigbench.acquisition.formats.contents import Contents, Pieces, SampleReader, reader_for
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.matlab.matrices import matrix_series
 from rigbench.acquisition.formats.matlab.variables import Node, NumericVariable, collect
-from rigbench.acquisition.formats.strided import Bytes, Extent, Slot, opened
+from rigbench.acquisition.formats.strided import BinaryFile, Extent, Slot, matrix_series
 from rigbench.acquisition.formats.time_axis.epochs import Moment
 from rigbench.acquisition.formats.unpacking import ZIP, check_members, unzipped, write_pieces
 
@@ -28,17 +23,15 @@ _MAX_HEADER = 1 << 18
 _SECOND = np.timedelta64(1, "s")
 
 
-def contents(path: Path) -> Contents:
-    found, size = Contents(partial(opened, path)), path.stat().st_size
+def read_contents(path: Path) -> Contents:
+    contents, size = Contents.of_file(path), path.stat().st_size
     with path.open("rb") as file:
         if not file.read(4).startswith(ZIP):
-            arrays = _Arrays(file, found)
+            arrays = _Arrays(file, contents)
             array = arrays.node("data", 0, size)
             return arrays.collected(array if isinstance(array, dict) else {"data": array})
-    stream = tempfile.SpooledTemporaryFile(1 << 24)  # noqa: SIM115
-    found.open = lambda: nullcontext(Bytes(stream, shared=True))
-    weakref.finalize(found.open, stream.close)
-    arrays, variables = _Arrays(stream, found), {}
+    stream = contents.use_temporary_file()
+    arrays, variables = _Arrays(stream, contents), {}
     with ZipFile(path) as archive:
         check_channels(len(archive.infolist()))
         check_members(archive.infolist(), size)
@@ -54,8 +47,8 @@ def contents(path: Path) -> Contents:
 class _Arrays:
     """Finds where the numbers of the arrays in a stream lie. Objects are never unpickled."""
 
-    def __init__(self, stream: IO[bytes], found: Contents) -> None:
-        self._stream, self._found = stream, found
+    def __init__(self, stream: IO[bytes], contents: Contents) -> None:
+        self._stream, self._contents = stream, contents
         self._series = 0
         self._times: dict[object, Moment | None] = {}
         """For each `read` that gives seconds, the date from which they count, if any."""
@@ -66,43 +59,39 @@ class _Arrays:
         start, count = self._stream.tell(), math.prod(shape)
         sides = [side for side in shape if side > 1]
         if count == 1 and dtype.kind == "U" and 0 < dtype.itemsize <= min(end - start, 400):
-            text = self._stream.read(dtype.itemsize)  # such as a unit
-            return text.decode(
-                "utf-32-be" if dtype.str[0] == ">" else "utf-32-le", "replace"
-            ).rstrip("\0")
+            encoding = "utf-32-be" if dtype.str[0] == ">" else "utf-32-le"
+            return self._stream.read(dtype.itemsize).decode(encoding, "replace").rstrip("\0")
         if not count or not dtype.itemsize or dtype.kind in "SU":
             return None
         if dtype.hasobject or len(sides) > (1 if dtype.names else 2):
             return self._leave_out(name)
-        if (there := min(count, (end - start) // dtype.itemsize)) < count:
-            cause = f'The file is cut short: "{name}" holds {there} of its {count} values'
-            self._found.warnings.append(f"{cause}. Nothing was filled in.")
+        if (present := min(count, (end - start) // dtype.itemsize)) < count:
+            cause = f'The file is cut short: "{name}" holds {present} of its {count} values'
+            self._contents.warnings.append(f"{cause}. Nothing was filled in.")
         if (stray := end - start - count * dtype.itemsize) > 0:
-            self._found.warnings.append(f'{stray} bytes follow "{name}", and were not read.')
+            self._contents.warnings.append(f'{stray} bytes follow "{name}", and were not read.')
         if dtype.names:
-            return {key: self._field(key, dtype, start, there) for key in dtype.names}
+            return {key: self._field(key, dtype, start, present) for key in dtype.names}
         rows, columns = [*sides, 1, 1][:2]
         self._count(min(rows, columns))
         run = rows if by_columns else columns
         interleaved = by_columns == (rows < columns)
-        extents = matrix_series(dtype.str, start, there, run, interleaved=interleaved)
+        extents = matrix_series(dtype.str, start, present, run, interleaved=interleaved)
         return self._numbers(name, dtype, extents, max(rows, columns))
 
     def collected(self, variables: dict[str, Node]) -> Contents:
         """The variables as columns."""
-        columns = collect(variables, self._found).columns
+        columns = collect(variables, self._contents).columns
         for index, column in enumerate(columns):
             if column.read in self._times:
                 columns[index] = replace(column, unit="s", since=self._times[column.read])
-        return self._found
+        return self._contents
 
     def _header(self, start: int) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
         self._stream.seek(start)
         head = io.BytesIO(self._stream.read(_MAX_HEADER))
-        version = npy_format.read_magic(head)[0]
-        read = (
-            npy_format.read_array_header_1_0 if version == 1 else npy_format.read_array_header_2_0
-        )
+        version = read_magic(head)[0]
+        read = read_array_header_1_0 if version == 1 else read_array_header_2_0
         with warnings.catch_warnings(action="ignore"):  # of spellings that are out of date
             shape, by_columns, dtype = read(head, max_header_size=_MAX_HEADER)
         if min(shape, default=0) < 0:
@@ -126,16 +115,13 @@ class _Arrays:
     def _numbers(self, name: str, dtype: np.dtype[Any], extents: list[Extent], length: int) -> Node:
         if dtype.kind not in "biufmM" or dtype.itemsize > 8:
             return self._leave_out(name)
-        first = next(Bytes(self._stream).samples(extents, 1 << 10), None)
+        first = next(BinaryFile(self._stream).samples(extents, 1 << 10), None)
         if first is None:
             return None
-        reads = [stored([extent]) for extent in extents]
+        reads = [reader_for([extent]) for extent in extents]
         if dtype.kind not in "mM":
-            return (
-                float(first[0])
-                if length == len(reads) == 1
-                else NumericVariable(length, list(reads))
-            )
+            is_scalar = length == len(reads) == 1
+            return float(first[0]) if is_scalar else NumericVariable(length, list(reads))
         if length == 1 or not len(known := first[~np.isnat(first)]):
             return None
         zero, since = 0 * _SECOND, None
@@ -152,9 +138,9 @@ class _Arrays:
 
     def _leave_out(self, name: str) -> Node:
         cause = f'"{name}" was not read, since it is no vector or matrix of plain real numbers'
-        self._found.warnings.append(f"{cause}.")
+        self._contents.warnings.append(f"{cause}.")
         return None
 
 
-def _seconds(read: Callable[[Bytes, int], Pieces], zero: Any, file: Bytes, rows: int) -> Pieces:
+def _seconds(read: SampleReader, zero: Any, file: BinaryFile, rows: int) -> Pieces:
     return ((piece - zero) / _SECOND for piece in read(file, rows))

@@ -1,16 +1,16 @@
 """OpenFAST's binary output (.outb): a header, then a row of all channels for each time step."""
 
-from functools import partial
 from pathlib import Path
 
-from rigbench.acquisition.formats.contents import Column, Contents, cut_short, rate_of, stored
+from rigbench.acquisition.formats.contents import Column, Contents, reader_for
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.strided import HeaderReader, decoded, opened, vector
+from rigbench.acquisition.formats.strided import HeaderReader, as_text, vector
+from rigbench.acquisition.formats.timing import rate_from_step
 
 _WITH_TIME, _UNPACKED, _NAME_LENGTH_GIVEN = 1, 3, 4
 
 
-def contents(path: Path) -> Contents:
+def read_contents(path: Path) -> Contents:
     size = path.stat().st_size
     with path.open("rb") as stream:
         header = HeaderReader(stream, size)
@@ -24,26 +24,25 @@ def contents(path: Path) -> Contents:
         scales = header.fields(f"{count}f") if packed else (1.0,) * count
         offsets = header.fields(f"{count}f") if packed else (0.0,) * count
         header.text("i")
-        names = [decoded(header.take(width)) for _ in range(count + 1)]
-        units = [decoded(header.take(width)) for _ in range(count + 1)]
+        names = [as_text(header.take(width)) for _ in range(count + 1)]
+        units = [as_text(header.take(width)) for _ in range(count + 1)]
         position = stream.tell()
-    found, rate, origin = Contents(partial(opened, path)), None, 0.0
+    contents, rate, origin = Contents.of_file(path), None, 0.0
     if kind == _WITH_TIME:
         scale, offset = timing
         times = vector("<i4", position, min(length, (size - position) // 4))
-        read = stored([times], 1 / scale, -offset / scale)
-        found.columns.append(Column(names[0], "s", length, read, is_time=True))
+        read = reader_for([times], 1 / scale, -offset / scale)
+        contents.columns.append(Column(names[0], "s", length, read, is_time=True))
         position += 4 * length
     else:
-        origin, rate = timing[0], rate_of(timing[1], 7)
+        origin, rate = timing[0], rate_from_step(timing[1], 7)
     rows = min(max(size - position, 0) // (count * (2 if packed else 8)), length)
     for index, (scale, offset) in enumerate(zip(scales, offsets, strict=True)):
         samples = vector("<i2" if packed else "<f8", position, rows, count, index)
-        read = stored([samples], 1 / scale, -offset / scale)
+        read = reader_for([samples], 1 / scale, -offset / scale)
         name, unit = names[index + 1], units[index + 1].removeprefix("(").removesuffix(")")
-        found.columns.append(Column(name, unit, length, read, "", rate, origin, is_time=False))
+        contents.columns.append(Column(name, unit, length, read, "", rate, origin, is_time=False))
     if not rows:
         raise ValueError("it ends before its first sample")
-    if rows < length:
-        found.warnings.append(cut_short(rows * count, length * count))
-    return found
+    contents.warn_if_cut_short(rows * count, length * count)
+    return contents

@@ -20,48 +20,51 @@ _TEXT = (pa.types.is_string, pa.types.is_large_string, pa.types.is_date, pa.type
 _INDEX = re.compile(r"__index_level_\d+__")
 
 
-def contents(path: Path) -> Contents:
-    found = Contents(partial(parquet.ParquetFile, path, buffer_size=1 << 16, pre_buffer=False))
-    with found.open() as file:
+def read_contents(path: Path) -> Contents:
+    contents = Contents(partial(parquet.ParquetFile, path, buffer_size=1 << 16, pre_buffer=False))
+    with contents.open() as file:
         fields, length = file.schema_arrow, file.metadata.num_rows
         check_channels(len(fields))
         if len(set(fields.names)) < len(fields):
             raise ValueError("two columns have the same name")
         firsts = {_facts(field).get("clock"): field.name for field in reversed(list(fields))}
         clocks = {clock: name for clock, name in firsts.items() if clock is not None}
-        found.columns += _ranges(fields, length)
+        contents.columns += _ranges(fields, length)
         for field in fields:
-            facts, kind = _facts(field), field.type
-            name, unit = facts.get("name", field.name), facts.get("unit", facts.get("units"))
-            scale, base, since = 1.0, None, None
-            is_time, is_index = False if "clock" in facts else None, _INDEX.fullmatch(name)
-            if pa.types.is_timestamp(kind) or pa.types.is_duration(kind):
-                scale, base, unit = _PER_SECOND[kind.unit], 0, "s"
-                if pa.types.is_timestamp(kind):
-                    base = _first(file, field.name)
-                    since = Moment(base / scale, zoned=kind.tz is not None)
-                name = "time" if is_index else name
-            elif any(test(kind) for test in _TEXT) and not clocks:
-                texts = partial(_texts, field.name)
-                found.columns.append(Column(name, unit, length, texts, spelled=True))
-                continue
-            elif not any(test(kind) for test in _NUMERIC):
-                found.left_out.append(name)
-                continue
-            elif is_index:
-                name = "index"
-            # In our own files, a null marks the row of another clock, and all share the time.
-            owners = (
-                {facts["clock"]: field.name} if "clock" in facts else clocks or {"": field.name}
-            )
-            for clock, owner in owners.items():
-                read = partial(_read, field.name, owner if len(clocks) > 1 else None, base, scale)
-                column = Column(name, unit, length, read, clock, is_time=is_time, since=since)
-                if is_index:  # pandas stores it last
-                    found.columns.insert(0, replace(column, is_index=True, numbered=True))
-                else:
-                    found.columns.append(column)
-    return found
+            _add_field(field, file, clocks, contents)
+    return contents
+
+
+def _add_field(field: Any, file: Any, clocks: dict[str, str], contents: Contents) -> None:
+    """Add a field's columns. `clocks` names the first field of each clock in our own exports."""
+    facts, kind, length = _facts(field), field.type, file.metadata.num_rows
+    name, unit = facts.get("name", field.name), facts.get("unit", facts.get("units"))
+    scale, base, since = 1.0, None, None
+    is_time, is_index = False if "clock" in facts else None, _INDEX.fullmatch(name)
+    if pa.types.is_timestamp(kind) or pa.types.is_duration(kind):
+        scale, base, unit = _PER_SECOND[kind.unit], 0, "s"
+        if pa.types.is_timestamp(kind):
+            base = _first(file, field.name)
+            since = Moment(base / scale, zoned=kind.tz is not None)
+        name = "time" if is_index else name
+    elif any(test(kind) for test in _TEXT) and not clocks:
+        texts = partial(_texts, field.name)
+        contents.columns.append(Column(name, unit, length, texts, spelled=True))
+        return
+    elif not any(test(kind) for test in _NUMERIC):
+        contents.left_out.append(name)
+        return
+    elif is_index:
+        name = "index"
+    # In our own files, a null marks the row of another clock, and all share the time.
+    owners = {facts["clock"]: field.name} if "clock" in facts else clocks or {"": field.name}
+    for clock, owner in owners.items():
+        read = partial(_read, field.name, owner if len(clocks) > 1 else None, base, scale)
+        column = Column(name, unit, length, read, clock, is_time=is_time, since=since)
+        if is_index:  # pandas stores it last
+            contents.columns.insert(0, replace(column, is_index=True, numbered=True))
+        else:
+            contents.columns.append(column)
 
 
 def _ranges(fields: Any, length: int) -> list[Column]:

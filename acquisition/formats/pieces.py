@@ -15,7 +15,7 @@ class Queue:
         self._pieces = filter(len, pieces)
         self._head: Any = np.empty(0)
 
-    def at_hand(self) -> int:
+    def available(self) -> int:
         """How many samples can be taken without joining pieces. Zero at the column's end."""
         if not len(self._head):
             with np.errstate(all="ignore"):  # damaged bytes may spell any float
@@ -25,7 +25,7 @@ class Queue:
     def take(self, count: int) -> Floats:
         """So many samples, or fewer at the column's end."""
         parts = []
-        while count and self.at_hand():
+        while count and self.available():
             parts.append(self._head[:count])
             self._head, count = self._head[count:], count - len(parts[-1])
         with np.errstate(all="ignore"):

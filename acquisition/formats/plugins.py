@@ -71,7 +71,7 @@ def installed() -> tuple[dict[str, FileFormat], dict[str, str]]:
     return formats, broken
 
 
-def contents(file_format: FileFormat, path: Path) -> Contents:
+def read_contents(file_format: FileFormat, path: Path) -> Contents:
     """What another package's reader finds in a file, as columns."""
     held = file_format.read(path)
     start = held.start.timestamp() if held.start else None

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rigbench.acquisition.formats import archives, plugins
 from rigbench.acquisition.formats.columns import ColumnLog, explained
-from rigbench.acquisition.formats.restoring import with_notes
+from rigbench.acquisition.formats.restored_gaps import with_notes
 from rigbench.acquisition.formats.unpacking import GZIP, ZIP
 from rigbench.core.errors import InputError, suggest
 from rigbench.core.files import PathLike, existing_file
@@ -19,7 +19,7 @@ _HEAD = 1 << 17
 
 
 @dataclass(frozen=True)
-class Format:
+class OwnFormat:
     """`signature` is a regular expression for the start of a file.
 
     With `takes_reading`, the module's function is `contents(path, reading)`.
@@ -32,28 +32,28 @@ class Format:
 
 
 FORMATS = {
-    "tdms": Format("TDMS", "tdms.reader", rb"TDSm...\0", takes_reading=True),
-    "catman": Format("catman binary", "catman", rb"[\x93-\x9f]\x13"),
-    "rpc3": Format("RPC III", "rpc3", rb"FORMAT[\0 ]{26}"),
-    "mdf": Format("ASAM MDF", "mdf", rb"(MDF     |UnFinMF )\d\.\d", takes_reading=True),
-    "imc": Format("imc", "imc.reader", rb"\|CF,\d,|\|imc3,"),
-    "dewesoft": Format("Dewesoft", "dewesoft.reader", rb"MULTI_STREAM_FILE_VER"),
-    "uff": Format(
+    "tdms": OwnFormat("TDMS", "tdms.reader", rb"TDSm...\0", takes_reading=True),
+    "catman": OwnFormat("catman binary", "catman", rb"[\x93-\x9f]\x13"),
+    "rpc3": OwnFormat("RPC III", "rpc3", rb"FORMAT[\0 ]{26}"),
+    "mdf": OwnFormat("ASAM MDF", "mdf", rb"(MDF     |UnFinMF )\d\.\d", takes_reading=True),
+    "imc": OwnFormat("imc", "imc.reader", rb"\|CF,\d,|\|imc3,"),
+    "dewesoft": OwnFormat("Dewesoft", "dewesoft.reader", rb"MULTI_STREAM_FILE_VER"),
+    "uff": OwnFormat(
         "UFF 58", "uff", rb"\s* {2,4}-1 *\r?\n +\d{1,4}(b .*?| *)\r?\n(?! *[-+.\d]+ *\r?\n)"
     ),
-    "hdf5": Format("MATLAB 7.3 or HDF5", "matlab.hdf5", rb"(.{512})?\x89HDF\r\n\x1a\n"),
-    "matlab": Format("MATLAB 5", "matlab.version5", rb".{124}(\0\x01IM|\x01\0MI)"),
-    "parquet": Format("Parquet", "parquet", rb"PAR1[\x15\x19\x1c]"),
-    "excel": Format("Excel", "excel", rb"PK\x03\x04|\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
-    "wav": Format("WAV", "wav", rb"(RIFF|RIFX|RF64|BW64)....WAVE"),
-    "numpy": Format("NumPy", "npy", rb"\x93NUMPY"),
-    "modelica": Format("Modelica result", "matlab.modelica", rb".{12}\0{4}[\0\7]{4}Aclass\0"),
-    "matlab4": Format(
+    "hdf5": OwnFormat("MATLAB 7.3 or HDF5", "matlab.hdf5", rb"(.{512})?\x89HDF\r\n\x1a\n"),
+    "matlab": OwnFormat("MATLAB 5", "matlab.version5", rb".{124}(\0\x01IM|\x01\0MI)"),
+    "parquet": OwnFormat("Parquet", "parquet", rb"PAR1[\x15\x19\x1c]"),
+    "excel": OwnFormat("Excel", "excel", rb"PK\x03\x04|\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
+    "wav": OwnFormat("WAV", "wav", rb"(RIFF|RIFX|RF64|BW64)....WAVE"),
+    "numpy": OwnFormat("NumPy", "npy", rb"\x93NUMPY"),
+    "modelica": OwnFormat("Modelica result", "matlab.modelica", rb".{12}\0{4}[\0\7]{4}Aclass\0"),
+    "matlab4": OwnFormat(
         "MATLAB 4",
         "matlab.version4",
         rb"([\0-\x34]\0{3}.{8}[\0\1]\0{3}.\0{3}|\0\0[\3\4].{9}\0{3}[\0\1]\0{3}.)[A-Za-z]\w*\0",
     ),
-    "openfast": Format("OpenFAST binary", "openfast", rb"[\x01-\x04]\0.*?Time "),
+    "openfast": OwnFormat("OpenFAST binary", "openfast", rb"[\x01-\x04]\0.*?Time "),
 }
 
 
@@ -65,7 +65,7 @@ def recognise(head: bytes) -> str:
         raise InputError("this is a tar archive", cure="unpack it first")
     if ours := [key for key, each in FORMATS.items() if _fits(each.signature, head)]:
         return ours[0]
-    others = [key for key, each in _added().items() if _fits(each.signature, head)]
+    others = [key for key, each in _plugin_formats().items() if _fits(each.signature, head)]
     if len(others) > 1:
         cause = f"it fits the formats {' and '.join(sorted(others))}"
         raise InputError(cause, cure="choose one with --read format=NAME")
@@ -85,7 +85,7 @@ def _fits(signature: bytes, head: bytes) -> bool:
     return re.match(signature, head, re.DOTALL) is not None
 
 
-def _added() -> dict[str, plugins.FileFormat]:
+def _plugin_formats() -> dict[str, plugins.FileFormat]:
     """The formats of other packages. None takes the place of one of ours."""
     formats, _ = plugins.installed()
     return {key: each for key, each in formats.items() if key not in ("text", *FORMATS)}
@@ -101,7 +101,7 @@ def _is_archive(file: Path, stated: str) -> bool:
     head = _head(file)
     if not head.startswith((GZIP, *ZIP)):
         return False
-    if stated in _added() and _fits(_added()[stated].signature, head):
+    if stated in _plugin_formats() and _fits(_plugin_formats()[stated].signature, head):
         return False
     if head.startswith(ZIP):
         return archives.zip_format(file) is None
@@ -124,14 +124,14 @@ def _open_as(file: Path, key: str, reading: ReadOptions) -> Log:
     if key == "text":
         return _open_text(file, reading)
     if key not in FORMATS:
-        return _open_added(file, key, reading)
+        return _open_with_plugin(file, key, reading)
     title = FORMATS[key].title
     module = importlib.import_module(f"rigbench.acquisition.formats.{FORMATS[key].module}")
     with explained(file, title):
         if key == "excel":  # a sheet is laid out as text is, so it goes through that parser
             return module.open_sheet(file, reading)  # type: ignore[no-any-return]
-        found = module.contents(file, *[reading] * FORMATS[key].takes_reading)
-        return ColumnLog(file.name, [file], title, found, reading)
+        contents = module.read_contents(file, *[reading] * FORMATS[key].takes_reading)
+        return ColumnLog(file.name, [file], title, contents, reading)
 
 
 def _open_text(file: Path, reading: ReadOptions) -> Log:
@@ -148,11 +148,12 @@ def _open_text(file: Path, reading: ReadOptions) -> Log:
     return log
 
 
-def _open_added(file: Path, key: str, reading: ReadOptions) -> Log:
+def _open_with_plugin(file: Path, key: str, reading: ReadOptions) -> Log:
     if cause := plugins.installed()[1].get(key):
         raise InputError(cause, file=file, place="log.format", cure="install its package again")
-    if (added := _added().get(key)) is None:
-        cure = suggest(key, ["text", *FORMATS, *_added()])
+    if (plugin := _plugin_formats().get(key)) is None:
+        cure = suggest(key, ["text", *FORMATS, *_plugin_formats()])
         raise InputError(f'there is no format "{key}"', file=file, place="log.format", cure=cure)
-    with explained(file, added.title):
-        return ColumnLog(file.name, [file], added.title, plugins.contents(added, file), reading)
+    with explained(file, plugin.title):
+        contents = plugins.read_contents(plugin, file)
+        return ColumnLog(file.name, [file], plugin.title, contents, reading)

@@ -1,13 +1,13 @@
 """MTS RPC III time histories: a header of keys and values, then groups of each channel's points."""
 
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from rigbench.acquisition.formats.contents import Column, Contents, cut_short, rate_of, stored
+from rigbench.acquisition.formats.contents import Column, Contents, reader_for
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.strided import Extent, HeaderReader, Slot, decoded, opened, vector
+from rigbench.acquisition.formats.strided import Extent, HeaderReader, Slot, as_text, vector
+from rigbench.acquisition.formats.timing import rate_from_step
 from rigbench.core.errors import InputError
 
 _BLOCK, _RECORD, _KEY = 512, 128, 32
@@ -15,7 +15,7 @@ _ORDERS = {"BINARY": "<", "BINARY_IEEE_LITTLE_END": "<", "BINARY_IEEE_BIG_END": 
 _TYPES = {"SHORT_INTEGER": "i2", "FLOATING_POINT": "f4"}
 
 
-def contents(path: Path) -> Contents:
+def read_contents(path: Path) -> Contents:
     size = path.stat().st_size
     with path.open("rb") as stream:
         header = HeaderReader(stream, size)
@@ -33,9 +33,9 @@ def contents(path: Path) -> Contents:
     if min(channels, points, length) <= 0:
         raise ValueError(f"it declares {channels} channels of {length} points, {points} a group")
     part = points * dtype.itemsize
-    group, rate = channels * part, rate_of(float(keys["DELTA_T"]), 6)
+    group, rate = channels * part, rate_from_step(float(keys["DELTA_T"]), 6)
     groups = min((size - len(text)) // group, length // points)
-    found, whole = Contents(partial(opened, path)), 0
+    contents, whole = Contents.of_file(path), 0
     for index in range(channels):
         last = len(text) + groups * group + index * part
         rest = min(max(size - last, 0) // dtype.itemsize, length - groups * points, points)
@@ -44,14 +44,13 @@ def contents(path: Path) -> Contents:
         channel = f"CHAN_{index + 1}"
         scale = float(keys[f"SCALE.{channel}"]) if dtype.kind == "i" else 1.0
         name, unit = keys.get(f"DESC.{channel}", ""), keys.get(f"UNITS.{channel}")
-        column = Column(name, unit, length, stored(extents, scale), rate_hz=rate, is_time=False)
-        found.columns.append(column)
+        column = Column(name, unit, length, reader_for(extents, scale), rate_hz=rate, is_time=False)
+        contents.columns.append(column)
         whole += groups * points + rest
-    if whole < channels * length:
-        found.warnings.append(cut_short(whole, channels * length))
-    return found
+    contents.warn_if_cut_short(whole, channels * length)
+    return contents
 
 
 def _keys(text: bytes) -> dict[str, str]:
     records = (text[at : at + _RECORD] for at in range(0, len(text), _RECORD))
-    return {decoded(record[:_KEY]): decoded(record[_KEY:]) for record in records}
+    return {as_text(record[:_KEY]): as_text(record[_KEY:]) for record in records}

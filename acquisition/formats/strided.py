@@ -49,7 +49,22 @@ def vector(dtype: str, position: int, count: int, lanes: int = 1, lane: int = 0)
     return Extent(Slot(item, count, 0, step, lane * item.itemsize), position, count * step)
 
 
-class Bytes:
+def matrix_series(
+    code: str, start: int, present: int, run: int, *, interleaved: bool
+) -> list[Extent]:
+    """Where each series lies, in a matrix of which `there` values are in the file from `start` on.
+
+    The values come in runs of `run`: one of each series if they are `interleaved`, and else a
+    whole series. `code` is their NumPy type.
+    """
+    if interleaved:
+        return [vector(code, start, present // run, run, lane) for lane in range(run)]
+    size = vector(code, start, 1).size
+    firsts = range(0, present, run)
+    return [vector(code, start + first * size, min(present - first, run)) for first in firsts]
+
+
+class BinaryFile:
     """An open file. It keeps the latest spans, which the other channels in them will ask for."""
 
     def __init__(self, stream: IO[bytes], shared: bool = False) -> None:
@@ -88,21 +103,20 @@ class Bytes:
                 continue
             alone = step == dtype.itemsize
             together = rows if alone else max(min(rows, 2 * _SPAN // step), 1)
+            read = self.read if alone else self._shared
             for chunk in range(chunks):
                 start = position + chunk * stride + offset
                 for first in range(0, count, together):
                     taken = min(together, count - first)
-                    span = (self.read if alone else self._shared)(
-                        start + first * step, taken * step
-                    )
+                    span = read(start + first * step, taken * step)
                     yield np.ascontiguousarray(np.ndarray(taken, dtype, span, lane, (step,)))
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Bytes]:
+def opened(path: Path) -> Iterator[BinaryFile]:
     """The file, for one pass."""
     with path.open("rb") as stream:
-        yield Bytes(stream)
+        yield BinaryFile(stream)
 
 
 class HeaderReader:
@@ -125,10 +139,10 @@ class HeaderReader:
 
     def text(self, length_code: str) -> str:
         """A string that follows its length."""
-        return decoded(self.take(self.one(length_code)))
+        return as_text(self.take(self.one(length_code)))
 
 
-def decoded(raw: bytes) -> str:
+def as_text(raw: bytes) -> str:
     """A name or unit from a file that does not say how it is encoded."""
     raw = raw.split(b"\0")[0]
     try:

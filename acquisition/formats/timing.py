@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rigbench.acquisition.formats.steps import REACH, dropouts
+from rigbench.acquisition.formats.dropouts import WINDOW, find_dropouts
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Gap
 from rigbench.core.errors import InputError
@@ -21,18 +21,8 @@ TICK = 1e-7
 
 _SECONDS = {
     1.0: (
-        "s",
-        "sec",
-        "secs",
-        "sek",
-        "seg",
-        "second",
-        "seconds",
-        "sekunden",
-        "sec.ms",
-        "с",
-        "сек",
-        "秒",
+        "s", "sec", "secs", "sek", "seg", "second", "seconds", "sekunden", "sec.ms",
+        "с", "сек", "秒",
     ),
     1e-3: ("ms", "msec", "millisecond", "milliseconds", "millis", "мс"),
     1e-6: ("us", "μs", "usec", "microsecond", "microseconds", "micros", "мкс"),
@@ -41,7 +31,7 @@ _SECONDS = {
     60.0: ("min", "mins", "minute", "minutes", "мин", "хв"),
     3600.0: ("h", "hr", "hrs", "hour", "hours", "std", "godz", "ч", "год"),
     86400.0: ("d", "day", "days"),
-}
+}  # fmt: skip
 _SAME_RATE = 1e-3
 _TAIL = 1024
 """So many rows hold the steps that a long one is judged by, even if most repeat a time."""
@@ -58,14 +48,23 @@ def unit_name(seconds: float) -> str:
     return _SECONDS[seconds][0] if seconds in _SECONDS else f"{seconds:g} s"
 
 
-def rates_agree(found: float, stated: float) -> bool:
+def rate_from_step(step: float, digits: int = 13) -> float:
+    """The rate in Hz, from a step that was stored to so many digits: 1.52588e-5 is 65536 Hz."""
+    if not 1e-15 < step < 1e15:
+        raise ValueError(f"the time step is {step:g} s")
+    whole = round(1 / step)
+    fits = whole > 0 and f"{1 / whole:.{digits}g}" == f"{step:.{digits}g}"
+    return float(whole) if fits else 1 / step
+
+
+def rates_agree(file_rate: float, stated: float) -> bool:
     """Whether a rate that was stated is the one that a file's time gives."""
-    return abs(found / stated - 1) < _SAME_RATE
+    return abs(file_rate / stated - 1) < _SAME_RATE
 
 
-def overruled_rate(found: float, stated: float) -> str:
+def overruled_rate(file_rate: float, stated: float) -> str:
     """The warning for a stated rate that is not the file's."""
-    return f"the file's time gives {found:.6g} Hz, but {stated:.6g} Hz is used, as stated"
+    return f"the file's time gives {file_rate:.6g} Hz, but {stated:.6g} Hz is used, as stated"
 
 
 @dataclass(frozen=True)
@@ -107,8 +106,8 @@ def pace_of(stamps: Floats) -> Pace:
         kept = _without_quick_stretches(kept, usual)
     if not kept.sum() > 0:
         return Pace(float(1 / usual), gap)
-    doubt = (0.0 if coarse else np.ptp(kept)) + noise * (1 + len(steps) - len(kept))
-    rate = _tidy_rate(len(kept) / kept.sum(), min(doubt / kept.sum(), 1e-3))
+    uncertainty = (0.0 if coarse else np.ptp(kept)) + noise * (1 + len(steps) - len(kept))
+    rate = _round_rate(len(kept) / kept.sum(), min(uncertainty / kept.sum(), 1e-3))
     late = max(round(usual * rate) - int(changes[0]) - 1, 0) if coarse else 0
     return Pace(rate, gap, float(usual) if coarse else 0.0, bool(high <= 2.05 * low), late)
 
@@ -119,7 +118,7 @@ def _without_quick_stretches(steps: Floats, usual: float) -> Floats:
     return steps[~(quick[1:-1] & (quick[:-2] | quick[2:]))]
 
 
-def _tidy_rate(rate: float, tolerance: float) -> float:
+def _round_rate(rate: float, tolerance: float) -> float:
     """The rate or period with the fewest digits that is within a relative tolerance of `rate`."""
     for digits in range(12):
         for tidy in (float(f"{rate:.{digits}e}"), 1 / float(f"{1 / rate:.{digits}e}")):
@@ -141,7 +140,7 @@ class Timeline:
         self._count = 0
         self._last = np.nan
         self._repeats = pace.late - 1
-        self._steps = np.full(REACH, np.nan)
+        self._steps = np.full(WINDOW, np.nan)
         self._adapts = gap is None
         self._warned: set[str] = set()
 
@@ -170,7 +169,7 @@ class Timeline:
         with np.errstate(invalid="ignore"):
             if not (np.diff(last) > self._gap).any():
                 return False
-        return len(_steps_ahead(held)) < REACH and sum(len(b[0]) for b in held[1:]) < _TAIL
+        return len(_steps_ahead(held)) < WINDOW and sum(len(b[0]) for b in held[1:]) < _TAIL
 
     def split(
         self,
@@ -222,11 +221,11 @@ class Timeline:
         variable = cuts[:0]
         if len(cuts) and rate and self._adapts:
             moving = np.flatnonzero(steps != 0)
-            known = [self._steps, steps[moving], ahead, np.full(REACH - len(ahead), np.nan)]
-            lost = dropouts(np.concatenate(known), 1 / rate, self._gap, even=pace.even)
+            known = [self._steps, steps[moving], ahead, np.full(WINDOW - len(ahead), np.nan)]
+            lost = find_dropouts(np.concatenate(known), 1 / rate, self._gap, even=pace.even)
             variable = moving[~lost & (steps[moving] > self._gap)]
         last = steps[-_TAIL:]
-        self._steps = np.append(self._steps, last[last != 0])[-REACH:]
+        self._steps = np.append(self._steps, last[last != 0])[-WINDOW:]
         if rate and pace.even and not pace.tick and np.fmin.reduce(steps) * rate < 0.6:
             quick = np.flatnonzero(abs(steps * rate - 0.3) < 0.29)
             for at in quick[:-9][quick[9:] - quick[:-9] == 9][:1]:
@@ -272,7 +271,7 @@ def _steps_ahead(held: list[Batch]) -> Floats:
     """The steps that follow the first batch, without those of zero."""
     with np.errstate(invalid="ignore"):
         steps = np.diff(np.concatenate([held[0][0][-1:], *(b[0][:_TAIL] for b in held[1:])]))
-    return np.asarray(steps[steps != 0][:REACH])
+    return np.asarray(steps[steps != 0][:WINDOW])
 
 
 def _pieces(block: Block, begin: int, stop: int) -> Iterator[Block]:

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,9 +9,10 @@ from typing import IO
 
 import numpy as np
 
-from rigbench.acquisition.formats.contents import Column, Contents, Pieces, rate_of, stored
+from rigbench.acquisition.formats.contents import Column, Contents, Pieces, SampleReader, reader_for
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.strided import Bytes, Extent, Slot, decoded, opened
+from rigbench.acquisition.formats.strided import BinaryFile, Extent, Slot, as_text
+from rigbench.acquisition.formats.timing import rate_from_step
 
 _CLOSING = re.compile(rb"\n {0,4}-1 {0,80}\r?(\n|\Z)")
 _NUMBER_START = re.compile(rb"(?<=\d)-")
@@ -23,33 +23,33 @@ _TIME_AXES = (0, 1, 17)
 _LINE, _SEARCH = 1024, 1 << 16
 
 
-def contents(path: Path) -> Contents:
-    size, found = path.stat().st_size, Contents(partial(opened, path))
+def read_contents(path: Path) -> Contents:
+    size, contents = path.stat().st_size, Contents.of_file(path)
     places: list[str] = []
     with path.open("rb") as stream:
         while line := stream.readline(_LINE):
             start = stream.tell() - len(line)
             try:
                 if line.strip() == b"-1":
-                    columns, place = _dataset(stream, size, found)
-                    found.columns += columns
+                    columns, place = _dataset(stream, size, contents)
+                    contents.columns += columns
                     places += [place] * len(columns)
-                    check_channels(len(found.columns))
+                    check_channels(len(contents.columns))
                 elif line.strip(b" \t\r\n\x1a"):
                     raise ValueError("no dataset starts there")
             except (ValueError, LookupError) as error:
-                if not found.columns:
+                if not contents.columns:
                     raise
-                found.warnings.append(f"The last {size - start} bytes cannot be read ({error}).")
+                contents.warnings.append(f"The last {size - start} bytes cannot be read ({error}).")
                 break
-    counts = Counter(column.name for column in found.columns)
-    for index, (column, place) in enumerate(zip(found.columns, places, strict=True)):
+    counts = Counter(column.name for column in contents.columns)
+    for index, (column, place) in enumerate(zip(contents.columns, places, strict=True)):
         if counts[column.name] > 1 or not column.name:
-            found.columns[index] = replace(column, name=f"{column.name} {place}".strip())
-    return found
+            contents.columns[index] = replace(column, name=f"{column.name} {place}".strip())
+    return contents
 
 
-def _dataset(stream: IO[bytes], size: int, found: Contents) -> tuple[list[Column], str]:
+def _dataset(stream: IO[bytes], size: int, contents: Contents) -> tuple[list[Column], str]:
     """The columns of the dataset that starts here, and its point and direction."""
     kind = stream.readline(_LINE).lower().split()
     binary = kind[0].endswith(b"b")
@@ -62,7 +62,7 @@ def _dataset(stream: IO[bytes], size: int, found: Contents) -> tuple[list[Column
     end, closed = _closing(stream, binary)
     if kind[0] not in (b"58", b"58b"):
         return [], ""
-    name, response = decoded(records[0]), records[5].decode("latin-1")
+    name, response = as_text(records[0]), records[5].decode("latin-1")
     name, direction = "" if name == "NONE" else name, int(response[51:55])
     place = f"{int(response[41:51])}{'+-'[direction < 0] * bool(direction)}"
     place += _DIRECTIONS[abs(direction)]
@@ -71,9 +71,9 @@ def _dataset(stream: IO[bytes], size: int, found: Contents) -> tuple[list[Column
     if ordinate not in _REAL or not (
         function == _TIME_RESPONSE or (function == _GENERAL and axis in _TIME_AXES)
     ):
-        found.left_out.append(name or place)
+        contents.left_out.append(name or place)
         return [], ""
-    time_unit, unit = (decoded(record[47:67]) for record in records[7:9])
+    time_unit, unit = (as_text(record[47:67]) for record in records[7:9])
     unit = "" if unit == "NONE" else unit
     if binary:
         reads = _binary(kind, start, min(int(kind[4]), size - start), _REAL[ordinate], length, even)
@@ -83,11 +83,11 @@ def _dataset(stream: IO[bytes], size: int, found: Contents) -> tuple[list[Column
             partial(_numbers, start, end, closed, length, lanes, lane) for lane in range(lanes)
         ]
     if not closed:
-        found.warnings.append(f"The file is cut short in {name or place}. Whole samples were kept.")
+        contents.warn(f"The file is cut short in {name or place}. Whole samples were kept.")
     seconds = 1e-3 if time_unit == "ms" else 1.0
     if even:
         origin, step = (float(word.replace(b"D", b"E")) for word in records[6].split()[3:5])
-        rate = rate_of(step * seconds, 6)
+        rate = rate_from_step(step * seconds, 6)
         return [Column(name, unit, length, reads[0], "", rate, origin * seconds, False)], place
     group = f"dataset at byte {start}"
     time = Column("time", "ms" if time_unit == "ms" else "s", length, reads[0], group, is_time=True)
@@ -112,7 +112,7 @@ def _closing(stream: IO[bytes], binary: bool) -> tuple[int, bool]:
 
 def _binary(
     kind: list[bytes], start: int, size: int, code: str, length: int, even: int
-) -> list[Callable[[Bytes, int], Pieces]]:
+) -> list[SampleReader]:
     """Uneven times come before each value, in single precision or in the value's own."""
     if kind[2] != b"2":
         raise ValueError("its numbers are not in IEEE 754 format")
@@ -125,11 +125,18 @@ def _binary(
     slots = [Slot(value, count, 0, step, lane)]
     if not even:
         slots.insert(0, Slot(np.dtype(f"{order}f{lane}"), count, 0, step))
-    return [stored([Extent(slot, start, count * step)]) for slot in slots]
+    return [reader_for([Extent(slot, start, count * step)]) for slot in slots]
 
 
 def _numbers(
-    start: int, end: int, closed: bool, length: int, lanes: int, lane: int, file: Bytes, rows: int
+    start: int,
+    end: int,
+    closed: bool,
+    length: int,
+    lanes: int,
+    lane: int,
+    file: BinaryFile,
+    rows: int,
 ) -> Pieces:
     """Every `lanes`-th number of the text. Fields may touch where a minus sign fills one."""
     seen, rest, size = 0, b"", min(16 * rows, 1 << 20)

@@ -1,16 +1,15 @@
 """WAV files of integer or float samples: RIFF, its big-endian twin RIFX, and RF64 or BW64."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from rigbench.acquisition.formats.contents import Column, Contents, Pieces, cut_short, stored
+from rigbench.acquisition.formats.contents import Column, Contents, Pieces, SampleReader, reader_for
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.strided import Bytes, HeaderReader, opened, vector
+from rigbench.acquisition.formats.strided import BinaryFile, HeaderReader, vector
 from rigbench.core.errors import InputError
 
 _INTEGER, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
@@ -24,7 +23,7 @@ _CHUNK_NAME = re.compile(rb"[\w ]{4}")
 
 
 @dataclass(frozen=True)
-class _Layout:
+class _WavFormat:
     """The `fmt` chunk. `width` is the size of one sample in bytes."""
 
     coding: int
@@ -39,27 +38,27 @@ class _Layout:
         return self.channels * self.width
 
 
-def contents(path: Path) -> Contents:
-    found = Contents(partial(opened, path), marks=())
+def read_contents(path: Path) -> Contents:
+    contents = Contents.of_file(path, missing_codes=())
     with path.open("rb") as stream:
         header = HeaderReader(stream, path.stat().st_size)
         header.order = ">" if header.take(12).startswith(b"RIFX") else "<"
         layout, declared = _up_to_samples(header)
         start = stream.tell()
-        count = _sample_count(header, declared, layout.frame, found.warnings)
+        count = _sample_count(header, declared, layout.frame, contents)
     if not count:
         raise InputError("it holds no samples", cure="copy or record it again")
     for index in range(layout.channels):
         read = _reader(layout, header.order, start, count, index)
         rate = float(layout.rate_hz)
-        found.columns.append(Column(f"channel {index + 1}", None, count, read, rate_hz=rate))
+        contents.columns.append(Column(f"channel {index + 1}", None, count, read, rate_hz=rate))
     kind = "integers" if layout.coding == _INTEGER else "floats"
-    found.how["samples"] = f"{8 * layout.width}-bit {kind}"
-    found.warnings += _doubts(layout)
-    return found
+    contents.how["samples"] = f"{8 * layout.width}-bit {kind}"
+    contents.warnings += _format_warnings(layout)
+    return contents
 
 
-def _up_to_samples(header: HeaderReader) -> tuple[_Layout, int | None]:
+def _up_to_samples(header: HeaderReader) -> tuple[_WavFormat, int | None]:
     """The layout, and the samples' size in bytes if it is known. The stream is left at them."""
     layout, long_size = None, None
     for _ in range(_MAX_CHUNKS):
@@ -77,7 +76,7 @@ def _up_to_samples(header: HeaderReader) -> tuple[_Layout, int | None]:
     raise ValueError("there is no data chunk")
 
 
-def _layout(header: HeaderReader) -> _Layout:
+def _layout(header: HeaderReader) -> _WavFormat:
     coding, channels, rate, bytes_per_second, frame, bits = header.fields("HHIIHH")
     if coding == _EXTENSIBLE:  # the coding is then the first field of a GUID
         coding = header.fields("HHII")[3]
@@ -89,21 +88,21 @@ def _layout(header: HeaderReader) -> _Layout:
     if not (channels and rate) or rest or bits > 8 * width or (coding, width) not in _TYPES:
         sizes = f"{channels} channels of {bits} bits in {frame} bytes"
         raise ValueError(f"it declares {sizes}, at {rate} Hz")
-    return _Layout(coding, channels, rate, bytes_per_second, width)
+    return _WavFormat(coding, channels, rate, bytes_per_second, width)
 
 
 def _sample_count(
-    header: HeaderReader, declared: int | None, frame: int, warnings: list[str]
+    header: HeaderReader, declared: int | None, frame: int, contents: Contents
 ) -> int:
     """How many samples each channel has. A recorder that was interrupted leaves a wrong size."""
-    start = header.stream.tell()
-    there = header.end - start
+    start, warnings = header.stream.tell(), contents.warnings
+    present = header.end - start
     if declared is None or (declared == 0 and _stray_bytes(header, start)):
         warnings.append("The file does not state its length. It is read to its last whole sample.")
-        return there // frame
-    if declared > there:
-        warnings.append(cut_short(there // frame, declared // frame))
-        return there // frame
+        return present // frame
+    if declared > present:
+        contents.warn_if_cut_short(present // frame, declared // frame)
+        return present // frame
     end = start + declared  # some writers leave out the byte that pads a chunk
     if stray := min(_stray_bytes(header, end), _stray_bytes(header, end + declared % 2)):
         cause = f"{stray:,} bytes follow the samples that the header declares, and were not read"
@@ -124,18 +123,14 @@ def _stray_bytes(header: HeaderReader, position: int) -> int:
     return max(header.end - position, 0)
 
 
-def _reader(
-    layout: _Layout, order: str, start: int, count: int, index: int
-) -> Callable[[Bytes, int], Pieces]:
+def _reader(layout: _WavFormat, order: str, start: int, count: int, index: int) -> SampleReader:
     code = _TYPES[layout.coding, layout.width]
     extent = vector(order + code, start, count, layout.channels, index)
-    read = stored([extent], offset=-128 if code == "u1" else 0)
+    read = reader_for([extent], offset=-128 if code == "u1" else 0)
     return partial(_from_three_bytes, read, order) if code == "V3" else read
 
 
-def _from_three_bytes(
-    read: Callable[[Bytes, int], Pieces], order: str, file: Bytes, rows: int
-) -> Pieces:
+def _from_three_bytes(read: SampleReader, order: str, file: BinaryFile, rows: int) -> Pieces:
     for piece in read(file, rows):
         triples = piece.view(np.uint8).reshape(-1, 3)
         wide = np.zeros((len(piece), 4), np.uint8)
@@ -143,13 +138,13 @@ def _from_three_bytes(
         yield wide.view("<i4").ravel() >> 8
 
 
-def _doubts(layout: _Layout) -> list[str]:
+def _format_warnings(layout: _WavFormat) -> list[str]:
     values = "the floats as stored"
     if layout.coding == _INTEGER:
         values = f"the converter's counts, with full scale at {1 << 8 * layout.width - 1}"
-    doubts = [f"WAV samples have no physical unit. The values are {values}."]
+    warnings = [f"WAV samples have no physical unit. The values are {values}."]
     if layout.bytes_per_second != layout.rate_hz * layout.frame:
         other = layout.bytes_per_second / layout.frame
         rates = f"{layout.rate_hz} Hz, which is used, but its bytes a second give {other:.6g} Hz"
-        doubts.append(f"The header states {rates}. If that is right, give it with --rate.")
-    return doubts
+        warnings.append(f"The header states {rates}. If that is right, give it with --rate.")
+    return warnings

@@ -131,7 +131,7 @@ def test_a_gap_that_fits_no_sample_is_said_and_the_jumps_stay(tmp_path):
 
 
 def test_the_notes_are_bounded(tmp_path, monkeypatch):
-    monkeypatch.setattr(notes, "MOST_GAPS", 3)
+    monkeypatch.setattr(notes, "MAX_GAPS", 3)
     result = write_log(source(), tmp_path / "out.parquet")
     assert "first 3 gaps" in result.warnings[0]
     reasons = [gap.reason for gap in read_all(open_source(result.file))[2]]

@@ -17,22 +17,23 @@ from zipfile import ZipFile
 
 import numpy as np
 
+from rigbench.acquisition.formats.contents import missing_extra
 from rigbench.acquisition.formats.unpacking import ZIP, check_members, unzipped, write_pieces
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
 
-PATIENCE_S = 30.0
+TIMEOUT_S = 30.0
 """An answer may take so long, and one second more for each megabyte of the file."""
 _STREAM = re.compile(r"[A-Z_][A-Z0-9_]{0,31}")
 _CURE = "copy it again, or open it in Dewesoft and export it as MDF or text"
 
 
-class Library:
+class DewesoftProcess:
     """One file in the library, which is started by the first question and ended by `stack`."""
 
     def __init__(self, path: Path, stack: ExitStack) -> None:
         self._path, self._stack = path, stack
-        self._patience = PATIENCE_S
+        self._timeout = TIMEOUT_S
         self._process: subprocess.Popen[bytes] | None = None
         self._listing: dict[str, Any] = {}
         self._latest: tuple[object, Floats] = None, np.empty(0)
@@ -41,19 +42,19 @@ class Library:
         """The channels' `names`, and the `dates` at which measuring and storing began."""
         if self._process is None:
             self._start()
-            self._listing = self._ask("")[0]
+            self._listing = self._request("")[0]
         return self._listing
 
     def channel(self, number: int) -> dict[str, Any]:
         """A channel's description, or the `fault` that keeps it from being read."""
         self.listing()
-        return self._ask(f"{number}\n")[0]
+        return self._request(f"{number}\n")[0]
 
     def samples(self, number: int, first: int, count: int) -> Floats:
         """A row of values, and a row of their times in seconds."""
         self.listing()
         if self._latest[0] != (number, first, count):
-            answer, data = self._ask(f"{number} {first} {count}\n", 16 * count)
+            answer, data = self._request(f"{number} {first} {count}\n", 16 * count)
             if fault := answer.get("fault"):
                 place = f"{self._listing['names'][number]}, from sample {first + 1}"
                 raise InputError(f"Dewesoft's library fails ({fault})", place=place, cure=_CURE)
@@ -62,13 +63,12 @@ class Library:
 
     def _start(self) -> None:
         if importlib.util.find_spec("dwdatareader") is None:
-            cure = 'install the extra "dewesoft": pip install "rigbench[dewesoft]"'
-            raise InputError("this format needs the dwdatareader package", cure=cure)
+            raise missing_extra("dwdatareader", "dewesoft")
         temporary = tempfile.TemporaryDirectory(prefix="rigbench-", ignore_cleanup_errors=True)
         folder = Path(self._stack.enter_context(temporary))
-        name = _presented(self._path, folder)
+        name = _name_for_library(self._path, folder)
         size = (folder / name).stat().st_size
-        self._patience += size / 1e6
+        self._timeout += size / 1e6
         flags, script = 0, Path(__file__).with_name("worker.py")
         if sys.platform == "win32":
             flags = subprocess.CREATE_NO_WINDOW
@@ -82,27 +82,27 @@ class Library:
         )
         self._stack.callback(_end, self._process)
 
-    def _ask(self, question: str, size: int = 0) -> tuple[dict[str, Any], bytes]:
+    def _request(self, request: str, size: int = 0) -> tuple[dict[str, Any], bytes]:
         """The answer, and the `size` bytes that follow it unless it names a fault."""
-        process, late = self._process, threading.Event()
+        process, timed_out = self._process, threading.Event()
         assert process and process.stdin and process.stdout
 
         def give_up() -> None:
-            late.set()
+            timed_out.set()
             process.kill()
 
-        timer, answer, data = threading.Timer(self._patience, give_up), None, b""
+        timer, answer, data = threading.Timer(self._timeout, give_up), None, b""
         timer.start()
         try:
             with suppress(OSError, ValueError):  # the process is gone
-                process.stdin.write(question.encode())
+                process.stdin.write(request.encode())
                 process.stdin.flush()
                 answer = json.loads(process.stdout.readline())
                 data = b"" if answer else process.stdout.read(size)
         finally:
             timer.cancel()
         if answer is None or (not answer and len(data) < size):
-            how = f"gave no answer in {self._patience:.0f} s" if late.is_set() else "crashed"
+            how = f"gave no answer in {self._timeout:.0f} s" if timed_out.is_set() else "crashed"
             raise InputError(f"Dewesoft's library {how}; the file may be damaged", cure=_CURE)
         if cause := answer.get("unusable"):
             cure = "read it on Windows or Linux with an Intel or AMD processor, or export it as MDF"
@@ -113,10 +113,10 @@ class Library:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Library]:
+def opened(path: Path) -> Iterator[DewesoftProcess]:
     """The file, for one pass."""
     with ExitStack() as stack:
-        yield Library(path, stack)
+        yield DewesoftProcess(path, stack)
 
 
 def _end(process: "subprocess.Popen[bytes]") -> None:
@@ -126,7 +126,7 @@ def _end(process: "subprocess.Popen[bytes]") -> None:
     process.wait()
 
 
-def _presented(path: Path, folder: Path) -> str:
+def _name_for_library(path: Path, folder: Path) -> str:
     """A name for the file that the library can open from `folder`. It goes by the extension."""
     with path.open("rb") as stream:
         if stream.read(4) in ZIP:

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from rigbench.acquisition.formats.contents import Column, Contents, Pieces
-from rigbench.acquisition.formats.dewesoft.library import Library, opened
-from rigbench.acquisition.formats.dewesoft.pages import check_whole
+from rigbench.acquisition.formats.dewesoft.library import DewesoftProcess, opened
+from rigbench.acquisition.formats.dewesoft.truncation import check_not_truncated
 from rigbench.acquisition.formats.limits import check_channels
 from rigbench.acquisition.formats.names import first_few
 from rigbench.core.errors import InputError
@@ -16,9 +16,9 @@ _LISTED = 20
 _EXPORT = "export them from Dewesoft as MDF or text"
 
 
-def contents(path: Path) -> Contents:
-    check_whole(path)
-    found = Contents(partial(opened, path))
+def read_contents(path: Path) -> Contents:
+    check_not_truncated(path)
+    contents = Contents(partial(opened, path))
     with opened(path) as library:
         listing = library.listing()
         check_channels(len(listing["names"]))
@@ -29,19 +29,19 @@ def contents(path: Path) -> Contents:
         if "fault" in channel:
             faults.setdefault(channel["fault"], []).append(name)
         elif "length" in channel:
-            found.columns += _columns(number, name, channel, groups)
+            contents.columns += _columns(number, name, channel, groups)
         else:
-            found.left_out.append(name)
+            contents.left_out.append(name)
     for fault, names in faults.items():
         listed = first_few(names, _LISTED)
         cause = f"Dewesoft's library cannot read these channels ({fault}): {listed}"
-        if not found.columns:
+        if not contents.columns:
             raise InputError(cause, cure=_EXPORT)
-        found.warnings.append(f"{cause}. They are left out; to read them, {_EXPORT}")
+        contents.warnings.append(f"{cause}. They are left out; to read them, {_EXPORT}")
     first = min((channel["first"] for channel in channels if "first" in channel), default=0.0)
     measuring, storing = listing["dates"]
-    found.start = min(measuring, storing, key=lambda zero: abs(zero + first - storing))
-    return found
+    contents.start = min(measuring, storing, key=lambda zero: abs(zero + first - storing))
+    return contents
 
 
 def _columns(
@@ -58,6 +58,6 @@ def _columns(
     return [time] * is_new + [Column(name, unit, length, values, group, rate, is_time=False)]
 
 
-def _read(number: int, length: int, row: int, library: Library, rows: int) -> Pieces:
+def _read(number: int, length: int, row: int, library: DewesoftProcess, rows: int) -> Pieces:
     for first in range(0, length, rows):
         yield library.samples(number, first, min(rows, length - first))[row]

@@ -41,20 +41,26 @@ def _described(library: Any, channel: Any) -> dict[str, Any]:
     if (length := channel.number_of_samples) <= 0:
         return {"fault": "no samples are stored at full rate"}
     first, last = (_samples(library, channel, at, 1)[1, 0] for at in (0, length - 1))
-    found = {"unit": channel.unit, "length": length, "first": first, "last": last, "rate": None}
+    description = {
+        "unit": channel.unit,
+        "length": length,
+        "first": first,
+        "last": last,
+        "rate": None,
+    }
     if channel.channel_type == _SYNCHRONOUS:
-        return found | {"rate": channel.sample_rate, "clock": f"{length} {first} {last}"}
+        return description | {"rate": channel.sample_rate, "clock": f"{length} {first} {last}"}
     digest = hashlib.sha256()
     for at in range(0, length, _ROWS):
         digest.update(_samples(library, channel, at, min(_ROWS, length - at))[1].tobytes())
-    return found | {"clock": digest.hexdigest()}
+    return description | {"clock": digest.hexdigest()}
 
 
 def _cause(error: Exception) -> str:
     return str(getattr(error, "message", "") or repr(error))
 
 
-def _say(output: IO[bytes], answer: dict[str, Any], data: bytes = b"") -> None:
+def _reply(output: IO[bytes], answer: dict[str, Any], data: bytes = b"") -> None:
     output.write(json.dumps(answer).encode() + b"\n" + data)
     output.flush()
 
@@ -63,16 +69,16 @@ def _serve(library: Any, name: str, output: IO[bytes]) -> None:
     file = library.DWFile(name)
     names, channels, info = list(file), list(file.values()), file.info
     dates = [date.timestamp() for date in (info.start_measure_time, info.start_store_time)]
-    _say(output, {"names": names, "dates": dates})
+    _reply(output, {"names": names, "dates": dates})
     for line in sys.stdin:
         number, *place = map(int, line.split())
         try:
             if place:
-                _say(output, {}, _samples(library, channels[number], *place).tobytes())
+                _reply(output, {}, _samples(library, channels[number], *place).tobytes())
             else:
-                _say(output, _described(library, channels[number]))
+                _reply(output, _described(library, channels[number]))
         except (library.DWError, ValueError, SyntaxError) as error:  # XML raises the last
-            _say(output, {"fault": _cause(error)})
+            _reply(output, {"fault": _cause(error)})
 
 
 def main(folder: str, name: str, size: str) -> None:
@@ -83,7 +89,7 @@ def main(folder: str, name: str, size: str) -> None:
     try:
         import dwdatareader
     except Exception as error:
-        _say(output, {"unusable": _cause(error)})
+        _reply(output, {"unusable": _cause(error)})
         return
     os.chdir(folder)  # the library unpacks compressed files into the current folder
     if sys.platform == "linux":
@@ -95,7 +101,7 @@ def main(folder: str, name: str, size: str) -> None:
     try:
         _serve(dwdatareader, name, output)
     except Exception as error:
-        _say(output, {"failure": _cause(error)})
+        _reply(output, {"failure": _cause(error)})
 
 
 if __name__ == "__main__":

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from typing import IO, NamedTuple
 
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.strided import decoded
+from rigbench.acquisition.formats.strided import as_text
 from rigbench.core.errors import InputError
 
 _KEY = re.compile(rb"\s*\|([CN][A-Za-z]), *(\d{1,3}), *(\d{1,19}),")
-_LOOK = 1024
-_LONGEST = 1 << 20
+_LOOKAHEAD_BYTES = 1024
+_MAX_KEY_BYTES = 1 << 20
 """So many bytes of a key are read. Only samples and notes are longer."""
 _NO_MEANING_FOR_SAMPLES = ("CF", "CT", "CI", "CV")
 _AXIS_HOLDS_START = 2
@@ -52,7 +52,7 @@ class Buffer(NamedTuple):
     first: int
     filled: int
     start: float
-    later: float
+    trigger_delay: float
 
 
 class Name(NamedTuple):
@@ -76,7 +76,7 @@ class Component:
     offset: float = 0.0
     unit: str = ""
     names: list[Name] = field(default_factory=list)
-    obstacle: str | None = None
+    unsupported: str | None = None
 
 
 class Field(NamedTuple):
@@ -86,7 +86,7 @@ class Field(NamedTuple):
     components: list[Component]
 
 
-class _Fields:
+class _KeyValues:
     """The values of one key, taken in turn."""
 
     def __init__(self, body: bytes, encoding: str | None) -> None:
@@ -99,13 +99,13 @@ class _Fields:
         value, self.position = self._body[self.position : end], end + 1
         return value
 
-    def whole(self) -> int:
+    def integer(self) -> int:
         if (value := int(self._next())) < 0:
             raise ValueError(f"{value} is negative")
         return value
 
-    def wholes(self, count: int) -> list[int]:
-        return [self.whole() for _ in range(count)]
+    def integers(self, count: int) -> list[int]:
+        return [self.integer() for _ in range(count)]
 
     def real(self) -> float:
         if not abs(value := float(self._next())) < 1e100:
@@ -114,17 +114,17 @@ class _Fields:
 
     def text(self) -> str:
         """Text follows its length, which does not count quotes around it."""
-        length, start = self.whole(), self.position
+        length, start = self.integer(), self.position
         quoted = self._body[start : start + length + 2 : length + 1] == b'""'
         raw = self._body[start + quoted : start + quoted + length]
         self.position += length + 1 + 2 * quoted
         with suppress(LookupError, UnicodeError):
             if self._encoding:
                 return raw.decode(self._encoding).strip()
-        return decoded(raw)
+        return as_text(raw)
 
 
-class Description:
+class ImcHeader:
     """All that a file's keys say. `blocks` gives the position and the stated size of samples."""
 
     def __init__(self, stream: IO[bytes], size: int) -> None:
@@ -141,33 +141,33 @@ class Description:
             raise InputError("of imc's formats, only format 2 is read", cure=cure)
         for name, version, position, length in _keys(stream, size):
             stream.seek(position)
-            values = _Fields(stream.read(min(length, _LONGEST)), self._encoding)
+            values = _KeyValues(stream.read(min(length, _MAX_KEY_BYTES)), self._encoding)
             try:
                 if (name, version) == ("CS", 1):
-                    number = values.whole()
+                    number = values.integer()
                     self.blocks[number] = position + values.position, length - values.position
                 else:
-                    self._take(name, version, values)
+                    self._read_key(name, version, values)
             except (ValueError, OverflowError) as error:
                 raise ValueError(f"the key {name} at byte {position}: {error}") from None
 
-    def _take(self, name: str, version: int, values: _Fields) -> None:
+    def _read_key(self, name: str, version: int, values: _KeyValues) -> None:
         component = self._component
         match name, version:
             case "CK", 1:
-                self.finished = values.wholes(2)[1] == 1
+                self.finished = values.integers(2)[1] == 1
             case "NL", 1:
-                self._encoding = f"cp{values.whole()}"
+                self._encoding = f"cp{values.integer()}"
             case "CB", 1:
-                number = values.whole()
+                number = values.integer()
                 self.groups[number] = values.text()
             case "CG", 1:
-                self.fields.append(Field(values.wholes(2)[1], []))
+                self.fields.append(Field(values.integers(2)[1], []))
                 self._shared = self._component = Component()
             case "CC", 1 if self.fields:
                 shared = self._shared
-                self._component = Component(values.whole() == 2, shared.axis, shared.trigger)
-                self._component.obstacle = shared.obstacle
+                self._component = Component(values.integer() == 2, shared.axis, shared.trigger)
+                self._component.unsupported = shared.unsupported
                 self.fields[-1].components.append(self._component)
                 self._count += 1
                 check_channels(self._count)
@@ -175,31 +175,37 @@ class Description:
                 component.axis = self._shared.axis = _axis(version, values)
             case "NT", 1 | 2:
                 component.trigger = self._shared.trigger = _trigger(version, values)
-            case "CP", 1:
-                component.packing = Packing(*values.wholes(8))
             case "Cb", 1:
                 self._add_buffers(values)
+            case _:
+                self._read_component_key(name, version, values)
+
+    def _read_component_key(self, name: str, version: int, values: _KeyValues) -> None:
+        component = self._component
+        match name, version:
+            case "CP", 1:
+                component.packing = Packing(*values.integers(8))
             case "CR", 1:
-                component.scaled = values.whole() == 1
-                component.factor, component.offset, _ = values.real(), values.real(), values.whole()
-                component.unit = values.text()
+                component.scaled = values.integer() == 1
+                component.factor, component.offset = values.real(), values.real()
+                _, component.unit = values.integer(), values.text()
             case "CN", 1:
-                group, _, bit = values.wholes(3)
+                group, _, bit = values.integers(3)
                 component.names.append(Name(values.text(), group, bit))
             case "Cv", _:
-                component.obstacle = "it is stored as separate events"
+                component.unsupported = "it is stored as separate events"
             case "CZ", 1:
-                _ = values.real(), values.whole(), values.real(), values.whole(), values.text()
-                if values.whole():
-                    component.obstacle = self._shared.obstacle = "it is divided into segments"
+                _ = values.real(), values.integer(), values.real(), values.integer(), values.text()
+                if values.integer():
+                    component.unsupported = self._shared.unsupported = "it is divided into segments"
             case _ if name.startswith("C") and name not in _NO_MEANING_FOR_SAMPLES:
                 cause = f"its key {name} of version {version} is not one that is read"
                 raise InputError(cause, cure="export the channels as MDF or text")
 
-    def _add_buffers(self, values: _Fields) -> None:
-        count, notes = values.wholes(2)
+    def _add_buffers(self, values: _KeyValues) -> None:
+        count, notes = values.integers(2)
         for _ in range(count):
-            reference, block, offset, size, first, filled, _ = values.wholes(7)
+            reference, block, offset, size, first, filled, _ = values.integers(7)
             buffer = Buffer(block, offset, size, first, filled, values.real(), values.real())
             if len(known := self.buffers.setdefault(reference, set())) < 2:
                 known.add(buffer)
@@ -211,8 +217,8 @@ def _keys(stream: IO[bytes], size: int) -> Iterator[tuple[str, int, int, int]]:
     position = 0
     while position < size:
         stream.seek(position)
-        if not (ahead := stream.read(_LOOK)).strip(b" \r\n\0\x1a"):
-            position += _LOOK
+        if not (ahead := stream.read(_LOOKAHEAD_BYTES)).strip(b" \r\n\0\x1a"):
+            position += _LOOKAHEAD_BYTES
             continue
         if not (key := _KEY.match(ahead)):
             raise ValueError(f"no key starts at byte {position}")
@@ -224,15 +230,15 @@ def _keys(stream: IO[bytes], size: int) -> Iterator[tuple[str, int, int, int]]:
         position = start + length + 1
 
 
-def _axis(version: int, values: _Fields) -> XAxis:
-    step, _, unit = values.real(), values.whole(), values.text()
+def _axis(version: int, values: _KeyValues) -> XAxis:
+    step, _, unit = values.real(), values.integer(), values.text()
     if version == 1:
         return XAxis(step, unit)
-    _, start, use = values.wholes(3), values.real(), values.whole()
+    _, start, use = values.integers(3), values.real(), values.integer()
     return XAxis(step, unit, start if use == _AXIS_HOLDS_START else None)
 
 
-def _trigger(version: int, values: _Fields) -> float:
-    day, month, year, hour, minute = values.wholes(5)
+def _trigger(version: int, values: _KeyValues) -> float:
+    day, month, year, hour, minute = values.integers(5)
     seconds = calendar.timegm((year, month, day, hour, minute, 0)) + values.real()
     return seconds - 60 * values.real() if version == 2 else seconds  # the zone, in minutes

@@ -8,17 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from rigbench.acquisition.formats.contents import Column, Contents, Pieces, cut_short, rate_of
-from rigbench.acquisition.formats.imc.keys import (
-    Buffer,
-    Component,
-    Description,
-    Field,
-    Name,
-    Packing,
-)
-from rigbench.acquisition.formats.strided import Bytes, Extent, Slot, opened
-from rigbench.acquisition.formats.timing import seconds_in
+from rigbench.acquisition.formats.contents import UNFINISHED, Column, Contents, Pieces
+from rigbench.acquisition.formats.imc.keys import Buffer, Component, Field, ImcHeader, Name, Packing
+from rigbench.acquisition.formats.strided import BinaryFile, Extent, Slot
+from rigbench.acquisition.formats.timing import rate_from_step, seconds_in
 from rigbench.core.errors import InputError
 
 _TYPES: dict[int, Any] = {
@@ -36,41 +29,40 @@ class _NotRead(Exception):
     """Why a field is left out."""
 
 
-def contents(path: Path) -> Contents:
+def read_contents(path: Path) -> Contents:
     size = path.stat().st_size
     with path.open("rb") as stream:
-        reader = _Reader(Description(stream, size), size, Contents(partial(opened, path)))
+        reader = _ImcReader(ImcHeader(stream, size), size, Contents.of_file(path))
     return reader.read()
 
 
-class _Reader:
+class _ImcReader:
     """Fills `found` from a file's description."""
 
-    def __init__(self, description: Description, size: int, found: Contents) -> None:
-        self._description, self._size, self._found = description, size, found
+    def __init__(self, header: ImcHeader, size: int, contents: Contents) -> None:
+        self._header, self._size, self._contents = header, size, contents
         self._held = self._declared = 0
-        dates = (self._date(part) for field in description.fields for part in field.components)
-        found.start = min(filter(None, dates), default=None)
+        dates = (self._date(part) for field in header.fields for part in field.components)
+        contents.start = min(filter(None, dates), default=None)
 
     def read(self) -> Contents:
-        found, left_out = self._found, dict[str, list[str]]()
-        for number, field in enumerate(self._description.fields, 1):
+        contents, left_out = self._contents, dict[str, list[str]]()
+        for number, field in enumerate(self._header.fields, 1):
             try:
-                found.columns += list(self._columns(field, number))
+                contents.columns += list(self._columns(field, number))
             except _NotRead as cause:
                 names = [name.text for part in field.components for name in part.names]
                 left_out.setdefault(str(cause), []).extend(names or [f"field {number}"])
         for why, names in left_out.items():
             more = f" (and {len(names) - 1} more like it)" * (len(names) > 1)
-            said = f'"{names[0]}" is left out{more}, since {why}'
-            if not found.columns:
-                raise InputError(said, cure=_EXPORT)
-            found.warnings.append(f"{said}; to read it, {_EXPORT}")
-        if self._held < self._declared:
-            found.warnings.append(cut_short(self._held, self._declared))
-        if not self._description.finished:
-            found.warnings.append("The recording was never finished; its end may be missing.")
-        return found
+            warning = f'"{names[0]}" is left out{more}, since {why}'
+            if not contents.columns:
+                raise InputError(warning, cure=_EXPORT)
+            contents.warnings.append(f"{warning}; to read it, {_EXPORT}")
+        contents.warn_if_cut_short(self._held, self._declared)
+        if not self._header.finished:
+            contents.warnings.append(UNFINISHED)
+        return contents
 
     def _columns(self, field: Field, number: int) -> Iterator[Column]:
         if field.kind != _EVEN and field.kind not in _PAIRS:
@@ -80,7 +72,7 @@ class _Reader:
             raise ValueError(f"field {number} has {len(xs)} components for x")
         names = [name for part in field.components for name in part.names]
         names = names or [Name(f"channel {number}")]
-        group = self._description.groups.get(names[0].group, "")
+        group = self._header.groups.get(names[0].group, "")
         if xs:  # a time column times its whole group
             group = f"{group} {names[0].text}".strip()
             yield self._time(xs[0], group)
@@ -94,7 +86,7 @@ class _Reader:
             raise _NotRead(f'its axis is in "{part.unit}", which is no time')
         column, origin = self._column(part, Name("time"), group), self._origin(part) / seconds
 
-        def read(file: Bytes, rows: int) -> Pieces:
+        def read(file: BinaryFile, rows: int) -> Pieces:
             return (piece + origin for piece in column.read(file, rows))
 
         return replace(column, read=read, is_time=True)
@@ -105,12 +97,12 @@ class _Reader:
             return column
         if (seconds := seconds_in(unit or "s")) is None:
             raise _NotRead(f'its axis is in "{unit}", which is no time')
-        doubt = f"the step of {step:g} has no unit, and is read as seconds; if not, give --rate"
-        if not unit and doubt not in self._found.rate_doubts:
-            self._found.rate_doubts.append(doubt)
+        if not unit:
+            cause = f"the step of {step:g} has no unit, and is read as seconds"
+            self._contents.rate_warnings.append(f"{cause}; if not, give --rate")
         start = self._buffer(part).start if start is None else start
         origin = self._origin(part) + start * seconds
-        return replace(column, rate_hz=rate_of(step * seconds), origin=origin)
+        return replace(column, rate_hz=rate_from_step(step * seconds), origin=origin)
 
     def _column(self, part: Component, name: Name, group: str) -> Column:
         packing, buffer = part.packing, self._buffer(part)
@@ -119,9 +111,9 @@ class _Reader:
             raise _NotRead(f"its samples are of imc's type {packing.code}")
         if packing.code == _DIGITAL and name.bit > 16:
             raise ValueError(f'"{name.text}" is bit {name.bit} of 16')
-        if buffer.block not in self._description.blocks:
+        if buffer.block not in self._header.blocks:
             raise ValueError(f'the samples of "{name.text}" are missing')
-        position, size = self._description.blocks[buffer.block]
+        position, size = self._header.blocks[buffer.block]
         if buffer.offset + buffer.size > size or max(buffer.first, buffer.filled) > buffer.size:
             raise ValueError(f'the samples of "{name.text}" lie outside their block')
         whole, held = (
@@ -132,33 +124,32 @@ class _Reader:
         if not part.scaled and (part.factor not in (0, 1) or part.offset):
             scale = f"a factor of {part.factor:g} and an offset of {part.offset:g}"
             cure = "if they apply, export the channel as MDF or text"
-            self._found.warnings.append(
-                f'"{name.text}" has {scale}, which the file switches off; {cure}'
-            )
+            cause = f'"{name.text}" has {scale}, which the file switches off'
+            self._contents.warnings.append(f"{cause}; {cure}")
         read = partial(_samples, held, part, name.bit if packing.code == _DIGITAL else 0)
         return Column(name.text, part.unit or None, length, read, group)
 
     def _buffers(self, part: Component) -> set[Buffer]:
-        return self._description.buffers.get(part.packing.buffer, set()) if part.packing else set()
+        return self._header.buffers.get(part.packing.buffer, set()) if part.packing else set()
 
     def _buffer(self, part: Component) -> Buffer:
         buffers = self._buffers(part)
-        if part.obstacle or len(buffers) > 1:
-            raise _NotRead(part.obstacle or "it is stored as separate events")
+        if part.unsupported or len(buffers) > 1:
+            raise _NotRead(part.unsupported or "it is stored as separate events")
         if not buffers:
             raise ValueError("a channel has no buffer")
         return min(buffers)
 
     def _date(self, part: Component) -> float | None:
         """The trigger's date, in seconds since 1970."""
-        later = min((buffer.later for buffer in self._buffers(part)), default=0.0)
-        date = (part.trigger or 0.0) + later
+        delay = min((buffer.delay for buffer in self._buffers(part)), default=0.0)
+        date = (part.trigger or 0.0) + delay
         return date if part.trigger and _YEAR_1981 < date < 1e10 else None
 
     def _origin(self, part: Component) -> float:
         """Seconds from the file's first trigger to this one."""
-        date, first = self._date(part), self._found.start
-        return date - first if date and first else self._buffer(part).later
+        date, first = self._date(part), self._contents.start
+        return date - first if date and first else self._buffer(part).delay
 
 
 def _extents(packing: Packing, buffer: Buffer, block: int, end: int) -> Iterator[Extent]:
@@ -190,7 +181,9 @@ def _length(extents: list[Extent]) -> int:
     return sum(extent.slot.count * extent.chunks for extent in extents)
 
 
-def _samples(extents: list[Extent], part: Component, bit: int, file: Bytes, rows: int) -> Pieces:
+def _samples(
+    extents: list[Extent], part: Component, bit: int, file: BinaryFile, rows: int
+) -> Pieces:
     mask = part.packing.mask & 0xFFFF if part.packing else 0
     for piece in file.samples(extents, rows):
         if piece.dtype.names:

@@ -96,14 +96,7 @@ class Consecutive(Joined):
                     if clock not in seen and item.start - end > _STEPS_TO_A_GAP * step:
                         yield Gap(end, item.start, f"between files, before {part.name}", clock)
                     ends[clock] = item.end, 1 / (item.rate_hz or 1.0)
-                    values = {
-                        c.name: conversions.get(c.name, Conversion()).to_si(item.values[c.name])
-                        if c.name in item.values
-                        else np.full(len(item), np.nan)
-                        for c in wanted
-                        if c.clock == clock
-                    }
-                    item = replace(item, values=values)
+                    item = _converted(item, [c for c in wanted if c.clock == clock], conversions)
                 seen.add(clock)
                 self.fraction_read = (index + (part.fraction_read or 0.0)) / len(self._parts)
                 yield item
@@ -129,6 +122,17 @@ class Consecutive(Joined):
         elif self.channels[0].rate_hz:
             self.warn("Time starts again in each file. They are taken to follow without a pause.")
         return before[0] + before[1] - first.start
+
+
+def _converted(block: Block, channels: list[Channel], conversions: dict[str, Conversion]) -> Block:
+    """The block with these channels in the joined log's units. Those that it lacks are NaN."""
+    values = {
+        c.name: conversions.get(c.name, Conversion()).to_si(block.values[c.name])
+        if c.name in block.values
+        else np.full(len(block), np.nan)
+        for c in channels
+    }
+    return replace(block, values=values)
 
 
 def _natural(name: str) -> list[str]:

@@ -57,9 +57,7 @@ class SideBySide(Joined):
             shares = [self._parts[index].fraction_read or 0.0 for index in spans]
             self.fraction_read = min(shares, default=0.0)
             yield item
-        if spans and max(start for start, _ in spans.values()) > min(
-            end for _, end in spans.values()
-        ):
+        if any(start > end for start, _ in spans.values() for _, end in spans.values()):
             self.warn("The files' times do not overlap, so their channels cannot be related.")
         self._pass_on_warnings()
         self.fraction_read = 1.0

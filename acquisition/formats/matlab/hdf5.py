@@ -4,19 +4,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rigbench.acquisition.formats.contents import Contents, Pieces, extra
+from rigbench.acquisition.formats.contents import Contents, Pieces, import_extra
 from rigbench.acquisition.formats.limits import check_channels
 from rigbench.acquisition.formats.matlab.variables import MAX_DEPTH, Node, NumericVariable, collect
 
 _MAX_ITEMS = 100_000
 
 
-def contents(path: Path) -> Contents:
-    h5py = extra("h5py", "hdf5")
-    found = Contents(partial(h5py.File, path, "r", rdcc_nbytes=1 << 25))
-    with found.open() as file:
+def read_contents(path: Path) -> Contents:
+    h5py = import_extra("h5py", "hdf5")
+    contents = Contents(partial(h5py.File, path, "r", rdcc_nbytes=1 << 25))
+    with contents.open() as file:
         variables = _Walker(h5py, file).node(file, 0)
-    return collect(variables if isinstance(variables, dict) else {}, found)
+    return collect(variables if isinstance(variables, dict) else {}, contents)
 
 
 class _Walker:
@@ -50,11 +50,8 @@ class _Walker:
         keys = [k for k in group if isinstance(group.get(k, getlink=True), self.h5py.HardLink)]
         fields = {key: self.node(group[key], depth + 1) for key in keys if not key.startswith("#")}
         lists = {key: item for key, item in fields.items() if isinstance(item, list)}
-        if (
-            fields
-            and not any("MATLAB_class" in group[key].attrs for key in lists)
-            and lists == fields
-        ):
+        has_cells = any("MATLAB_class" in group[key].attrs for key in lists)
+        if fields and not has_cells and lists == fields:  # a struct array
             return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
         return fields
 
@@ -72,9 +69,7 @@ class _Walker:
             [None if axis == along else n * (side > 1) for axis, side in enumerate(shape)][::-1]
             for n in range(count)
         ]
-        matrix = NumericVariable(
-            shape[along], [partial(_read, dataset.name, place) for place in places]
-        )
+        matrix = NumericVariable(shape[along], [partial(_read, dataset.name, at) for at in places])
         unit = _attribute(dataset, "unit") or _attribute(dataset, "units")
         return {"values": matrix, "unit": unit} if unit else matrix
 

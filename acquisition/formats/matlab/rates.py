@@ -4,9 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from rigbench.acquisition.formats.contents import rate_of
 from rigbench.acquisition.formats.names import words_of
-from rigbench.acquisition.formats.timing import rates_agree, seconds_in
+from rigbench.acquisition.formats.timing import rate_from_step, rates_agree, seconds_in
 
 _SAMPLE = r"(sampl(e|es|ing)|samp|scan|acq(uisition)?|abtast|mess)"
 _RATE = re.compile(rf"fs|sr|srate|f?{_SAMPLE}(rate|freq(uency|uenz)?|persec(ond)?)|fsamp(le)?")
@@ -14,30 +13,30 @@ _STEP = re.compile(
     rf"dt|delta[tx]|{_SAMPLE}(time|interval|period|zeit)|(t|x|time|wf)(interval|increment|inc|step)"
     r"|tsamp(le)?"
 )
-_DOUBTFUL_RATE, _DOUBTFUL_STEP = re.compile("rate"), re.compile("ts|interval")
+_AMBIGUOUS_RATE, _AMBIGUOUS_STEP = re.compile("rate"), re.compile("ts|interval")
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6}
 
 
 @dataclass(frozen=True)
-class Rate:
+class StatedRate:
     """What a scalar says. Unless it is `sure`, its name may mean something else, such as a speed.
 
     `subject` holds the other words of its name, which may be those of a channel: `oil` in `fs_oil`.
     """
 
     variable: str
-    hertz: float
-    sure: bool
+    rate_hz: float
+    certain: bool
     subject: tuple[str, ...] = ()
 
 
-def stated_rates(scalars: Mapping[str, float], units: Mapping[str, str]) -> list[Rate]:
+def stated_rates(scalars: Mapping[str, float], units: Mapping[str, str]) -> list[StatedRate]:
     """The rates among some named numbers, of which some have `units`."""
     rates = (_rate(name, value, units.get(name, "")) for name, value in scalars.items())
     return list(filter(None, rates))
 
 
-def _rate(name: str, value: float, stated_unit: str) -> Rate | None:
+def _rate(name: str, value: float, stated_unit: str) -> StatedRate | None:
     words = words_of(name.rpartition(".")[2])
     if stated_unit.casefold() in _HERTZ or seconds_in(stated_unit):
         words.append(stated_unit.casefold())
@@ -51,18 +50,20 @@ def _rate(name: str, value: float, stated_unit: str) -> Rate | None:
     splits += [(words[cut:], words[:cut]) for cut in range(1, count)]
     for term, subject in splits:
         text = "".join(term)
-        if _RATE.fullmatch(text) or _DOUBTFUL_RATE.fullmatch(text):
-            hertz, sure = value * _HERTZ.get(unit, 1.0), bool(_RATE.fullmatch(text) or unit)
-        elif _STEP.fullmatch(text) or _DOUBTFUL_STEP.fullmatch(text):
-            hertz = rate_of(value * (seconds_in(unit) or 1.0))
-            sure = bool(_STEP.fullmatch(text) and (unit or value < 1))  # else perhaps milliseconds
+        if _RATE.fullmatch(text) or _AMBIGUOUS_RATE.fullmatch(text):
+            rate_hz, certain = value * _HERTZ.get(unit, 1.0), bool(_RATE.fullmatch(text) or unit)
+        elif _STEP.fullmatch(text) or _AMBIGUOUS_STEP.fullmatch(text):
+            rate_hz = rate_from_step(value * (seconds_in(unit) or 1.0))
+            certain = bool(_STEP.fullmatch(text) and (unit or value < 1))  # else perhaps ms
         else:
             continue
-        return Rate(name, hertz, sure, tuple(subject))
+        return StatedRate(name, rate_hz, certain, tuple(subject))
     return None
 
 
-def rate_for(name: str, rates: Sequence[Rate], others: Sequence[str]) -> tuple[Rate | None, str]:
+def rate_for(
+    name: str, rates: Sequence[StatedRate], others: Sequence[str]
+) -> tuple[StatedRate | None, str]:
     """The rate of the vector `name`, and a warning if it is in doubt.
 
     A rate that is named for one of the `others` beside it is theirs alone.
@@ -72,15 +73,15 @@ def rate_for(name: str, rates: Sequence[Rate], others: Sequence[str]) -> tuple[R
     number = words[-1:] if words and words[-1].isdecimal() else None
     own = [rate for rate in rates if rate.subject in (words, number)]
     fitting = own or [
-        rate for rate in rates if not rate.subject or (rate.sure and rate.subject not in claimed)
+        rate for rate in rates if not rate.subject or (rate.certain and rate.subject not in claimed)
     ]
     if not fitting:
         return None, ""
-    best = max(fitting, key=lambda rate: (rate.sure, not rate.subject))
-    used = f'"{best.variable}" ({best.hertz:.6g} Hz)'
-    if other := next((r for r in fitting if not rates_agree(r.hertz, best.hertz)), None):
-        cause = f'the sample rate may be {used} or "{other.variable}" ({other.hertz:.6g} Hz)'
+    best = max(fitting, key=lambda rate: (rate.certain, not rate.subject))
+    used = f'"{best.variable}" ({best.rate_hz:.6g} Hz)'
+    if other := next((r for r in fitting if not rates_agree(r.rate_hz, best.rate_hz)), None):
+        cause = f'the sample rate may be {used} or "{other.variable}" ({other.rate_hz:.6g} Hz)'
         return best, f"{cause}; the first is used; --rate decides"
-    if best.sure and (own or not best.subject):
+    if best.certain and (own or not best.subject):
         return best, ""
     return best, f"{used} is taken as the sample rate; if it is something else, give --rate"

@@ -9,7 +9,7 @@ import numpy as np
 
 from rigbench.acquisition.formats.contents import Column, Contents, Pieces
 from rigbench.acquisition.formats.marks import CATMAN
-from rigbench.acquisition.formats.matlab.rates import Rate, rate_for, stated_rates
+from rigbench.acquisition.formats.matlab.rates import StatedRate, rate_for, stated_rates
 
 MAX_DEPTH = 16
 
@@ -32,26 +32,23 @@ Node = NumericVariable | float | str | list["Node"] | dict[str, "Node"] | None
 class _Timing:
     """The rate that holds for a variable, the warning if that is in doubt, and its first time."""
 
-    rate: Rate | None = None
-    doubt: str = ""
+    rate: StatedRate | None = None
+    warning: str = ""
     origin: float = 0.0
 
 
-def collect(variables: dict[str, Node], found: Contents) -> Contents:
+def collect(variables: dict[str, Node], contents: Contents) -> Contents:
     """Add the columns in a file's variables to `found`."""
-    if not _collect_listed(variables, found):
-        _collect_struct(variables, "", _Timing(), found)
-    return found
+    if not _collect_listed(variables, contents):
+        _collect_struct(variables, "", _Timing(), contents)
+    return contents
 
 
-def _collect_listed(variables: dict[str, Node], found: Contents) -> bool:
+def _collect_listed(variables: dict[str, Node], contents: Contents) -> bool:
     """Our own files list their channels in `channels`."""
     listing = variables.get("channels")
-    rows = [
-        row
-        for row in (listing if isinstance(listing, list) else [listing])
-        if isinstance(row, dict)
-    ]
+    entries = listing if isinstance(listing, list) else [listing]
+    rows = [row for row in entries if isinstance(row, dict)]
     if not rows or any(set(row) != {"variable", "name", "unit", "time"} for row in rows):
         return False
     columns = [(time, time, "s", time, True) for time in {_text(row, "time"): 0 for row in rows}]
@@ -62,44 +59,52 @@ def _collect_listed(variables: dict[str, Node], found: Contents) -> bool:
         matrix = _series(variables.get(variable))
         if matrix and matrix.reads:
             read = matrix.reads[0]
-            found.columns.append(Column(name, unit, matrix.length, read, group, is_time=is_time))
+            contents.columns.append(Column(name, unit, matrix.length, read, group, is_time=is_time))
     return True
 
 
-def _collect_struct(fields: dict[str, Node], group: str, outer: _Timing, found: Contents) -> None:
+def _collect_struct(
+    fields: dict[str, Node], group: str, outer: _Timing, contents: Contents
+) -> None:
     """A struct's vectors share its time vector, or a scalar such as `fs` or `dt`."""
-    scalars = _scalars(fields)
-    units = {
-        match[1]: node
-        for key, node in fields.items()
-        if isinstance(node, str) and (match := re.fullmatch("(?i)(.+?)_?units?", key))
-    }
+    scalars, units = _scalars(fields), _stated_units(fields)
     rates = stated_rates(scalars, units)
-    if outer.rate and not any(rate.sure and not rate.subject for rate in rates):
+    if outer.rate and not any(rate.certain and not rate.subject for rate in rates):
         rates.append(replace(outer.rate, subject=()))
     origins = (value for key, value in scalars.items() if re.fullmatch("(?i)t_?start", key))
     origin = next((value for value in origins if abs(value) < 1e6), outer.origin)
     others = [key for key in fields if key not in scalars] if any(r.subject for r in rates) else []
-    lengths: dict[Rate, set[int]] = {}
+    lengths: dict[StatedRate, set[int]] = {}
     for key, node in fields.items():
         header = fields.get(key.removesuffix("_Data") + "_Header")  # as catman exports
         if isinstance(header, dict) and isinstance(node, NumericVariable):
-            node, found.marks = {**header, "values": node}, CATMAN
+            node, contents.missing_codes = {**header, "values": node}, CATMAN
         if key.endswith("_Header") or isinstance(node, float | str):
             continue
-        rate, doubt = rate_for(key, rates, others)
+        rate, warning = rate_for(key, rates, others)
         if rate and outer.rate and rate.variable == outer.rate.variable and rate in rates[-1:]:
-            doubt = doubt or outer.doubt
+            warning = warning or outer.warning
         if rate and isinstance(node, NumericVariable):
             lengths.setdefault(rate, set()).add(node.length)
-        before = len(found.columns)
-        _collect(key, node, group, _Timing(rate, doubt, origin), found)
+        before = len(contents.columns)
+        _collect(key, node, group, _Timing(rate, warning, origin), contents)
         if key in units and isinstance(node, NumericVariable):
-            found.columns[before:] = [replace(c, unit=units[key]) for c in found.columns[before:]]
+            added = contents.columns[before:]
+            contents.columns[before:] = [replace(column, unit=units[key]) for column in added]
+    _warn_of_unequal_lengths(lengths, contents)
+
+
+def _warn_of_unequal_lengths(lengths: dict[StatedRate, set[int]], contents: Contents) -> None:
     for rate, some in lengths.items():
         if min(some) < 0.9 * max(some):
             cause = f'"{rate.variable}" times vectors of {min(some):,} and {max(some):,} samples'
-            found.rate_doubts.append(f"{cause}; if they last equally long, one rate is wrong")
+            contents.rate_warnings.append(f"{cause}; if they last equally long, one rate is wrong")
+
+
+def _stated_units(fields: dict[str, Node]) -> dict[str, str]:
+    """The units that text fields such as `torque_unit` give, by the field that they describe."""
+    texts = ((key, node) for key, node in fields.items() if isinstance(node, str))
+    return {m[1]: text for key, text in texts if (m := re.fullmatch("(?i)(.+?)_?units?", key))}
 
 
 def _scalars(fields: dict[str, Node]) -> dict[str, float]:
@@ -117,38 +122,49 @@ def _holds_signals(node: Node) -> bool:
     return isinstance(node, NumericVariable)
 
 
-def _collect(name: str, node: Node, group: str, timing: _Timing, found: Contents) -> None:
+def _collect(name: str, node: Node, group: str, timing: _Timing, contents: Contents) -> None:
     if isinstance(node, NumericVariable):
-        rate, several = timing.rate, len(node.reads) > 1
-        hertz, origin = (rate.hertz, timing.origin) if rate else (None, 0.0)
-        for number, read in enumerate(node.reads, 1):
-            label = f"{name}_{number}" if several else name
-            column = Column(label, None, node.length, read, group, hertz, origin, numbered=several)
-            found.columns.append(column)
-        if rate:
-            found.how["rate"] = f"from the variable {rate.variable}"
-        if timing.doubt and timing.doubt not in found.rate_doubts:
-            found.rate_doubts.append(timing.doubt)
+        _collect_matrix(name, node, group, timing, contents)
     elif isinstance(node, list):
         for number, item in enumerate(node, 1):
-            _collect(f"{name}_{number}", item, group, timing, found)
+            _collect(f"{name}_{number}", item, group, timing, contents)
     elif isinstance(node, dict):
-        series = [key for key, item in node.items() if isinstance(item, NumericVariable)]
-        values = [key for key in series if key.lower() in _VALUES]
-        before = len(found.columns)
-        if len(values) == 1:  # one signal, with its name and unit beside it, as Simulink writes
-            label, unit = _text(node, *_NAMES) or name, _text(node, "unit", "units")
-            fields = {label if key == values[0] else key: item for key, item in node.items()}
-            _collect_struct(
-                fields, group if series == values else f"{group}.{name}".lstrip("."), timing, found
-            )
-            for index, column in enumerate(found.columns[before:], before):
-                if unit and re.fullmatch(rf"{re.escape(label)}(_\d+)?", column.name):
-                    found.columns[index] = replace(column, unit=unit)
-        else:
-            _collect_struct(node, f"{group}.{name}".lstrip("."), timing, found)
+        _collect_nested(name, node, group, timing, contents)
     elif node is None:
-        found.left_out.append(name)
+        contents.left_out.append(name)
+
+
+def _collect_matrix(
+    name: str, matrix: NumericVariable, group: str, timing: _Timing, contents: Contents
+) -> None:
+    rate, several = timing.rate, len(matrix.reads) > 1
+    rate_hz, origin = (rate.rate_hz, timing.origin) if rate else (None, 0.0)
+    for number, read in enumerate(matrix.reads, 1):
+        label = f"{name}_{number}" if several else name
+        column = Column(label, None, matrix.length, read, group, rate_hz, origin, numbered=several)
+        contents.columns.append(column)
+    if rate:
+        contents.how["rate"] = f"from the variable {rate.variable}"
+    if timing.warning:
+        contents.rate_warnings.append(timing.warning)
+
+
+def _collect_nested(
+    name: str, struct: dict[str, Node], group: str, timing: _Timing, contents: Contents
+) -> None:
+    """A struct is a group, or one signal with its name and unit beside it, as Simulink writes."""
+    series = [key for key, item in struct.items() if isinstance(item, NumericVariable)]
+    values = [key for key in series if key.lower() in _VALUES]
+    inner_group, before = f"{group}.{name}".lstrip("."), len(contents.columns)
+    if len(values) != 1:
+        _collect_struct(struct, inner_group, timing, contents)
+        return
+    label, unit = _text(struct, *_NAMES) or name, _text(struct, "unit", "units")
+    fields = {label if key == values[0] else key: item for key, item in struct.items()}
+    _collect_struct(fields, group if series == values else inner_group, timing, contents)
+    for index, column in enumerate(contents.columns[before:], before):
+        if unit and re.fullmatch(rf"{re.escape(label)}(_\d+)?", column.name):
+            contents.columns[index] = replace(column, unit=unit)
 
 
 def _text(fields: dict[str, Node], *keys: str) -> str:

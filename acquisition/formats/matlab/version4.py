@@ -2,17 +2,15 @@
 
 import re
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rigbench.acquisition.formats.contents import Contents, stored
+from rigbench.acquisition.formats.contents import Contents, reader_for
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.matlab.matrices import matrix_series
 from rigbench.acquisition.formats.matlab.variables import Node, NumericVariable, collect
-from rigbench.acquisition.formats.strided import Bytes, HeaderReader, opened
+from rigbench.acquisition.formats.strided import BinaryFile, HeaderReader, matrix_series, opened
 
 _TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _NAME = re.compile(rb"([ -~]+)\0+")
@@ -20,7 +18,7 @@ _MAX_NAME = 1 << 10
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredMatrix:
     """A matrix that lies column by column from `start` on. `there` counts the values in the file.
 
     It is not `real` if it is text, sparse or complex.
@@ -30,25 +28,25 @@ class Stored:
     rows: int
     columns: int
     start: int
-    there: int
+    present: int
     real: bool
 
 
-def contents(path: Path) -> Contents:
-    found = Contents(partial(opened, path))
+def read_contents(path: Path) -> Contents:
+    contents = Contents.of_file(path)
     matrices, stray = list_matrices(path)
-    if cut := [name for name, each in matrices.items() if each.there < each.rows * each.columns]:
-        found.warnings.append(f'The file is cut short in "{cut[0]}". Whole samples were kept.')
+    if cut := [name for name, each in matrices.items() if each.present < each.rows * each.columns]:
+        contents.warnings.append(f'The file is cut short in "{cut[0]}". Whole samples were kept.')
     if stray:
-        found.warnings.append(f"The last {stray} bytes cannot be read.")
+        contents.warnings.append(f"The last {stray} bytes cannot be read.")
     check_channels(sum(min(each.rows, each.columns) for each in matrices.values() if each.real))
     with opened(path) as file:
-        return collect({name: _node(matrix, file) for name, matrix in matrices.items()}, found)
+        return collect({name: _node(matrix, file) for name, matrix in matrices.items()}, contents)
 
 
-def list_matrices(path: Path) -> tuple[dict[str, Stored], int]:
+def list_matrices(path: Path) -> tuple[dict[str, StoredMatrix], int]:
     """The matrices by name, and the number of bytes after them that are none."""
-    matrices: dict[str, Stored] = {}
+    matrices: dict[str, StoredMatrix] = {}
     with path.open("rb") as stream:
         header = HeaderReader(stream, path.stat().st_size)
         header.order = "<" if header.one("I") < 1000 else ">"
@@ -65,7 +63,7 @@ def list_matrices(path: Path) -> tuple[dict[str, Stored], int]:
     return matrices, header.end - start
 
 
-def _matrix(header: HeaderReader) -> tuple[str, Stored]:
+def _matrix(header: HeaderReader) -> tuple[str, StoredMatrix]:
     """The decimal digits of its code are the byte order, zero, the number type and the kind."""
     code, rows, columns, imaginary, name_size = header.fields("5I")
     number_type, kind = divmod(code - 1000 * (header.order == ">"), 10)
@@ -74,17 +72,18 @@ def _matrix(header: HeaderReader) -> tuple[str, Stored]:
     if not (name := _NAME.fullmatch(header.take(name_size))):
         raise ValueError("a matrix has no name")
     dtype, start = np.dtype(header.order + _TYPES[number_type]), header.stream.tell()
-    there = min(rows * columns, (header.end - start) // dtype.itemsize)
+    present = min(rows * columns, (header.end - start) // dtype.itemsize)
     size = rows * columns * dtype.itemsize * (1 + imaginary)
     header.stream.seek(min(start + size, header.end))
-    return name[1].decode(), Stored(dtype, rows, columns, start, there, not (kind or imaginary))
+    real = not (kind or imaginary)
+    return name[1].decode(), StoredMatrix(dtype, rows, columns, start, present, real)
 
 
-def _node(matrix: Stored, file: Bytes) -> Node:
-    if not (matrix.real and matrix.there):
+def _node(matrix: StoredMatrix, file: BinaryFile) -> Node:
+    if not (matrix.real and matrix.present):
         return None
     rows, columns, code = matrix.rows, matrix.columns, matrix.dtype.str
-    extents = matrix_series(code, matrix.start, matrix.there, rows, interleaved=rows < columns)
+    extents = matrix_series(code, matrix.start, matrix.present, rows, interleaved=rows < columns)
     if rows == columns == 1:
         return float(next(file.samples(extents, 1))[0])
-    return NumericVariable(max(rows, columns), [stored([extent]) for extent in extents])
+    return NumericVariable(max(rows, columns), [reader_for([extent]) for extent in extents])

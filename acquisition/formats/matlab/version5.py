@@ -2,21 +2,16 @@
 
 import math
 import struct
-import tempfile
-import weakref
 import zlib
-from contextlib import nullcontext
-from functools import partial
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
-from rigbench.acquisition.formats.contents import Contents, stored
+from rigbench.acquisition.formats.contents import Contents, reader_for
 from rigbench.acquisition.formats.limits import check_channels, check_unpacked
-from rigbench.acquisition.formats.matlab.matrices import matrix_series
 from rigbench.acquisition.formats.matlab.variables import MAX_DEPTH, Node, NumericVariable, collect
-from rigbench.acquisition.formats.strided import Bytes, HeaderReader, decoded, opened
+from rigbench.acquisition.formats.strided import HeaderReader, as_text, matrix_series
 
 _HEADER = 128
 _ARRAY, _COMPRESSED = 14, 15
@@ -28,20 +23,18 @@ _TYPES = {
 _MAX_ITEMS = 100_000
 
 
-def contents(path: Path) -> Contents:
-    found = Contents(partial(opened, path))
+def read_contents(path: Path) -> Contents:
+    contents = Contents.of_file(path)
     with path.open("rb") as file:
         order = "<" if file.read(_HEADER).endswith(b"IM") else ">"
         stream: IO[bytes] = file
         if _is_compressed(file, order):
             # Compressed data can only be read from its start, so it is unpacked once.
-            stream = tempfile.SpooledTemporaryFile(1 << 24)  # noqa: SIM115
-            found.open = lambda: nullcontext(Bytes(stream, shared=True))
-            weakref.finalize(found.open, stream.close)
-            _unpack(file, stream, order, found)
+            stream = contents.use_temporary_file()
+            _unpack(file, stream, order, contents)
         size = stream.seek(0, 2)
         stream.seek(_HEADER)
-        parser = _Parser(stream, size, order)
+        parser = _ElementParser(stream, size, order)
         variables: dict[str, Node] = {}
         while (start := stream.tell()) < size:
             try:
@@ -50,11 +43,11 @@ def contents(path: Path) -> Contents:
             except (EOFError, ValueError, LookupError) as error:
                 if not variables:
                     raise
-                found.warnings.append(f"The last {size - start} bytes cannot be read ({error}).")
+                contents.warnings.append(f"The last {size - start} bytes cannot be read ({error}).")
                 break
     if parser.cut:
-        found.warnings.append("The file is cut short. Whole samples were kept.")
-    return collect(variables, found)
+        contents.warnings.append("The file is cut short. Whole samples were kept.")
+    return collect(variables, contents)
 
 
 def _is_compressed(file: IO[bytes], order: str) -> bool:
@@ -66,7 +59,7 @@ def _is_compressed(file: IO[bytes], order: str) -> bool:
     return False
 
 
-def _unpack(file: IO[bytes], plain: IO[bytes], order: str, found: Contents) -> None:
+def _unpack(file: IO[bytes], plain: IO[bytes], order: str, contents: Contents) -> None:
     """Copy the file with its variables unpacked, up to the first that fails its checksum."""
     packed = file.seek(0, 2)
     file.seek(0)
@@ -88,13 +81,12 @@ def _unpack(file: IO[bytes], plain: IO[bytes], order: str, found: Contents) -> N
             if start == _HEADER:
                 raise ValueError(f"its first variable cannot be unpacked: {error}") from None
             plain.truncate(start)
-            found.warnings.append(
-                f"A variable cannot be unpacked ({error}). Those before it were kept."
-            )
+            cause = f"A variable cannot be unpacked ({error})"
+            contents.warnings.append(f"{cause}. Those before it were kept.")
             return
 
 
-class _Parser(HeaderReader):
+class _ElementParser(HeaderReader):
     """Reads elements, each a type, a size and data. `cut` is set if one runs past the end."""
 
     cut = False
@@ -117,7 +109,7 @@ class _Parser(HeaderReader):
         flags = int(self._small()[0])
         kind = flags & 0xFF
         shape = [] if kind == _OPAQUE else [int(side) for side in self._small()]
-        name, count = decoded(self._small().tobytes()), math.prod(shape)
+        name, count = as_text(self._small().tobytes()), math.prod(shape)
         if min(shape, default=0) < 0:
             raise ValueError("a variable has a negative size")
         if count == 0:
@@ -127,12 +119,12 @@ class _Parser(HeaderReader):
         if kind == _TEXT and shape[0] == 1 and count < _MAX_ITEMS:
             letters = self._small()
             wide = "".join(map(chr, letters.tolist())) if letters.itemsize > 1 else None
-            return name, decoded(wide.encode(errors="replace") if wide else letters.tobytes())
+            return name, as_text(wide.encode(errors="replace") if wide else letters.tobytes())
         if kind == _CELL and self._items + count < _MAX_ITEMS:
             return name, [self.array(depth + 1)[1] for _ in range(count)]
         if kind == _STRUCT and self._items + count < _MAX_ITEMS:
             width, text = int(self._small()[0]), self._small().tobytes()
-            keys = [decoded(text[at : at + width]) for at in range(0, len(text), max(width, 1))]
+            keys = [as_text(text[at : at + width]) for at in range(0, len(text), max(width, 1))]
             structs: list[Node] = [
                 {k: self.array(depth + 1)[1] for k in keys} for _ in range(count)
             ]
@@ -164,7 +156,7 @@ class _Parser(HeaderReader):
         if len(sides) > 2:
             return None
         start, (rows, columns) = self.stream.tell(), [*sides, 1][:2]
-        there = min(size, self.end - start) // dtype.itemsize
+        present = min(size, self.end - start) // dtype.itemsize
         check_channels(min(rows, columns))
-        extents = matrix_series(dtype.str, start, there, rows, interleaved=rows < columns)
-        return NumericVariable(max(rows, columns), [stored([extent]) for extent in extents])
+        extents = matrix_series(dtype.str, start, present, rows, interleaved=rows < columns)
+        return NumericVariable(max(rows, columns), [reader_for([extent]) for extent in extents])

@@ -45,7 +45,7 @@ class Scaler(NamedTuple):
         return np.dtype(order + _DAQMX_NUMBERS[self.code])
 
 
-class Shape(NamedTuple):
+class RawDataIndex(NamedTuple):
     """An object's data in one chunk: `count` values of type `code`, in `size` bytes."""
 
     code: int
@@ -84,14 +84,14 @@ def read_objects(metadata: bytes, order: str) -> list[tuple[str, object, dict[st
     return objects
 
 
-def _shape(header: HeaderReader, index: int) -> Shape:
+def _shape(header: HeaderReader, index: int) -> RawDataIndex:
     code, dimensions, count = header.fields("IIQ")
     if dimensions != 1:
         raise ValueError("a channel has several dimensions")
     if index in _ANALOG + _DIGITAL:
         scalers = tuple(_scaler(header, index in _DIGITAL) for _ in range(header.one("I")))
-        return Shape(code, count, 0, scalers, header.fields(f"{header.one('I')}I"))
-    return Shape(code, count, header.one("Q") if code == _STRING else count * _size(code))
+        return RawDataIndex(code, count, 0, scalers, header.fields(f"{header.one('I')}I"))
+    return RawDataIndex(code, count, header.one("Q") if code == _STRING else count * _size(code))
 
 
 def _scaler(header: HeaderReader, digital: bool) -> Scaler:

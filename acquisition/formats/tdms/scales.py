@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from rigbench.acquisition.formats.contents import Pieces
-from rigbench.acquisition.formats.strided import Bytes
+from rigbench.acquisition.formats.strided import BinaryFile
 from rigbench.acquisition.formats.tdms.metadata import DAQMX
-from rigbench.acquisition.formats.tdms.segments import UNIT_KEYS, Index, TdmsObject
+from rigbench.acquisition.formats.tdms.segments import UNIT_KEYS, TdmsIndex, TdmsObject
 from rigbench.core.errors import InputError
 from rigbench.core.units import Conversion, conversion_between, converts
 
@@ -19,7 +19,7 @@ _MAX_SCALES = 100
 
 
 @dataclass(frozen=True)
-class Scale:
+class ChannelScale:
     """What holds for the samples before number `end`: npTDMS's scaling, if any, and the unit."""
 
     end: int
@@ -28,14 +28,17 @@ class Scale:
     to_first_unit: Conversion | None = None
 
 
-def scales_of(index: Index, path: str, group: str, name: str) -> tuple[list[Scale], list[str]]:
+def scales_of(
+    index: TdmsIndex, path: str, group: str, name: str
+) -> tuple[list[ChannelScale], list[str]]:
     """A channel's scales in order, and warnings. Raises LookupError if one cannot be applied."""
     entry, count = index.entries[path], index.count(path)
     above = [index.entries.get(key, TdmsObject()) for key in (group, "/")]
     owners = [owner.properties for owner in above]
     stages = {**entry.earlier, count: entry.properties}
     scales = [
-        Scale(end, _scaling(entry, [own, *owners]), _unit(own)) for end, own in stages.items()
+        ChannelScale(end, _scaling(entry, [own, *owners]), _unit(own))
+        for end, own in stages.items()
     ]
     warnings = []
     if count in entry.earlier or any(owner.earlier for owner in above):
@@ -85,7 +88,9 @@ def _scaling(entry: TdmsObject, owners: list[dict[str, Any]]) -> Any:
     return None
 
 
-def scaled(index: Index, path: str, scales: Sequence[Scale], file: Bytes, rows: int) -> Pieces:
+def scaled(
+    index: TdmsIndex, path: str, scales: Sequence[ChannelScale], file: BinaryFile, rows: int
+) -> Pieces:
     """A channel's samples in its first unit."""
     shape = index.entries[path].shape
     bits = {scaler.number: scaler.bit for scaler in shape.scalers} if shape else {}
@@ -108,7 +113,7 @@ def scaled(index: Index, path: str, scales: Sequence[Scale], file: Bytes, rows: 
         done += len(pieces[0])
 
 
-def _applied(scale: Scale, streams: dict[int | None, Any], path: str) -> Any:
+def _applied(scale: ChannelScale, streams: dict[int | None, Any], path: str) -> Any:
     values = next(iter(streams.values()))
     if scale.scaling is not None:
         try:

@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import IO, Any, NamedTuple
 
 from rigbench.acquisition.formats.strided import Extent, Slot
-from rigbench.acquisition.formats.tdms.metadata import Shape, read_objects
+from rigbench.acquisition.formats.tdms.metadata import RawDataIndex, read_objects
 
 _LEAD_IN = 28
 _METADATA, _NEW_LIST, _INTERLEAVED, _BIG_ENDIAN = 2, 4, 32, 64
@@ -22,26 +22,26 @@ UNIT_KEYS = ("unit_string", "NI_UnitDescription", "Unit", "unit")
 
 
 @dataclass(slots=True, eq=False)
-class _Layout:
+class _ChunkLayout:
     """One chunk: each object's slots, by scaler. `run` is its latest run."""
 
     slots: dict[str, dict[int | None, Slot]]
     size: int
-    run: "_Run | None" = None
+    run: "_ChunkRun | None" = None
 
 
 @dataclass(slots=True)
-class _Run:
+class _ChunkRun:
     """Chunks at even distances. It is open until one of its objects gets data elsewhere."""
 
-    layout: _Layout
+    layout: _ChunkLayout
     position: int
     stride: int
     chunks: int
     open: bool = True
 
 
-class Timing(NamedTuple):
+class SegmentTiming(NamedTuple):
     """A channel's waveform properties, as they stand from its sample number `first` on."""
 
     path: str
@@ -60,28 +60,28 @@ class TdmsObject:
     """
 
     properties: dict[str, Any] = field(default_factory=dict)
-    shape: Shape | None = None
-    runs: list[_Run] = field(default_factory=list)
+    shape: RawDataIndex | None = None
+    runs: list[_ChunkRun] = field(default_factory=list)
     lost: int = 0
     timing: dict[str, Any] = field(default_factory=dict)
     before_last_run: int = 0
     earlier: dict[int, dict[str, Any]] = field(default_factory=dict)
 
 
-class Index:
+class TdmsIndex:
     """Everything in the file up to its first fault, which `fault` then describes."""
 
     def __init__(self) -> None:
         self.entries: dict[str, TdmsObject] = {}
         self.fault: str | None = None
-        self._listed: dict[str, Shape | None] = {}
-        self._layouts: dict[object, _Layout] = {}
-        self._layout = _Layout({}, 0)
+        self._listed: dict[str, RawDataIndex | None] = {}
+        self._layouts: dict[object, _ChunkLayout] = {}
+        self._layout = _ChunkLayout({}, 0)
         self._latest: tuple[int, bytes] | None = None
         self._objects = lru_cache(64)(read_objects)  # writers repeat a few descriptions
-        self._timings: list[Timing] = []
+        self._timings: list[SegmentTiming] = []
 
-    def read(self, stream: IO[bytes], size: int) -> Iterator[Timing]:
+    def read(self, stream: IO[bytes], size: int) -> Iterator[SegmentTiming]:
         """Fill the index, and give each change of a channel's timing on the way."""
         position = 0
         while position < size and self.fault is None:
@@ -99,9 +99,8 @@ class Index:
         if not entry.runs:
             return 0
         run = entry.runs[-1]
-        return (
-            entry.before_last_run + run.chunks * next(iter(run.layout.slots[path].values())).count
-        )
+        slot = next(iter(run.layout.slots[path].values()))
+        return entry.before_last_run + run.chunks * slot.count
 
     def scalers(self, path: str) -> dict[int | None, Slot]:
         """An object's raw streams: DAQmx scalers by their number, or else one, called None."""
@@ -130,17 +129,21 @@ class Index:
             self._latest = described
         if end > size:
             self.fault = "its last segment was never finished"
-        if stored := min(end, size) - start:
-            if not self._layout.size:
-                raise ValueError("a segment has data but no channels")
-            chunks, rest = divmod(stored, self._layout.size)
-            if rest and end < size and not _starts_segment(stream, end):
-                raise ValueError("a segment's length is wrong")
-            if chunks:
-                self._add(self._layout, start, chunks)
-            if rest:
-                self._add_rest(start + stored - rest, rest, cut=end > size)
+        if start < min(end, size):
+            self._add_data(stream, start, end, size)
         return int(end)
+
+    def _add_data(self, stream: IO[bytes], start: int, end: int, size: int) -> None:
+        """Index a segment's samples, from byte `start` to `end`, in a file of `size` bytes."""
+        if not self._layout.size:
+            raise ValueError("a segment has data but no channels")
+        chunks, rest = divmod(min(end, size) - start, self._layout.size)
+        if rest and end < size and not _starts_segment(stream, end):
+            raise ValueError("a segment's length is wrong")
+        if chunks:
+            self._add(self._layout, start, chunks)
+        if rest:
+            self._add_rest(min(end, size) - rest, rest, cut=end > size)
 
     def _describe(self, flags: int, order: str, metadata: bytes) -> None:
         if flags & _METADATA:
@@ -149,7 +152,7 @@ class Index:
                 self._listed = {}
             for path, shape, properties in objects:
                 entry = self.entries.setdefault(path, TdmsObject())
-                if isinstance(shape, Shape):
+                if isinstance(shape, RawDataIndex):
                     if entry.runs and entry.shape and shape.kind != entry.shape.kind:
                         raise ValueError("a channel changes its type")
                     entry.shape = shape
@@ -180,13 +183,13 @@ class Index:
         if changed:
             step, start, offset = map(entry.timing.get, _TIMING)
             step, offset = (n if isinstance(n, int | float) else None for n in (step, offset))
-            self._timings.append(Timing(path, self.count(path), step, start, offset))
+            self._timings.append(SegmentTiming(path, self.count(path), step, start, offset))
 
     def _has_samples(self, path: str) -> bool:
         """Whether a channel has any, or else the file, for the properties of a group."""
         return bool(self.entries[path].runs) or (path.count("'/'") == 0 and self._layout.size > 0)
 
-    def _add(self, layout: _Layout, position: int, chunks: int) -> None:
+    def _add(self, layout: _ChunkLayout, position: int, chunks: int) -> None:
         run = layout.run
         if run and run.open and chunks == 1:
             if run.chunks == 1:
@@ -194,7 +197,7 @@ class Index:
             if position == run.position + run.chunks * run.stride:
                 run.chunks += 1
                 return
-        layout.run = _Run(layout, position, layout.size, chunks)
+        layout.run = _ChunkRun(layout, position, layout.size, chunks)
         for path in layout.slots:
             if runs := self.entries[path].runs:
                 runs[-1].open = False
@@ -217,7 +220,7 @@ class Index:
                     count, offset = (n * size // whole.size for n in (slot.count, slot.offset))
                     slots[path][scaler] = slot._replace(count=count, offset=offset)
             self.entries[path].lost += (slot.count - count) * cut
-        self._add(_Layout(slots, size), position, 1)
+        self._add(_ChunkLayout(slots, size), position, 1)
 
 
 def _changes_scale(old: dict[str, Any], new: dict[str, Any]) -> bool:
@@ -230,7 +233,7 @@ def _starts_segment(stream: IO[bytes], position: int) -> bool:
     return b"TDSm".startswith(stream.read(4))
 
 
-def _lay_out(shapes: dict[str, Shape], order: str, interleaved: bool) -> _Layout:
+def _lay_out(shapes: dict[str, RawDataIndex], order: str, interleaved: bool) -> _ChunkLayout:
     shapes = {path: shape for path, shape in shapes.items() if shape.count}
     if any(shape.scalers for shape in shapes.values()):
         return _lay_out_daqmx(shapes, order)
@@ -247,10 +250,10 @@ def _lay_out(shapes: dict[str, Shape], order: str, interleaved: bool) -> _Layout
         elif dtype is not None:
             slots[path] = {None: Slot(dtype, shape.count, before, dtype.itemsize)}
         before += shape.size
-    return _Layout(slots, size)
+    return _ChunkLayout(slots, size)
 
 
-def _lay_out_daqmx(shapes: dict[str, Shape], order: str) -> _Layout:
+def _lay_out_daqmx(shapes: dict[str, RawDataIndex], order: str) -> _ChunkLayout:
     """Each card has a buffer of interleaved rows, and the buffers follow one another."""
     widths = next(iter(shapes.values())).widths
     if any(shape.widths != widths for shape in shapes.values()):
@@ -269,4 +272,4 @@ def _lay_out_daqmx(shapes: dict[str, Shape], order: str) -> _Layout:
                 raise ValueError("a DAQmx channel lies outside its buffer")
             offset = sum(sizes[: scaler.buffer])
             slots[path][scaler.number] = Slot(dtype, shape.count, offset, width, scaler.lane)
-    return _Layout(slots, sum(sizes))
+    return _ChunkLayout(slots, sum(sizes))

@@ -11,7 +11,7 @@ import numpy as np
 
 from rigbench.acquisition.formats.contents import Pieces
 from rigbench.acquisition.formats.tdms.metadata import Timestamp, is_date
-from rigbench.acquisition.formats.tdms.segments import Timing
+from rigbench.acquisition.formats.tdms.segments import SegmentTiming
 from rigbench.acquisition.formats.timing import seconds_in
 
 JITTER = 1 / 16
@@ -44,19 +44,19 @@ class Stretches:
 
     def __init__(self, seconds: float) -> None:
         self.seconds = seconds
-        self.unused: Timing | None = None
+        self.unused: SegmentTiming | None = None
         self._step = 0.0
         self._first = 0
         self._end = 0.0  # the time of sample `_first`, by the latest start and the steps since
-        self._stated: Timing | None = None
+        self._stated: SegmentTiming | None = None
         self._start = 0.0
 
-    def of(self, timings: Iterable[Timing], length: int) -> Iterator[WaveformStretch]:
+    def of(self, timings: Iterable[SegmentTiming], length: int) -> Iterator[WaveformStretch]:
         """All stretches of a channel of `length` samples."""
         yield from filter(None, map(self.add, timings))
         yield from filter(None, [self.close(length)])
 
-    def add(self, timing: Timing) -> WaveformStretch | None:
+    def add(self, timing: SegmentTiming) -> WaveformStretch | None:
         """The stretch that ends where `timing` begins. Properties may change again before data."""
         stretch = self.close(timing.first)
         self.unused = timing
@@ -79,7 +79,7 @@ class Stretches:
         lag, self._end = self._start - self._end, self._start
         return WaveformStretch(first, step, self._start, lag, moved < -JITTER)
 
-    def _moved(self, timing: Timing) -> float | None:
+    def _moved(self, timing: SegmentTiming) -> float | None:
         """Seconds from the start that was stated last to this one. None if it tells nothing."""
         before = self._stated
         if before is not None and is_date(before.start) and not is_date(timing.start):
@@ -93,13 +93,13 @@ class Stretches:
             moved += timing.start.fraction - before.start.fraction
         return moved if 1e-12 < abs(moved) < 1e12 else None
 
-    def step_of(self, timing: Timing) -> float | None:
+    def step_of(self, timing: SegmentTiming) -> float | None:
         """The step in seconds, if it is a possible one."""
         step = (timing.step or 0.0) * self.seconds
         return step if 1e-15 < step < 1e15 else None
 
 
-def _kind(timing: Timing) -> object:
+def _kind(timing: SegmentTiming) -> object:
     return timing.start is None, is_date(timing.start), timing.offset is None
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from rigbench.acquisition.formats.writers.rows import Tick, has_time, merged, time_channel
+from rigbench.acquisition.formats.writers.rows import OnProgress, has_time, merged, time_channel
 from rigbench.core.log import Log
 from rigbench.core.result import spreadsheet_text
 
 
-def write(log: Log, path: Path, tick: Tick) -> None:
+def write(log: Log, path: Path, on_progress: OnProgress) -> None:
     timed = has_time(log)
     channels = [time_channel(log)] * timed + list(log.channels)
     labels = [spreadsheet_text(channel.label) for channel in channels]
@@ -20,13 +20,12 @@ def write(log: Log, path: Path, tick: Tick) -> None:
     csv.writer(header, lineterminator="\n").writerow(labels)
     options = arrow_csv.WriteOptions(include_header=False)
     with path.open("wb") as stream:
-        # Without the mark, Excel reads UTF-8 in the local code page.
-        stream.write(
-            header.getvalue().encode("ascii" if header.getvalue().isascii() else "utf-8-sig")
-        )
+        # Without the byte order mark, Excel reads UTF-8 in the local code page.
+        text = header.getvalue()
+        stream.write(text.encode("ascii" if text.isascii() else "utf-8-sig"))
         for rows in merged(log):
             columns = [rows.time] * timed + [rows.values[channel.name] for channel in log.channels]
             # A missing sample is an empty cell, unless that could make a row look blank.
             cells = [pa.array(column, from_pandas=timed) for column in columns]
             arrow_csv.write_csv(pa.table(cells, names=labels), stream, options)
-            tick()
+            on_progress()

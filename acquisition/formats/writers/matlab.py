@@ -13,9 +13,9 @@ from typing import IO
 import numpy as np
 from scipy.io import savemat
 
-from rigbench.acquisition.formats.note_places import NAME
+from rigbench.acquisition.formats.note_places import NOTES_KEY
 from rigbench.acquisition.formats.writers.noting import NotingLog
-from rigbench.acquisition.formats.writers.rows import Tick, blocks, by_clock
+from rigbench.acquisition.formats.writers.rows import OnProgress, blocks, by_clock
 from rigbench.core.errors import InputError
 
 MAX_SAMPLES = (1 << 28) - 32
@@ -25,8 +25,8 @@ _KEYWORDS = (
 )
 
 
-def write(log: NotingLog, path: Path, tick: Tick) -> None:
-    taken = {"channels", NAME, *_KEYWORDS.split()}
+def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
+    taken = {"channels", NOTES_KEY, *_KEYWORDS.split()}
     times = {k: _variable("time", taken) for k, same in by_clock(log).items() if same[0].rate_hz}
     variables = {channel.name: _variable(channel.name, taken) for channel in log.channels}
     rows = [(variables[c.name], c.name, c.unit or "", times.get(c.clock, "")) for c in log.channels]
@@ -45,14 +45,14 @@ def write(log: NotingLog, path: Path, tick: Tick) -> None:
                     if part.tell() > 8 * MAX_SAMPLES:
                         cause = f"a MAT variable holds at most {MAX_SAMPLES} samples"
                         raise InputError(cause, cure="export to .parquet or .tdms")
-            tick()
+            on_progress()
         savemat(stream, {"channels": listing})  # type: ignore[arg-type]  # it takes streams too
         for variable, file in parts.items():
             file.touch()
             _write_vector(stream, variable, file)
             file.unlink()
         if notes := log.noted():  # last, where the reader looks for them
-            savemat(stream, {NAME: notes.text()})  # type: ignore[arg-type]
+            savemat(stream, {NOTES_KEY: notes.text()})  # type: ignore[arg-type]
 
 
 def _variable(name: str, taken: set[str]) -> str:

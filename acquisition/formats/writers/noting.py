@@ -41,13 +41,13 @@ class NotingLog(Log):
 
     def _note(self, gap: Gap, channel: Channel, rows: int, after: float | None) -> None:
         self.gaps += 1
-        if self.gaps > notes.MOST_GAPS:
+        if self.gaps > notes.MAX_GAPS:
             self.warn(
-                f"Only the first {notes.MOST_GAPS} gaps keep their reasons. "
+                f"Only the first {notes.MAX_GAPS} gaps keep their reasons. "
                 "The others stay as jumps in time."
             )
             return
-        times, reason = (float(gap.start), float(gap.end)), gap.reason[: notes.LONGEST_REASON]
+        times, reason = (float(gap.start), float(gap.end)), gap.reason[: notes.MAX_REASON_LENGTH]
         rate = float(channel.rate_hz) if channel.rate_hz else None
         noted = notes.NotedGap(*times, reason, bool(gap.lost), channel.name, rate, rows, after)
         self._noted.append(noted)

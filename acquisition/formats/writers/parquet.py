@@ -5,13 +5,13 @@ from pathlib import Path
 import pyarrow as pa
 from pyarrow import parquet
 
-from rigbench.acquisition.formats.note_places import NAME
+from rigbench.acquisition.formats.note_places import NOTES_KEY
 from rigbench.acquisition.formats.writers.noting import NotingLog
-from rigbench.acquisition.formats.writers.rows import Tick, has_time, merged, time_channel
+from rigbench.acquisition.formats.writers.rows import OnProgress, has_time, merged, time_channel
 from rigbench.core.log import BLOCK_SAMPLES
 
 
-def write(log: NotingLog, path: Path, tick: Tick) -> None:
+def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
     timed = has_time(log)
     fields = [pa.field(time_channel(log).label, pa.float64(), metadata={"unit": "s"})] * timed
     for channel in log.channels:
@@ -27,7 +27,7 @@ def write(log: NotingLog, path: Path, tick: Tick) -> None:
             if sum(map(len, held)) >= BLOCK_SAMPLES or len(held) >= 1000:
                 writer.write_table(pa.Table.from_batches(held))
                 held = []
-            tick()
+            on_progress()
         writer.write_table(pa.Table.from_batches(held, schema))
         if notes := log.noted():
-            writer.add_key_value_metadata({NAME: notes.text()})
+            writer.add_key_value_metadata({NOTES_KEY: notes.text()})

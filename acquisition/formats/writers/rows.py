@@ -12,11 +12,11 @@ from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
 from rigbench.core.log import Log
 
-Tick = Callable[[], None]
+OnProgress = Callable[[], None]
 
 
 @dataclass(frozen=True)
-class Rows:
+class MergedRows:
     """Rows of all channels. `sampled` tells, by clock, which rows it has; the others hold NaN."""
 
     time: Floats
@@ -47,7 +47,7 @@ def blocks(log: Log, channels: list[Channel] | None = None) -> Iterator[Block]:
     return (item for item in log.read(names) if isinstance(item, Block))
 
 
-def merged(log: Log) -> Iterator[Rows]:
+def merged(log: Log) -> Iterator[MergedRows]:
     """A row for every time at which any clock has a sample. Nothing is interpolated."""
     streams = {clock: blocks(log, channels) for clock, channels in by_clock(log).items()}
     waiting = {clock: block for clock, s in streams.items() if (block := next(s, None))}
@@ -65,10 +65,10 @@ def merged(log: Log) -> Iterator[Rows]:
         yield _side_by_side(log, ready, list(streams))
 
 
-def _side_by_side(log: Log, ready: dict[str, Block], clocks: list[str]) -> Rows:
+def _side_by_side(log: Log, ready: dict[str, Block], clocks: list[str]) -> MergedRows:
     if len(clocks) == 1:
         block = ready[clocks[0]]
-        return Rows(block.time, dict(block.values), {clocks[0]: np.ones(len(block), bool)})
+        return MergedRows(block.time, dict(block.values), {clocks[0]: np.ones(len(block), bool)})
     # The imaginary part tells apart the samples of one clock that repeat a time.
     times = {clock: block.time for clock, block in ready.items()}
     keys = {
@@ -82,7 +82,7 @@ def _side_by_side(log: Log, ready: dict[str, Block], clocks: list[str]) -> Rows:
         sampled[clock][rows] = True
         for name, column in block.values.items():
             values[name][rows] = column
-    return Rows(union.real.copy(), values, sampled)
+    return MergedRows(union.real.copy(), values, sampled)
 
 
 def time_channel(log: Log) -> Channel:

@@ -5,20 +5,17 @@ from pathlib import Path
 import numpy as np
 from nptdms import ChannelObject, GroupObject, RootObject, TdmsWriter
 
-from rigbench.acquisition.formats.note_places import NAME
+from rigbench.acquisition.formats.note_places import NOTES_KEY
 from rigbench.acquisition.formats.writers.noting import NotingLog
-from rigbench.acquisition.formats.writers.rows import Tick, by_clock, time_channel
+from rigbench.acquisition.formats.writers.rows import OnProgress, by_clock, time_channel
 from rigbench.core.block import Block
 
 
-def write(log: NotingLog, path: Path, tick: Tick) -> None:
-    clocks, time = by_clock(log), time_channel(log).name
+def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
+    clocks, time = by_clock(log), time_channel(log)
     groups = {clock: clock or "Data" for clock in clocks}
     if len(set(groups.values())) < len(groups):
         groups = {clock: f"Data {number}" for number, clock in enumerate(clocks, 1)}
-    starts: dict[str, float] = {}
-    ends: dict[str, float] = {}
-    uneven = set()
     with path.open("wb") as stream, TdmsWriter(stream) as writer:
 
         def describe(clock: str, name: str, properties: dict[str, object]) -> None:
@@ -26,28 +23,35 @@ def write(log: NotingLog, path: Path, tick: Tick) -> None:
 
         writer.write_segment([RootObject({"name": log.name}), *map(GroupObject, groups.values())])
         for clock, channels in clocks.items():
-            if channels[0].rate_hz:
-                describe(clock, time, {"unit_string": "s"})
-            for channel in channels:
+            for channel in [time, *channels] if channels[0].rate_hz else channels:
                 describe(clock, channel.name, {"unit_string": channel.unit or ""})
-        for item in log.read():
-            if not isinstance(item, Block):
-                uneven.add(item.clock)
-                continue
-            columns = dict(item.values)
-            if rate := clocks[item.clock][0].rate_hz:
-                columns = {time: item.time, **columns}
-                starts.setdefault(item.clock, item.start)
-                steps = np.diff(columns[time], prepend=ends.get(item.clock, item.start - 1 / rate))
-                ends[item.clock] = item.end
-                if np.abs(steps * rate - 1).max() > 1e-6:
-                    uneven.add(item.clock)
-            writer.write_segment([ChannelObject(groups[item.clock], *c) for c in columns.items()])
-            tick()
-        for clock, start in starts.items():
+        for clock, start in _write_samples(log, writer, groups, on_progress).items():
             for channel in clocks[clock]:
-                if channel.rate_hz and clock not in uneven:
+                if channel.rate_hz:
                     timing = {"wf_increment": 1 / channel.rate_hz, "wf_start_offset": start}
                     describe(clock, channel.name, {**timing, "wf_xunit_string": "s"})
         if notes := log.noted():  # last, where the reader looks for them
-            writer.write_segment([RootObject({NAME: notes.text()})])
+            writer.write_segment([RootObject({NOTES_KEY: notes.text()})])
+
+
+def _write_samples(
+    log: NotingLog, writer: TdmsWriter, groups: dict[str, str], on_progress: OnProgress
+) -> dict[str, float]:
+    """Write a segment for each block. Gives the first time, in seconds, of each even clock."""
+    clocks, time = by_clock(log), time_channel(log).name
+    starts, ends, uneven = dict[str, float](), dict[str, float](), set()
+    for item in log.read():
+        if not isinstance(item, Block):
+            uneven.add(item.clock)
+            continue
+        columns = dict(item.values)
+        if rate := clocks[item.clock][0].rate_hz:
+            columns = {time: item.time, **columns}
+            starts.setdefault(item.clock, item.start)
+            steps = np.diff(columns[time], prepend=ends.get(item.clock, item.start - 1 / rate))
+            ends[item.clock] = item.end
+            if np.abs(steps * rate - 1).max() > 1e-6:
+                uneven.add(item.clock)
+        writer.write_segment([ChannelObject(groups[item.clock], *c) for c in columns.items()])
+        on_progress()
+    return {clock: start for clock, start in starts.items() if clock not in uneven}

@@ -130,7 +130,7 @@ def test_a_crash_in_the_samples_is_an_error(faked):
 
 
 def test_a_hang_is_an_error(faked, monkeypatch):
-    monkeypatch.setattr(library, "PATIENCE_S", 0.3)
+    monkeypatch.setattr(library, "TIMEOUT_S", 0.3)
     with pytest.raises(InputError, match="gave no answer"):
         faked(b"hang")
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from nptdms import ChannelObject, TdmsFile, TdmsWriter
 
 from rigbench.acquisition.formats import open_log
-from rigbench.acquisition.formats.tdms.segments import Index
+from rigbench.acquisition.formats.tdms.segments import TdmsIndex
 from rigbench.core.errors import InputError
 from tests.acquisition.formats import binary_files as files
 from tests.acquisition.formats.binary_files import SPEED, TORQUE, read_all, tdms_index, tdms_segment
@@ -164,7 +164,7 @@ def test_like_segments_share_one_entry_of_the_index(path):
     pair = [tdms_segment([(f"/'g'/'{n}'", tdms_index(1), {})], bytes(8)) for n in "ab"]
     path.write_bytes(b"".join(pair) * 500)
     with path.open("rb") as stream:
-        list((index := Index()).read(stream, path.stat().st_size))
+        list((index := TdmsIndex()).read(stream, path.stat().st_size))
     (extent,) = index.extents("/'g'/'b'", None)
     assert extent.chunks == 500
 

@@ -9,16 +9,16 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from rigbench.acquisition.formats.tdms.segments import Timing
+from rigbench.acquisition.formats.tdms.segments import SegmentTiming
 from rigbench.acquisition.formats.tdms.stretches import JITTER, Stretches, WaveformStretch
 
 _DRIFT = 1e-3
 """The computer's clock and the sample clock differ by less than this."""
-_MOST_STEPS = 100
+_MAX_STEPS = 100
 
 
 @dataclass(frozen=True)
-class SurveyResult:
+class PauseLimit:
     """A lag over `pause` seconds is a gap. `even` is whether one rate and origin time it all."""
 
     pause: float
@@ -26,7 +26,7 @@ class SurveyResult:
     warnings: tuple[str, ...] = ()
 
 
-class Survey:
+class LagStatistics:
     """What one pass over a channel's stretches shows. Equal `digest`s mean equal timing."""
 
     def __init__(self, seconds: float = 1.0) -> None:
@@ -38,7 +38,7 @@ class Survey:
         self._lags: dict[float, float] = {}  # their sums, by the power of two above them
         self._starts = 1
         self._seconds = self._longest = self._overlap = self._most_overlap = 0.0
-        self._judged = 0.0  # the seconds of samples that lie before the last start
+        self._checked = 0.0  # the seconds of samples that lie before the last start
         self._backward = False
 
     @property
@@ -46,7 +46,7 @@ class Survey:
         """The step of most samples, in seconds."""
         return max(self._samples, key=self._samples.__getitem__, default=None)
 
-    def add(self, timing: Timing) -> None:
+    def add(self, timing: SegmentTiming) -> None:
         self._take(self._stretches.add(timing))
 
     def close(self, length: int) -> None:
@@ -56,7 +56,7 @@ class Survey:
     def _count_to(self, end: int) -> None:
         if latest := self._latest:
             self._seconds += (end - latest.first) * latest.step
-            if latest.step in self._samples or len(self._samples) < _MOST_STEPS:
+            if latest.step in self._samples or len(self._samples) < _MAX_STEPS:
                 self._samples[latest.step] += end - latest.first
 
     def _take(self, stretch: WaveformStretch | None) -> None:
@@ -65,17 +65,14 @@ class Survey:
         self._count_to(stretch.first)
         before, self._latest = self._latest, stretch
         self.digest = hash((self.digest, stretch.first, stretch.step, f"{stretch.lag + 1:.9f}"))
-        if (
-            before
-            and not self._change
-            and not math.isclose(before.step, stretch.step, rel_tol=1e-6)
-        ):
+        changes = before and not math.isclose(before.step, stretch.step, rel_tol=1e-6)
+        if before and changes and not self._change:
             steps = f"from {before.step:.7g} s to {stretch.step:.7g} s"
             self._change = f"the time step changes {steps} at sample {stretch.first + 1}"
         self._backward |= stretch.backward
         if stretch.start is None or stretch.backward:
             return
-        drift, self._judged = _DRIFT * (self._seconds - self._judged), self._seconds
+        drift, self._checked = _DRIFT * (self._seconds - self._checked), self._seconds
         self._starts += 1
         self._overlap = max(self._overlap - stretch.lag - drift, 0.0)
         self._most_overlap = max(self._most_overlap, self._overlap)
@@ -83,19 +80,19 @@ class Survey:
         size = _power_above(stretch.lag)
         self._lags[size] = self._lags.get(size, 0.0) + stretch.lag
 
-    def verdict(self, gap: float | None) -> SurveyResult:
+    def limit(self, gap: float | None) -> PauseLimit:
         """Which lags are pauses. `gap` is the user's longest step, in seconds."""
         step, warnings = self.step or 0.0, list(self._step_warnings())
         lag = sum(self._lags.values())
-        if self._starts == self._samples.total() and abs(lag) > self._judged / 100:
-            return SurveyResult(-math.inf, False)  # every sample has a start of its own
+        if self._starts == self._samples.total() and abs(lag) > self._checked / 100:
+            return PauseLimit(-math.inf, False)  # every sample has a start of its own
         if gap is not None:
             pause = max(gap - step, step / 2)
         else:
-            pause, doubt = self._pause(step)
-            warnings += [doubt] if doubt else []
+            pause, warning = self._pause(step)
+            warnings += [warning] if warning else []
         even = not (self._change or self._backward or self._longest > pause)
-        return SurveyResult(pause, even, tuple(warnings))
+        return PauseLimit(pause, even, tuple(warnings))
 
     def _step_warnings(self) -> Iterator[str]:
         if self._change:
@@ -113,7 +110,7 @@ class Survey:
         shown = max(step / 2, 2 * self._most_overlap)
         pause = _power_above(max(shown, JITTER))
         small = {size: lag for size, lag in self._lags.items() if size <= pause}
-        lag, seconds = sum(small.values()), self._judged
+        lag, seconds = sum(small.values()), self._checked
         rate = seconds / (seconds + lag) / step if step and seconds + lag > 0 else math.inf
         rates = f"the step gives {1 / (step or 1):.6g} Hz, but the segments' starts {rate:.6g} Hz"
         if lag > min(seconds, max(4 * JITTER, seconds / 100)) and self._longest > shown:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rigbench.acquisition.formats.strided import decoded
+from rigbench.acquisition.formats.strided import as_text
 from rigbench.core.arrays import Bools, Floats
 
 _NO_VALUE = re.compile(
@@ -27,7 +27,7 @@ _TOP = 0.97
 """Buses reserve the highest few per cent of a signal's values for codes."""
 
 
-class _Row(NamedTuple):
+class _TableRow(NamedTuple):
     """The raw values from `lower` to `upper` mean a word, or go through another conversion."""
 
     lower: float
@@ -40,17 +40,17 @@ class _Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Words:
+class ValueTable:
     """A table of words, flattened. The first row that holds a value counts, else `default`."""
 
-    rows: tuple[_Row, ...]
+    rows: tuple[_TableRow, ...]
     default: Any
 
     @property
     def scales(self) -> list[Any]:
         """The conversions in the table that change a number."""
         meanings = [*(row.meaning for row in self.rows), self.default]
-        return [each for each in meanings if not isinstance(each, str) and not _is_same(each)]
+        return [each for each in meanings if not isinstance(each, str) and not _is_identity(each)]
 
     @property
     def unit(self) -> str | None:
@@ -65,7 +65,7 @@ class Words:
         return ", ".join(named[:4]) + ", ..." * (len(named) > 4)
 
     def values(
-        self, raw: NDArray[Any], left: Bools, unit: str | None, say: Callable[[str], None] | None
+        self, raw: NDArray[Any], valid: Bools, unit: str | None, warn: Callable[[str], None] | None
     ) -> Floats:
         """The numbers for the raw values that are `left`, and NaN elsewhere.
 
@@ -73,23 +73,23 @@ class Words:
         """
         values, scaled = np.full(len(raw), np.nan), bool(self.scales)
         for row in (*self.rows, None):
-            here = left & row.holds(raw) if row else left
+            here = valid & row.holds(raw) if row else valid
             if not here.any():
                 continue
             meaning = row.meaning if row else self.default
-            left = left & ~here
+            valid = valid & ~here
             if not isinstance(meaning, str):
                 values[here] = converted(meaning, raw[here])
                 continue
             holds = f'holds "{meaning}"' if meaning else "holds values without a meaning"
             holds += f" (code {row.lower:.10g})" if row else ""
-            if say and (scaled or _is_no_reading(row, meaning, unit)):
+            if warn and (scaled or _is_no_reading(row, meaning, unit)):
                 cure = "if they are readings, give --read missing=[]"
-                say(f"{holds}; those samples count as missing ({cure})")
+                warn(f"{holds}; those samples count as missing ({cure})")
                 continue
-            if say and row and row.lower == row.upper and _is_unit(unit):
+            if warn and row and row.lower == row.upper and _is_unit(unit):
                 cure = f"if it is no reading, give --read missing={row.lower:.10g}"
-                say(f"{holds}; the code is read as a number ({cure})")
+                warn(f"{holds}; the code is read as a number ({cure})")
             scale = None if isinstance(self.default, str) else self.default
             values[here] = converted(scale, raw[here])
         return values
@@ -102,7 +102,7 @@ def converted(conversion: Any, raw: NDArray[Any]) -> Any:
     return conversion.convert(raw, ignore_value2text_conversions=True) if conversion else raw
 
 
-def word_table_of(conversion: Any, version: str) -> Words | None:
+def value_table_of(conversion: Any, version: str) -> ValueTable | None:
     """The table of an asammdf conversion, if it is one from values or ranges to text."""
     kind = getattr(conversion, "conversion_type", None)
     if version < "4":
@@ -113,36 +113,39 @@ def word_table_of(conversion: Any, version: str) -> Words | None:
     lower, upper = ("val", "val") if kind == 7 else ("lower", "upper")
     for number in range(conversion.val_param_nr // (1 if kind == 7 else 2)):
         low, high = conversion[f"{lower}_{number}"], conversion[f"{upper}_{number}"]
-        if inner := word_table_of(block := blocks[f"text_{number}"], version):
-            rows += [_Row(max(low, r.lower), min(high, r.upper), r.meaning) for r in inner.rows]
-        rows.append(_Row(low, high, inner.default if inner else _meaning(block)))
+        if inner := value_table_of(block := blocks[f"text_{number}"], version):
+            rows += [
+                _TableRow(max(low, r.lower), min(high, r.upper), r.meaning) for r in inner.rows
+            ]
+        rows.append(_TableRow(low, high, inner.default if inner else _meaning(block)))
     default = blocks["default_addr"]
-    inner = word_table_of(default, version) or Words((), _meaning(default))
-    return Words((*(row for row in rows if row.lower <= row.upper), *inner.rows), inner.default)
+    inner = value_table_of(default, version) or ValueTable((), _meaning(default))
+    rows = [row for row in rows if row.lower <= row.upper]
+    return ValueTable((*rows, *inner.rows), inner.default)
 
 
-def _version_3(conversion: Any, kind: object) -> Words:
+def _version_3(conversion: Any, kind: object) -> ValueTable:
     if kind == 11:
         numbers = range(conversion.ref_param_nr)
         pairs = ((conversion[f"param_val_{n}"], conversion[f"text_{n}"]) for n in numbers)
-        return Words(tuple(_Row(code, code, _meaning(text)) for code, text in pairs), "")
+        return ValueTable(tuple(_TableRow(code, code, _meaning(text)) for code, text in pairs), "")
     blocks = conversion.referenced_blocks
     rows = tuple(
-        _Row(conversion[f"lower_{n}"], conversion[f"upper_{n}"], _meaning(blocks[f"text_{n}"]))
+        _TableRow(conversion[f"lower_{n}"], conversion[f"upper_{n}"], _meaning(blocks[f"text_{n}"]))
         for n in range(conversion.ref_param_nr - 1)
     )
     default = _meaning(blocks["default_addr"])
     if formula := re.search(r'"([^"*]+)\*\s*\{X\}([^"]*)"', default):  # "a*{X}+b"
         factor, offset = float(formula[1]), formula[2].replace(" ", "").replace("+-", "-")
         default = partial(np.polyval, [factor, float(offset or 0)])
-    return Words(rows, default)
+    return ValueTable(rows, default)
 
 
 def _meaning(block: Any) -> Any:
-    return decoded(block or b"")[:200] if block is None or isinstance(block, bytes) else block
+    return as_text(block or b"")[:200] if block is None or isinstance(block, bytes) else block
 
 
-def _is_same(conversion: Any) -> bool:
+def _is_identity(conversion: Any) -> bool:
     trial = np.array([0.0, 1.0, 1000.0])
     with np.errstate(all="ignore"):
         return np.array_equal(converted(conversion, trial), trial)
@@ -152,7 +155,7 @@ def _is_unit(unit: str | None) -> bool:
     return (unit or "").strip().lower() not in _NO_UNITS
 
 
-def _is_no_reading(row: _Row | None, word: str, unit: str | None) -> bool:
+def _is_no_reading(row: _TableRow | None, word: str, unit: str | None) -> bool:
     """Whether a word in a table without a scale stands for a missing sample."""
     if _NO_VALUE.fullmatch(word.replace("_", " ")):
         return True

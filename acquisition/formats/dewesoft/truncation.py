@@ -12,17 +12,17 @@ from rigbench.core.errors import InputError
 _PAGE_HEADER = 32
 _ENTRY = struct.Struct("<8sqqi9xq")  # name, first and last page, bytes in the last, its own end
 _FIRST_ENTRY = _PAGE_HEADER + 12
-_MOST_ENTRIES = 40
+_MAX_ENTRIES = 40
 
 
-def check_whole(path: Path) -> None:
+def check_not_truncated(path: Path) -> None:
     """Refuse a file that was cut."""
     size = path.stat().st_size
     with path.open("rb") as stream:
-        if not (found := re.search(rb"___INDEX(.{6})\0\0", stream.read(512), re.DOTALL)):
+        if not (index := re.search(rb"___INDEX(.{6})\0\0", stream.read(512), re.DOTALL)):
             return
-        stream.seek(min(int.from_bytes(found[1], "little"), size))
-        page = stream.read(_FIRST_ENTRY + _MOST_ENTRIES * _ENTRY.size)
+        stream.seek(min(int.from_bytes(index[1], "little"), size))
+        page = stream.read(_FIRST_ENTRY + _MAX_ENTRIES * _ENTRY.size)
     for start in range(_FIRST_ENTRY, len(page) - _ENTRY.size + 1, _ENTRY.size):
         _, _, last, used, end = _ENTRY.unpack_from(page, start)
         if end != start - _FIRST_ENTRY + _ENTRY.size + 4:

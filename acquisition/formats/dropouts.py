@@ -8,9 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from rigbench.core.arrays import Bools, Floats
 
-REACH = 8
+WINDOW = 8
 """A step is judged by so many steps on either side."""
-_FEWEST = 3
+_MIN_RUN = 3
 """So many long steps in a row may be variable steps."""
 _GROWTH = 12
 """Solvers lengthen a step tenfold at most."""
@@ -18,7 +18,7 @@ _NEAR = 4
 _ALIKE = 0.1
 
 
-def dropouts(steps: Floats, usual: float, longest: float, *, even: bool) -> Bools:
+def find_dropouts(steps: Floats, usual: float, longest: float, *, even: bool) -> Bools:
     """Which of the steps are gaps, without the first and the last `REACH`.
 
     Args:
@@ -27,22 +27,22 @@ def dropouts(steps: Floats, usual: float, longest: float, *, even: bool) -> Bool
         longest: A step up to this long, in seconds, is never a gap.
         even: Whether the clock's usual steps are all about as long.
     """
-    found = steps[REACH:-REACH] > longest
-    candidates = np.flatnonzero(found)
-    windows = sliding_window_view(steps, 2 * REACH + 1)
+    is_gap = steps[WINDOW:-WINDOW] > longest
+    candidates = np.flatnonzero(is_gap)
+    windows = sliding_window_view(steps, 2 * WINDOW + 1)
     for first in range(0, len(candidates), 4096):
         some = candidates[first : first + 4096]
-        found[some] = ~_variable(windows[some], usual, longest, even)
-    return found
+        is_gap[some] = ~_variable(windows[some], usual, longest, even)
+    return is_gap
 
 
 def _variable(around: Floats, usual: float, longest: float, even: bool) -> Bools:
     """Whether the long step in the middle of each row is one of a series of variable steps."""
-    step, before, after = around[:, REACH], around[:, REACH - 1 :: -1], around[:, REACH + 1 :]
+    step, before, after = around[:, WINDOW], around[:, WINDOW - 1 :: -1], around[:, WINDOW + 1 :]
     near = np.fmax.reduce(np.hstack([before[:, :_NEAR], after[:, :_NEAR]]), axis=1)
-    in_keeping: Bools = step <= _GROWTH * near
+    plausible: Bools = step <= _GROWTH * near
     if not even:
-        return in_keeping
+        return plausible
     back, ahead = (np.logical_and.accumulate(side > longest, axis=1) for side in (before, after))
     run = np.where(np.hstack([back[:, ::-1], np.ones((len(step), 1), bool), ahead]), around, np.nan)
     length = np.isfinite(run).sum(axis=1)
@@ -50,11 +50,11 @@ def _variable(around: Floats, usual: float, longest: float, even: bool) -> Bools
     off_grid = (np.abs(run / usual - np.rint(run / usual)) > 0.05).any(axis=1)
     growth = run[:, 1:] / run[:, :-1]
     orderly = (np.abs(growth[:, 1:] / growth[:, :-1] - 1) < _ALIKE).any(axis=1)
-    series = (length >= REACH) | ((length >= _FEWEST) & (off_grid | orderly))
+    series = (length >= WINDOW) | ((length >= _MIN_RUN) & (off_grid | orderly))
     # A lower rate has dropouts of its own: longer than the steady steps on both sides.
     steady = [
-        (np.ptp(side[:, :_FEWEST], axis=1) < _ALIKE * side[:, 0]) & (step > 1.5 * side[:, 0])
+        (np.ptp(side[:, :_MIN_RUN], axis=1) < _ALIKE * side[:, 0]) & (step > 1.5 * side[:, 0])
         for side in (before, after)
     ]
-    variable: Bools = series & in_keeping & ~(steady[0] & steady[1])
+    variable: Bools = series & plausible & ~(steady[0] & steady[1])
     return variable

@@ -62,7 +62,7 @@ class RestoredLog(Log):
 
     def read(self, names: Collection[str] | None = None) -> Iterator[Block | Gap]:
         clocks = (c.clock for c in self.channels if names is None or c.name in names)
-        placers = {clock: _Placer(clock, self._gaps[clock]) for clock in dict.fromkeys(clocks)}
+        placers = {clock: _GapPlacer(clock, self._gaps[clock]) for clock in dict.fromkeys(clocks)}
         for placer in placers.values():
             yield from placer.leading()
         for item in self._log.read(names):
@@ -79,7 +79,7 @@ class RestoredLog(Log):
             )
 
 
-class _Placer:
+class _GapPlacer:
     """Puts one clock's gaps after the samples that they followed.
 
     `waiting` holds those still to come; gaps with no sample between them are one entry.
