@@ -1,4 +1,4 @@
-"""gzip and ZIP around a log of any format."""
+"""Opens a log of any format that is packed in gzip or ZIP."""
 
 import re
 from collections.abc import Callable
@@ -29,11 +29,18 @@ _NO_LOG = re.compile(
     r"|.*\.(tdms_index|pdf|docx?|md|html?|toml|png|jpe?g))?",
     re.IGNORECASE,
 )
-"""The last part of the name of a folder, or of a file that often comes along with a log."""
+"""Names in an archive that are no logs: folders, and files that often come along with one."""
 
 
 def zip_format(path: Path) -> str | None:
-    """The format of a ZIP file that is itself a log, or None for an archive of other files."""
+    """The format of a ZIP file that is itself a log.
+
+    Args:
+        path: A ZIP file.
+
+    Returns:
+        "excel", "dewesoft" or "numpy"; None for an archive of other files.
+    """
     with explained(path, "Excel, NPZ or ZIP"), ZipFile(path) as archive:
         if is_workbook(archive):
             return "excel"
@@ -44,7 +51,14 @@ def zip_format(path: Path) -> str | None:
 
 
 def only_log(path: Path) -> str | None:
-    """The name, without folders, of the log in a ZIP archive that holds just one."""
+    """The name of the only log in a ZIP archive.
+
+    Args:
+        path: The archive.
+
+    Returns:
+        The name without folders; None if there are none or several, or the archive is damaged.
+    """
     with suppress(InputError), explained(path, "ZIP"), ZipFile(path) as archive:
         if len(logs := _logs(archive.infolist())) == 1:
             return _last_part(logs[0])
@@ -52,7 +66,15 @@ def only_log(path: Path) -> str | None:
 
 
 def gzip_head(path: Path, size: int) -> bytes:
-    """The first `size` bytes in a gzip file. It looks far enough to refuse endless data at once."""
+    """The start of a gzip file's content. Reads on far enough to refuse a decompression bomb.
+
+    Args:
+        path: The gzip file.
+        size: How many unpacked bytes to return.
+
+    Returns:
+        Up to `size` bytes.
+    """
     head = b""
     with explained(path, "gzip"), path.open("rb") as stream, suppress(EOFError):
         for piece in gunzipped(stream):
@@ -63,7 +85,16 @@ def gzip_head(path: Path, size: int) -> bytes:
 
 
 def open_archive(path: Path, member: str | None, open_file: Callable[[Path], Log]) -> Log:
-    """The log in an archive. `member` chooses among several, and `open_file` reads it."""
+    """Unpack an archive to a temporary file, and open the log in it.
+
+    Args:
+        path: A gzip or ZIP file, which may hold further archives.
+        member: The name of the file to read, where there are several.
+        open_file: Opens the unpacked file.
+
+    Returns:
+        The log, under the archive's name.
+    """
     unpacker = _Unpacker(path, member)
 
     def open_copy(copy: Path) -> Log:
@@ -79,7 +110,7 @@ def open_archive(path: Path, member: str | None, open_file: Callable[[Path], Log
 
 
 class _Unpacker:
-    """Takes off layer after layer. Each is held against the size of the outermost."""
+    """Unpacks nested archives. The size limit refers to the size of the outermost one."""
 
     def __init__(self, path: Path, member: str | None) -> None:
         self._path, self._wanted, self._size = path, member, path.stat().st_size
@@ -88,6 +119,11 @@ class _Unpacker:
         self.warnings: list[str] = []
 
     def unpack(self, copy: Path) -> None:
+        """Unpack every layer.
+
+        Args:
+            copy: Where the innermost file is written.
+        """
         source = self._path
         while layer := self._layer_of(source):
             if len(self.layers) == MAX_NESTING:

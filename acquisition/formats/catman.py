@@ -1,4 +1,9 @@
-"""HBM catman's binary format: a header for each channel, then the channels one after another."""
+"""HBM catman's binary format: a header for each channel, then the channels one after another.
+
+Written by hand because apread 1.1.3 stops to ask on the console which channel is the time (the
+sample `temperatures.bin`), and loads the whole file: 326 MB against our 74 MB on a 256 MB file, at
+the same speed.
+"""
 
 import struct
 from dataclasses import dataclass, replace
@@ -19,7 +24,17 @@ _DAYS_TO_1970 = 25_569
 
 @dataclass(frozen=True)
 class _Entry:
-    """`dtype` is None for text. `start` is in days since 1899, and `step` in seconds."""
+    """The header of one channel.
+
+    Attributes:
+        name: The channel's name.
+        unit: Its unit, as written.
+        length: The number of samples declared.
+        dtype: The NumPy type of a sample; None for text.
+        width: The size of a sample in bytes.
+        start: When recording began, in days since 30 December 1899.
+        step: The time step in seconds; 0 if none is stated.
+    """
 
     name: str
     unit: str
@@ -31,6 +46,14 @@ class _Entry:
 
 
 def read_contents(path: Path) -> Contents:
+    """List the channels of a catman binary file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Its columns, whose samples are read on demand.
+    """
     size, contents = path.stat().st_size, Contents.of_file(path, CATMAN)
     with path.open("rb") as stream:
         position, entries = _file_header(HeaderReader(stream, size))
@@ -47,7 +70,7 @@ def read_contents(path: Path) -> Contents:
             group = f"{rate:.6g} Hz" if rate else f"{entry.length} samples"
             is_time = entry.unit == "s" and group not in groups  # it leads the channels of its rate
             groups.add(group)
-            if not is_time or samples.tell_more_than(step):
+            if not is_time or samples.differs_from_step(step):
                 read = samples.read(0, samples.count)
                 column = Column(entry.name, entry.unit, entry.length, read, group, rate)
                 contents.columns.append(replace(column, is_time=is_time))
@@ -104,11 +127,24 @@ class _Samples:
         self.end = position + entry.width * entry.length
 
     def read(self, first: int, count: int) -> SampleReader:
+        """A reader for some of the samples.
+
+        Args:
+            first: The first one's index.
+            count: How many.
+        """
         extent = vector(str(self._entry.dtype), self._position + first * self._entry.width, count)
         return reader_for([extent], self._scale, self._offset)
 
-    def tell_more_than(self, step: float) -> bool:
-        """Whether these times are needed. In few bytes, even ones are coarser than the step."""
+    def differs_from_step(self, step: float) -> bool:
+        """Whether this time channel is needed, because the header's step may not reproduce it.
+
+        Times stored in 2 or 4 bytes are rounded, so evenly spaced ones are better computed from the
+        step. The tolerances are our own rule.
+
+        Args:
+            step: The header's time step in seconds, or 0.
+        """
         if not step or self._entry.width == 8:
             return True
         first, last = (

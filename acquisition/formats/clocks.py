@@ -1,4 +1,4 @@
-"""Sorting a file's columns into clocks, each with its time column."""
+"""Groups a file's columns into clocks: columns that were sampled together, and their time."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -27,10 +27,14 @@ _Groups = dict[str, dict[int, list[Column]]]
 
 @dataclass(frozen=True, eq=False)
 class TimeColumn:
-    """A time column in use, its first values, and the length of its unit in seconds.
+    """A column that is used as the time.
 
-    `step` is its usual step in seconds, or 0. `start` is when it is zero, if a column of dates
-    beside it tells.
+    Attributes:
+        column: The column.
+        head: Its first values, in its own unit.
+        seconds: The length of that unit in seconds.
+        step: Its usual step in seconds, or 0.
+        start: The date at which it is zero, if a column of dates beside it gives one.
     """
 
     column: Column
@@ -42,7 +46,12 @@ class TimeColumn:
 
 @dataclass(frozen=True)
 class ClockGroup:
-    """Columns that were sampled together. Without `time`, the first one's rate times them all."""
+    """Columns that were sampled together.
+
+    Attributes:
+        columns: The signals.
+        time: Their time column. Without one, the first signal's rate times them all.
+    """
 
     columns: list[Column]
     time: TimeColumn | None = None
@@ -50,7 +59,13 @@ class ClockGroup:
 
 @dataclass
 class ClockGrouping:
-    """A file's clocks, the columns of dates that time nothing, and what is in doubt."""
+    """The result of `group_by_clock`.
+
+    Attributes:
+        clocks: The file's clocks.
+        dates: The names of the columns of dates that are not used as a time.
+        warnings: About the choice of time columns.
+    """
 
     clocks: list[ClockGroup] = field(default_factory=list)
     dates: list[str] = field(default_factory=list)
@@ -58,7 +73,14 @@ class ClockGrouping:
 
 
 def with_unit(column: Column) -> Column:
-    """The column with a tidy name, and with the unit that only its name may give."""
+    """Tidy a column's name, and take the unit from it if the file states none.
+
+    Args:
+        column: As the reader lists it, named `torque [N m]` for example.
+
+    Returns:
+        A copy with the name and the unit apart.
+    """
     name, suffix = split_unit(column.name)
     unit = clean(column.unit or "") or None
     if unit is not None and suffix != unit:
@@ -67,7 +89,15 @@ def with_unit(column: Column) -> Column:
 
 
 def columns_to_parse(columns: Sequence[Column], first: _Head) -> list[Column]:
-    """The columns of text, and those whose numbers may spell a date or a part of one."""
+    """The columns that must go through the text parser.
+
+    Args:
+        columns: All of a file's columns.
+        first: Gives a column's first value.
+
+    Returns:
+        The columns of text, and those whose digits may be a date or a part of one, as 20240501.
+    """
     plain = [c for c in columns if c.is_time is None and c.since is None and not c.spelled]
     named = [c for c in plain if c is columns[0] or may_be_named_for_digits(c.name)]
     parts = {column: part for column in plain if (part := part_of(column.name)) is not None}
@@ -78,10 +108,18 @@ def columns_to_parse(columns: Sequence[Column], first: _Head) -> list[Column]:
 
 
 def group_by_clock(columns: Sequence[Column], reading: ReadOptions, head: _Head) -> ClockGrouping:
-    """The columns of a group that have one length are a table, with times of its own.
+    """Find the time columns, and group the signals by the time that applies to them.
 
-    A table without any takes a time of its group that is about as long. `head` gives a column's
-    first values.
+    The columns of one group and one length are a table, which is searched for its own time. A table
+    without one takes a time column of its group that is about as long.
+
+    Args:
+        columns: All of a file's columns.
+        reading: The user's options, which may name the time column.
+        head: Gives a column's first values.
+
+    Returns:
+        The clocks, the unused columns of dates, and warnings.
     """
     grouping = ClockGrouping()
     groups: _Groups = {}
@@ -161,7 +199,7 @@ def _has_same_rate(column: Column, axis: TimeColumn) -> bool:
 def _nearest(
     column: Column, axes: Sequence[TimeColumn], lone: Sequence[TimeColumn]
 ) -> TimeColumn | None:
-    """`lone` are the times that have a group to themselves."""
+    """The time column closest in length. `lone` are those that have a group to themselves."""
     near = [a for a in axes if a.column.group == column.group and about_as_long(a.column, column)]
     near += [a for a in lone if a.column.length == column.length and column.rate_hz is None]
     return min(near, key=lambda axis: abs(axis.column.length - column.length), default=None)
@@ -179,5 +217,13 @@ def _merged(clocks: Sequence[ClockGroup]) -> list[ClockGroup]:
 
 
 def about_as_long(one: Column, other: Column) -> bool:
-    """Whether two columns are near enough in length for one to time the other."""
+    """Whether two columns are near enough in length for one to be the other's time.
+
+    Args:
+        one: A column.
+        other: Another.
+
+    Returns:
+        True if the shorter has at least 90 % of the longer one's samples (our own rule).
+    """
     return min(one.length, other.length) >= _MIN_LENGTH_RATIO * max(one.length, other.length)

@@ -1,4 +1,4 @@
-"""The log that every binary reader's columns become: named, timed, and read in blocks."""
+"""Turns the columns that a binary reader lists into a log: named, timed, and read in blocks."""
 
 import heapq
 from collections import Counter
@@ -47,7 +47,12 @@ _SLOWEST_HZ = 1e-6
 
 @contextmanager
 def explained(file: Path | str, title: str) -> Iterator[None]:
-    """Turn whatever a damaged file makes a parser raise into an error that names the file."""
+    """Turn any exception that a damaged file causes into an `InputError` that names the file.
+
+    Args:
+        file: The file being read.
+        title: The format's name, for the message.
+    """
     try:
         yield
     except InputError as error:
@@ -60,18 +65,35 @@ def explained(file: Path | str, title: str) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class _TimedClock:
-    """A clock that is ready to be read. `to_seconds` converts its time column's numbers."""
+    """A clock that is ready to be read.
+
+    Attributes:
+        name: The clock's name; empty if it is the only one.
+        columns: Its signals, by channel name.
+        sampling: Its sample rate and gap limit.
+        origin: The first sample's time in seconds, where there is no time column.
+        time: Its time column, if any.
+        to_seconds: Converts that column's numbers to seconds.
+    """
 
     name: str
     columns: dict[str, Column]
-    pace: Pace
+    sampling: Pace
     origin: float = 0.0
     time: TimeColumn | None = None
     to_seconds: Callable[[Floats], Floats] = np.asarray
 
 
 class ColumnLog(Log):
-    """`contents` as a log. A name that several groups use becomes `group/name`."""
+    """A log made of a reader's columns. A name that several groups use becomes `group/name`.
+
+    Args:
+        name: The log's name.
+        files: The files behind it; none for arrays in memory.
+        title: The format's name, for results and messages.
+        contents: What the reader listed.
+        reading: The user's options, which overrule what is detected.
+    """
 
     def __init__(
         self, name: str, files: Sequence[Path], title: str, contents: Contents, reading: ReadOptions
@@ -100,7 +122,7 @@ class ColumnLog(Log):
             for clock, label in zip(clocks, labels, strict=True)
         ]
         self.channels = tuple(
-            Channel(name, column.unit, clock.pace.rate_hz, clock.name)
+            Channel(name, column.unit, clock.sampling.rate_hz, clock.name)
             for clock in self._clocks
             for name, column in clock.columns.items()
         )
@@ -150,11 +172,11 @@ class ColumnLog(Log):
         timed = _TimedClock(label, columns, Pace(first.rate_hz), first.origin)
         if clock.time is not None:
             timed = self._with_time_column(timed, clock.time)
-        file_rate, stated = timed.pace.rate_hz, self._reading.rate
+        file_rate, stated = timed.sampling.rate_hz, self._reading.rate
         if stated is None:
             return timed
         if file_rate is None or rates_agree(file_rate, stated):
-            return replace(timed, pace=replace(timed.pace, rate_hz=stated))
+            return replace(timed, sampling=replace(timed.sampling, rate_hz=stated))
         self.warn(overruled_rate(file_rate, stated))
         return _TimedClock(label, columns, Pace(stated), first.origin)
 
@@ -167,8 +189,8 @@ class ColumnLog(Log):
             first = float(known[0]) if len(known) else 0.0
             to_seconds = self._origin.for_numbers(time.name, first, axis.seconds)
         stamps = to_seconds(axis.head)
-        pace, rate = pace_of(stamps), clock.pace.rate_hz
-        if pace.rate_hz is None:
+        sampling, rate = pace_of(stamps), clock.sampling.rate_hz
+        if sampling.rate_hz is None:
             if np.any(np.diff(stamps) < 0):
                 cause = f'The time column "{time.name}" runs backward, and was not used'
                 cure = "Sort the rows oldest first, or give --rate to keep their order."
@@ -176,15 +198,15 @@ class ColumnLog(Log):
             elif len(stamps) > 1:
                 self.warn(f'The time column "{time.name}" does not advance, and was not used.')
             return clock
-        if pace.rate_hz < _SLOWEST_HZ:
-            cause = f'"{time.name}" steps by {1 / pace.rate_hz:.3g} s'
+        if sampling.rate_hz < _SLOWEST_HZ:
+            cause = f'"{time.name}" steps by {1 / sampling.rate_hz:.3g} s'
             self.warn(f"{cause}. If its unit is another, {NAME_THE_UNIT}.")
-        if rate and abs(pace.rate_hz / rate - 1) < 1e-4:
-            pace = replace(pace, rate_hz=rate)  # the rate in the header is not rounded
+        if rate and abs(sampling.rate_hz / rate - 1) < 1e-4:
+            sampling = replace(sampling, rate_hz=rate)  # the rate in the header is not rounded
         if uneven := [name for name, c in clock.columns.items() if c.length != time.length]:
             cause = f'{_listed(uneven)}: not as long as "{time.name}"'
             self.warn(f"{cause}. They are taken to start together.")
-        return replace(clock, pace=pace, origin=0.0, time=axis, to_seconds=to_seconds)
+        return replace(clock, sampling=sampling, origin=0.0, time=axis, to_seconds=to_seconds)
 
     def _items(
         self, clock: _TimedClock, columns: dict[str, Column], file: Any, rows: int
@@ -192,13 +214,13 @@ class ColumnLog(Log):
         batches, first = self._batches(columns, file, rows), 0
         if clock.time is not None:
             times = Queue(clock.time.column.read(file, rows))
-            yield from Timeline(self, clock.pace, clock.name, self._reading.gap).items(
+            yield from Timeline(self, clock.sampling, clock.name, self._reading.gap).items(
                 (clock.to_seconds(_padded(times.take(count), count)), values, None)
                 for count, values in batches
             )
             return
         for count, values in batches:
-            yield Block(values, clock.pace.rate_hz, clock.origin, first, clock=clock.name)
+            yield Block(values, clock.sampling.rate_hz, clock.origin, first, clock=clock.name)
             first += count
 
     def _batches(

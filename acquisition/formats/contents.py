@@ -1,4 +1,4 @@
-"""What a reader of a binary format finds in a file. `columns.ColumnLog` makes a log of it."""
+"""What a reader of a binary format lists for a file. `ColumnLog` makes a log of it."""
 
 import importlib
 import tempfile
@@ -28,13 +28,21 @@ UNFINISHED = "The recording was never finished; its end may be missing."
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """One series of numbers. `read(file, rows)` gives it in pieces of about `rows` or fewer.
+    """One series of samples in a file.
 
-    `length` is what the file declares; the pieces of a file that was cut end sooner. The columns of
-    a `group` are timed by its time column, or else by `rate_hz` and `origin` (in seconds).
-    `is_time` is None where only the name and the values can tell. A column of dates gives seconds
-    `since` a moment. A `numbered` one has a name of ours, such as `data_1`. An index is no
-    channel, but may be the time. A `spelled` column gives arrays of text in place of numbers.
+    Attributes:
+        name: As the file gives it.
+        unit: As the file gives it.
+        length: The number of samples declared. A file that was cut short gives fewer.
+        read: `read(file, rows)` yields the samples in arrays of about `rows` or fewer.
+        group: The columns of a group share its time column.
+        rate_hz: The sample rate in Hz, if the file states one.
+        origin: The first sample's time in seconds, which goes with `rate_hz`.
+        is_time: Whether the format declares it a time; None leaves that to the time-axis detector.
+        since: For a column of dates, the moment from which its values count seconds.
+        numbered: Whether the name is one that we made up, such as `data_1`.
+        is_index: Whether it is a pandas index, which may be the time but is no channel.
+        spelled: Whether `read` yields text, which has yet to be parsed.
     """
 
     name: str
@@ -53,11 +61,18 @@ class Column:
 
 @dataclass
 class Contents:
-    """`open()` gives the `file` that the columns read from, for one pass.
+    """The columns of a file, and what else its reader learned.
 
-    `start` is the POSIX time at which the columns' time is zero, if the file tells.
-    `left_out` names what is no series of real numbers. `rate_doubts` are warnings that a rate from
-    the user settles. `marks` stand for a missing sample; None leaves them to be judged by the data.
+    Attributes:
+        open: Opens the `file` that the columns read from, for one pass.
+        columns: The series in the file.
+        start: The POSIX time in seconds at which the columns' time is zero, if the file states it.
+        how: Facts about how the file was read, for `Log.how`.
+        warnings: For `Log.warnings`.
+        left_out: The names of what is no series of real numbers.
+        missing_codes: The numbers that the format writes for a missing sample. With None, the usual
+            codes are detected from the data.
+        rate_warnings: Warnings that are dropped if the user or a time column gives the rate.
     """
 
     open: Callable[[], AbstractContextManager[Any]]
@@ -71,18 +86,39 @@ class Contents:
 
     @classmethod
     def of_file(cls, path: Path, missing_codes: tuple[float, ...] | None = None) -> "Contents":
+        """Empty contents whose columns will read from a `BinaryFile`.
+
+        Args:
+            path: The file.
+            missing_codes: As the attribute.
+        """
         return cls(partial(opened, path), missing_codes=missing_codes)
 
     def warn(self, message: str) -> None:
-        """Add a warning, once."""
+        """Add a warning, unless it is there already.
+
+        Args:
+            message: The warning.
+        """
         if message not in self.warnings:
             self.warnings.append(message)
 
     def warn_if_cut_short(self, held: int, declared: int) -> None:
+        """Warn if the file ends early.
+
+        Args:
+            held: The number of samples in the file.
+            declared: The number that its header declares.
+        """
         if held < declared:
             self.warn(f"The file is cut short: it holds {held} of its {declared} samples. {KEPT}")
 
     def use_temporary_file(self) -> IO[bytes]:
+        """Let the columns read from a temporary file, which is closed when no longer in use.
+
+        Returns:
+            The empty file, for the reader to unpack the samples into.
+        """
         stream = tempfile.SpooledTemporaryFile(1 << 24)  # noqa: SIM115
         self.open = lambda: nullcontext(BinaryFile(stream, shared=True))
         weakref.finalize(self.open, stream.close)
@@ -90,7 +126,13 @@ class Contents:
 
 
 def reader_for(extents: Iterable[Extent], scale: float = 1.0, offset: float = 0.0) -> SampleReader:
-    """A column's `read` for `scale * sample + offset`."""
+    """A `Column.read` that gives `scale * sample + offset`.
+
+    Args:
+        extents: Where the samples lie in the file.
+        scale: In the channel's unit per stored count.
+        offset: In the channel's unit.
+    """
     extents = list(extents)
 
     def read(file: BinaryFile, rows: int) -> Pieces:
@@ -101,7 +143,15 @@ def reader_for(extents: Iterable[Extent], scale: float = 1.0, offset: float = 0.
 
 
 def import_extra(module: str, name: str) -> ModuleType:
-    """A library that only the extra `name` installs."""
+    """Import an optional library, or raise an `InputError` that says how to install it.
+
+    Args:
+        module: The name to import.
+        name: The extra of rigbench that installs it.
+
+    Returns:
+        The module.
+    """
     try:
         return importlib.import_module(module)
     except ImportError:
@@ -109,5 +159,11 @@ def import_extra(module: str, name: str) -> ModuleType:
 
 
 def missing_extra(module: str, name: str) -> InputError:
+    """The error for an optional library that is not installed.
+
+    Args:
+        module: The library's name.
+        name: The extra of rigbench that installs it.
+    """
     cure = f'install the extra "{name}": pip install "rigbench[{name}]"'
     return InputError(f"this format needs the {module} package", cure=cure)

@@ -1,6 +1,7 @@
-"""Telling a solver's long time steps, or a lower rate, from the dropouts of an even log.
+"""Distinguishes the dropouts of an evenly sampled log from a solver's long steps or a lower rate.
 
-A dropout is a long step among usual ones. Variable steps are long several times in a row.
+A dropout is a long step among usual ones. Variable steps are long several times in a row. The
+thresholds are our own rule.
 """
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rigbench.core.arrays import Bools, Floats
 
 WINDOW = 8
-"""A step is judged by so many steps on either side."""
+"""A step is compared with so many steps on either side."""
 _MIN_RUN = 3
 """So many long steps in a row may be variable steps."""
 _GROWTH = 12
@@ -19,13 +20,16 @@ _ALIKE = 0.1
 
 
 def find_dropouts(steps: Floats, usual: float, longest: float, *, even: bool) -> Bools:
-    """Which of the steps are gaps, without the first and the last `REACH`.
+    """Which time steps are gaps.
 
     Args:
         steps: Time steps in seconds, none of them zero; NaN beyond the ends of the log.
         usual: The clock's usual step, in seconds.
         longest: A step up to this long, in seconds, is never a gap.
         even: Whether the clock's usual steps are all about as long.
+
+    Returns:
+        A flag for each step, except the first and the last `WINDOW`, which are only context.
     """
     is_gap = steps[WINDOW:-WINDOW] > longest
     candidates = np.flatnonzero(is_gap)

@@ -1,4 +1,4 @@
-"""Workbooks, through calamine. A sheet is rewritten as text, for the parser that knows layouts."""
+"""Reads workbooks through calamine. A sheet is rewritten as text, for the text parser."""
 
 import csv
 import re
@@ -42,7 +42,13 @@ _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 
 @dataclass(frozen=True)
 class Sheet:
-    """A sheet that was written as UTF-8 text: with tabs, unless its cells were whole `lines`."""
+    """A sheet that was written as UTF-8 text.
+
+    Attributes:
+        name: The sheet's name.
+        warnings: About numbers stored as text, and sheets that were not read.
+        lines: Whether its cells were whole lines of a CSV file. If not, tabs separate the cells.
+    """
 
     name: str
     warnings: list[str]
@@ -50,7 +56,12 @@ class Sheet:
 
 
 def open_sheet(path: Path, reading: ReadOptions) -> Log:
-    """A sheet as a log."""
+    """Open one sheet of a workbook as a log.
+
+    Args:
+        path: The workbook.
+        reading: The user's options, which may name the sheet.
+    """
 
     def open_copy(text: Path) -> Log:
         sheet = sheet_to_text(path, reading, text, ".", lines=True)
@@ -67,10 +78,17 @@ def open_sheet(path: Path, reading: ReadOptions) -> Log:
 def sheet_to_text(
     path: Path, reading: ReadOptions, text: Path, decimal: str | None, *, lines: bool = False
 ) -> Sheet:
-    """Write the sheet that `reading` names, or else the one with the most numbers, to `text`.
+    """Write the sheet that `reading` names, or else the one with the most numbers, as text.
 
-    `decimal` is the decimal mark of numbers stored as text that all could be read either way.
-    With `lines`, a column whose cells are the lines of a CSV file is written as that file.
+    Args:
+        path: The workbook.
+        reading: The user's options.
+        text: The file to write.
+        decimal: The decimal mark to assume where all numbers stored as text are ambiguous.
+        lines: Write a single column whose cells are the lines of a CSV file as that file.
+
+    Returns:
+        Which sheet was written, and how.
     """
     try:
         name, sheet, numbers = _chosen_sheet(path, reading.sheet)

@@ -16,14 +16,23 @@ MAX_NESTING = 3
 
 
 def check_channels(count: int) -> None:
-    """Refuse a log with more channels than we read."""
+    """Raise `InputError` if a log has more than `MAX_CHANNELS`.
+
+    Args:
+        count: The number of channels.
+    """
     if count > MAX_CHANNELS:
         cause = f"there are {count:,} channels, and the limit is {MAX_CHANNELS:,}"
         raise InputError(cause, cure="save fewer channels, each as a column")
 
 
 def check_unpacked(unpacked: int, packed: int) -> None:
-    """Refuse compressed data that grows as no measurement does. Both sizes are in bytes."""
+    """Raise `InputError` if compressed data grows more than measurements do: a decompression bomb.
+
+    Args:
+        unpacked: The unpacked size so far, in bytes.
+        packed: The compressed size in bytes.
+    """
     if unpacked > ALWAYS_UNPACKED_BYTES + MAX_RATIO * packed:
         sizes = f"{packed:,} bytes unpack to {unpacked:,} or more"
         limit = f"{ALWAYS_UNPACKED_BYTES >> 20} MiB plus {MAX_RATIO} times their size"

@@ -1,4 +1,7 @@
-"""Numbers that instruments write in place of a reading."""
+"""Over-range and missing-value codes: numbers that instruments write in place of a reading.
+
+The distances at which a number counts as a code are our own rule.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -26,13 +29,24 @@ _ALL_CODES = _NOT_AVAILABLE | _INTEGER_LIMITS | _OVER_RANGE
 
 @dataclass(frozen=True)
 class _ValueRange:
-    """The span of a channel's true readings. `varied` says that they are no mere two states."""
+    """The range of a channel's true readings.
+
+    Attributes:
+        low: The lowest, in the channel's unit.
+        high: The highest.
+        varied: Whether any lie in between, so that the channel is more than two states.
+    """
 
     low: float = np.inf
     high: float = -np.inf
     varied: bool = False
 
     def extended_by(self, values: Floats) -> "_ValueRange":
+        """The range with more readings in it.
+
+        Args:
+            values: Samples in the channel's unit. Known codes among them are ignored.
+        """
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         if low in _ALL_CODES or high in _ALL_CODES or not -OVERFLOW < low <= high < OVERFLOW:
             values = values[(np.abs(values) < OVERFLOW) & ~np.isin(values, list(_ALL_CODES))]
@@ -43,14 +57,27 @@ class _ValueRange:
         return _ValueRange(min(self.low, low), max(self.high, high), varied)
 
     def distance(self, code: float) -> float:
-        """How far a number lies outside the readings, in spans of them."""
+        """How far a number lies outside the range.
+
+        Args:
+            code: The number, in the channel's unit.
+
+        Returns:
+            In multiples of the range's width, or of a fifth of the largest reading if that is more.
+        """
         if self.low > self.high:
             return np.inf
         size = max(self.high - self.low, 0.2 * abs(self.low), 0.2 * abs(self.high), 1e-30)
         return max(self.low - code, code - self.high) / size
 
     def excludes(self, code: float) -> bool:
-        """Whether a number cannot be one of them. A converter's limit may be a true overload."""
+        """Whether a known code lies too far away to be a reading.
+
+        A converter's limit must lie further than others, since it may be a true overload.
+
+        Args:
+            code: The number, in the channel's unit.
+        """
         if self.low > self.high:
             return True
         if code in _OVER_RANGE:
@@ -61,13 +88,14 @@ class _ValueRange:
 
 
 class Marks:
-    """Turns the marks in a log's channels into missing samples, and says so.
+    """Replaces over-range and missing-value codes by NaN, with a warning.
 
     Args:
-        known: The marks of the file's format. With None, the usual ones count where they lie far
-            from a channel's other values: -1000000 is a mark among values of a few kN, but a
+        known: The codes of the file's format. With None, the usual ones count where they lie far
+            from a channel's other values: -1000000 is a code among values of a few kN, but a
             reading in a channel that reaches -999000.
         stated: The user's list, which takes the place of these and of the `declared` ones.
+        warn: Receives the warnings.
         declared: The codes that the file's own header gives for a missing sample.
     """
 
@@ -84,7 +112,12 @@ class Marks:
         self._seen: dict[str, _ValueRange] = {}
 
     def learn(self, name: str, values: Floats) -> None:
-        """Note a channel's first readings, by which marks are judged together with those nearby."""
+        """Note the range of a channel's first readings, against which later codes are tested.
+
+        Args:
+            name: The channel's name.
+            values: Its first samples, in its own unit.
+        """
         self._learn(name, self._without_declared(name, values))
 
     def _learn(self, name: str, values: Floats) -> None:
@@ -93,7 +126,15 @@ class Marks:
             self._first[name] = known.extended_by(values)
 
     def without(self, name: str, values: Floats) -> Floats:
-        """`values` with marks and infinities as NaN."""
+        """Remove the codes from a channel's next samples.
+
+        Args:
+            name: The channel's name.
+            values: The samples, in its own unit.
+
+        Returns:
+            The samples, with NaN for codes and infinities.
+        """
         if not len(values):
             return values
         values = self._without_declared(name, values)
@@ -132,7 +173,7 @@ class Marks:
         return codes
 
     def _warn_of_outliers(self, name: str, values: Floats, low: float, high: float) -> None:
-        """A maker's own code shows as one number, a few times over, far from all the others."""
+        """Warn of a possible unknown code: one number, repeated, far from all the others."""
         seen = self._seen.get(name, _ValueRange())
         for extreme in {low, high} - _ALL_CODES:
             if seen.distance(extreme) > 1 and 1 < np.sum(values == extreme) < len(values) / 10:

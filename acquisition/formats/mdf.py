@@ -30,6 +30,17 @@ class _MdfFile:
         self._latest: dict[int, tuple[int, dict[int, Any]]] = {}
 
     def signal(self, group: int, index: int, first: int, rows: int) -> Any:
+        """Read a piece of one channel.
+
+        Args:
+            group: The channel group's index.
+            index: The channel's index in it.
+            first: The first record.
+            rows: The number of records.
+
+        Returns:
+            asammdf's `Signal`, with raw values.
+        """
         start, signals = self._latest.get(group, (-1, {}))
         if start != first or index not in signals:
             indexes = self.wanted[group]
@@ -76,7 +87,16 @@ def _abandon(error: Exception) -> None:
 
 @dataclass(frozen=True)
 class _Decoder:
-    """Makes numbers of a channel's raw values, and says which of them are missing."""
+    """Converts a channel's raw values to physical ones, and warns of missing samples.
+
+    Attributes:
+        name: The channel's name.
+        unit: Its unit.
+        table: Its value-to-text table, if it has one.
+        all_invalid: Whether the file flags the whole channel as invalid.
+        keeps_codes: Whether the user asked that no code count as missing.
+        contents: Receives the warnings.
+    """
 
     name: str
     unit: str | None
@@ -86,14 +106,22 @@ class _Decoder:
     contents: Contents
 
     def values(self, signal: Any) -> Any:
+        """Convert a piece of the channel.
+
+        Args:
+            signal: asammdf's `Signal`, with raw values.
+
+        Returns:
+            Values in the channel's unit, NaN where missing.
+        """
         invalid = np.full(len(signal.samples), self.all_invalid)
         if signal.invalidation_bits is not None:
             invalid |= np.asarray(signal.invalidation_bits, bool)
         if some_invalid := invalid.any():
             self._warn("has samples that are marked as invalid; they count as missing")
-        if self.words:
+        if self.table:
             warn = None if self.keeps_codes else self._warn
-            return self.words.values(signal.samples, ~invalid, self.unit, warn)
+            return self.table.values(signal.samples, ~invalid, self.unit, warn)
         values = converted(signal.conversion, signal.samples)
         return np.where(invalid, np.nan, values) if some_invalid else values
 
@@ -102,6 +130,15 @@ class _Decoder:
 
 
 def read_contents(path: Path, reading: ReadOptions) -> Contents:
+    """List the channels of an MDF file.
+
+    Args:
+        path: The file.
+        reading: The user's options.
+
+    Returns:
+        Its columns, whose samples are read on demand.
+    """
     contents, states = Contents(partial(_opened, path)), []
     with _opened(path) as recording:
         mdf = recording.mdf

@@ -1,7 +1,8 @@
-"""MDF conversions that turn values into words: states, and codes such as "not available".
+"""MDF's value-to-text tables, which name states, and codes such as "not available".
 
-Beside a scale, every word stands for a missing sample. Without one, the channel may list states,
-so its codes stay numbers unless their words or their size show that they are no readings.
+In a table that also holds a scale, every text stands for a missing sample. Without one, the channel
+may list states, so its codes stay numbers unless their text or their size shows that they are no
+readings. That is our own rule.
 """
 
 import re
@@ -28,20 +29,36 @@ _TOP = 0.97
 
 
 class _TableRow(NamedTuple):
-    """The raw values from `lower` to `upper` mean a word, or go through another conversion."""
+    """One range of raw values.
+
+    Attributes:
+        lower: Its lowest value.
+        upper: Its highest; for floats, the first value above it.
+        meaning: A text, or another conversion.
+    """
 
     lower: float
     upper: float
     meaning: Any
 
     def holds(self, raw: NDArray[Any]) -> Bools:
+        """Which values lie in the range.
+
+        Args:
+            raw: Raw values.
+        """
         below = raw < self.upper if raw.dtype.kind == "f" else raw <= self.upper
         return np.asarray((raw == self.lower) | ((raw >= self.lower) & below))
 
 
 @dataclass(frozen=True)
 class ValueTable:
-    """A table of words, flattened. The first row that holds a value counts, else `default`."""
+    """A value-to-text table, with nested tables flattened.
+
+    Attributes:
+        rows: The ranges. The first that holds a value applies.
+        default: The text or conversion for all other values.
+    """
 
     rows: tuple[_TableRow, ...]
     default: Any
@@ -58,7 +75,14 @@ class ValueTable:
         return next(filter(None, (getattr(each, "unit", None) for each in meanings)), None)
 
     def states(self, unit: str | None) -> str | None:
-        """The first codes and their words, if the channel lists states."""
+        """List the first four codes and their texts.
+
+        Args:
+            unit: The channel's unit.
+
+        Returns:
+            The list; None if a scale or the unit shows that the channel holds readings, not states.
+        """
         if self.scales or _is_unit(unit):
             return None
         named = [f"{r.lower:.10g} {r.meaning}" for r in self.rows if isinstance(r.meaning, str)]
@@ -67,9 +91,16 @@ class ValueTable:
     def values(
         self, raw: NDArray[Any], valid: Bools, unit: str | None, warn: Callable[[str], None] | None
     ) -> Floats:
-        """The numbers for the raw values that are `left`, and NaN elsewhere.
+        """Convert raw values.
 
-        `say` gets the warnings. Without it, no word is taken for a missing sample.
+        Args:
+            raw: The raw values.
+            valid: Which of them to convert.
+            unit: The channel's unit.
+            warn: Receives the warnings. With None, no text is taken for a missing sample.
+
+        Returns:
+            Values in the channel's unit; NaN where not valid, or missing.
         """
         values, scaled = np.full(len(raw), np.nan), bool(self.scales)
         for row in (*self.rows, None):
@@ -96,14 +127,30 @@ class ValueTable:
 
 
 def converted(conversion: Any, raw: NDArray[Any]) -> Any:
-    """asammdf's numbers for raw values. Bit fields stay as they are."""
+    """Apply a numeric conversion. Bit fields stay as they are.
+
+    Args:
+        conversion: One of asammdf's, a `partial` of the raw values, or None.
+        raw: The raw values.
+
+    Returns:
+        Values in the channel's unit.
+    """
     if isinstance(conversion, partial):
         return conversion(raw)
     return conversion.convert(raw, ignore_value2text_conversions=True) if conversion else raw
 
 
 def value_table_of(conversion: Any, version: str) -> ValueTable | None:
-    """The table of an asammdf conversion, if it is one from values or ranges to text."""
+    """The value-to-text table of a conversion.
+
+    Args:
+        conversion: One of asammdf's, or None.
+        version: The file's MDF version, such as "4.10".
+
+    Returns:
+        The table; None if the conversion is of another kind.
+    """
     kind = getattr(conversion, "conversion_type", None)
     if version < "4":
         return _version_3(conversion, kind) if kind in (11, 12) else None

@@ -21,10 +21,12 @@ _CURE = "give an array, a mapping of names to arrays, a DataFrame or a path"
 
 
 def open_arrays(data: Any, reading: ReadOptions) -> Log:
-    """One signal, a matrix with a column for each, a mapping of them, a Series or a DataFrame.
+    """Open data in memory as a log. The time is detected as in a file, and may be the index.
 
-    Names may end in a unit, as `"torque [N m]"` does. The time is found as in a file, and may be
-    the index.
+    Args:
+        data: One signal, a matrix with a column for each, a mapping of them, a Series or a
+            DataFrame. Names may end in a unit, as `"torque [N m]"` does.
+        reading: The user's options, which overrule what is detected.
     """
     contents = Contents(nullcontext)
     is_matrix = not (isinstance(data, Mapping) or hasattr(data, "iloc"))

@@ -1,4 +1,4 @@
-"""Where each format keeps an export's notes, out of the way of other programs."""
+"""Where each format stores an export's notes (its start and gaps), unseen by other programs."""
 
 import os
 import re
@@ -13,18 +13,29 @@ from rigbench.core.errors import InputError
 from rigbench.core.files import new_file, within_reach
 
 NOTES_KEY = "rigbench_notes"
-"""That of the MAT variable, the TDMS or workbook property, and the key of Parquet's metadata."""
+"""The name of the MAT variable, TDMS or workbook property, or Parquet metadata entry."""
 _PROPERTY = re.compile(rf'name="{NOTES_KEY}_(\d{{1,9}})"[^<>]{{0,200}}><vt:lpwstr>([^<]*)<')
 _CHECKED_BYTES = 1 << 16
 
 
 def beside(file: Path) -> Path:
-    """A CSV file has no room for notes, so they are a file of their own."""
+    """The path of the sidecar file for the notes of a CSV file, which has no room for them.
+
+    Args:
+        file: The CSV file.
+    """
     return file.with_name(f"{file.name}.rigbench.json")
 
 
 def checksum(file: Path) -> str:
-    """Of a file's size and its two ends."""
+    """A quick fingerprint of a file.
+
+    Args:
+        file: The file.
+
+    Returns:
+        Its size in bytes, and the CRC-32 of its first and last 64 KiB.
+    """
     size = file.stat().st_size
     with file.open("rb") as stream:
         head = stream.read(_CHECKED_BYTES)
@@ -33,13 +44,23 @@ def checksum(file: Path) -> str:
 
 
 def check_room_beside(file: Path) -> None:
-    """Only the notes of an earlier export may be replaced."""
+    """Raise `InputError` if the sidecar file's name is taken by anything but earlier notes.
+
+    Args:
+        file: The CSV file to be written.
+    """
     if (place := within_reach(beside(file))).exists() and not (place.is_file() and _at_end(place)):
         raise InputError("the file exists", file=place, cure="choose another name, or remove it")
 
 
 def write_beside(file: Path, written: Path, notes: FileNotes) -> None:
-    """Put notes beside `file`, whose content is still in `written`."""
+    """Write the sidecar file, or remove an old one if there is nothing to note.
+
+    Args:
+        file: The CSV file's final path.
+        written: The temporary file that still holds its content.
+        notes: The start and the gaps.
+    """
     if not notes:
         beside(file).unlink(missing_ok=True)
         return
@@ -48,7 +69,15 @@ def write_beside(file: Path, written: Path, notes: FileNotes) -> None:
 
 
 def stored_text(file: Path, key: str) -> bytes | None:
-    """The notes of a file in the format `key`, if it has any."""
+    """Read the notes that an export stored.
+
+    Args:
+        file: The log.
+        key: Its format, as `--read format=` names it.
+
+    Returns:
+        The JSON text, or None if there is none.
+    """
     if key == "text" and os.path.isfile(beside(file)):  # noqa: PTH113  # a name may be too long
         with within_reach(beside(file)).open("rb") as stream:
             return stream.read(MAX_BYTES)

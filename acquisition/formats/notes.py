@@ -19,9 +19,17 @@ ENDING = re.compile(rb'"rigbench_notes":"(\d{10})"\}\0{0,7}\Z')
 
 @dataclass(frozen=True)
 class NotedGap:
-    """A gap from `start` to `end`, in seconds, on the clock of `channel`, of `rate_hz`.
+    """A gap, as an export notes it.
 
-    It follows `rows` samples of that clock, the last of them at the time `after`.
+    Attributes:
+        start: When it begins, in seconds.
+        end: When it ends, in seconds.
+        reason: Why there are no samples.
+        lost: As `Gap.lost`.
+        channel: The name of a channel on the gap's clock.
+        rate_hz: That channel's sample rate in Hz.
+        rows: The number of samples of that clock before the gap.
+        after: The time of the last of them in seconds; None if there is none.
     """
 
     start: float
@@ -36,9 +44,12 @@ class NotedGap:
 
 @dataclass(frozen=True)
 class FileNotes:
-    """`start` is the date or time of day at which the time is zero, in ISO form.
+    """The notes of one export.
 
-    `checksum` ties notes that lie beside a file to that file.
+    Attributes:
+        start: The date or time of day at which the time is zero, in ISO form.
+        gaps: Its gaps.
+        checksum: Ties the notes in a sidecar file to their CSV file.
     """
 
     start: str | None
@@ -49,7 +60,7 @@ class FileNotes:
         return bool(self.start or self.gaps)
 
     def text(self) -> str:
-        """ASCII without spaces, which no container trims or recodes."""
+        """The notes as JSON, in ASCII without spaces, which no container trims or recodes."""
         gaps = [dict(zip(_KEYS, astuple(gap), strict=True)) for gap in self.gaps]
         fields = {"start": self.start, "gaps": gaps, "checksum": self.checksum}
         text = json.dumps(fields, separators=(",", ":")).replace(" ", "\\u0020")
@@ -71,7 +82,11 @@ _KEYS = {
 
 
 def parse(text: bytes) -> FileNotes:
-    """The notes in a text. Raises ValueError, KeyError or TypeError if they are damaged."""
+    """Read notes. Raises ValueError, KeyError or TypeError if they are damaged.
+
+    Args:
+        text: What `FileNotes.text` wrote.
+    """
     fields = json.loads(text)
     gaps = [[gap[key] for key in _KEYS] for gap in fields["gaps"]]
     for gap in gaps:
@@ -84,7 +99,11 @@ def parse(text: bytes) -> FileNotes:
 
 
 def is_start(text: str) -> bool:
-    """Whether this is a date or a time of day in ISO form."""
+    """Whether a text is a date or a time of day in ISO form.
+
+    Args:
+        text: The text.
+    """
     for read in (datetime.fromisoformat, time.fromisoformat):
         with suppress(ValueError):
             read(text)

@@ -1,4 +1,9 @@
-"""NumPy's NPY and NPZ files. Their arrays are named and timed as a MAT file's variables are."""
+"""NumPy's NPY and NPZ files. Their arrays are named and timed as a MAT file's variables are.
+
+NumPy parses the headers, and we read the samples, because `numpy.load` 2.4 ignores `mmap_mode` for
+NPZ and loads arrays whole: 284 MB against our 71 MB on a 256 MB file. We pay with a temporary copy,
+which took ten times as long.
+"""
 
 import io
 import math
@@ -24,6 +29,14 @@ _SECOND = np.timedelta64(1, "s")
 
 
 def read_contents(path: Path) -> Contents:
+    """List the channels of an NPY or NPZ file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Its columns, whose samples are read on demand.
+    """
     contents, size = Contents.of_file(path), path.stat().st_size
     with path.open("rb") as file:
         if not file.read(4).startswith(ZIP):
@@ -54,7 +67,13 @@ class _Arrays:
         """For each `read` that gives seconds, the date from which they count, if any."""
 
     def node(self, name: str, start: int, end: int) -> Node:
-        """The array that is stored between two positions."""
+        """One stored array as a variable.
+
+        Args:
+            name: Its name, for warnings.
+            start: The position of its header, in bytes.
+            end: The position after its last byte.
+        """
         shape, by_columns, dtype = self._header(start)
         start, count = self._stream.tell(), math.prod(shape)
         sides = [side for side in shape if side > 1]
@@ -80,7 +99,11 @@ class _Arrays:
         return self._numbers(name, dtype, extents, max(rows, columns))
 
     def collected(self, variables: dict[str, Node]) -> Contents:
-        """The variables as columns."""
+        """The file's contents, with dates and durations in seconds.
+
+        Args:
+            variables: What `node` gave, by name.
+        """
         columns = collect(variables, self._contents).columns
         for index, column in enumerate(columns):
             if column.read in self._times:

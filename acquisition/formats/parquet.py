@@ -21,6 +21,14 @@ _INDEX = re.compile(r"__index_level_\d+__")
 
 
 def read_contents(path: Path) -> Contents:
+    """List the channels of a Parquet file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Its columns, whose samples are read on demand.
+    """
     contents = Contents(partial(parquet.ParquetFile, path, buffer_size=1 << 16, pre_buffer=False))
     with contents.open() as file:
         fields, length = file.schema_arrow, file.metadata.num_rows

@@ -1,4 +1,4 @@
-"""Taking a column's samples in lengths of one's own choice."""
+"""Reads a column's samples in any lengths, whatever pieces the file stores them in."""
 
 from typing import Any
 
@@ -9,7 +9,11 @@ from rigbench.core.arrays import Floats
 
 
 class Queue:
-    """A column's samples as floats, taken in any lengths, whatever pieces the file has."""
+    """A column's samples as floats, to be taken in any lengths.
+
+    Args:
+        pieces: What `Column.read` yields.
+    """
 
     def __init__(self, pieces: Pieces) -> None:
         self._pieces = filter(len, pieces)
@@ -23,7 +27,14 @@ class Queue:
         return len(self._head)
 
     def take(self, count: int) -> Floats:
-        """So many samples, or fewer at the column's end."""
+        """Take the next samples.
+
+        Args:
+            count: How many.
+
+        Returns:
+            So many samples, or fewer at the column's end.
+        """
         parts = []
         while count and self.available():
             parts.append(self._head[:count])

@@ -37,7 +37,13 @@ class Signal:
 
 @dataclass(frozen=True)
 class FileContents:
-    """What a file holds. `start` is when its time is zero, and `warnings` go into every result."""
+    """What a file holds.
+
+    Attributes:
+        signals: Its series.
+        start: The date at which its time is zero.
+        warnings: They go into every result.
+    """
 
     signals: Sequence[Signal]
     start: datetime | None = None
@@ -72,7 +78,15 @@ def installed() -> tuple[dict[str, FileFormat], dict[str, str]]:
 
 
 def read_contents(file_format: FileFormat, path: Path) -> Contents:
-    """What another package's reader finds in a file, as columns."""
+    """List the columns of a file with another package's reader.
+
+    Args:
+        file_format: That package's format.
+        path: The file.
+
+    Returns:
+        Its signals as columns.
+    """
     held = file_format.read(path)
     start = held.start.timestamp() if held.start else None
     columns = [_column(signal) for signal in held.signals]

@@ -1,4 +1,4 @@
-"""The table of formats. A new one is a module with `contents(path)`, and a line here."""
+"""The table of formats. A new one is a module with `read_contents(path)`, and a line here."""
 
 import importlib
 import re
@@ -20,9 +20,13 @@ _HEAD = 1 << 17
 
 @dataclass(frozen=True)
 class OwnFormat:
-    """`signature` is a regular expression for the start of a file.
+    """A format that rigbench itself reads.
 
-    With `takes_reading`, the module's function is `contents(path, reading)`.
+    Attributes:
+        title: What results and messages call it.
+        module: Its reader, within this package.
+        signature: A regular expression for the start of a file.
+        takes_reading: Whether the reader is called as `read_contents(path, reading)`.
     """
 
     title: str
@@ -58,7 +62,14 @@ FORMATS = {
 
 
 def recognise(head: bytes) -> str:
-    """The format of a file that starts with `head`. What is nothing else is taken for text."""
+    """Detect a file's format from its content.
+
+    Args:
+        head: The file's first bytes.
+
+    Returns:
+        A key of `FORMATS` or a plugin's name; "text" if no signature fits.
+    """
     if head.startswith(b"TDSh"):
         raise InputError("this is the index of a TDMS file", cure="name the .tdms file beside it")
     if head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head[:100]:
@@ -73,7 +84,15 @@ def recognise(head: bytes) -> str:
 
 
 def open_log(path: PathLike, reading: ReadOptions | None = None) -> Log:
-    """Open a log of any supported format. `reading` overrules what would be guessed."""
+    """Open a log of any supported format.
+
+    Args:
+        path: The file, which may be packed in gzip or ZIP.
+        reading: Options that overrule what would be detected.
+
+    Returns:
+        The log. Its samples are read on demand.
+    """
     file, reading = existing_file(path), reading or ReadOptions()
     with explained(file, "log"):
         if _is_archive(file, (reading.format or "").lower()):
@@ -135,7 +154,7 @@ def _open_as(file: Path, key: str, reading: ReadOptions) -> Log:
 
 
 def _open_text(file: Path, reading: ReadOptions) -> Log:
-    """A file that is only taken for text may be in a format that failed to load, which is said."""
+    """Open a file as text, and name the plugins that failed to load, since it may be theirs."""
     from rigbench.acquisition.formats.text import open_text
 
     broken = [] if reading.format else list(plugins.installed()[1].values())

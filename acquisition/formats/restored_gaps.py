@@ -1,4 +1,4 @@
-"""An export, opened with the start and the gaps that it notes."""
+"""Restores the start and the gaps that one of our exports noted, when it is read again."""
 
 import math
 from collections import deque
@@ -20,7 +20,17 @@ _SAME_TIME = 1e-6
 
 
 def with_notes(log: Log, file: Path, key: str, reading: ReadOptions) -> Log:
-    """`log`, which was read from `file` in the format `key`, with what that file notes."""
+    """Apply an export's notes to its log. Notes that do not fit cause a warning.
+
+    Args:
+        log: The log as its reader opened it.
+        file: Its file.
+        key: Its format, as `--read format=` names it.
+        reading: The options that it was opened with.
+
+    Returns:
+        The log with the noted start and gaps, if there are any.
+    """
     try:
         text = stored_text(file, key)
         notes = None if text is None else parse(text)
@@ -48,7 +58,12 @@ def _at_their_rates(log: Log, gaps: Sequence[NotedGap]) -> bool:
 
 
 class RestoredLog(Log):
-    """`log` with the noted gaps in place of the bare jumps in time. Other jumps stay gaps."""
+    """A log with the noted gaps in place of the bare jumps in time. Other jumps stay gaps.
+
+    Args:
+        log: The log as its reader opened it.
+        gaps: The gaps that its export noted.
+    """
 
     def __init__(self, log: Log, gaps: Sequence[NotedGap]) -> None:
         super().__init__(log.name, log.channels, log.files)
@@ -100,6 +115,11 @@ class _GapPlacer:
             yield from self._next()
 
     def feed(self, item: Block | Gap) -> Iterator[Block | Gap]:
+        """Yield the item, split at the noted gaps that fall in it.
+
+        Args:
+            item: The clock's next block, or a gap, which is dropped if a noted one covers it.
+        """
         if isinstance(item, Gap):
             if not (self._just_placed or item.start < item.end <= self._covered):
                 yield item

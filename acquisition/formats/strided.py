@@ -20,9 +20,14 @@ _SEEK = threading.Lock()
 
 
 class Slot(NamedTuple):
-    """A channel's place in a chunk: `count` rows of `step` bytes from `offset` on.
+    """A channel's place in one chunk of a file.
 
-    The sample lies `lane` bytes into its row. Without interleaving, a row is just the sample.
+    Attributes:
+        dtype: The type of a sample.
+        count: The number of rows, each with one sample.
+        offset: Bytes from the chunk's start to the first row.
+        step: The size of a row in bytes. Without interleaving, a row is just the sample.
+        lane: Bytes from a row's start to the sample.
     """
 
     dtype: np.dtype[Any]
@@ -33,7 +38,15 @@ class Slot(NamedTuple):
 
 
 class Extent(NamedTuple):
-    """`chunks` like chunks of `size` bytes, `stride` bytes apart, from `position` in the file."""
+    """A channel's samples in equal chunks at even distances.
+
+    Attributes:
+        slot: Its place in each chunk.
+        position: The first chunk's position in the file, in bytes.
+        size: The size of a chunk in bytes.
+        stride: Bytes from one chunk's start to the next.
+        chunks: The number of chunks.
+    """
 
     slot: Slot
     position: int
@@ -43,7 +56,15 @@ class Extent(NamedTuple):
 
 
 def vector(dtype: str, position: int, count: int, lanes: int = 1, lane: int = 0) -> Extent:
-    """`count` samples in a row, or in column `lane` of rows that hold `lanes` samples each."""
+    """Where a series lies that is stored in one piece, alone or interleaved with others.
+
+    Args:
+        dtype: The NumPy type of a sample.
+        position: The first row's position in the file, in bytes.
+        count: The number of samples.
+        lanes: The number of interleaved series.
+        lane: Which of them, counted from 0.
+    """
     item = np.dtype(dtype)
     step = lanes * item.itemsize
     return Extent(Slot(item, count, 0, step, lane * item.itemsize), position, count * step)
@@ -52,10 +73,17 @@ def vector(dtype: str, position: int, count: int, lanes: int = 1, lane: int = 0)
 def matrix_series(
     code: str, start: int, present: int, run: int, *, interleaved: bool
 ) -> list[Extent]:
-    """Where each series lies, in a matrix of which `there` values are in the file from `start` on.
+    """Where each series of a matrix of plain numbers lies.
 
-    The values come in runs of `run`: one of each series if they are `interleaved`, and else a
-    whole series. `code` is their NumPy type.
+    Args:
+        code: The NumPy type of a value.
+        start: The first value's position in the file, in bytes.
+        present: How many of the matrix's values the file holds.
+        run: The number of series if they are interleaved, or else the length of one.
+        interleaved: Whether one value of each series is stored in turn.
+
+    Returns:
+        An extent for each series.
     """
     if interleaved:
         return [vector(code, start, present // run, run, lane) for lane in range(run)]
@@ -65,7 +93,12 @@ def matrix_series(
 
 
 class BinaryFile:
-    """An open file. It keeps the latest spans, which the other channels in them will ask for."""
+    """An open file. It caches the spans last read, which interleaved channels share.
+
+    Args:
+        stream: The file.
+        shared: Whether other passes use the same stream, so that seeking needs a common lock.
+    """
 
     def __init__(self, stream: IO[bytes], shared: bool = False) -> None:
         self._stream = stream
@@ -74,6 +107,12 @@ class BinaryFile:
         self._kept = 0
 
     def read(self, position: int, size: int) -> NDArray[np.uint8]:
+        """Read a span of bytes.
+
+        Args:
+            position: Where it begins, in bytes.
+            size: Its size in bytes.
+        """
         span = np.empty(size, np.uint8)
         with self._lock:
             self._stream.seek(position)
@@ -90,7 +129,12 @@ class BinaryFile:
         return self._spans[position, size]
 
     def samples(self, extents: Iterable[Extent], rows: int) -> Iterator[NDArray[Any]]:
-        """The samples as they are stored, in pieces of about `rows` or fewer."""
+        """Yield a channel's samples in their stored type.
+
+        Args:
+            extents: Where they lie.
+            rows: About the most samples to yield at once.
+        """
         for slot, position, size, stride, chunks in extents:
             dtype, count, offset, step, lane = slot
             if chunks > 1 and count > 0 and stride <= _SMALL_CHUNK:
@@ -114,36 +158,68 @@ class BinaryFile:
 
 @contextmanager
 def opened(path: Path) -> Iterator[BinaryFile]:
-    """The file, for one pass."""
+    """Open a file for one pass over its samples.
+
+    Args:
+        path: The file.
+    """
     with path.open("rb") as stream:
         yield BinaryFile(stream)
 
 
 class HeaderReader:
-    """Takes fields one by one from a stream, trusting none of the sizes that they declare."""
+    """Takes fields one by one from a stream, trusting none of the sizes that they declare.
+
+    Args:
+        stream: The file, at the first field.
+        end: The position in bytes beyond which nothing is read.
+        order: The byte order, "<" or ">".
+    """
 
     def __init__(self, stream: IO[bytes], end: int, order: str = "<") -> None:
         self.stream, self.end, self.order = stream, end, order
 
     def take(self, size: int) -> bytes:
+        """The next bytes. Raises EOFError if they pass the end, or exceed 32 MiB.
+
+        Args:
+            size: How many.
+        """
         if not 0 <= size <= min(self.end - self.stream.tell(), _KEPT):
             raise EOFError(f"a field of {size} bytes does not fit")
         return self.stream.read(size)
 
     def fields(self, codes: str) -> tuple[Any, ...]:
-        """Numbers, by their `struct` codes."""
+        """The next numbers.
+
+        Args:
+            codes: Their `struct` codes.
+        """
         return struct.unpack(self.order + codes, self.take(struct.calcsize(self.order + codes)))
 
     def one(self, code: str) -> Any:
+        """The next number.
+
+        Args:
+            code: Its `struct` code.
+        """
         return self.fields(code)[0]
 
     def text(self, length_code: str) -> str:
-        """A string that follows its length."""
+        """The next string, which follows its length.
+
+        Args:
+            length_code: The `struct` code of that length.
+        """
         return as_text(self.take(self.one(length_code)))
 
 
 def as_text(raw: bytes) -> str:
-    """A name or unit from a file that does not say how it is encoded."""
+    """Decode a name or unit from a file that does not state its encoding. UTF-8 is tried first.
+
+    Args:
+        raw: The bytes, of which those before the first zero count.
+    """
     raw = raw.split(b"\0")[0]
     try:
         return raw.decode().strip()

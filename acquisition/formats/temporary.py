@@ -13,7 +13,12 @@ from rigbench.core.log import Log
 
 
 class CopiedLog(Log):
-    """`open_copy(path)` writes the copy to `path` and opens it. It is removed with this log."""
+    """A log read from a temporary copy, which is removed with it.
+
+    Args:
+        original: The user's file, which results and errors name.
+        open_copy: Writes the copy to the path that it is given, and opens it.
+    """
 
     def __init__(self, original: Path, open_copy: Callable[[Path], Log]) -> None:
         super().__init__(original.name, (), [original])

@@ -1,7 +1,8 @@
 """From time stamps to blocks: the nominal rate, gaps, and warnings about faulty time.
 
 Readers count wall-clock time in seconds from the first sample, and give that sample's date and
-time, in ISO form, as `log.how["start"]`. Without a date, that is its time of day.
+time, in ISO form, as `log.how["start"]`. Without a date, that is its time of day. The thresholds
+for rates and gaps are our own rule.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -34,22 +35,41 @@ _SECONDS = {
 }  # fmt: skip
 _SAME_RATE = 1e-3
 _TAIL = 1024
-"""So many rows hold the steps that a long one is judged by, even if most repeat a time."""
+"""So many rows hold the steps that a long one is compared with, even if most repeat a time."""
 
 
 def seconds_in(unit: str | None) -> float | None:
-    """The length of a unit of time in seconds, or None if it is no such unit."""
+    """The length of a unit of time.
+
+    Args:
+        unit: As a file writes it, such as "ms" or "Sekunden".
+
+    Returns:
+        Seconds, or None if it is no unit of time.
+    """
     word = (unit or "").casefold().rstrip(".")
     return next((seconds for seconds, words in _SECONDS.items() if word in words), None)
 
 
 def unit_name(seconds: float) -> str:
-    """The unit of time that is so long, as `time_unit` spells it."""
+    """The name of a unit of time, as the option `time_unit` takes it.
+
+    Args:
+        seconds: The unit's length in seconds.
+    """
     return _SECONDS[seconds][0] if seconds in _SECONDS else f"{seconds:g} s"
 
 
 def rate_from_step(step: float, digits: int = 13) -> float:
-    """The rate in Hz, from a step that was stored to so many digits: 1.52588e-5 is 65536 Hz."""
+    """The sample rate for a rounded time step: 1.52588e-5 s, to 6 digits, is 65536 Hz.
+
+    Args:
+        step: The step in seconds. An impossible one raises ValueError.
+        digits: The significant digits to which it was stored.
+
+    Returns:
+        The rate in Hz; a whole number if one gives the same digits.
+    """
     if not 1e-15 < step < 1e15:
         raise ValueError(f"the time step is {step:g} s")
     whole = round(1 / step)
@@ -58,21 +78,35 @@ def rate_from_step(step: float, digits: int = 13) -> float:
 
 
 def rates_agree(file_rate: float, stated: float) -> bool:
-    """Whether a rate that was stated is the one that a file's time gives."""
+    """Whether two sample rates agree within 0.1 %.
+
+    Args:
+        file_rate: The rate that the file's time gives, in Hz.
+        stated: The rate that was stated, in Hz.
+    """
     return abs(file_rate / stated - 1) < _SAME_RATE
 
 
 def overruled_rate(file_rate: float, stated: float) -> str:
-    """The warning for a stated rate that is not the file's."""
+    """The warning for a stated rate that differs from the file's.
+
+    Args:
+        file_rate: The rate that the file's time gives, in Hz.
+        stated: The rate that is used instead, in Hz.
+    """
     return f"the file's time gives {file_rate:.6g} Hz, but {stated:.6g} Hz is used, as stated"
 
 
 @dataclass(frozen=True)
 class Pace:
-    """How a clock runs. A step longer than `gap` seconds is a gap.
+    """How a clock is sampled.
 
-    `tick` is the resolution of stamps that are too coarse to tell samples apart, and else 0.
-    `late` is how many samples of the first tick had passed when the log began.
+    Attributes:
+        rate_hz: The nominal rate in Hz; None if the time does not advance, or there is none.
+        gap: A step longer than so many seconds is a gap.
+        tick: The resolution in seconds of stamps that several samples share; otherwise 0.
+        even: Whether the usual steps are all about as long.
+        late: How many samples of the first tick had passed when the log began.
     """
 
     rate_hz: float | None = None
@@ -83,7 +117,11 @@ class Pace:
 
 
 def pace_of(stamps: Floats) -> Pace:
-    """The pace of a clock, from its first stamps (some thousands are enough)."""
+    """Estimate a clock's sample rate and gap limit.
+
+    Args:
+        stamps: Its first time stamps in seconds. Some thousands are enough.
+    """
     stamps = stamps[np.abs(stamps) < 1e18]
     steps = np.diff(stamps)
     forward = steps[steps > 1e-15]
@@ -132,20 +170,33 @@ Batch = tuple[Floats, Mapping[str, Floats], Callable[[int], str] | None]
 
 
 class Timeline:
-    """Cuts the stamped samples of one clock into blocks and gaps. Make one for each pass."""
+    """Cuts the stamped samples of one clock into blocks and gaps. Make one for each pass.
 
-    def __init__(self, log: Log, pace: Pace, clock: str = "", gap: float | None = None) -> None:
-        self._log, self._pace, self._clock = log, pace, clock
-        self._gap = gap or pace.gap
+    Args:
+        log: Receives the warnings about faulty time.
+        sampling: The clock's rate and gap limit.
+        clock: The clock's name.
+        gap: The longest step that is no gap, in seconds, if the user states one.
+    """
+
+    def __init__(self, log: Log, sampling: Pace, clock: str = "", gap: float | None = None) -> None:
+        self._log, self._sampling, self._clock = log, sampling, clock
+        self._gap = gap or sampling.gap
         self._count = 0
         self._last = np.nan
-        self._repeats = pace.late - 1
+        self._repeats = sampling.late - 1
         self._steps = np.full(WINDOW, np.nan)
         self._adapts = gap is None
         self._warned: set[str] = set()
 
     def items(self, batches: Iterable[Batch]) -> Iterator[Block | Gap]:
-        """A whole pass. A batch that ends in a long step waits for the steps that explain it."""
+        """Yield the blocks and gaps of a whole pass.
+
+        A batch that ends in a long step is held until the next steps show whether that is a gap.
+
+        Args:
+            batches: The clock's samples, in order.
+        """
         held: list[Batch] = []
         try:
             for batch in batches:
@@ -178,9 +229,13 @@ class Timeline:
         place: Callable[[int], str] | None = None,
         ahead: Floats | None = None,
     ) -> Iterator[Block | Gap]:
-        """The next samples.
+        """Yield the blocks and gaps of the next samples.
 
-        `place` names the row at a position, for warnings. `ahead` holds the steps that follow.
+        Args:
+            stamps: Their times in seconds; NaN where a row has none.
+            values: Their values, by channel.
+            place: Names the row at an index, for warnings.
+            ahead: The time steps that follow, in seconds.
         """
         if not len(stamps):
             return
@@ -192,16 +247,16 @@ class Timeline:
         steps[0] = stamps[0] - self._last
         np.subtract(stamps[1:], stamps[:-1], out=steps[1:])
         if len(repeats := np.flatnonzero(steps == 0)):
-            spread = "; samples that share a stamp are spread evenly" if self._pace.tick else ""
+            spread = "; samples that share a stamp are spread evenly" if self._sampling.tick else ""
             self._warn("repeat", f"time repeats, first at {place(int(repeats[0]))}{spread}")
-        if not self._pace.even and len(stamps) > 1:
+        if not self._sampling.even and len(stamps) > 1:
             at = place(int(np.nanargmax(steps)))
             self._warn("uneven", f"time steps are uneven, as at {at}; the rate is their mean")
         previous, self._last = self._last, float(stamps[-1])
-        if self._pace.tick:
+        if self._sampling.tick:
             previous += self._offset(np.array([self._repeats]))[0]
             stamps = self._spread(stamps, steps)
-        block = Block(values, self._pace.rate_hz, 0.0, before, stamps, self._clock)
+        block = Block(values, self._sampling.rate_hz, 0.0, before, stamps, self._clock)
         self._count += len(stamps)
         begin = 0
         for cut in self._cuts(steps, np.empty(0) if ahead is None else ahead, place):
@@ -216,17 +271,17 @@ class Timeline:
 
     def _cuts(self, steps: Floats, ahead: Floats, place: Callable[[int], str]) -> list[int]:
         """Where a gap ends. Long steps that keep coming are a lower rate or a solver's."""
-        rate, pace = self._pace.rate_hz, self._pace
+        rate, sampling = self._sampling.rate_hz, self._sampling
         cuts = np.flatnonzero((steps < 0) | (steps > self._gap))
         variable = cuts[:0]
         if len(cuts) and rate and self._adapts:
             moving = np.flatnonzero(steps != 0)
             known = [self._steps, steps[moving], ahead, np.full(WINDOW - len(ahead), np.nan)]
-            lost = find_dropouts(np.concatenate(known), 1 / rate, self._gap, even=pace.even)
+            lost = find_dropouts(np.concatenate(known), 1 / rate, self._gap, even=sampling.even)
             variable = moving[~lost & (steps[moving] > self._gap)]
         last = steps[-_TAIL:]
         self._steps = np.append(self._steps, last[last != 0])[-WINDOW:]
-        if rate and pace.even and not pace.tick and np.fmin.reduce(steps) * rate < 0.6:
+        if rate and sampling.even and not sampling.tick and np.fmin.reduce(steps) * rate < 0.6:
             quick = np.flatnonzero(abs(steps * rate - 0.3) < 0.29)
             for at in quick[:-9][quick[9:] - quick[:-9] == 9][:1]:
                 self._warn("rate", f"the rate changes from {rate:.6g} Hz at {place(int(at))}")
@@ -242,7 +297,7 @@ class Timeline:
         known = np.abs(stamps) < 1e18
         at = place(int(np.argmin(known)))
         self._warn("none", f"rows have no time, first at {at}; they follow on at the usual rate")
-        step = 1 / (self._pace.rate_hz or 1.0)
+        step = 1 / (self._sampling.rate_hz or 1.0)
         index = np.arange(len(stamps))
         anchor = np.maximum.accumulate(np.where(known, index, -1))
         start = self._last
@@ -259,7 +314,7 @@ class Timeline:
         return stamps + self._offset((index - anchor).astype(np.float64))
 
     def _offset(self, repeats: Floats) -> Floats:
-        return np.minimum(repeats / (self._pace.rate_hz or 1.0), self._pace.tick)
+        return np.minimum(repeats / (self._sampling.rate_hz or 1.0), self._sampling.tick)
 
     def _warn(self, kind: str, message: str) -> None:
         if kind not in self._warned:

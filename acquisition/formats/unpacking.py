@@ -22,9 +22,11 @@ Unpacked = Generator[bytes, None, None]
 
 
 def gunzipped(stream: IO[bytes], packed: int | None = None) -> Unpacked:
-    """The pieces of a gzip stream. `EOFError` follows the last one if it breaks off.
+    """Yield the content of a gzip stream in pieces. `EOFError` follows if it breaks off.
 
-    `packed` is the size in bytes of an archive that the stream itself came out of.
+    Args:
+        stream: The compressed data.
+        packed: The size in bytes of an archive that the stream itself came out of.
     """
     unpacked = 0
     try:
@@ -38,7 +40,12 @@ def gunzipped(stream: IO[bytes], packed: int | None = None) -> Unpacked:
 
 
 def unzipped(archive: ZipFile, member: ZipInfo) -> Unpacked:
-    """The pieces of a member. They are never more than it declares, and its checksum is tested."""
+    """Yield a ZIP member in pieces: never more than it declares, and with its checksum tested.
+
+    Args:
+        archive: The open archive.
+        member: The file in it.
+    """
     if member.flag_bits & _ENCRYPTED:
         raise InputError("the archive has a password", cure="unpack it first")
     if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):  # zipfile does not bound the others
@@ -53,15 +60,24 @@ def unzipped(archive: ZipFile, member: ZipInfo) -> Unpacked:
 
 
 def check_members(members: list[ZipInfo], packed: int) -> None:
-    """Refuse members that would grow too far from an archive of `packed` bytes.
+    """Raise `InputError` if members would unpack to too many times the archive's size.
 
-    Members that overlap gain nothing, since they are held against the size of the file.
+    The limit refers to the size of the whole file, so members that overlap cannot evade it.
+
+    Args:
+        members: The files to unpack.
+        packed: The archive's size in bytes.
     """
     check_unpacked(sum(member.file_size for member in members), packed)
 
 
 def write_pieces(pieces: Unpacked, target: IO[bytes]) -> None:
-    """Write to a temporary file, but never fill its disk."""
+    """Write to a temporary file. Raises `InputError` before its disk is full.
+
+    Args:
+        pieces: The unpacked data.
+        target: A file in the system's temporary folder.
+    """
     folder, unchecked = tempfile.gettempdir(), 0
     with closing(pieces):  # Windows removes no file that is still open
         for piece in pieces:
@@ -75,7 +91,11 @@ def write_pieces(pieces: Unpacked, target: IO[bytes]) -> None:
 
 
 def is_workbook(archive: ZipFile) -> bool:
-    """Whether a ZIP file is a workbook of Excel or OpenDocument."""
+    """Whether a ZIP file is a workbook of Excel or OpenDocument.
+
+    Args:
+        archive: The open file.
+    """
     return any(
         name.startswith("xl/workbook") or name == "content.xml" for name in archive.namelist()
     )

@@ -1,4 +1,8 @@
-"""WAV files of integer or float samples: RIFF, its big-endian twin RIFX, and RF64 or BW64."""
+"""WAV files of integer or float samples: RIFF, its big-endian twin RIFX, and RF64 or BW64.
+
+Written by hand because `scipy.io.wavfile` 1.17 cannot map 24-bit samples to memory. It loads them
+whole (275 MB against our 119 MB on a 96 MB file), and fails if the file ends inside a sample.
+"""
 
 import re
 from dataclasses import dataclass
@@ -24,7 +28,15 @@ _CHUNK_NAME = re.compile(rb"[\w ]{4}")
 
 @dataclass(frozen=True)
 class _WavFormat:
-    """The `fmt` chunk. `width` is the size of one sample in bytes."""
+    """The `fmt` chunk.
+
+    Attributes:
+        coding: `_INTEGER` or `_FLOAT`.
+        channels: The number of channels.
+        rate_hz: The sample rate in Hz.
+        bytes_per_second: The data rate that the header states.
+        width: The size of one sample in bytes.
+    """
 
     coding: int
     channels: int
@@ -39,6 +51,14 @@ class _WavFormat:
 
 
 def read_contents(path: Path) -> Contents:
+    """List the channels of a WAV file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Its columns, whose samples are read on demand.
+    """
     contents = Contents.of_file(path, missing_codes=())
     with path.open("rb") as stream:
         header = HeaderReader(stream, path.stat().st_size)

@@ -1,4 +1,4 @@
-"""Asking Dewesoft's library, in a process whose crash or hang becomes an error."""
+"""Runs Dewesoft's library in a worker process, so that a crash or a hang becomes an error."""
 
 import importlib.util
 import json
@@ -23,13 +23,18 @@ from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
 
 TIMEOUT_S = 30.0
-"""An answer may take so long, and one second more for each megabyte of the file."""
+"""An answer may take so many seconds, and one second more for each megabyte of the file."""
 _STREAM = re.compile(r"[A-Z_][A-Z0-9_]{0,31}")
 _CURE = "copy it again, or open it in Dewesoft and export it as MDF or text"
 
 
 class DewesoftProcess:
-    """One file in the library, which is started by the first question and ended by `stack`."""
+    """The worker process for one file. The first request starts it.
+
+    Args:
+        path: The Dewesoft file.
+        stack: Ends the process and removes its temporary folder.
+    """
 
     def __init__(self, path: Path, stack: ExitStack) -> None:
         self._path, self._stack = path, stack
@@ -39,19 +44,36 @@ class DewesoftProcess:
         self._latest: tuple[object, Floats] = None, np.empty(0)
 
     def listing(self) -> dict[str, Any]:
-        """The channels' `names`, and the `dates` at which measuring and storing began."""
+        """The channels' `names`, and the POSIX `dates` at which measuring and storing began."""
         if self._process is None:
             self._start()
             self._listing = self._request("")[0]
         return self._listing
 
     def channel(self, number: int) -> dict[str, Any]:
-        """A channel's description, or the `fault` that keeps it from being read."""
+        """Describe one channel.
+
+        Args:
+            number: Its index in the listing.
+
+        Returns:
+            Its `unit`, `length`, `rate` (Hz), `first` and `last` time (s) and `clock`; or the
+            `fault` that keeps it from being read; or nothing, if it is no series of real numbers.
+        """
         self.listing()
         return self._request(f"{number}\n")[0]
 
     def samples(self, number: int, first: int, count: int) -> Floats:
-        """A row of values, and a row of their times in seconds."""
+        """Read some of a channel's samples.
+
+        Args:
+            number: The channel's index in the listing.
+            first: The first sample's index.
+            count: How many samples.
+
+        Returns:
+            Two rows: the values in the channel's unit, and their times in seconds.
+        """
         self.listing()
         if self._latest[0] != (number, first, count):
             answer, data = self._request(f"{number} {first} {count}\n", 16 * count)
@@ -114,7 +136,11 @@ class DewesoftProcess:
 
 @contextmanager
 def opened(path: Path) -> Iterator[DewesoftProcess]:
-    """The file, for one pass."""
+    """Open a Dewesoft file for one pass, and end its worker process afterwards.
+
+    Args:
+        path: The file.
+    """
     with ExitStack() as stack:
         yield DewesoftProcess(path, stack)
 

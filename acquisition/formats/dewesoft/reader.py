@@ -17,6 +17,14 @@ _EXPORT = "export them from Dewesoft as MDF or text"
 
 
 def read_contents(path: Path) -> Contents:
+    """List the channels of a Dewesoft file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Its columns, whose samples are read on demand.
+    """
     check_not_truncated(path)
     contents = Contents(partial(opened, path))
     with opened(path) as library:

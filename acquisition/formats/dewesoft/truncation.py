@@ -1,6 +1,6 @@
-"""Whether a Dewesoft file holds all the pages that its index lists. The library does not check.
+"""Detects a Dewesoft file that was cut short, which Dewesoft's library does not.
 
-The layout is not published. An index that does not look as expected is not judged.
+The layout of the page index is not published. A file whose index looks unfamiliar passes.
 """
 
 import re
@@ -16,7 +16,11 @@ _MAX_ENTRIES = 40
 
 
 def check_not_truncated(path: Path) -> None:
-    """Refuse a file that was cut."""
+    """Raise `InputError` if the file's index lists a page beyond its end.
+
+    Args:
+        path: The Dewesoft file.
+    """
     size = path.stat().st_size
     with path.open("rb") as stream:
         if not (index := re.search(rb"___INDEX(.{6})\0\0", stream.read(512), re.DOTALL)):

@@ -82,6 +82,13 @@ def _serve(library: Any, name: str, output: IO[bytes]) -> None:
 
 
 def main(folder: str, name: str, size: str) -> None:
+    """Answer requests from standard input until it closes.
+
+    Args:
+        folder: A temporary folder to work in.
+        name: The Dewesoft file, absolute or in that folder.
+        size: Its size in bytes, which sets the memory limit on Linux.
+    """
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what the library prints is no answer
     unused = sys.modules["pandas"] = ModuleType("pandas")  # it would take most of the time to start

@@ -20,7 +20,13 @@ _AXIS_HOLDS_START = 2
 
 
 class XAxis(NamedTuple):
-    """The step between samples, in `unit`. Without `start`, each buffer has its own."""
+    """The x axis of evenly spaced samples (key CD).
+
+    Attributes:
+        step: The distance between samples, in `unit`.
+        unit: As written; usually "s".
+        start: The first sample's place, in `unit`. With None, each buffer states its own.
+    """
 
     step: float = 1.0
     unit: str = ""
@@ -28,7 +34,18 @@ class XAxis(NamedTuple):
 
 
 class Packing(NamedTuple):
-    """`run` samples of `width` bytes, then `skip` bytes of other channels, from `offset` on."""
+    """How a component's samples lie in their buffer (key CP).
+
+    Attributes:
+        buffer: The buffer's reference number.
+        width: The size of a sample in bytes.
+        code: imc's number for the sample type.
+        bits: The number of significant bits.
+        mask: The bits to clear in an integer sample.
+        offset: Bytes before the first sample.
+        run: The number of samples that follow one another directly.
+        skip: Bytes of other channels after each run.
+    """
 
     buffer: int
     width: int
@@ -41,9 +58,16 @@ class Packing(NamedTuple):
 
 
 class Buffer(NamedTuple):
-    """`size` bytes from `offset` in a block of samples, of which `filled` from `first` are valid.
+    """A part of a block of samples, which may be a ring buffer (key Cb).
 
-    `start` is the first sample's place on the axis. `later` seconds are added to the trigger time.
+    Attributes:
+        block: The block's number.
+        offset: Where the buffer begins in the block, in bytes.
+        size: Its size in bytes.
+        first: Where its first sample lies in it, in bytes.
+        filled: How many of its bytes are valid.
+        start: The first sample's place on the x axis, in the axis's unit.
+        trigger_delay: Seconds to add to the trigger time.
     """
 
     block: int
@@ -56,7 +80,13 @@ class Buffer(NamedTuple):
 
 
 class Name(NamedTuple):
-    """A channel. `bit` counts from 1 for a digital line, and is else 0."""
+    """A channel's name (key CN).
+
+    Attributes:
+        text: The name.
+        group: The number of its group, or 0.
+        bit: The bit of a digital line, counted from 1; otherwise 0.
+    """
 
     text: str
     group: int = 0
@@ -65,7 +95,20 @@ class Name(NamedTuple):
 
 @dataclass
 class Component:
-    """One stored series. `trigger` is in seconds since 1970. `obstacle` says why it is not read."""
+    """One stored series (key CC).
+
+    Attributes:
+        is_x: Whether it holds the x values of its field.
+        axis: Its x axis, if the steps are even.
+        trigger: The trigger time in seconds since 1970.
+        packing: How its samples are stored.
+        scaled: Whether `factor` and `offset` apply.
+        factor: In `unit` per stored count.
+        offset: In `unit`.
+        unit: As written.
+        names: Its channels; several for digital lines.
+        unsupported: Why we cannot read it, if so.
+    """
 
     is_x: bool = False
     axis: XAxis = field(default_factory=XAxis)
@@ -80,7 +123,12 @@ class Component:
 
 
 class Field(NamedTuple):
-    """Components that belong together. `kind` is 1 for even steps, 2 or 3 for x and y."""
+    """Components that belong together (key CG).
+
+    Attributes:
+        kind: 1 for even steps, 2 or 3 for pairs of x and y.
+        components: Its series.
+    """
 
     kind: int
     components: list[Component]
@@ -105,6 +153,11 @@ class _KeyValues:
         return value
 
     def integers(self, count: int) -> list[int]:
+        """The next integers, none of which may be negative.
+
+        Args:
+            count: How many.
+        """
         return [self.integer() for _ in range(count)]
 
     def real(self) -> float:
@@ -125,7 +178,19 @@ class _KeyValues:
 
 
 class ImcHeader:
-    """All that a file's keys say. `blocks` gives the position and the stated size of samples."""
+    """Everything that a file's keys describe.
+
+    Args:
+        stream: The file, at its start.
+        size: Its size in bytes.
+
+    Attributes:
+        fields: Its fields, in order.
+        groups: Group names by number.
+        buffers: Up to two buffers for each reference number; more than one means separate events.
+        blocks: The position and the declared size in bytes of each block of samples, by number.
+        finished: Whether the recording was closed properly.
+    """
 
     def __init__(self, stream: IO[bytes], size: int) -> None:
         self.fields: list[Field] = []

@@ -30,6 +30,14 @@ class _NotRead(Exception):
 
 
 def read_contents(path: Path) -> Contents:
+    """List the channels of an imc file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Its columns, whose samples are read on demand.
+    """
     size = path.stat().st_size
     with path.open("rb") as stream:
         reader = _ImcReader(ImcHeader(stream, size), size, Contents.of_file(path))
@@ -37,7 +45,7 @@ def read_contents(path: Path) -> Contents:
 
 
 class _ImcReader:
-    """Fills `found` from a file's description."""
+    """Fills `contents` from a file's header."""
 
     def __init__(self, header: ImcHeader, size: int, contents: Contents) -> None:
         self._header, self._size, self._contents = header, size, contents
@@ -142,14 +150,14 @@ class _ImcReader:
 
     def _date(self, part: Component) -> float | None:
         """The trigger's date, in seconds since 1970."""
-        delay = min((buffer.delay for buffer in self._buffers(part)), default=0.0)
+        delay = min((buffer.trigger_delay for buffer in self._buffers(part)), default=0.0)
         date = (part.trigger or 0.0) + delay
         return date if part.trigger and _YEAR_1981 < date < 1e10 else None
 
     def _origin(self, part: Component) -> float:
         """Seconds from the file's first trigger to this one."""
         date, first = self._date(part), self._contents.start
-        return date - first if date and first else self._buffer(part).delay
+        return date - first if date and first else self._buffer(part).trigger_delay
 
 
 def _extents(packing: Packing, buffer: Buffer, block: int, end: int) -> Iterator[Extent]:

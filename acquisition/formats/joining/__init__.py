@@ -9,7 +9,16 @@ from rigbench.core.log import Log
 
 
 def join(logs: Sequence[Log]) -> Log:
-    """Logs that share most of their channels follow one another; the others run side by side."""
+    """Join several logs into one.
+
+    Logs that share more than half of their channels follow one another. Others run side by side.
+
+    Args:
+        logs: One or more logs, each of a different file.
+
+    Returns:
+        The joined log, or the only one.
+    """
     files = [file.resolve() for log in logs for file in log.files[:1]]
     if twice := [file for index, file in enumerate(files) if file in files[:index]]:
         raise InputError("the file is named twice", file=twice[0], cure="name it once")

@@ -17,7 +17,13 @@ _STEPS_TO_A_GAP = 1.5
 
 
 class Consecutive(Joined):
-    """In the order of their times if these differ, and else as given. No sample is left out."""
+    """Logs one after another: by their times if these differ, or else as given.
+
+    No sample is left out. Each channel keeps the unit of the first part that has it.
+
+    Args:
+        parts: Two or more logs with mostly the same channels.
+    """
 
     def __init__(self, parts: Sequence[Log]) -> None:
         rate = parts[0].channels[0].rate_hz

@@ -12,9 +12,15 @@ from rigbench.core.log import Log
 
 
 def dates_of(logs: Sequence[Log]) -> list[float]:
-    """The POSIX time at which each log's time is zero; none, unless all logs tell.
+    """The date at which each log's time is zero.
 
     A date among a text file's settings does not count: it may be when the file was saved.
+
+    Args:
+        logs: The logs to align.
+
+    Returns:
+        POSIX times in seconds; empty unless all logs state comparable dates.
     """
     if any("start_from" in log.how for log in logs):
         return []
@@ -28,7 +34,15 @@ def dates_of(logs: Sequence[Log]) -> list[float]:
 
 
 def times_of_day(logs: Sequence[Log]) -> list[float]:
-    """For logs that all tell a time of day: seconds from the first one's, within half a day."""
+    """The starts of logs that state only a time of day.
+
+    Args:
+        logs: The logs to align.
+
+    Returns:
+        Seconds after the first log's start, within half a day either way; empty unless all state
+        one.
+    """
     try:
         starts = [time.fromisoformat(log.how["start"]) for log in logs]
     except (KeyError, ValueError):
@@ -38,7 +52,13 @@ def times_of_day(logs: Sequence[Log]) -> list[float]:
 
 
 def moved(item: Block | Gap, shift: float, clock: str) -> Block | Gap:
-    """The item `shift` seconds later, on another clock."""
+    """A copy of a block or a gap, shifted in time.
+
+    Args:
+        item: The block or gap.
+        shift: Seconds to add to its times.
+        clock: The name of its clock in the joined log.
+    """
     if isinstance(item, Gap):
         return replace(item, start=item.start + shift, end=item.end + shift, clock=clock)
     stamps = item.stamps if item.stamps is None or not shift else item.stamps + shift
@@ -46,7 +66,12 @@ def moved(item: Block | Gap, shift: float, clock: str) -> Block | Gap:
 
 
 class Joined(Log):
-    """Has the files, facts and warnings of its parts."""
+    """The base of joined logs. It has the files, `how` and warnings of its parts.
+
+    Args:
+        parts: The logs that are joined.
+        channels: The joined log's channels.
+    """
 
     def __init__(self, parts: Sequence[Log], channels: Sequence[Channel]) -> None:
         self._names: list[str] = []

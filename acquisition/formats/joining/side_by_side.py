@@ -1,4 +1,4 @@
-"""Files that were logged at the same time as one log."""
+"""Joins files that were logged at the same time into one log."""
 
 import heapq
 from collections.abc import Collection, Iterator, Sequence
@@ -11,7 +11,11 @@ from rigbench.core.log import Log
 
 
 class SideBySide(Joined):
-    """Each log keeps its own clocks. A name that several use becomes `file/name`."""
+    """Simultaneous logs. Each keeps its own clocks; a shared name becomes `file/name`.
+
+    Args:
+        parts: Two or more logs with mostly different channels.
+    """
 
     def __init__(self, parts: Sequence[Log]) -> None:
         stems = [Path(part.files[0] if part.files else part.name).stem for part in parts]

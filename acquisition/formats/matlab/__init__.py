@@ -1,1 +1,1 @@
-"""MATLAB files. Both versions give a tree of variables, which `variables` turns into columns."""
+"""MATLAB files. Each reader gives a tree of variables, which `variables` turns into columns."""

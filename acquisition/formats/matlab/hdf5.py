@@ -12,6 +12,14 @@ _MAX_ITEMS = 100_000
 
 
 def read_contents(path: Path) -> Contents:
+    """List the channels of a MAT 7.3 or HDF5 file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Its columns, whose samples are read on demand.
+    """
     h5py = import_extra("h5py", "hdf5")
     contents = Contents(partial(h5py.File, path, "r", rdcc_nbytes=1 << 25))
     with contents.open() as file:
@@ -20,12 +28,18 @@ def read_contents(path: Path) -> Contents:
 
 
 class _Walker:
-    """Follows only links within the file: what a report signs for must lie in the file itself."""
+    """Builds the tree of variables. It skips links to other files, which a report cannot cover."""
 
     def __init__(self, h5py: Any, file: Any) -> None:
         self.h5py, self.file, self.items = h5py, file, 0
 
     def node(self, item: Any, depth: int) -> Node:
+        """An HDF5 object as a variable.
+
+        Args:
+            item: An h5py group or dataset.
+            depth: How many groups or cells it lies in.
+        """
         self.items += 1
         if depth > MAX_DEPTH or self.items > _MAX_ITEMS:
             raise ValueError(f"it holds over {_MAX_ITEMS} variables, or nests them too deeply")

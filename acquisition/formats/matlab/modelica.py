@@ -30,7 +30,12 @@ _UNIT = re.compile(r"(?:^|\s)\[([^\[\]|:\s]*)(?:[|:][^\[\]]*)?\]$")
 
 @dataclass(frozen=True)
 class _ResultTable:
-    """A matrix with a row for each time or variable, whichever way it is stored."""
+    """A matrix with a row for each time or variable, whichever way it is stored.
+
+    Attributes:
+        matrix: Where it lies in the file.
+        transposed: Whether it is stored with a column for each time or variable.
+    """
 
     matrix: StoredMatrix
     transposed: bool
@@ -44,7 +49,11 @@ class _ResultTable:
         return self.matrix.rows if self.transposed else self.matrix.columns
 
     def column(self, index: int) -> Extent:
-        """Where a column lies, counted from 0. It is shorter in a file that was cut."""
+        """Where a column lies. It is shorter in a file that was cut.
+
+        Args:
+            index: The column, counted from 0.
+        """
         if not 0 <= index < self.width:
             raise ValueError(f"a variable is in column {index + 1} of {self.width}")
         dtype, start, present = self.matrix.dtype, self.matrix.start, self.matrix.present
@@ -71,7 +80,14 @@ class _ResultTable:
 
 @dataclass(frozen=True)
 class _ResultVariable:
-    """`column` counts from 1, and is negative where the stored values are to be negated."""
+    """One variable of the model.
+
+    Attributes:
+        name: Its Modelica name.
+        description: Its comment, which may end in the unit.
+        table: The name of the matrix that holds it.
+        column: Its column there, from 1; negative if the stored values are to be negated.
+    """
 
     name: str
     description: str
@@ -80,6 +96,14 @@ class _ResultVariable:
 
 
 def read_contents(path: Path) -> Contents:
+    """List the channels of a Modelica result file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Its columns, whose samples are read on demand.
+    """
     contents = Contents.of_file(path)
     matrices, stray = list_matrices(path)
     with opened(path) as file:

@@ -1,4 +1,4 @@
-"""The sample rate that the scalars beside a MAT file's vectors state."""
+"""Finds the sample rate among the scalars of a MAT file, such as `fs` or `dt`."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -19,9 +19,13 @@ _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6}
 
 @dataclass(frozen=True)
 class StatedRate:
-    """What a scalar says. Unless it is `sure`, its name may mean something else, such as a speed.
+    """A sample rate that a scalar variable gives.
 
-    `subject` holds the other words of its name, which may be those of a channel: `oil` in `fs_oil`.
+    Attributes:
+        variable: The scalar's name.
+        rate_hz: The rate in Hz.
+        certain: False if the name may mean something else, such as a speed, or the unit is unclear.
+        subject: The other words of the name, which may be a channel's: `oil` in `fs_oil`.
     """
 
     variable: str
@@ -31,7 +35,15 @@ class StatedRate:
 
 
 def stated_rates(scalars: Mapping[str, float], units: Mapping[str, str]) -> list[StatedRate]:
-    """The rates among some named numbers, of which some have `units`."""
+    """The scalars whose names say that they are a sample rate or a time step.
+
+    Args:
+        scalars: Values by variable name.
+        units: The units that the file gives for some of them, by the same names.
+
+    Returns:
+        The rate that each one gives.
+    """
     rates = (_rate(name, value, units.get(name, "")) for name, value in scalars.items())
     return list(filter(None, rates))
 
@@ -64,9 +76,15 @@ def _rate(name: str, value: float, stated_unit: str) -> StatedRate | None:
 def rate_for(
     name: str, rates: Sequence[StatedRate], others: Sequence[str]
 ) -> tuple[StatedRate | None, str]:
-    """The rate of the vector `name`, and a warning if it is in doubt.
+    """Choose the sample rate of one vector.
 
-    A rate that is named for one of the `others` beside it is theirs alone.
+    Args:
+        name: The vector's name.
+        rates: The rates that its struct states.
+        others: The names of the vectors there. A rate that is named for one applies to it alone.
+
+    Returns:
+        The rate or None, and a warning, which is empty if the choice is clear.
     """
     words = tuple(words_of(name))
     claimed = {tuple(words_of(other)) for other in others}

@@ -18,7 +18,12 @@ _VALUES, _NAMES = ("values", "data", "value"), ("name", "label", "signalname", "
 
 @dataclass(frozen=True)
 class NumericVariable:
-    """Real numbers. `reads` has one entry for each series, which runs along the longer side."""
+    """A vector or matrix of real numbers. Each series runs along the longer side.
+
+    Attributes:
+        length: The number of samples in a series.
+        reads: A `Column.read` for each series.
+    """
 
     length: int
     reads: list[Callable[[Any, int], Pieces]]
@@ -30,7 +35,13 @@ Node = NumericVariable | float | str | list["Node"] | dict[str, "Node"] | None
 
 @dataclass(frozen=True)
 class _Timing:
-    """The rate that holds for a variable, the warning if that is in doubt, and its first time."""
+    """The timing that applies to a variable.
+
+    Attributes:
+        rate: Its sample rate, if one is stated.
+        warning: Why that rate is uncertain, or empty.
+        origin: The first sample's time in seconds.
+    """
 
     rate: StatedRate | None = None
     warning: str = ""
@@ -38,7 +49,15 @@ class _Timing:
 
 
 def collect(variables: dict[str, Node], contents: Contents) -> Contents:
-    """Add the columns in a file's variables to `found`."""
+    """Add the series among a file's variables to its contents.
+
+    Args:
+        variables: The top-level variables, by name.
+        contents: Receives the columns and warnings.
+
+    Returns:
+        The same `contents`.
+    """
     if not _collect_listed(variables, contents):
         _collect_struct(variables, "", _Timing(), contents)
     return contents

@@ -1,4 +1,8 @@
-"""MAT version 4: plain matrices one after another, each behind five integers and its name."""
+"""MAT version 4: plain matrices one after another, each behind five integers and its name.
+
+Written by hand because `scipy.io.loadmat` 1.17 refuses a file that was cut short, and loads
+variables whole: 340 MB against our 71 MB on a 256 MB file, though in half the time.
+"""
 
 import re
 from dataclasses import dataclass
@@ -19,9 +23,15 @@ _MAX_NAME = 1 << 10
 
 @dataclass(frozen=True)
 class StoredMatrix:
-    """A matrix that lies column by column from `start` on. `there` counts the values in the file.
+    """A matrix that is stored column by column.
 
-    It is not `real` if it is text, sparse or complex.
+    Attributes:
+        dtype: The type of its values.
+        rows: The number of rows declared.
+        columns: The number of columns declared.
+        start: The position of its first value, in bytes.
+        present: How many of its values the file holds.
+        real: False if it is text, sparse or complex.
     """
 
     dtype: np.dtype[Any]
@@ -33,6 +43,14 @@ class StoredMatrix:
 
 
 def read_contents(path: Path) -> Contents:
+    """List the channels of a MAT 4 file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Its columns, whose samples are read on demand.
+    """
     contents = Contents.of_file(path)
     matrices, stray = list_matrices(path)
     if cut := [name for name, each in matrices.items() if each.present < each.rows * each.columns]:
@@ -45,7 +63,14 @@ def read_contents(path: Path) -> Contents:
 
 
 def list_matrices(path: Path) -> tuple[dict[str, StoredMatrix], int]:
-    """The matrices by name, and the number of bytes after them that are none."""
+    """Read the headers of all matrices.
+
+    Args:
+        path: A MAT 4 file.
+
+    Returns:
+        The matrices by name, and the number of unreadable bytes after the last.
+    """
     matrices: dict[str, StoredMatrix] = {}
     with path.open("rb") as stream:
         header = HeaderReader(stream, path.stat().st_size)

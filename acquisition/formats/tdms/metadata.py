@@ -19,19 +19,36 @@ _NO_DATA = 0xFFFFFFFF
 
 
 class Timestamp(NamedTuple):
-    """Whole seconds since 1904 began in UTC, and the fraction of a second."""
+    """A TDMS time stamp.
+
+    Attributes:
+        seconds: Whole seconds since 1904 began, in UTC.
+        fraction: The fraction of a second.
+    """
 
     seconds: int
     fraction: float
 
 
 def is_date(value: object) -> TypeGuard[Timestamp]:
-    """Whether a property is a time by the wall clock. LabVIEW writes zero where it has none."""
+    """Whether a property is a time by the wall clock. LabVIEW writes zero where it has none.
+
+    Args:
+        value: The property's value.
+    """
     return isinstance(value, Timestamp) and 1e9 < value.seconds < 1e10
 
 
 class Scaler(NamedTuple):
-    """One raw stream of a DAQmx channel. `bit` is set for a digital line."""
+    """One raw stream of a DAQmx channel.
+
+    Attributes:
+        code: DAQmx's number for its data type.
+        buffer: The index of the raw buffer that holds it.
+        lane: Its offset in a row of that buffer, in bytes.
+        bit: Its bit in that byte, for a digital line.
+        number: The scale ID by which NI scales refer to it.
+    """
 
     code: int
     buffer: int
@@ -40,13 +57,26 @@ class Scaler(NamedTuple):
     number: int
 
     def dtype(self, order: str) -> np.dtype[Any]:
+        """The NumPy type of a sample.
+
+        Args:
+            order: The byte order, "<" or ">".
+        """
         if self.code == DAQMX:
             return _timestamps(order)
         return np.dtype(order + _DAQMX_NUMBERS[self.code])
 
 
 class RawDataIndex(NamedTuple):
-    """An object's data in one chunk: `count` values of type `code`, in `size` bytes."""
+    """An object's data in one chunk.
+
+    Attributes:
+        code: TDMS's number for the data type.
+        count: The number of values.
+        size: Their size in bytes; 0 for DAQmx data.
+        scalers: The raw streams of DAQmx data.
+        widths: The size in bytes of a row of each DAQmx buffer.
+    """
 
     code: int
     count: int  # type: ignore[assignment]
@@ -60,7 +90,14 @@ class RawDataIndex(NamedTuple):
         return self.code == _TIMESTAMP, [(s.number, s.code, s.bit) for s in self.scalers]
 
     def dtype(self, order: str) -> np.dtype[Any] | None:
-        """None for what is no real number or time: text, complex and extended precision."""
+        """The NumPy type of a sample.
+
+        Args:
+            order: The byte order, "<" or ">".
+
+        Returns:
+            None for text, complex numbers and extended precision.
+        """
         if self.code == _TIMESTAMP:
             return _timestamps(order)
         return np.dtype(order + _NUMBERS[self.code]) if self.code in _NUMBERS else None
@@ -72,7 +109,16 @@ def _timestamps(order: str) -> np.dtype[Any]:
 
 
 def read_objects(metadata: bytes, order: str) -> list[tuple[str, object, dict[str, Any]]]:
-    """Each object's path, its data in this segment (a Shape, "same" or None) and its properties."""
+    """Parse a segment's metadata.
+
+    Args:
+        metadata: The bytes after the lead-in.
+        order: The byte order, "<" or ">".
+
+    Returns:
+        For each object its path, its data in this segment (a `RawDataIndex`, "same" as before, or
+        None) and its properties.
+    """
     header, objects = HeaderReader(io.BytesIO(metadata), len(metadata), order), []
     for _ in range(header.one("I")):
         path, index = header.text("I"), header.one("I")

@@ -1,7 +1,7 @@
-"""Telling the pauses between a waveform's segments from the jitter of their start times.
+"""Distinguishes the pauses between a waveform's segments from the jitter of their start times.
 
-Samples cannot overlap, so the negative lags tell how large the jitter is. Nothing here grows with
-the number of segments.
+Samples cannot overlap, so the negative lags show how large the jitter is. The thresholds are our
+own rule. Memory does not grow with the number of segments.
 """
 
 import math
@@ -19,7 +19,13 @@ _MAX_STEPS = 100
 
 @dataclass(frozen=True)
 class PauseLimit:
-    """A lag over `pause` seconds is a gap. `even` is whether one rate and origin time it all."""
+    """Which of a channel's lags are pauses.
+
+    Attributes:
+        pause: A lag over so many seconds is a gap.
+        even: Whether one rate and one start time all samples.
+        warnings: About steps and starts that disagree.
+    """
 
     pause: float
     even: bool
@@ -27,7 +33,14 @@ class PauseLimit:
 
 
 class LagStatistics:
-    """What one pass over a channel's stretches shows. Equal `digest`s mean equal timing."""
+    """Running statistics of a channel's steps and lags.
+
+    Args:
+        seconds: The length of the unit of its step and offset, in seconds.
+
+    Attributes:
+        digest: A hash that is equal for channels of equal timing.
+    """
 
     def __init__(self, seconds: float = 1.0) -> None:
         self.seconds, self.digest = seconds, 0
@@ -47,9 +60,19 @@ class LagStatistics:
         return max(self._samples, key=self._samples.__getitem__, default=None)
 
     def add(self, timing: SegmentTiming) -> None:
+        """Count the channel's next change of timing.
+
+        Args:
+            timing: The new properties.
+        """
         self._take(self._stretches.add(timing))
 
     def close(self, length: int) -> None:
+        """Count the last stretch.
+
+        Args:
+            length: The channel's number of samples.
+        """
         self._take(self._stretches.close(length))
         self._count_to(length)
 
@@ -80,8 +103,12 @@ class LagStatistics:
         size = _power_above(stretch.lag)
         self._lags[size] = self._lags.get(size, 0.0) + stretch.lag
 
-    def limit(self, gap: float | None) -> PauseLimit:
-        """Which lags are pauses. `gap` is the user's longest step, in seconds."""
+    def pause_limit(self, gap: float | None) -> PauseLimit:
+        """Decide which lags are pauses.
+
+        Args:
+            gap: The longest step that is no gap, in seconds, if the user states one.
+        """
         step, warnings = self.step or 0.0, list(self._step_warnings())
         lag = sum(self._lags.values())
         if self._starts == self._samples.total() and abs(lag) > self._checked / 100:
@@ -106,7 +133,7 @@ class LagStatistics:
             yield f"{cause} after the last sample. The first is used; {cure}"
 
     def _pause(self, step: float) -> tuple[float, str | None]:
-        """The longest lag that is taken for jitter, and what speaks against that."""
+        """The longest lag in seconds that counts as jitter, and a warning if uncertain."""
         shown = max(step / 2, 2 * self._most_overlap)
         pause = _power_above(max(shown, JITTER))
         small = {size: lag for size, lag in self._lags.items() if size <= pause}

@@ -15,7 +15,7 @@ from rigbench.acquisition.formats.tdms.pauses import LagStatistics
 from rigbench.acquisition.formats.tdms.scales import scaled, scales_of
 from rigbench.acquisition.formats.tdms.segments import TdmsIndex
 from rigbench.acquisition.formats.tdms.stretches import unit_seconds
-from rigbench.acquisition.formats.tdms.time_columns import Waveform, add_times, read_index
+from rigbench.acquisition.formats.tdms.time_columns import TdmsWaveform, add_times, read_index
 from rigbench.acquisition.formats.timing import rate_from_step
 from rigbench.core.rig.reading import ReadOptions
 
@@ -24,6 +24,15 @@ _SECONDS_TO_1970 = 2_082_844_800
 
 
 def read_contents(path: Path, reading: ReadOptions) -> Contents:
+    """List the channels of a TDMS file.
+
+    Args:
+        path: The file.
+        reading: The user's options.
+
+    Returns:
+        Its columns, whose samples are read on demand.
+    """
     size = path.stat().st_size
     with path.open("rb") as stream:
         index, path_lags = read_index(stream, size)
@@ -39,7 +48,7 @@ def read_contents(path: Path, reading: ReadOptions) -> Contents:
         if column := _column(index, match, lags, start, base, contents):
             contents.columns.append(column)
             if column.rate_hz is not None:
-                waveforms[column] = Waveform(path, size, match[0], lags)
+                waveforms[column] = TdmsWaveform(path, size, match[0], lags)
     if reading.time is not False:
         add_times(contents, waveforms, reading)
     if index.fault and not contents.columns:
@@ -98,7 +107,11 @@ def _start(index: TdmsIndex, path: str, file: BinaryFile) -> Timestamp | None:
 def _timing(
     properties: dict[str, Any], step: float | None, length: int, delay: float | None
 ) -> tuple[float | None, float]:
-    """The rate and the first sample's time. A step of 1 s is also what LabVIEW writes for none."""
+    """The rate in Hz and the first sample's time in seconds.
+
+    `delay` is the seconds from the file's start to the channel's, if it has a date. A step of 1 s
+    is also what LabVIEW writes for none.
+    """
     offset, unit = properties.get("wf_start_offset", 0.0), properties.get("wf_xunit_string") or None
     if step is None or (seconds := unit_seconds(unit)) is None:
         return None, 0.0

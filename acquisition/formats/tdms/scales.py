@@ -20,7 +20,14 @@ _MAX_SCALES = 100
 
 @dataclass(frozen=True)
 class ChannelScale:
-    """What holds for the samples before number `end`: npTDMS's scaling, if any, and the unit."""
+    """The scale and unit of one part of a channel.
+
+    Attributes:
+        end: The index of the first sample to which it no longer applies.
+        scaling: npTDMS's scaling object, if the values are raw.
+        unit: The unit of the scaled values.
+        to_first_unit: Converts them to the channel's first unit, if that differs.
+    """
 
     end: int
     scaling: Any
@@ -31,7 +38,17 @@ class ChannelScale:
 def scales_of(
     index: TdmsIndex, path: str, group: str, name: str
 ) -> tuple[list[ChannelScale], list[str]]:
-    """A channel's scales in order, and warnings. Raises LookupError if one cannot be applied."""
+    """Find a channel's scales. Raises LookupError if one cannot be applied.
+
+    Args:
+        index: The file's index.
+        path: The channel's object path.
+        group: Its group's object path.
+        name: Its name, for warnings.
+
+    Returns:
+        The scales in order, and warnings.
+    """
     entry, count = index.entries[path], index.count(path)
     above = [index.entries.get(key, TdmsObject()) for key in (group, "/")]
     owners = [owner.properties for owner in above]
@@ -91,7 +108,15 @@ def _scaling(entry: TdmsObject, owners: list[dict[str, Any]]) -> Any:
 def scaled(
     index: TdmsIndex, path: str, scales: Sequence[ChannelScale], file: BinaryFile, rows: int
 ) -> Pieces:
-    """A channel's samples in its first unit."""
+    """Yield a channel's samples in its first unit.
+
+    Args:
+        index: The file's index.
+        path: The channel's object path.
+        scales: What `scales_of` gave.
+        file: The open file.
+        rows: About the most samples to yield at once.
+    """
     shape = index.entries[path].shape
     bits = {scaler.number: scaler.bit for scaler in shape.scalers} if shape else {}
 

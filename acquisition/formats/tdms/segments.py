@@ -23,7 +23,13 @@ UNIT_KEYS = ("unit_string", "NI_UnitDescription", "Unit", "unit")
 
 @dataclass(slots=True, eq=False)
 class _ChunkLayout:
-    """One chunk: each object's slots, by scaler. `run` is its latest run."""
+    """The layout of one chunk.
+
+    Attributes:
+        slots: Each object's slots, by its path and scaler.
+        size: The chunk's size in bytes.
+        run: The latest run of such chunks.
+    """
 
     slots: dict[str, dict[int | None, Slot]]
     size: int
@@ -32,7 +38,15 @@ class _ChunkLayout:
 
 @dataclass(slots=True)
 class _ChunkRun:
-    """Chunks at even distances. It is open until one of its objects gets data elsewhere."""
+    """Chunks of one layout at even distances.
+
+    Attributes:
+        layout: Their layout.
+        position: The first one's position in bytes.
+        stride: Bytes from one's start to the next.
+        chunks: How many there are.
+        open: Whether it can still grow: none of its objects has had data elsewhere since.
+    """
 
     layout: _ChunkLayout
     position: int
@@ -42,7 +56,15 @@ class _ChunkRun:
 
 
 class SegmentTiming(NamedTuple):
-    """A channel's waveform properties, as they stand from its sample number `first` on."""
+    """A channel's waveform properties from one sample on.
+
+    Attributes:
+        path: The channel's object path.
+        first: That sample's index.
+        step: `wf_increment`, in the waveform's time unit.
+        start: `wf_start_time`, usually a `Timestamp`.
+        offset: `wf_start_offset`, in the waveform's time unit.
+    """
 
     path: str
     first: int
@@ -53,10 +75,16 @@ class SegmentTiming(NamedTuple):
 
 @dataclass
 class TdmsObject:
-    """The file, a group or a channel. `lost` counts samples that were declared but cut off.
+    """The file, a group or a channel.
 
-    `properties` keeps the timing of the first samples, and `timing` that of the latest. `earlier`
-    holds, by the number of samples that they ended at, the properties before a new scale or unit.
+    Attributes:
+        properties: The latest of each, but the timing of the first samples.
+        shape: Its latest raw data index.
+        runs: The chunks that hold its samples.
+        lost: The number of samples that were declared but cut off.
+        timing: The latest waveform properties.
+        before_last_run: The number of samples in all runs but the last.
+        earlier: The properties before each new scale or unit, by the sample count at the change.
     """
 
     properties: dict[str, Any] = field(default_factory=dict)
@@ -69,7 +97,12 @@ class TdmsObject:
 
 
 class TdmsIndex:
-    """Everything in the file up to its first fault, which `fault` then describes."""
+    """The objects of a file, up to its first fault.
+
+    Attributes:
+        entries: The objects by path.
+        fault: Why the rest of the file cannot be read, if so.
+    """
 
     def __init__(self) -> None:
         self.entries: dict[str, TdmsObject] = {}
@@ -82,7 +115,12 @@ class TdmsIndex:
         self._timings: list[SegmentTiming] = []
 
     def read(self, stream: IO[bytes], size: int) -> Iterator[SegmentTiming]:
-        """Fill the index, and give each change of a channel's timing on the way."""
+        """Fill the index, and yield each change of a channel's timing on the way.
+
+        Args:
+            stream: The TDMS file.
+            size: Its size in bytes.
+        """
         position = 0
         while position < size and self.fault is None:
             try:
@@ -94,7 +132,11 @@ class TdmsIndex:
                 self._timings.clear()
 
     def count(self, path: str) -> int:
-        """How many samples of an object have been found."""
+        """How many samples of an object have been indexed.
+
+        Args:
+            path: The object's path.
+        """
         entry = self.entries[path]
         if not entry.runs:
             return 0
@@ -103,11 +145,25 @@ class TdmsIndex:
         return entry.before_last_run + run.chunks * slot.count
 
     def scalers(self, path: str) -> dict[int | None, Slot]:
-        """An object's raw streams: DAQmx scalers by their number, or else one, called None."""
+        """An object's raw streams.
+
+        Args:
+            path: The object's path.
+
+        Returns:
+            The first slot of each: DAQmx scalers by their number, or else one under None. Empty if
+            the object has no numbers.
+        """
         runs = self.entries[path].runs
         return runs[0].layout.slots[path] if runs else {}
 
     def extents(self, path: str, scaler: int | None) -> Iterator[Extent]:
+        """Yield where the samples of one raw stream lie.
+
+        Args:
+            path: The object's path.
+            scaler: A key of `scalers(path)`.
+        """
         for run in self.entries[path].runs:
             slot = run.layout.slots[path][scaler]
             yield Extent(slot, run.position, run.layout.size, run.stride, run.chunks)

@@ -19,9 +19,14 @@ JITTER = 1 / 16
 
 
 class WaveformStretch(NamedTuple):
-    """Samples from number `first` on. Its `step`, `start` and `lag` are in seconds.
+    """Consecutive samples with one step and one stated start.
 
-    `start` counts from the channel's first sample. It is None if the segment gives no new one.
+    Attributes:
+        first: The first sample's index.
+        step: The time step in seconds.
+        start: Seconds after the channel's first sample; None if the segment states no new start.
+        lag: Seconds by which it starts later than the samples before it end.
+        backward: Whether it starts before the previous stated start, by more than `JITTER`.
     """
 
     first: int
@@ -32,14 +37,22 @@ class WaveformStretch(NamedTuple):
 
 
 def unit_seconds(unit: object) -> float | None:
-    """The length of the unit of a waveform's step and offset, or None if it is no time."""
+    """The length of the unit of a waveform's step and offset.
+
+    Args:
+        unit: The property `wf_xunit_string`.
+
+    Returns:
+        Seconds, or None if it is no unit of time.
+    """
     return 1.0 if unit in (None, "", "Time") else seconds_in(str(unit))
 
 
 class Stretches:
     """Turns a channel's timing properties, as they change, into stretches of samples.
 
-    `seconds` is the length of the unit of its step and offset.
+    Args:
+        seconds: The length of the unit of its step and offset, in seconds.
     """
 
     def __init__(self, seconds: float) -> None:
@@ -52,18 +65,37 @@ class Stretches:
         self._start = 0.0
 
     def of(self, timings: Iterable[SegmentTiming], length: int) -> Iterator[WaveformStretch]:
-        """All stretches of a channel of `length` samples."""
+        """Yield all stretches of a channel.
+
+        Args:
+            timings: Each change of its timing, in order.
+            length: Its number of samples.
+        """
         yield from filter(None, map(self.add, timings))
         yield from filter(None, [self.close(length)])
 
     def add(self, timing: SegmentTiming) -> WaveformStretch | None:
-        """The stretch that ends where `timing` begins. Properties may change again before data."""
+        """Take the next change of timing. Properties may change again before any data.
+
+        Args:
+            timing: The new properties.
+
+        Returns:
+            The stretch that ends there, if it has samples.
+        """
         stretch = self.close(timing.first)
         self.unused = timing
         return stretch
 
     def close(self, length: int) -> WaveformStretch | None:
-        """The latest stretch, if it has samples before number `length`."""
+        """End the latest stretch.
+
+        Args:
+            length: The index after its last sample.
+
+        Returns:
+            The stretch, if it has samples and a step.
+        """
         timing = self.unused
         if timing is None or (timing.first if self._step else 0) >= length:
             return None
@@ -94,7 +126,14 @@ class Stretches:
         return moved if 1e-12 < abs(moved) < 1e12 else None
 
     def step_of(self, timing: SegmentTiming) -> float | None:
-        """The step in seconds, if it is a possible one."""
+        """The time step that some properties state.
+
+        Args:
+            timing: The properties.
+
+        Returns:
+            Seconds, or None if the step is absent or impossible.
+        """
         step = (timing.step or 0.0) * self.seconds
         return step if 1e-15 < step < 1e15 else None
 
@@ -104,7 +143,14 @@ def _kind(timing: SegmentTiming) -> object:
 
 
 def times(stretches: Iterable[WaveformStretch], length: int, pause: float, rows: int) -> Pieces:
-    """The seconds from the first of `length` samples to each, in pieces of up to `rows`."""
+    """Yield the time of each sample, in seconds from the first.
+
+    Args:
+        stretches: The channel's stretches, in order.
+        length: Its number of samples.
+        pause: A lag over so many seconds is a pause. A shorter one is jitter, and is ignored.
+        rows: The most times to yield at once.
+    """
     first, anchor, start, step = 0, 0, 0.0, 0.0  # sample `anchor` lies at `start`
     for stretch in chain(stretches, [WaveformStretch(length, 0.0, None, 0.0)]):
         for begin in range(first, min(stretch.first, length), rows):

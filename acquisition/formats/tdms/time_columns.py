@@ -1,4 +1,4 @@
-"""Time columns for the waveforms that one rate and one start cannot time."""
+"""Makes time columns for TDMS waveforms that have pauses or change their step."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -17,8 +17,15 @@ from rigbench.acquisition.formats.timing import seconds_in
 from rigbench.core.rig.reading import ReadOptions
 
 
-class Waveform(NamedTuple):
-    """A channel's path in the file, and the survey of its segments."""
+class TdmsWaveform(NamedTuple):
+    """What is needed to compute a waveform channel's times.
+
+    Attributes:
+        file: The TDMS file.
+        size: Its size in bytes when it was indexed.
+        path: The channel's object path in it.
+        lags: The statistics of its segments' start times.
+    """
 
     file: Path
     size: int
@@ -27,7 +34,15 @@ class Waveform(NamedTuple):
 
 
 def read_index(stream: IO[bytes], size: int) -> tuple[TdmsIndex, defaultdict[str, LagStatistics]]:
-    """The index of a file, and a survey for each path. A unit other than s takes a second pass."""
+    """Index a file, and gather its channels' lags. A time unit other than s takes a second pass.
+
+    Args:
+        stream: The TDMS file.
+        size: Its size in bytes.
+
+    Returns:
+        The index, and the lag statistics by object path.
+    """
     index, path_lags = TdmsIndex(), defaultdict[str, LagStatistics](LagStatistics)
     for timing in index.read(stream, size):
         path_lags[timing.path].add(timing)
@@ -40,8 +55,16 @@ def read_index(stream: IO[bytes], size: int) -> tuple[TdmsIndex, defaultdict[str
     return index, path_lags
 
 
-def add_times(contents: Contents, waveforms: dict[Column, Waveform], reading: ReadOptions) -> None:
-    """Add a time column for each set of waveforms with pauses or several steps, and warnings."""
+def add_times(
+    contents: Contents, waveforms: dict[Column, TdmsWaveform], reading: ReadOptions
+) -> None:
+    """Add a time column for each set of waveforms with pauses or several steps.
+
+    Args:
+        contents: The file's columns. It also receives the warnings.
+        waveforms: The columns that have waveform timing.
+        reading: The user's options: time column, rate and longest step.
+    """
     stamps = [column for column in contents.columns if _is_time(column, reading)]
     alike: dict[object, list[Column]] = {}
     for column, waveform in waveforms.items():
@@ -53,7 +76,7 @@ def add_times(contents: Contents, waveforms: dict[Column, Waveform], reading: Re
     names_by_warning: dict[str, list[str]] = {}
     for columns in alike.values():
         first, waveform = columns[0], waveforms[columns[0]]
-        limit = waveform.lags.limit(reading.gap)
+        limit = waveform.lags.pause_limit(reading.gap)
         for warning in limit.warnings if reading.rate is None else ():
             names_by_warning.setdefault(warning, []).extend(column.name for column in columns)
         if limit.even:
@@ -72,13 +95,19 @@ def add_times(contents: Contents, waveforms: dict[Column, Waveform], reading: Re
 
 
 def _is_time(column: Column, reading: ReadOptions) -> bool:
+    """Whether a column is declared or named as the time, so that its group needs none of ours.
+
+    This is stricter than the time-axis detector, and reads no samples.
+    """
     name, unit = split_unit(column.name)
     if reading.time and split_unit(reading.time)[0].casefold() == name.casefold():
         return True
     return bool(column.is_time or (is_time_name(name) and seconds_in(column.unit or unit)))
 
 
-def _times(waveform: Waveform, column: Column, pause: float, _: BinaryFile, rows: int) -> Pieces:
+def _times(
+    waveform: TdmsWaveform, column: Column, pause: float, _: BinaryFile, rows: int
+) -> Pieces:
     """The segments are read again, since there may be too many to keep."""
     with waveform.file.open("rb") as stream:
         timings = (t for t in TdmsIndex().read(stream, waveform.size) if t.path == waveform.path)

@@ -1,1 +1,1 @@
-"""Writers of logs, one a format. Each has `write(log, path, tick)`, and calls `tick` as it goes."""
+"""Writers of logs, one for each format. Each has `write(log, path, on_progress)`."""

@@ -13,6 +13,13 @@ from rigbench.core.result import spreadsheet_text
 
 
 def write(log: Log, path: Path, on_progress: OnProgress) -> None:
+    """Write a log as a CSV file.
+
+    Args:
+        log: The channels to write.
+        path: The file to write.
+        on_progress: Called after each batch of rows.
+    """
     timed = has_time(log)
     channels = [time_channel(log)] * timed + list(log.channels)
     labels = [spreadsheet_text(channel.label) for channel in channels]

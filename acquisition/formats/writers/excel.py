@@ -28,6 +28,13 @@ class _Exact(float):
 
 
 def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
+    """Write a log as a workbook.
+
+    Args:
+        log: The channels to write.
+        path: The file to write.
+        on_progress: Called after each batch of rows.
+    """
     timed = has_time(log)
     channels = [time_channel(log)] * timed + list(log.channels)
     tables = _tables(log, len(channels), timed=timed)

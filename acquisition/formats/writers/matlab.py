@@ -1,6 +1,7 @@
 """MAT version 5: a column vector for each channel and time, and `channels`, which lists them.
 
-`channels` is a struct array with the fields variable, name, unit and time (a variable's name).
+`channels` is a struct array with the fields variable, name, unit and time (a variable's name). We
+write the vectors ourselves, because `scipy.io.savemat` takes only whole arrays.
 """
 
 import re
@@ -26,6 +27,13 @@ _KEYWORDS = (
 
 
 def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
+    """Write a log as a MAT file.
+
+    Args:
+        log: The channels to write.
+        path: The file to write.
+        on_progress: Called after each batch of rows.
+    """
     taken = {"channels", NOTES_KEY, *_KEYWORDS.split()}
     times = {k: _variable("time", taken) for k, same in by_clock(log).items() if same[0].rate_hz}
     variables = {channel.name: _variable(channel.name, taken) for channel in log.channels}

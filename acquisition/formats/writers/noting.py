@@ -1,4 +1,4 @@
-"""The log that a writer is given. It notes what the file's rows cannot hold."""
+"""The log that a writer is given. It records the start and the gaps, which rows cannot hold."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
@@ -12,7 +12,17 @@ from rigbench.core.log import Log
 
 
 class NotingLog(Log):
-    """Some channels of a log. A writer reads each once, and they are counted as they pass."""
+    """The channels of a log that are exported. A writer must read each of them once.
+
+    Args:
+        log: The log to export.
+        channels: The channels to export.
+
+    Attributes:
+        source: That log.
+        gaps: The number of gaps read so far.
+        samples: The number of finite samples read so far, by channel.
+    """
 
     def __init__(self, log: Log, channels: Sequence[Channel]) -> None:
         super().__init__(log.name, channels, log.files)

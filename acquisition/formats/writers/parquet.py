@@ -12,6 +12,13 @@ from rigbench.core.log import BLOCK_SAMPLES
 
 
 def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
+    """Write a log as a Parquet file.
+
+    Args:
+        log: The channels to write.
+        path: The file to write.
+        on_progress: Called after each batch of rows.
+    """
     timed = has_time(log)
     fields = [pa.field(time_channel(log).label, pa.float64(), metadata={"unit": "s"})] * timed
     for channel in log.channels:

@@ -17,7 +17,13 @@ OnProgress = Callable[[], None]
 
 @dataclass(frozen=True)
 class MergedRows:
-    """Rows of all channels. `sampled` tells, by clock, which rows it has; the others hold NaN."""
+    """Consecutive rows of one table for all clocks.
+
+    Attributes:
+        time: Each row's time in seconds.
+        values: By channel, in its own unit; NaN in the rows of other clocks.
+        sampled: By clock, which rows it has a sample in.
+    """
 
     time: Floats
     values: dict[str, Floats]
@@ -25,6 +31,7 @@ class MergedRows:
 
 
 def by_clock(log: Log) -> dict[str, list[Channel]]:
+    """A log's channels, by the name of their clock."""
     clocks: dict[str, list[Channel]] = {}
     for channel in log.channels:
         clocks.setdefault(channel.clock, []).append(channel)
@@ -32,7 +39,7 @@ def by_clock(log: Log) -> dict[str, list[Channel]]:
 
 
 def has_time(log: Log) -> bool:
-    """Whether the one table for all clocks gets a time column."""
+    """Whether the one table for all clocks gets a time column. Raises if only some have a time."""
     timed = [channel for channel in log.channels if channel.rate_hz]
     if timed and (untimed := [channel for channel in log.channels if not channel.rate_hz]):
         cause = f'"{timed[0].name}" has a time and "{untimed[0].name}" has none'
@@ -42,13 +49,18 @@ def has_time(log: Log) -> bool:
 
 
 def blocks(log: Log, channels: list[Channel] | None = None) -> Iterator[Block]:
-    """The blocks alone. A gap stays in the file as the jump in time that it is."""
+    """Yield a log's blocks without its gaps, which stay in the file as jumps in time.
+
+    Args:
+        log: The log.
+        channels: Those to read; None for all.
+    """
     names = None if channels is None else [channel.name for channel in channels]
     return (item for item in log.read(names) if isinstance(item, Block))
 
 
 def merged(log: Log) -> Iterator[MergedRows]:
-    """A row for every time at which any clock has a sample. Nothing is interpolated."""
+    """Yield a row for every time at which any clock has a sample. Nothing is interpolated."""
     streams = {clock: blocks(log, channels) for clock, channels in by_clock(log).items()}
     waiting = {clock: block for clock, s in streams.items() if (block := next(s, None))}
     while waiting:

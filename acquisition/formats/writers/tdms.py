@@ -12,6 +12,13 @@ from rigbench.core.block import Block
 
 
 def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
+    """Write a log as a TDMS file.
+
+    Args:
+        log: The channels to write.
+        path: The file to write.
+        on_progress: Called after each batch of rows.
+    """
     clocks, time = by_clock(log), time_channel(log)
     groups = {clock: clock or "Data" for clock in clocks}
     if len(set(groups.values())) < len(groups):

@@ -137,11 +137,11 @@ def test_a_hang_is_an_error(faked, monkeypatch):
 
 def test_the_library_gets_only_streams_of_a_possible_size_to_unpack(folder):
     members = {"SETUP": b"a", "EVENTS": b"b", "../OUTSIDE": b"c"}
-    name = library._presented(zipped(folder / "log", members), folder)
+    name = library._name_for_library(zipped(folder / "log", members), folder)
     with zipfile.ZipFile(folder / name) as archive:
         assert archive.namelist() == ["SETUP", "EVENTS"]
     with pytest.raises(InputError, match="unpack to"):
-        library._presented(zipped(folder / "log", {"DBDATA": bytes(100 << 20)}), folder)
+        library._name_for_library(zipped(folder / "log", {"DBDATA": bytes(100 << 20)}), folder)
 
 
 def test_the_missing_extra_is_named(folder, monkeypatch):
