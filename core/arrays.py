@@ -9,7 +9,11 @@ Bools = NDArray[np.bool_]
 
 
 def frozen(values: ArrayLike) -> Floats:
-    """A contiguous, read-only view. numba would compile a kernel anew for each other kind."""
+    """A contiguous, read-only view. numba would compile a kernel anew for each other kind.
+
+    Args:
+        values: Any numbers. They are copied only if they are not contiguous, aligned float64.
+    """
     view = np.require(values, np.float64, ["C", "A"]).view(np.ndarray)
     view.flags.writeable = False
     return view

@@ -12,10 +12,17 @@ from rigbench.core.arrays import Floats, Ints
 class Block:
     """A stretch of samples of channels that share a clock. It never spans a gap.
 
-    `values` holds equally long float64 arrays by channel name; a missing sample is NaN. Nobody
-    writes to them. Time, in seconds, is `stamps` if given, and else `origin + index / rate_hz`,
-    with the index counting from `first`, so that it does not depend on where blocks are cut.
-    With neither stamps nor a rate, the index stands in for time.
+    Time is `stamps` if given, and else `origin + index / rate_hz`, so that it does not depend on
+    where blocks are cut. With neither stamps nor a rate, the index stands in for time.
+
+    Attributes:
+        values: Equally long float64 arrays by channel name, each in its channel's unit. A missing
+            sample is NaN. Nobody writes to them.
+        rate_hz: The sample rate.
+        origin: The time of index 0, in seconds.
+        first: The index of this block's first sample.
+        stamps: Each sample's time in seconds, where the rate does not give it.
+        clock: The name of the clock.
     """
 
     values: Mapping[str, Floats]
@@ -31,7 +38,11 @@ class Block:
         return len(next(iter(self.values.values()), ()))
 
     def time_at(self, positions: Ints) -> Floats:
-        """The times of the samples at these positions in the block."""
+        """The times of some samples, in seconds.
+
+        Args:
+            positions: Their positions in this block, from 0.
+        """
         if self.stamps is not None:
             return self.stamps[positions]
         return self.origin + (self.first + positions) / (self.rate_hz or 1.0)
@@ -57,7 +68,12 @@ class Block:
         return float(self.origin + (self.first + position) / (self.rate_hz or 1.0))
 
     def cut(self, begin: int, stop: int | None = None) -> "Block":
-        """The samples from position `begin` (not negative) up to `stop`, without copying."""
+        """A part of the block, without copying.
+
+        Args:
+            begin: The position of its first sample, not negative.
+            stop: The position after its last. Default: the end.
+        """
         values = {name: column[begin:stop] for name, column in self.values.items()}
         stamps = None if self.stamps is None else self.stamps[begin:stop]
         return Block(values, self.rate_hz, self.origin, self.first + begin, stamps, self.clock)
@@ -65,10 +81,14 @@ class Block:
 
 @dataclass(frozen=True)
 class Gap:
-    """Time, in seconds, for which the channels of one clock have no data.
+    """A time for which the channels of one clock have no data.
 
-    `lost` is False where the data was left out on purpose, as between snapshots. A clock that
-    jumps back leaves a gap that ends before it starts.
+    Attributes:
+        start: In seconds.
+        end: In seconds. It is before `start` if the clock jumped back.
+        reason: Why, as text for the user.
+        clock: The name of the clock.
+        lost: False where the data was left out on purpose, as between snapshots.
     """
 
     start: float
@@ -80,7 +100,14 @@ class Gap:
 
 @dataclass(frozen=True)
 class Event:
-    """Something that happened during a test, at `time` seconds on the run's timeline."""
+    """Something that happened during a test.
+
+    Attributes:
+        time: In seconds on the run's timeline.
+        kind: A short word for the kind of event.
+        message: The text for the user.
+        channel: The channel that it concerns, if any.
+    """
 
     time: float
     kind: str

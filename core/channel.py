@@ -11,10 +11,13 @@ _UNIT_SUFFIX = re.compile(r"\s*(\[[^\[\]]*\]|\([^()]*\))\s*$")
 
 @dataclass(frozen=True)
 class Channel:
-    """One column of a log. Names are unique within a log, and carry no unit suffix.
+    """One column of a log.
 
-    `unit` is spelled as in the source. Channels with the same `clock` are sampled together, and
-    arrive in the same blocks. `rate_hz` is the nominal rate, or None where the log has no time.
+    Attributes:
+        name: Unique within the log, and without a unit suffix.
+        unit: As the source writes it, or None if it gives none.
+        rate_hz: The nominal sample rate, or None where the log has no time.
+        clock: Channels with the same clock are sampled together, and arrive in the same blocks.
     """
 
     name: str
@@ -29,7 +32,12 @@ class Channel:
 
 
 def match_channels(channels: Sequence[Channel], name: str) -> list[Channel]:
-    """The channels that `name` may mean, with or without a unit suffix. Exact matches win."""
+    """The channels that a name may mean. Exact matches win over looser ones.
+
+    Args:
+        channels: A log's channels.
+        name: As the user typed it, with or without a unit suffix.
+    """
     wanted = name.strip()
     bare = _UNIT_SUFFIX.sub("", wanted)
     for matches in (
@@ -46,7 +54,13 @@ def match_channels(channels: Sequence[Channel], name: str) -> list[Channel]:
 
 
 def find_channel(channels: Sequence[Channel], name: str, file: str | None = None) -> Channel:
-    """The one channel that `name` means."""
+    """The one channel that a name means. None or several raise `InputError`.
+
+    Args:
+        channels: A log's channels.
+        name: As the user typed it, with or without a unit suffix.
+        file: The log's name, for the error.
+    """
     matches = match_channels(channels, name)
     if len(matches) == 1:
         return matches[0]

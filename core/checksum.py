@@ -6,7 +6,11 @@ from pathlib import Path
 
 
 def checksums(files: Iterable[Path]) -> dict[str, str]:
-    """Each file's SHA-256, by its path."""
+    """Each file's SHA-256 in hexadecimal, by its path.
+
+    Args:
+        files: The files to read.
+    """
     digests = {}
     for file in files:
         with file.open("rb") as stream:

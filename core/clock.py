@@ -25,13 +25,17 @@ class Clock:
         return time.perf_counter()
 
     def now(self) -> float:
-        """The time on the timeline."""
+        """The time on the timeline, in seconds."""
         with self._lock:
             ticks, then, pace = self._anchor
             return then + (self._ticks() - ticks) * pace
 
     def hold(self, now: float) -> None:
-        """Make the timeline stand at `now` until `release`. Only before any sample is taken."""
+        """Stop the timeline until `release`. Allowed only before any sample is taken.
+
+        Args:
+            now: The time at which it stands, in seconds.
+        """
         self.began = math.inf
         self._anchor = (self._ticks(), now, 0.0)
 
@@ -41,7 +45,11 @@ class Clock:
         self.began = self._anchor[0]
 
     def steer(self, slew: float) -> None:
-        """From now on, run faster than the computer's crystal by the share `slew`."""
+        """Set the timeline's pace from now on.
+
+        Args:
+            slew: The share by which it runs faster than the computer's crystal, up to +-`MAX_SLEW`.
+        """
         with self._lock:
             ticks, then, pace = self._anchor
             at = self._ticks()
@@ -52,7 +60,11 @@ class Clock:
         return self._ticks()
 
     def sleep(self, seconds: float) -> None:
-        """Let this much time pass."""
+        """Block the calling thread.
+
+        Args:
+            seconds: For how long, as `elapsed` counts. A negative time counts as zero.
+        """
         time.sleep(max(seconds, 0.0))
 
     def enter(self) -> None:

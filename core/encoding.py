@@ -1,7 +1,9 @@
 """The encoding of text files as people save them.
 
 A log has only a few words of text, too few for statistical detectors. So each usual code page is
-judged by how much those words look like its languages; charset-normalizer has the last word.
+scored by how much those words look like its languages, and charset-normalizer is asked only if
+none scores well. Alone, it misread three of six short CSV headings: Polish, Chinese, and
+`Strain [µm/m]`.
 """
 
 import codecs
@@ -9,7 +11,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -29,12 +31,21 @@ _RIG_WORDS = re.compile(
 
 
 def detect_encoding(head: bytes) -> str:
-    """The codec for a file that starts with `head`."""
+    """The name of the most likely codec.
+
+    Args:
+        head: The first bytes of a file.
+    """
     return likely_encodings(head)[0]
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
-    """The text in `data`. In UTF-8, a stray byte from an older editor is read as Western text."""
+    """Decode text without failing. In UTF-8, a stray byte from an older editor is read as cp1252.
+
+    Args:
+        data: The bytes.
+        encoding: The codec. Default: it is detected.
+    """
     encoding = encoding or detect_encoding(data)
     if not encoding.startswith("utf-8"):
         return data.decode(encoding, "replace")
@@ -46,8 +57,12 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 
 def likely_encodings(head: bytes) -> list[str]:
-    """The best codec, followed by those that read `head` differently and almost as well."""
-    for mark, codec in _MARKS:
+    """The best codec, followed by those that give other text and score almost as well.
+
+    Args:
+        head: The first bytes of a file.
+    """
+    for mark, codec in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return [codec]
     start = head[:4096]
@@ -66,9 +81,9 @@ def likely_encodings(head: bytes) -> list[str]:
 
 def _code_pages(words: bytes) -> list[str]:
     readings: dict[str, tuple[float, str]] = {}
-    for codec, judge in _JUDGES.items():
+    for codec, scorer in _SCORERS.items():
         text = words.decode(codec, "replace")
-        score = judge(text) + 0.3 * bool(_RIG_WORDS.search(text)) - ("\ufffd" in text)
+        score = scorer(text) + 0.3 * bool(_RIG_WORDS.search(text)) - ("\ufffd" in text)
         if text not in readings or score > readings[text][0]:
             readings[text] = (score, readings.get(text, (0, codec))[1])
     ranked = sorted(readings.values(), key=lambda reading: -reading[0])
@@ -77,8 +92,8 @@ def _code_pages(words: bytes) -> list[str]:
         return close
     import charset_normalizer
 
-    found = charset_normalizer.from_bytes(words).best() if len(words) > 30 else None
-    return list(dict.fromkeys([found.encoding if found else close[0], *close, "cp1252", "cp1250"]))
+    guess = charset_normalizer.from_bytes(words).best() if len(words) > 30 else None
+    return list(dict.fromkeys([guess.encoding if guess else close[0], *close, "cp1252", "cp1250"]))
 
 
 def _share(text: str, fits: Callable[[str], float]) -> float:
@@ -88,7 +103,7 @@ def _share(text: str, fits: Callable[[str], float]) -> float:
 
 
 def _latin(alphabets: tuple[str, ...], text: str) -> float:
-    """Accents of one language, among plain letters; no signs inside words."""
+    """Score from 0 to 1 for Latin text: accents of one language, and no signs inside words."""
     text = text.replace("[", " ").replace("]", " ")
     text = re.sub(r"(?<!\S)[À-ÖÙ-ßá-äæçê-öù-ž](?!\S)", "\ufffd", text)  # no words on their own
     text = re.sub(r"(?<=[a-z])[²³£§©®«»±](?=[a-z])|^[³£](?=[a-z]{2})|œ(?![uil])", "\ufffd", text)
@@ -100,7 +115,7 @@ def _latin(alphabets: tuple[str, ...], text: str) -> float:
 
 
 def _cyrillic(text: str) -> float:
-    """Whole words of Cyrillic, in a usual pattern of capitals."""
+    """Score from 0 to 1 for Cyrillic text: whole words, in a usual pattern of capitals."""
     word = r"(?<![^\W\d_])(?:[А-ЯЁІЇЄҐ]?[а-яёіїєґ]+|[А-ЯЁІЇЄҐ]+|[кмМГ][НВПГАД][а-я]?)(?![^\W\d_])"
     words = re.findall(word, text)
     fitting = sum(len(w) * (1.0 if len(w) > 2 and w[1:].islower() else 0.8) for w in words)
@@ -109,7 +124,7 @@ def _cyrillic(text: str) -> float:
 
 
 def _asian(codec: str, weight: float, common: tuple[tuple[int, int], ...], text: str) -> float:
-    """Characters from the code page's ranges of everyday ones, and not inside Latin words."""
+    """Score up to `weight` for East Asian text: `common` characters, not inside Latin words."""
 
     def fits(character: str) -> bool:
         code = int.from_bytes(character.encode(codec, "replace"))
@@ -119,7 +134,7 @@ def _asian(codec: str, weight: float, common: tuple[tuple[int, int], ...], text:
     return weight * _share(re.sub(r"(?<=[A-Za-z])[^\0-\x7f](?![^\0-\x7f])", "\ufffd", text), fits)
 
 
-_JUDGES: dict[str, Callable[[str], float]] = {
+_SCORERS: dict[str, Callable[[str], float]] = {
     "cp1252": partial(_latin, _WESTERN),
     "cp1250": partial(_latin, _CENTRAL),
     "cp1251": _cyrillic,

@@ -7,7 +7,15 @@ from typing import Self
 
 
 class RigbenchError(Exception):
-    """A failure that the user can act on. It reads `file, place: cause; cure`."""
+    """A failure that the user can act on. It reads `file, place: cause; cure`.
+
+    Attributes:
+        cause: What is wrong.
+        file: The file that it is in, if any.
+        place: Where in that file: a key, a line or a column.
+        cure: What the user can do about it.
+        exit_status: That of the command that it ends.
+    """
 
     exit_status = 1
 
@@ -26,7 +34,12 @@ class RigbenchError(Exception):
         self.cure = cure
 
     def at(self, file: str | PathLike[str] | None = None, place: str | None = None) -> Self:
-        """Fill in the file and the place, where the code that raised did not know them."""
+        """Fill in the file and the place where they are still unknown, and return this error.
+
+        Args:
+            file: The file that the error is in.
+            place: A key, a line or a column.
+        """
         self.file = self.file or (None if file is None else str(file))
         self.place = self.place or place
         return self
@@ -50,7 +63,12 @@ class HardwareError(RigbenchError):
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """The cure for a mistyped name: the nearest known one, or else the list."""
+    """The advice for a mistyped name: the nearest known one, or else a list of them.
+
+    Args:
+        word: What the user typed.
+        known: The valid names.
+    """
     names = {name.casefold(): name for name in known}
     if nearest := difflib.get_close_matches(word.casefold(), names, n=1):
         return f'did you mean "{names[nearest[0]]}"?'

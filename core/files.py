@@ -18,18 +18,26 @@ SERVED_FOLDER = "RIGBENCH_SERVED_FOLDER"
 
 
 def within_reach(path: PathLike) -> Path:
-    """`path`, unless it leads out of the folder that the dashboard serves."""
+    """Return a path, or refuse it if it leads out of the folder that the dashboard serves.
+
+    Args:
+        path: Any path. Outside the dashboard all are allowed.
+    """
     served = os.environ.get(SERVED_FOLDER)
     # The first test only reads the text: on Windows, resolving a network path contacts its host.
-    for spelled in (os.path.abspath, os.path.realpath) if served else ():
-        if "\0" in str(path) or not Path(spelled(path)).is_relative_to(spelled(served or "")):
+    for resolve in (os.path.abspath, os.path.realpath) if served else ():
+        if "\0" in str(path) or not Path(resolve(path)).is_relative_to(resolve(served or "")):
             cause = "this is outside the folder that the dashboard serves"
             raise InputError(cause, file=path, cure="copy it into that folder")
     return Path(path)
 
 
 def unused(path: PathLike) -> Path:
-    """`path`, or the same with a number added, whichever does not exist yet."""
+    """A path that does not exist yet.
+
+    Args:
+        path: The one that is wanted. If it exists, -2, -3, ... is added before its suffixes.
+    """
     wanted = Path(path)
     stem, dot, suffixes = wanted.name.partition(".")
     numbered = (wanted.with_name(f"{stem}-{n}{dot}{suffixes}") for n in itertools.count(2))
@@ -37,7 +45,11 @@ def unused(path: PathLike) -> Path:
 
 
 def existing_file(path: PathLike) -> Path:
-    """`path`, once it is known to be a readable file with something in it."""
+    """Return a path, or raise `InputError` if it is no readable file with something in it.
+
+    Args:
+        path: As the user gave it.
+    """
     file = within_reach(path)
     try:
         if file.is_dir():
@@ -57,7 +69,12 @@ def existing_file(path: PathLike) -> Path:
 
 @contextmanager
 def new_file(path: PathLike, *, replace: bool = False) -> Iterator[Path]:
-    """A scratch path to write to, which becomes `path` only if the block succeeds."""
+    """Write a file atomically: yield a scratch path, and rename it if the block succeeds.
+
+    Args:
+        path: The file to make. Its folder is made if need be.
+        replace: Whether an existing file may be overwritten.
+    """
     target = within_reach(path)
     if target.exists() and not replace:
         raise InputError("the file exists", file=target, cure="choose another name, or remove it")
@@ -75,7 +92,11 @@ def new_file(path: PathLike, *, replace: bool = False) -> Iterator[Path]:
 
 
 def written_files(folder: Path) -> list[str]:
-    """The names of the results that `--out` has put into `folder`."""
+    """The names of the result files that earlier commands wrote into a folder.
+
+    Args:
+        folder: One that was given to `--out`.
+    """
     try:
         return [str(name) for name in json.loads((folder / WRITTEN_LIST).read_bytes())]
     except (OSError, ValueError, TypeError):

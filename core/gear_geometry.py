@@ -10,15 +10,31 @@ RACK_TEETH = 1_000_000
 
 
 def involute(angle: float) -> float:
-    """inv(angle) = tan(angle) - angle."""
+    """The involute function, inv(angle) = tan(angle) - angle.
+
+    Args:
+        angle: In radians.
+    """
     return math.tan(angle) - angle
 
 
 @dataclass(frozen=True)
 class GearPair:
-    """An external pair, in SI. Tuples are (pinion, wheel); module and angle are the normal ones.
+    """An external gear pair. Tuples are (pinion, wheel), lengths in metres and angles in radians.
 
-    `dedendum` and `root_radius` describe the basic rack, in modules.
+    Attributes:
+        teeth: z. A rack has `RACK_TEETH`.
+        module: The normal module.
+        face_width: b.
+        pressure_angle: The normal pressure angle.
+        helix_angle: At the reference diameter.
+        profile_shift: x, in modules.
+        given_centre_distance: None for that of a mesh without backlash.
+        given_tip_diameters: None for an addendum of 1 + x modules.
+        dedendum: Of the basic rack, in modules.
+        root_radius: Of the basic rack, in modules.
+        youngs_modulus: Of both gears, in Pa.
+        poisson_ratio: Of both gears.
     """
 
     teeth: tuple[int, int]
@@ -40,7 +56,7 @@ class GearPair:
 
     @property
     def ratio(self) -> float:
-        """u = z2 / z1."""
+        """The gear ratio u = z2 / z1."""
         return self.teeth[1] / self.teeth[0]
 
     @property
@@ -76,7 +92,7 @@ class GearPair:
 
     @property
     def working_pressure_angle(self) -> float:
-        """Transverse; from the centre distance if given, and else for a mesh without backlash."""
+        """The transverse working pressure angle, at the given centre distance or zero backlash."""
         if self.given_centre_distance is not None:
             return math.acos(sum(self.base_diameters) / (2 * self.given_centre_distance))
         shift = 2 * math.tan(self.pressure_angle) * sum(self.profile_shift) / sum(self.teeth)
@@ -88,12 +104,12 @@ class GearPair:
 
     @property
     def base_pitch(self) -> float:
-        """Transverse."""
+        """The transverse base pitch."""
         return math.pi * self.base_diameters[0] / self.teeth[0]
 
     @property
     def line_of_action(self) -> float:
-        """The distance between the points where it touches the two base circles."""
+        """The length of the line of action, between its points on the two base circles."""
         return sum(self.base_diameters) / 2 * math.tan(self.working_pressure_angle)
 
     @property
@@ -107,17 +123,21 @@ class GearPair:
 
     @property
     def contact_ratio(self) -> float:
-        """Transverse, eps_alpha."""
+        """The transverse contact ratio, eps_alpha."""
         start, end = self.contact_path
         return (end - start) / self.base_pitch
 
     @property
     def overlap_ratio(self) -> float:
-        """eps_beta."""
+        """The overlap ratio of helical teeth, eps_beta."""
         return self.face_width * abs(math.sin(self.helix_angle)) / (math.pi * self.module)
 
     def torque_at(self, unit_load: float) -> float:
-        """The pinion's torque under Q, the tangential force over face width and diameter."""
+        """The pinion's torque, in N m.
+
+        Args:
+            unit_load: Q, the tangential force over face width and pinion diameter, in Pa.
+        """
         return self.face_width * self.diameters[0] ** 2 * unit_load / 2
 
     def check(self) -> None:

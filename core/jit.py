@@ -14,7 +14,7 @@ from numba.core import event
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
+class _CompileNotice(event.Listener):  # type: ignore[misc]
     """Tells the user, once, why the first run pauses."""
 
     def __init__(self) -> None:
@@ -29,16 +29,24 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         """Nothing to say."""
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _CompileNotice())
 
 
 def kernel(function: F) -> F:
-    """Compile on first use, release the GIL, and cache the machine code where there is room."""
+    """Compile on first use, release the GIL, and cache the machine code where there is room.
+
+    Args:
+        function: One that numba can compile in nopython mode.
+    """
     return _compile(function, set())
 
 
 def summing_kernel(function: F) -> F:
-    """A kernel whose sums may be reordered, so that they run on vector instructions."""
+    """A kernel whose sums may be reordered, so that they run on vector instructions.
+
+    Args:
+        function: As for `kernel`.
+    """
     return _compile(function, {"reassoc", "nsz"})
 
 
@@ -49,11 +57,11 @@ def _fingerprint(folder: Path) -> str:
     return f"{zlib.crc32(b''.join(compiled)):08x}"
 
 
-def _compile(function: F, liberties: set[str]) -> F:
+def _compile(function: F, fastmath: set[str]) -> F:
     # numba's cache notices edits to a kernel's own file, but not to a kernel that it calls. The
     # name is part of the cache's key, so let it stand for all kernels of the same folder.
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent)}"
-    options = {"nogil": True, "error_model": "numpy", "fastmath": liberties or False}
+    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath or False}
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the install nor the user's cache folder can be written

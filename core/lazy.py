@@ -6,7 +6,12 @@ from typing import Any
 
 
 def lazy_exports(package: str, homes: Mapping[str, str]) -> Callable[[str], Any]:
-    """A module's `__getattr__`. `homes` gives each name's module, relative to `package`."""
+    """Make a package's `__getattr__`, which imports each public name on first use.
+
+    Args:
+        package: The package's `__name__`.
+        homes: Each name's module, relative to the package.
+    """
 
     def resolve(name: str) -> Any:
         if name not in homes:

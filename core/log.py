@@ -15,7 +15,7 @@ Progress = Callable[[str, float | None], None]
 
 
 def no_progress(task: str, done: float | None) -> None:
-    """Show nothing."""
+    """A `Progress` that shows nothing."""
 
 
 class Log(ABC):
@@ -40,14 +40,21 @@ class Log(ABC):
 
     @abstractmethod
     def read(self, names: Collection[str] | None = None) -> Iterator[Block | Gap]:
-        """Blocks of the channels with these exact names (default: all), and the gaps between.
+        """Blocks of samples, and the gaps between them.
 
         Blocks are never empty. Each clock's blocks come in order, and clocks take turns so that
         none runs far ahead of the others.
+
+        Args:
+            names: The exact names of the channels that are wanted. Default: all.
         """
 
     def warn(self, message: str) -> None:
-        """Add a warning, once."""
+        """Add a warning, unless it is there already.
+
+        Args:
+            message: The text for the user.
+        """
         if message not in self.warnings:
             self.warnings.append(message)
 

@@ -39,9 +39,11 @@ _GRAMMAR = re.compile(rf"{_FACTOR}(?:[*/]{_FACTOR})*")
 
 
 def standard_spelling(unit: str, target: str = "") -> str | None:
-    """`unit` as a pint expression, or None if it cannot be one.
+    """Rewrite a unit as a pint expression, or return None if it cannot be one.
 
-    `target`, the SI unit that is wanted, settles symbols such as `g` and `C`.
+    Args:
+        unit: As it is written, such as `Nm`, `U/min` or `m/sec2`.
+        target: The SI unit that is wanted, which settles symbols such as `g` and `C`.
     """
     text = unicodedata.normalize("NFKC", unit.replace("º", "°")).strip().replace("−", "-")
     if len(text) > 64:

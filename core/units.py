@@ -31,18 +31,31 @@ Number = TypeVar("Number", float, Floats)
 
 @dataclass(frozen=True)
 class Conversion:
-    """`si = scale * value + offset`. Only temperatures have an offset."""
+    """A linear change of unit: `si = scale * value + offset`.
+
+    Attributes:
+        scale: The size of the source unit, in the target unit.
+        offset: The source's zero, in the target unit. Only temperatures have one.
+    """
 
     scale: float = 1.0
     offset: float = 0.0
 
     def to_si(self, value: Number) -> Number:
-        """The value in SI. An array that needs no conversion is not copied."""
+        """Convert to the target unit. An array that needs no conversion is not copied.
+
+        Args:
+            value: In the source unit.
+        """
         scaled = value if self.scale == 1.0 else value * self.scale
         return scaled + self.offset if self.offset else scaled
 
     def from_si(self, value: Number) -> Number:
-        """The inverse of `to_si`."""
+        """Convert back to the source unit.
+
+        Args:
+            value: In the target unit.
+        """
         return (value - self.offset) / self.scale
 
 
@@ -53,7 +66,7 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
-def _root(expression: str | None) -> tuple[Conversion, dict[str, float], bool] | None:
+def _base_units(expression: str | None) -> tuple[Conversion, dict[str, float], bool] | None:
     """A unit's conversion to base units, their exponents, and whether it names a mass."""
     if expression is None:
         return None
@@ -75,59 +88,81 @@ def _convert(unit: str, si_unit: str) -> Conversion | None:
     spelling = standard_spelling(unit, si_unit)
     if spelling == si_unit:
         return Conversion()
-    source, target = _root(spelling), _root(standard_spelling(si_unit))
+    source, target = _base_units(spelling), _base_units(standard_spelling(si_unit))
     if source is None or target is None:
         return None
-    (found, base, has_mass), wanted = source, target[1]
+    (change, base, has_mass), wanted = source, target[1]
     angle, wanted_angle = base.pop("radian", 0), wanted.pop("radian", 0)
     if has_mass and si_unit in _FORCES and base != wanted:  # kg and lb stand for their weight
-        found = Conversion(found.scale * GRAVITY)
+        change = Conversion(change.scale * GRAVITY)
         base = {**base, "meter": base.get("meter", 0) + 1, "second": base.get("second", 0) - 2}
     if {name: power for name, power in base.items() if power} != wanted:
         return None
-    found = Conversion(found.scale / target[0].scale, found.offset)
+    change = Conversion(change.scale / target[0].scale, change.offset)
     if angle == wanted_angle or (angle, wanted_angle) == (0, -1):  # N*m*s for N*m*s/rad
-        return found
+        return change
     if si_unit == "rad/s" and str(spelling).endswith(("Hz", "hertz")):
-        return Conversion(found.scale * 2 * math.pi)
+        return Conversion(change.scale * 2 * math.pi)
     if si_unit == "Hz" and angle == 1:
-        return Conversion(found.scale / (2 * math.pi))
+        return Conversion(change.scale / (2 * math.pi))
     return None
 
 
 def converts(unit: str | None, si_unit: str) -> bool:
-    """Whether `unit` measures the same kind of thing as `si_unit`."""
+    """Whether two units measure the same kind of quantity.
+
+    Args:
+        unit: As a log or a user writes it. None converts to nothing.
+        si_unit: The target, such as "N*m".
+    """
     return unit is not None and _convert(unit, si_unit) is not None
 
 
 def is_unit(text: str) -> bool:
-    """Whether `text` spells a unit that we know."""
-    return _root(standard_spelling(text)) is not None
+    """Whether text is a unit that we know.
+
+    Args:
+        text: As a log or a user writes it.
+    """
+    return _base_units(standard_spelling(text)) is not None
 
 
 def usual_unit(si_unit: str) -> str:
-    """The unit that engineers write for this kind of quantity."""
+    """The unit that engineers write for a kind of quantity: "MPa" for "Pa".
+
+    Args:
+        si_unit: Its SI unit, which is returned if there is no other.
+    """
     return _KINDS.get(si_unit, ("", si_unit))[1]
 
 
 def conversion(unit: str, si_unit: str) -> Conversion:
-    """How to get from `unit`, as a log spells it, to `si_unit`.
+    """The conversion from a written unit to SI. A unit of the wrong kind raises `InputError`.
 
     For a speed of rotation, Hz and 1/min count revolutions; `1/s` could be either and is refused.
     For a force, kg and lb mean their weight. For an acceleration, g is gravity.
+
+    Args:
+        unit: As a log or a user writes it.
+        si_unit: The target, such as "N*m".
     """
-    if found := _convert(unit, si_unit):
-        return found
+    if change := _convert(unit, si_unit):
+        return change
     kind = _KINDS.get(si_unit, (f"a quantity in {si_unit}",))[0]
     cause = f"is not the unit of {kind}" if is_unit(unit) else "is not a known unit"
     raise InputError(f'"{unit}" {cause}', cure=f'use a unit such as "{usual_unit(si_unit)}"')
 
 
 def conversion_between(unit: str, other: str) -> Conversion:
-    """From one spelled unit to another; the result's `to_si` gives values in `other`."""
+    """The conversion between two written units.
+
+    Args:
+        unit: The source.
+        other: The target, in which the result's `to_si` gives its values.
+    """
     if unit == other:
         return Conversion()
-    root = _root(standard_spelling(other))
+    root = _base_units(standard_spelling(other))
     base = "*".join(f"{name}^{power:g}" for name, power in root[1].items()) if root else ""
     for si_unit in (*_KINDS, base or "1"):
         there, back = _convert(unit, si_unit), _convert(other, si_unit)
@@ -137,7 +172,11 @@ def conversion_between(unit: str, other: str) -> Conversion:
 
 
 def split_quantity(text: str) -> tuple[float, str]:
-    """`"5 mm"` as `(5.0, "mm")`. The unit is empty if there is none."""
+    """Split a quantity into its number and its unit, which is empty if there is none.
+
+    Args:
+        text: Such as `"5 mm"`, with a decimal point or comma.
+    """
     match = _QUANTITY.fullmatch(text.replace("−", "-"))
     if match is None:
         raise InputError(f'"{text}" does not start with a number', cure='write it like "5 mm"')
@@ -151,7 +190,12 @@ def split_quantity(text: str) -> tuple[float, str]:
 
 
 def quantity(value: str | float, si_unit: str) -> float:
-    """Text such as `"5 mm"`, in `si_unit`. Only zero and plain numbers may go without a unit."""
+    """A written quantity as a number in SI.
+
+    Args:
+        value: Such as `"5 mm"`. Only zero and plain numbers may go without a unit.
+        si_unit: The unit of the result. "1" for a plain number or a percentage.
+    """
     number, unit = split_quantity(str(value))
     if unit:
         return conversion(unit, si_unit).to_si(number)
@@ -186,7 +230,11 @@ def in_unit(
 
 
 def seconds_of(duration: str | float | None) -> float | None:
-    """A command's `--duration`, given in seconds or as text such as `"10 min"`, if at all."""
+    """A command's `--duration` in seconds, which must be above zero, or None if there is none.
+
+    Args:
+        duration: Seconds, or text such as `"10 min"`.
+    """
     try:
         seconds = quantity(duration, "s") if isinstance(duration, str) else duration
         if seconds is not None and not seconds > 0:

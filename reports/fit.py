@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Literal
 
-from rigbench.analysis.sn.confidence_bands import Points
 from rigbench.analysis.sn.evaluation import Evaluation
 from rigbench.analysis.sn.model import CurveParameter
 from rigbench.analysis.sn.models import MODELS
@@ -24,10 +24,16 @@ _CURVE_METHODS = {
     "Ranking": "Akaike's criterion (AIC) on one likelihood: the density of ln N for each failure, "
     "and the probability of survival for each run-out.",
 }
+_CURVE_CAPTION = "Shades are the confidence bounds of each curve, point by point."
+_RESIDUALS_CAPTION = (
+    "If the model is right, the residuals show no trend with load and follow the line. "
+    "A run-out's true residual is higher than its mark."
+)
+_MODELS_CAPTION = "A lead in AIC of under 2 means little. Models differ most beyond the data."
 
 
 def report(result: FitResult) -> Report:
-    """One curve in full, or batches side by side."""
+    """The report of a fit: one curve in full, or several batches side by side."""
     kind = MODELS.get(result.model, Staircase)
     methods = {kind.title: kind.formula}
     if kind is not Staircase:
@@ -37,11 +43,11 @@ def report(result: FitResult) -> Report:
         findings = list(_findings(result, first, first.fit))
         summary = [_parameters(result, first.fit)]
         if isinstance(first.fit, Evaluation):
-            summary += [_lives(result, first.fit), _ranking(first.fit)]
+            summary += [_curve_table(result, first.fit, "Life"), _ranking(first.fit)]
     else:
         findings, summary = list(_batch_findings(result)), [_batches(result)]
         summary += [
-            replace(_lives(result, batch.fit), title=f'Life in batch "{batch.name}"')
+            replace(_curve_table(result, batch.fit, "Life"), title=f'Life in batch "{batch.name}"')
             for batch in result.batches
             if result.options.at and isinstance(batch.fit, Evaluation)
         ]
@@ -71,7 +77,7 @@ def _percent(share: float) -> str:
 
 
 def _rounded(value: float) -> float:
-    """Estimates of cycles are no counts, so their last digits mean nothing."""
+    """To four significant digits, so that an estimated life does not print as an exact count."""
     return float(f"{value:.4g}")
 
 
@@ -87,10 +93,10 @@ def _interval(fit: Evaluation | Staircase, name: str) -> str:
     )
 
 
-def _leading(fit: Evaluation | Staircase) -> list[CurveParameter]:
+def _compared_parameters(fit: Evaluation | Staircase) -> list[CurveParameter]:
     """The parameters by which batches are compared."""
     chosen = [p for p in fit.reported if p.name in ("endurance_limit", "q")]
-    return chosen or [p for p in fit.reported if not p.spread]
+    return chosen or [p for p in fit.reported if not p.deviation]
 
 
 def _findings(result: FitResult, batch: Batch, fit: Evaluation | Staircase) -> Iterator[Finding]:
@@ -109,10 +115,10 @@ def _findings(result: FitResult, batch: Batch, fit: Evaluation | Staircase) -> I
             "takes v0 and Q as known, so trust the limit's interval more."
         )
         yield Finding("More specimens needed", str(limits.more_needed), note)
-        if (chance := limits.normality_p) is not None:
-            verdict = "not normal" if chance < 0.05 else "may be normal"
-            note = f"Shapiro-Wilk p = {chance:.2g}."
-            yield Finding("Own limits", verdict, note, "bad" if chance < 0.05 else "plain")
+        if (p_value := limits.normality_p) is not None:
+            verdict = "not normal" if p_value < 0.05 else "may be normal"
+            note = f"Shapiro-Wilk p = {p_value:.2g}."
+            yield Finding("Own limits", verdict, note, "bad" if p_value < 0.05 else "plain")
     if result.unit is None or result.measure is None:
         note = "A damage sum refuses it until you fit with --unit and --measure."
         yield Finding("Curve file", "incomplete", note)
@@ -126,9 +132,9 @@ def _batch_findings(result: FitResult) -> Iterator[Finding]:
         weakest, *_, strongest = sorted(limits, key=limits.__getitem__)
         note = f'{limits[strongest] / limits[weakest]:.3g} times that of "{weakest}".'
         yield Finding("Highest endurance limit", strongest, note)
-    if (chance := result.same_curve_p) is not None:
-        shown = "p < 0.001" if chance < 1e-3 else f"p = {chance:.2g}"
-        verdict = "differ" if chance < 0.05 else "no difference shown"
+    if (p_value := result.same_curve_p) is not None:
+        shown = "p < 0.001" if p_value < 1e-3 else f"p = {p_value:.2g}"
+        verdict = "differ" if p_value < 0.05 else "no difference shown"
         yield Finding("Their curves", verdict, f"Likelihood-ratio test against one curve: {shown}.")
 
 
@@ -142,7 +148,7 @@ def _parameters(result: FitResult, fit: Evaluation | Staircase) -> Table:
 
 
 def _batches(result: FitResult) -> Table:
-    shown = _leading(next(batch.fit for batch in result.batches if batch.fit))
+    shown = _compared_parameters(next(batch.fit for batch in result.batches if batch.fit))
     columns = ["Batch", *filter(None, [result.factor]), "Specimens", "Run-outs"]
     for p in shown:
         columns += [_headed(p.label, result.unit_of(p)), "Interval"]
@@ -157,25 +163,18 @@ def _batches(result: FitResult) -> Table:
     return Table("Batches", columns, rows)
 
 
-def _point_rows(survival: float, points: Points, by_load: bool) -> Iterator[list[object]]:
-    given, sought = (points.load, points.cycles) if by_load else (points.cycles, points.load)
-    for *numbers, marked in zip(
-        given, sought, points.lower, points.upper, points.extrapolated, strict=True
-    ):
-        rounded = map(_rounded, numbers[1:])
-        yield [_percent(survival), numbers[0], *rounded, "extrapolated" if marked else ""]
-
-
-def _lives(result: FitResult, fit: Evaluation) -> Table:
-    rows = [row for band in fit.bands for row in _point_rows(band.survival, band.lives, True)]
-    columns = ("Survival", _headed("Load", result.unit), "Cycles", "Lower", "Upper", "Note")
-    return Table(f"Life, with {_percent(result.options.confidence)} bounds", columns, rows)
-
-
-def _strengths(result: FitResult, fit: Evaluation) -> Table:
-    rows = [row for band in fit.bands for row in _point_rows(band.survival, band.decades, False)]
-    columns = ("Survival", "Cycles", _headed("Load", result.unit), "Lower", "Upper", "Note")
-    return Table(f"Strength, with {_percent(result.options.confidence)} bounds", columns, rows)
+def _curve_table(result: FitResult, fit: Evaluation, sought: Literal["Life", "Strength"]) -> Table:
+    """The life at each load or the strength at each decade, with its confidence bounds."""
+    load, rows = _headed("Load", result.unit), []
+    for band in fit.bands:
+        points = band.lives if sought == "Life" else band.decades
+        axes = (points.load, points.cycles) if sought == "Life" else (points.cycles, points.load)
+        notes = ["extrapolated" if outside else "" for outside in points.extrapolated]
+        for given, *values, note in zip(*axes, points.lower, points.upper, notes, strict=True):
+            rows.append([_percent(band.survival), given, *map(_rounded, values), note])
+    headings = (load, "Cycles") if sought == "Life" else ("Cycles", load)
+    title = f"{sought}, with {_percent(result.options.confidence)} bounds"
+    return Table(title, ("Survival", *headings, "Lower", "Upper", "Note"), rows)
 
 
 def _ranking(fit: Evaluation) -> Table:
@@ -197,28 +196,24 @@ def _sections(result: FitResult) -> Iterator[ReportSection]:
     if several:
         fitted = next(batch.fit for batch in result.batches if batch.fit)
         plots = [sn.batches(result.batches, load)] if isinstance(fitted, Evaluation) else []
-        for p in _leading(fitted):
+        for p in _compared_parameters(fitted):
             label = _headed(p.label, result.unit_of(p))
             plots.append(sn.against_factor(result.batches, result.factor, p.name, label))
         survival = _percent(result.options.survival[0])
-        words = f"Curves are at {survival} survival. Shades and bars are confidence intervals."
-        yield ReportSection("Comparison", words, plots)
+        caption = f"Curves are at {survival} survival. Shades and bars are confidence intervals."
+        yield ReportSection("Comparison", caption, plots)
     for batch in result.batches:
-        fit, title = batch.fit, f'Batch "{batch.name}"' if several else "Curve"
+        fit, title = batch.fit, f'Batch "{batch.name}"'
         if isinstance(fit, Staircase):
-            yield ReportSection(
-                title if several else "Tests", "", [sn.steps(fit, batch.specimens, load)]
-            )
-        elif fit and several:
-            tables = [_parameters(result, fit), _strengths(result, fit), _ranking(fit)]
-            yield ReportSection(title, "", [sn.curves(fit, load), sn.residuals(fit, load)], tables)
+            plot = sn.staircase(fit, batch.specimens, load)
+            yield ReportSection(title if several else "Tests", "", [plot])
         elif fit:
-            words = "Shades are the confidence bounds of each curve, point by point."
-            yield ReportSection(title, words, [sn.curves(fit, load)], [_strengths(result, fit)])
-            words = (
-                "If the model is right, the residuals show no trend with load and follow the line. "
-                "A run-out's true residual is higher than its mark."
-            )
-            yield ReportSection("Residuals", words, [sn.residuals(fit, load), sn.normal_plot(fit)])
-            words = "A lead in AIC of under 2 means little. Models differ most beyond the data."
-            yield ReportSection("Models", words, [sn.rivals(fit, load)])
+            curves, residuals = sn.curves(fit, load), sn.residuals(fit, load)
+            strengths = _curve_table(result, fit, "Strength")
+            if several:
+                tables = [_parameters(result, fit), strengths, _ranking(fit)]
+                yield ReportSection(title, "", [curves, residuals], tables)
+                continue
+            yield ReportSection("Curve", _CURVE_CAPTION, [curves], [strengths])
+            yield ReportSection("Residuals", _RESIDUALS_CAPTION, [residuals, sn.normal_plot(fit)])
+            yield ReportSection("Models", _MODELS_CAPTION, [sn.median_curves(fit, load)])

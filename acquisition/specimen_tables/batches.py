@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from rigbench.acquisition.specimen_tables import words
+from rigbench.acquisition.specimen_tables import cells, words
 from rigbench.acquisition.specimen_tables.headings import Heading
 from rigbench.acquisition.specimen_tables.ratios import batch_ratio
 from rigbench.acquisition.specimen_tables.table import SpecimenTable
@@ -48,10 +48,9 @@ def split_batches(
         rows = np.repeat(rows, repeats[rows])
         warnings: list[str] = []
         own_ratio = batch_ratio(table, specimens.load, rows, ratio, warnings)
-        values = table.numbers(column)[rows] if column else None
-        if column and values is not None and np.ptp(values) > 0:
+        if column and np.ptp(table.numbers(column)[rows]) > 0:
             warnings.append(f'"{column.name}" varies within batch "{name}"; its mean is used.')
-        mean = None if values is None else float(values.mean())
+        mean = float(table.numbers(column)[rows].mean()) if column else None
         chosen = SpecimenRows(specimens.load[rows], specimens.cycles[rows], specimens.runout[rows])
         places = [table.places[row] for row in rows]
         batches.append(SpecimenBatch(name, mean, own_ratio, chosen, places, warnings))
@@ -60,7 +59,7 @@ def split_batches(
 
 def _batch_names(table: SpecimenTable, by: str | None) -> list[str]:
     """The name of each row's batch."""
-    names = table.labels(table.column(by)) if by else [""] * len(table.places)
+    names = table.parse(table.column(by), cells.label) if by else [""] * len(table.places)
     if len(set(names)) > MAX_BATCHES:
         cause = f'"{by}" makes {len(set(names))} batches, and {MAX_BATCHES} is the most'
         raise InputError(cause, cure="name a column that groups the specimens")
@@ -81,24 +80,29 @@ def _factor_column(table: SpecimenTable, by: str | None, factor: str | None) -> 
 
 
 def quantities(table: SpecimenTable, runout: Bools | None) -> Ints:
-    """How many specimens each row stands for. Only run-outs can share one count of cycles.
+    """How many specimens each row stands for, by a column such as `Quantity`.
 
-    A staircase, whose rows are never repeated, gives no `runout`.
+    Args:
+        runout: Which rows are run-outs. Only those may stand for several, since failures do not
+            share a life. None for a staircase, whose rows are never repeated.
+
+    Returns:
+        A count for each row.
     """
     ones = np.ones(len(table.places), np.int64)
     for column in (h for h in table.headings if h.word in words.QUANTITY):
-        found = [1 if cell is None else cell for cell in table.cells(column)]
-        several = np.array([cell != 1 for cell in found])
-        names_rows = len(set(found)) == len(found) or all(isinstance(c, str) for c in found)
+        values = [1 if cell is None else cell for cell in table.cells(column)]
+        several = np.array([cell != 1 for cell in values])
+        names_rows = len(set(values)) == len(values) or all(isinstance(c, str) for c in values)
         if names_rows or not several.any():
             continue
-        where = f'"{column.text}" is not 1 in {table.named(several)}.'
-        counts = all(cell in range(1, _MOST_IN_A_ROW + 1) for cell in found)
-        if counts and runout is not None and runout[several].all():
+        where = f'"{column.text}" is not 1 in {table.locate(several)}.'
+        are_counts = all(cell in range(1, _MOST_IN_A_ROW + 1) for cell in values)
+        if are_counts and runout is not None and runout[several].all():
             table.warnings.append(
                 f"{where} Each counts as that many run-outs; remove the column if it is one."
             )
-            return np.array(found, np.int64)
+            return np.array(values, np.int64)
         table.warnings.append(
             f"{where} Each row counts as one specimen, so repeat those that stand for several."
         )

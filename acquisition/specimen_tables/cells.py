@@ -1,4 +1,4 @@
-"""The cells of a specimen table, as numbers and names."""
+"""Parsing single cells of a specimen table. A cell that cannot be read raises `InputError`."""
 
 import re
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rigbench.acquisition.specimen_tables.headings import measures_in
-from rigbench.acquisition.specimen_tables.outcomes import outcome_in
+from rigbench.acquisition.specimen_tables.outcome_words import outcome_in
 from rigbench.core.errors import InputError
 from rigbench.core.specimens import LoadMeasure
 from rigbench.core.units import split_quantity
@@ -24,7 +24,11 @@ _EXPONENTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 
 
 def plain(value: Any) -> Any:
-    """A Python value, or None for an empty cell."""
+    """A DataFrame's value as a Python value, with single spaces in text and None if it is empty.
+
+    Args:
+        value: Text, a NumPy scalar, NaN, or any other cell.
+    """
     if isinstance(value, str):
         return " ".join(value.split()) or None
     if pd.isna(value) is True:
@@ -33,14 +37,22 @@ def plain(value: Any) -> Any:
 
 
 def label(cell: Any) -> str:
-    """A filled cell's text."""
+    """A cell's text, as the name of a batch.
+
+    Args:
+        cell: As `plain` gives it. An empty one is refused.
+    """
     if cell is None:
         raise InputError("the cell is empty", cure="fill it in, or remove the row")
     return f"{cell:.12g}" if isinstance(cell, float) else str(cell)
 
 
 def number(cell: Any) -> float:
-    """A finite number."""
+    """A cell's finite number.
+
+    Args:
+        cell: A number, or text with a decimal point or comma and no unit.
+    """
     text = repr(cell) if isinstance(cell, float) else label(cell)
     if not re.fullmatch(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?", text):
         raise InputError(f'"{text}" is not a number', cure="put any unit in the heading")
@@ -51,7 +63,11 @@ def number(cell: Any) -> float:
 
 
 def load(cell: Any) -> float:
-    """A number above zero, perhaps after ±."""
+    """A cell's load, in the column's unit.
+
+    Args:
+        cell: A number above zero, perhaps after ±.
+    """
     value = number(cell.lstrip("± ") if isinstance(cell, str) else cell)
     if not 1e-12 < value < 1e15:
         cure = "give a number above zero; for compression, give the magnitude"
@@ -60,7 +76,14 @@ def load(cell: Any) -> float:
 
 
 def count_and_remark(cell: str) -> tuple[str, str]:
-    """`1e7 (run-out)` and `1e7*` taken apart. Other words stay with the count, and spoil it."""
+    """Split a life such as `1e7 (run-out)` or `1e7*` into its count and its remark.
+
+    Args:
+        cell: The text. Words that name no outcome stay with the count, so that it is refused.
+
+    Returns:
+        The count's text and the remark. That is "()" for a count in brackets, and "" for none.
+    """
     if match := _BRACKETED.fullmatch(cell):
         return match[1] or match[2], "()"
     match = _REMARK.fullmatch(cell)
@@ -70,23 +93,14 @@ def count_and_remark(cell: str) -> tuple[str, str]:
 
 
 def cycles(cell: Any, multiple: float = 1) -> float:
-    """A plain count is whole, so a sign before groups of three digits separates thousands."""
-    if isinstance(cell, str):
-        if multiple <= 1 and (flat := re.fullmatch(r"[>≥] ?10([5-9])", cell)):
-            cure = f"write >1e{flat[1]} for a power of ten"
-            raise InputError(f'"{cell}" seems to have lost a raised exponent', cure=cure)
-        cell = count_and_remark(cell)[0].lstrip(">≥= ")
-        if flat := _FLAT_POWER.fullmatch(cell):
-            cell = f"{flat[1]}^{flat[2]}"
-        if multiple <= 1 and (short := _PREFIXED.fullmatch(cell)):
-            if _GROUPED.fullmatch(short[1]):
-                raise InputError(f'"{cell}" may hold a thousands separator', cure="write it out")
-            cell = f"{short[1]}e{6 if short[2][0] == 'M' else 3}"
-        elif power := _POWER.fullmatch(cell):
-            cell = f"{power[1] or 1}e{power[2] or power[3].translate(_EXPONENTS)}"
-        elif (grouped := _GROUPED.fullmatch(cell)) and (multiple <= 1 or grouped[2]):
-            cell = re.sub(r"\D", "", cell) if cell[0] != "0" else cell
-    count = number(cell) * multiple
+    """A cell's life, in cycles.
+
+    Args:
+        cell: A number, or text such as `>1e7`, `2x10^6` or `350k`. Plain cycles are whole, so a
+            point or a comma before three digits separates thousands.
+        multiple: The cycles that 1 in this column stands for.
+    """
+    count = number(_plain_count(cell, multiple) if isinstance(cell, str) else cell) * multiple
     if not 0 < count < 1e15:
         raise InputError(f"{count:g} is out of range", cure="give the cycles that it ran")
     if count < 1000 and abs(2 * count - round(2 * count)) > 1e-6:
@@ -97,8 +111,31 @@ def cycles(cell: Any, multiple: float = 1) -> float:
     return count
 
 
+def _plain_count(cell: str, multiple: float) -> str:
+    """A count such as `>2x10^6`, `350k` or `1,200,000`, rewritten as `number` reads it."""
+    if multiple <= 1 and (flat := re.fullmatch(r"[>≥] ?10([5-9])", cell)):
+        cure = f"write >1e{flat[1]} for a power of ten"
+        raise InputError(f'"{cell}" seems to have lost a raised exponent', cure=cure)
+    cell = count_and_remark(cell)[0].lstrip(">≥= ")
+    if flat := _FLAT_POWER.fullmatch(cell):
+        cell = f"{flat[1]}^{flat[2]}"
+    if multiple <= 1 and (short := _PREFIXED.fullmatch(cell)):
+        if _GROUPED.fullmatch(short[1]):
+            raise InputError(f'"{cell}" may hold a thousands separator', cure="write it out")
+        return f"{short[1]}e{6 if short[2][0] == 'M' else 3}"
+    if power := _POWER.fullmatch(cell):
+        return f"{power[1] or 1}e{power[2] or power[3].translate(_EXPONENTS)}"
+    if (grouped := _GROUPED.fullmatch(cell)) and (multiple <= 1 or grouped[2]) and cell[0] != "0":
+        return re.sub(r"\D", "", cell)
+    return cell
+
+
 def logarithm(cell: Any) -> float:
-    """The count whose logarithm to base 10 the cell holds."""
+    """A life in cycles, from a column such as `log N`.
+
+    Args:
+        cell: The life's logarithm to base 10, perhaps after > or before a remark.
+    """
     value = number(count_and_remark(cell)[0].lstrip(">≥= ") if isinstance(cell, str) else cell)
     if not 0 <= value < _LARGEST_LOGARITHM:
         raise InputError(f"{value:g} is no logarithm of a life to base 10", cure="give the cycles")
@@ -106,14 +143,22 @@ def logarithm(cell: Any) -> float:
 
 
 def has_point_group(cell: Any) -> bool:
-    """Whether it looks like `34.200`."""
+    """Whether a point in a cell may separate thousands, as in `34.200`.
+
+    Args:
+        cell: As `plain` gives it.
+    """
     return isinstance(cell, str) and "." in cell and bool(_GROUPED.fullmatch(cell))
 
 
 def measure(cell: Any) -> LoadMeasure | None:
-    """The measure that a filled cell names."""
+    """The load measure in a cell of a `measure` column, or None if it is empty.
+
+    Args:
+        cell: Words that name exactly one of amplitude, range and maximum.
+    """
     if cell is None:
         return None
-    if len(found := measures_in(str(cell))) != 1:
+    if len(named := measures_in(str(cell))) != 1:
         raise InputError(f'"{cell}" is no measure', cure="write amplitude, range or maximum")
-    return found[0]
+    return named[0]

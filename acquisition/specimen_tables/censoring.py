@@ -2,11 +2,11 @@
 
 import re
 
-from rigbench.acquisition.specimen_tables import marks, words
+from rigbench.acquisition.specimen_tables import coding, words
+from rigbench.acquisition.specimen_tables.coding import ColumnOutcomes
 from rigbench.acquisition.specimen_tables.grid import TableGrid
 from rigbench.acquisition.specimen_tables.headings import Heading
-from rigbench.acquisition.specimen_tables.marks import ColumnOutcomes
-from rigbench.acquisition.specimen_tables.outcomes import Outcome
+from rigbench.acquisition.specimen_tables.outcome_words import Outcome
 from rigbench.core.errors import InputError
 
 _CODES = {
@@ -27,10 +27,14 @@ _INEXACT = r"(?:left|interval)[\s_-]*cens|censor\w*[\s_(:-]*(?:left|interval)\b"
 
 
 def refuse_inexact(grid: TableGrid, column: Heading) -> None:
-    """Refuse left- and interval-censored specimens, which are neither exact lives nor run-outs."""
+    """Refuse left- and interval-censored specimens, which are neither exact lives nor run-outs.
+
+    Args:
+        column: A column that may hold outcomes.
+    """
     inexact = _inexact_codes(grid, column)
     for place, cell, code in zip(
-        grid.places, grid.cells(column), marks.codes(grid, column), strict=True
+        grid.places, grid.cells(column), coding.codes(grid, column), strict=True
     ):
         if code in inexact or re.search(_INEXACT, str(cell), re.I):
             cause = (
@@ -42,28 +46,42 @@ def refuse_inexact(grid: TableGrid, column: Heading) -> None:
 
 
 def by_codes(grid: TableGrid, column: Heading) -> ColumnOutcomes | None:
-    """A column that needs codes such as `Right` or `S`, and with them tells every outcome."""
+    """Read a column of censoring codes, such as `Right`, `S` and `F`.
+
+    Args:
+        column: A column that may hold outcomes.
+
+    Returns:
+        Every specimen's outcome. None if a cell is unknown, none broke, or plain words suffice.
+    """
     if not _is_of_censoring(grid, column):
         return None
     known = _CODES | (_CODES_OF_CENSORING if _names_censoring(column) else {})
-    worded = marks.remarks(grid, column).said
-    pairs = zip(worded, marks.codes(grid, column), strict=True)
-    said = [outcome or known.get(code) for outcome, code in pairs]
-    if said == worded or not {Outcome.FAILURE} <= set(said) <= {Outcome.FAILURE, Outcome.RUNOUT}:
+    worded = coding.remarks(grid, column).outcomes
+    pairs = zip(worded, coding.codes(grid, column), strict=True)
+    outcomes = [outcome or known.get(code) for outcome, code in pairs]
+    if outcomes == worded or not {Outcome.FAILURE} <= set(outcomes) <= {
+        Outcome.FAILURE,
+        Outcome.RUNOUT,
+    }:
         return None
-    return ColumnOutcomes(column, said)
+    return ColumnOutcomes(column, outcomes)
 
 
-def guessed(grid: TableGrid, told: ColumnOutcomes) -> list[str]:
-    """A warning, unless the heading and whole words leave no doubt of the run-outs."""
-    runout, cells = told.of(Outcome.RUNOUT), grid.cells(told.column)
-    found = sorted({str(cell) for cell, one in zip(cells, runout, strict=True) if one})
-    if not found or (_names_censoring(told.column) and min(map(len, found)) > 1):
+def guess_warnings(grid: TableGrid, stated: ColumnOutcomes) -> list[str]:
+    """A warning that codes were taken for run-outs, unless heading and whole words make it certain.
+
+    Args:
+        stated: What `by_codes` read.
+    """
+    runout, cells = stated.of(Outcome.RUNOUT), grid.cells(stated.column)
+    marks = sorted({str(cell) for cell, one in zip(cells, runout, strict=True) if one})
+    if not marks or (_names_censoring(stated.column) and min(map(len, marks)) > 1):
         return []
-    codes = " or ".join(f'"{code}"' for code in found)
+    codes = " or ".join(f'"{code}"' for code in marks)
     return [
-        f'In "{told.column.text}", {codes} is taken for a run-out, as in reliability programs: '
-        f'{grid.named(runout)}. A column headed "runout" decides.'
+        f'In "{stated.column.text}", {codes} is taken for a run-out, as in reliability programs: '
+        f'{grid.locate(runout)}. A column headed "runout" decides.'
     ]
 
 
@@ -71,7 +89,7 @@ def _inexact_codes(grid: TableGrid, column: Heading) -> set[str]:
     """The codes that mean left or interval censoring under this heading."""
     if re.match(_INEXACT, column.name, re.I):
         return set(words.YES)
-    if not (marks.is_coded(column) or marks.is_declared(column)):
+    if not (coding.is_coded(column) or coding.is_declared(column)):
         return set()
     explained = re.findall(r"\b(\w) ?[=:] ?(?:left|interval)", column.text.casefold())
     worded = ("left", "interval") if _is_of_censoring(grid, column) else ()
@@ -86,6 +104,6 @@ def _names_censoring(column: Heading) -> bool:
 def _is_of_censoring(grid: TableGrid, column: Heading) -> bool:
     """Whether `Right` and `Left` are kinds of censoring here, and no sides of a specimen."""
     if _names_censoring(column):
-        return marks.is_coded(column) or marks.is_declared(column)
+        return coding.is_coded(column) or coding.is_declared(column)
     failures = words.FAILURE | {"f", "exact"}
-    return marks.is_coded(column) and bool(failures & set(marks.codes(grid, column)))
+    return coding.is_coded(column) and bool(failures & set(coding.codes(grid, column)))

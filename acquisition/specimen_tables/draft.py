@@ -5,16 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
-
-from rigbench.acquisition.specimen_tables import cells
-from rigbench.acquisition.specimen_tables.grid import check_size
 from rigbench.acquisition.specimen_tables.headings import Heading, heading
 
 
 @dataclass
 class Draft:
-    """Cells under `names`, with None for empty ones. `notes` are the file's unused other lines."""
+    """A table that is still being tidied. The steps of `source._tidy` change it in place.
+
+    Attributes:
+        names: The headings.
+        rows: The cells, with None for empty ones.
+        places: Where each row stands in the source, such as "line 7".
+        notes: The lines outside the table that no step has used yet, by line number.
+        warnings: The guesses made so far.
+    """
 
     names: list[str]
     rows: list[list[Any]]
@@ -22,31 +26,35 @@ class Draft:
     notes: dict[int, str]
     warnings: list[str]
 
-    @classmethod
-    def of(
-        cls, frame: pd.DataFrame, places: list[str], notes: dict[int, str], warnings: Sequence[str]
-    ) -> "Draft":
-        """A copy of a table as it was found."""
-        check_size(frame)
-        rows = [[cells.plain(value) for value in row] for row in frame.to_numpy(object)]
-        return cls(list(map(str, frame.columns)), rows, list(places), dict(notes), list(warnings))
-
     @property
     def headings(self) -> list[Heading]:
         """The names, taken apart."""
         return [heading(name) for name in self.names]
 
     def column(self, index: int) -> list[Any]:
-        """A column's cells."""
+        """A column's cells.
+
+        Args:
+            index: Its position, from 0.
+        """
         return [row[index] for row in self.rows]
 
     def add(self, name: str, column: Sequence[Any]) -> None:
-        """Add a column at the right."""
+        """Add a column at the right.
+
+        Args:
+            name: Its heading.
+            column: A cell for each row.
+        """
         self.names.append(name)
         for row, cell in zip(self.rows, column, strict=True):
             row.append(cell)
 
     def use_note(self, line: int) -> None:
-        """Forget a line that is now part of the table, and the warning that it is left out."""
+        """Drop a note that is now part of the table, and the warning that it was left out.
+
+        Args:
+            line: Its line number.
+        """
         self.notes.pop(line, None)
         self.warnings = [one for one in self.warnings if not re.match(rf"line {line} \(", one)]

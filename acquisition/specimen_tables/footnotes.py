@@ -1,11 +1,11 @@
-"""Cells that point elsewhere: ditto marks, footnotes and subheadings."""
+"""Writing ditto marks, footnotes and subheadings into the rows that they apply to."""
 
 import re
 from itertools import pairwise
 
 from rigbench.acquisition.specimen_tables.draft import Draft
 from rigbench.acquisition.specimen_tables.grid import listed
-from rigbench.acquisition.specimen_tables.outcomes import outcome_in, yes_means
+from rigbench.acquisition.specimen_tables.outcome_words import outcome_in, yes_means
 from rigbench.acquisition.specimen_tables.validity import declares_invalid
 
 _DITTO = re.compile(r"""(?i)d[ie]tt?o\.?|dto\.?|do\.|idem|(same )?as above|то же|-?["“”„〃]-?|''""")
@@ -17,7 +17,7 @@ _FOOTNOTE = re.compile(
 
 
 def fill_dittos(draft: Draft) -> None:
-    """A ditto mark stands for the cell above it."""
+    """Replace each ditto mark by the cell above it."""
     for above, row in pairwise(draft.rows):
         for index, cell in enumerate(row):
             if isinstance(cell, str) and above[index] is not None and _DITTO.fullmatch(cell):
@@ -25,7 +25,11 @@ def fill_dittos(draft: Draft) -> None:
 
 
 def apply_subheadings(draft: Draft, lines: list[int]) -> None:
-    """A line such as `Run-outs` holds for the rows on the `lines` below it, until the next note."""
+    """Add a column with each subheading, such as `Run-outs`, in the rows down to the next note.
+
+    Args:
+        lines: The line number of each row.
+    """
     column: list[str | None] = [None] * len(lines)
     for start, stop in pairwise([*sorted(draft.notes), max(lines, default=0) + 1]):
         text = draft.notes[start].rstrip(":")
@@ -39,19 +43,19 @@ def apply_subheadings(draft: Draft, lines: list[int]) -> None:
 
 
 def apply_footnotes(draft: Draft) -> None:
-    """A footnote's text becomes a remark on the rows that have its mark."""
+    """Add a column with each footnote's text in the rows that have its mark."""
     column = [""] * len(draft.rows)
-    found = {line: m for line, text in draft.notes.items() if (m := _FOOTNOTE.fullmatch(text))}
-    for line, note in sorted(found.items(), key=lambda pair: -len(pair[1]["mark"])):
-        telling = bool(outcome_in(note["text"]) or declares_invalid(note["text"]))
-        if re.fullmatch(r"[^\W\d][\w./]*(?<![a-fᵃᵇᶜ¹²³⁴])", note["mark"]) and not telling:
+    footnotes = {line: m for line, text in draft.notes.items() if (m := _FOOTNOTE.fullmatch(text))}
+    for line, note in sorted(footnotes.items(), key=lambda pair: -len(pair[1]["mark"])):
+        states_outcome = bool(outcome_in(note["text"]) or declares_invalid(note["text"]))
+        if re.fullmatch(r"[^\W\d][\w./]*(?<![a-fᵃᵇᶜ¹²³⁴])", note["mark"]) and not states_outcome:
             continue  # it explains a unit or a symbol, as "k = thousand" does
-        if not (rows := _take_mark(draft, note["mark"], whole_cells=telling)):
+        if not (rows := _take_mark(draft, note["mark"], whole_cells=states_outcome)):
             continue
         for row in rows:
             column[row] = f"{column[row]}; {note['text']}".lstrip("; ")
         places = listed([draft.places[row] for row in rows])
-        if telling:
+        if states_outcome:
             draft.use_note(line)
         draft.warnings.append(f'The note "{note[0][:200]}" in line {line} is about {places}.')
     if any(column):

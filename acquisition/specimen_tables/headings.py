@@ -1,4 +1,4 @@
-"""A column's heading, read whole: what it holds, in which unit, and as which measure."""
+"""Parsing a column's heading: what it holds, in which unit, and as which load measure."""
 
 import re
 from dataclasses import dataclass
@@ -33,7 +33,14 @@ _MEASURES: tuple[tuple[str, LoadMeasure | None], ...] = (
 
 
 def measures_in(text: str) -> tuple[LoadMeasure, ...]:
-    """The measure that these words name: none, one, or those between which they leave a doubt."""
+    """The load measures that some words may mean.
+
+    Args:
+        text: A heading, a cell or a note.
+
+    Returns:
+        No measure, one, or two if the words are ambiguous, as "zero to peak" is.
+    """
     text = spaced(text)
     pattern, measure = next((pair for pair in _MEASURES if has(pair[0], text)), ("", None))
     if not pattern:
@@ -53,7 +60,13 @@ def _without_measures(text: str) -> str:
 
 @dataclass(frozen=True)
 class Heading:
-    """A column's heading, taken apart. `unit` is what its last brackets hold."""
+    """A column's heading, taken apart.
+
+    Attributes:
+        text: As it is written.
+        name: Without the unit.
+        unit: What its last brackets hold, or a unit that ends it, as in `stress_MPa`.
+    """
 
     text: str
     name: str
@@ -61,12 +74,12 @@ class Heading:
 
     @property
     def word(self) -> str:
-        """Its name, squeezed."""
+        """Its name in lower case, with letters and digits only."""
         return squeezed(self.name)
 
     @property
     def measures(self) -> tuple[LoadMeasure, ...]:
-        """What it may call its loads: amplitudes, ranges or maxima."""
+        """The load measures that it may mean: none, one, or two if it is ambiguous."""
         return measures_in(self.text)
 
     @property
@@ -120,10 +133,13 @@ class Heading:
         return named and not rest and not any(converts(self.unit, u) for u in ("m", "Pa", "N"))
 
     def is_load_at(self, level: str) -> bool:
-        """Whether it names the loads' `words.MEAN` or `words.MINIMUM`, and nothing else."""
+        """Whether it names the mean or the minimum load, and nothing else.
+
+        Args:
+            level: `words.MEAN` or `words.MINIMUM`.
+        """
         text = self.text if self.unit and has(level, spaced(self.unit)) else self.name
-        rest, named = without(level, spaced(text))
-        return named and not without(rf"{words.LOAD}|{words.LOAD_FILLER}", rest)[0]
+        return words.has_only(level, rf"{words.LOAD}|{words.LOAD_FILLER}", spaced(text))
 
     @property
     def _other_words(self) -> str:
@@ -159,12 +175,16 @@ class Heading:
         if without(rf"{_OF_CYCLES}|1", rest)[0]:
             return None
         texts = spaced(self.unit or ""), spaced(self.text)
-        found = (k for text in texts for k, one in words.MULTIPLES.items() if has(one, text))
-        return next(found, 1.0) / (2 if self.counts_reversals else 1)
+        multiples = (k for text in texts for k, one in words.MULTIPLES.items() if has(one, text))
+        return next(multiples, 1.0) / (2 if self.counts_reversals else 1)
 
 
 def heading(text: str) -> Heading:
-    """From `Stress [MPa]`, `Stress (MPa)`, `stress_MPa` or `Stress, MPa`."""
+    """Split a heading into name and unit.
+
+    Args:
+        text: Such as `Stress [MPa]`, `Stress (MPa)`, `stress_MPa` or `Stress, MPa`.
+    """
     if match := _SUFFIX.fullmatch(text.strip()):
         name = heading(match[1]).name  # the unit may be there twice
         return Heading(text, name, (match[2] or match[3] or "").strip() or None)

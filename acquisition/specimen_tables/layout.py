@@ -6,7 +6,7 @@ from typing import Any
 from rigbench.acquisition.specimen_tables import words
 from rigbench.acquisition.specimen_tables.draft import Draft
 from rigbench.acquisition.specimen_tables.headings import heading, measures_in
-from rigbench.acquisition.specimen_tables.outcomes import Outcome, outcome_in, yes_means
+from rigbench.acquisition.specimen_tables.outcome_words import Outcome, outcome_in, yes_means
 from rigbench.core.errors import InputError
 
 _REPEAT = re.compile(r" #\d+(?= \[|$| )|(?<=[^\d\s])\.\d$")
@@ -15,7 +15,11 @@ _UNNAMED = re.compile(r"column \d+")
 
 
 def arrange(draft: Draft, above: dict[int, list[str]]) -> None:
-    """Give each specimen one row. `above` has the cells of the lines over the names."""
+    """Rearrange the draft so that each specimen has one row, and each column one heading.
+
+    Args:
+        above: The cells of the lines above the headings, by line number.
+    """
     width = len(draft.names)  # subheadings may have added a column
     above = {line: cells + [""] * (width - len(cells)) for line, cells in above.items()}
     titles: list[str] = []
@@ -31,8 +35,9 @@ def arrange(draft: Draft, above: dict[int, list[str]]) -> None:
     _merge_runout_cycles(draft)
 
 
-def _base(name: str) -> str:
-    return _REPEAT.sub("", name)
+def _bases(names: list[str]) -> list[str]:
+    """The names without the numbers that tell equal ones apart."""
+    return [_REPEAT.sub("", name) for name in names]
 
 
 def _join_upper(draft: Draft, line: int, cells: list[str]) -> bool:
@@ -41,7 +46,7 @@ def _join_upper(draft: Draft, line: int, cells: list[str]) -> bool:
 
     if any(re.fullmatch(r".*[:=].*|[-+\d.,]+", cell) for cell in cells):
         return False  # a setting
-    names, left = [_base(name) for name in draft.names], []
+    names, left = _bases(draft.names), []
     stacked = list(map(joined, cells, names))
     several = sum(map(bool, cells)) > 1
     over_units = several and _understood(stacked) > _understood(names)
@@ -72,8 +77,8 @@ def _join_upper(draft: Draft, line: int, cells: list[str]) -> bool:
 
 def _understood(names: list[str]) -> int:
     """How many of the two, loads and cycles, these headings name."""
-    found = list(map(heading, names))
-    return any(h.may_be_load for h in found) + any(h.is_cycles for h in found)
+    headings = list(map(heading, names))
+    return any(h.may_be_load for h in headings) + any(h.is_cycles for h in headings)
 
 
 def _qualifies(cell: str) -> bool:
@@ -83,6 +88,7 @@ def _qualifies(cell: str) -> bool:
 
 
 def _completes(upper: str, lower: str, both: str) -> bool:
+    """Whether the `upper` cell and the `lower` heading, joined as `both`, name a load or a life."""
     alone, whole = heading(lower), heading(both)
     if alone.may_be_load:
         other = any(heading(upper).is_load_at(level) for level in (words.MEAN, words.MINIMUM))
@@ -92,7 +98,7 @@ def _completes(upper: str, lower: str, both: str) -> bool:
 
 def _blocks(names: list[str]) -> list[range]:
     """The columns of each table, if the headings of loads and of cycles both come again."""
-    bases = [_base(name) for name in names]
+    bases = _bases(names)
     repeated = [name for name in bases if bases.count(name) > 1]
     again = list(map(heading, repeated))
     if not (any(h.may_be_load for h in again) and any(h.is_cycles for h in again)):
@@ -103,16 +109,16 @@ def _blocks(names: list[str]) -> list[range]:
 
 def _titles(cells: list[str], blocks: list[range]) -> list[str]:
     """The one cell over each table, if each has one."""
-    found = [[cell for cell in cells[block.start : block.stop] if cell] for block in blocks]
-    if not found or any(len(one) != 1 for one in found):
+    per_block = [[cell for cell in cells[block.start : block.stop] if cell] for block in blocks]
+    if not per_block or any(len(one) != 1 for one in per_block):
         return []
-    titles = [one[0] for one in found]
+    titles = [one[0] for one in per_block]
     return titles if len(set(titles)) > 1 else []
 
 
 def _stack(draft: Draft, blocks: list[range], titles: list[str]) -> None:
     """Put the tables below each other. Columns to the left of the first hold for all."""
-    bases = [_base(name) for name in draft.names]
+    bases = _bases(draft.names)
     shared = [i for i in range(len(bases)) if i < blocks[0].start or bases[i] == "subheading"]
     if any(len({bases[i] for i in block}) < len(block) for block in blocks):
         cause = "tables stand side by side, with their columns in different orders"
@@ -122,23 +128,23 @@ def _stack(draft: Draft, blocks: list[range], titles: list[str]) -> None:
     for number, block in enumerate(blocks, start=1):
         for place, row in zip(draft.places, draft.rows, strict=True):
             if any(row[index] is not None for index in block if index in needed):
-                found: dict[str, Any] = {bases[index]: row[index] for index in (*shared, *block)}
-                rows.append([found.get(name) for name in names])
+                by_name: dict[str, Any] = {bases[index]: row[index] for index in (*shared, *block)}
+                rows.append([by_name.get(name) for name in names])
                 places.append(f"{place} of table {number}")
                 labels.append(titles[number - 1] if titles else f"table {number}")
     draft.names, draft.rows, draft.places = names, rows, places
-    said = f"{len(blocks)} tables stand side by side, and all are read"
+    warning = f"{len(blocks)} tables stand side by side, and all are read"
     if any(map(outcome_in, titles)):
         draft.add("title", labels)
     if not (titles and all(map(yes_means, titles))) and "batch" not in map(words.squeezed, names):
         draft.add("batch", labels)
-        said += ", each as a batch"
-    draft.warnings.append(f"{said}.")
+        warning += ", each as a batch"
+    draft.warnings.append(f"{warning}.")
 
 
 def _check_repeats(draft: Draft) -> None:
-    """A second column of the same heading is never passed over in silence."""
-    bases = [_base(name) for name in draft.names]
+    """Refuse two different columns of cycles under one heading, and warn of loads or outcomes."""
+    bases = _bases(draft.names)
     for index, name in enumerate(bases):
         first = bases.index(name)
         if first == index or draft.column(first) == draft.column(index):

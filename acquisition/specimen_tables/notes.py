@@ -1,11 +1,11 @@
-"""Lines above and below a table that speak of its loads, its cycles or its run-outs."""
+"""Notes around a table that state its load measure, its scale of cycles or its run-outs."""
 
 import re
 
 from rigbench.acquisition.specimen_tables import words
 from rigbench.acquisition.specimen_tables.headings import Heading, heading, measures_in
-from rigbench.acquisition.specimen_tables.outcomes import Outcome, outcome_in
-from rigbench.acquisition.specimen_tables.validity import doubts_validity
+from rigbench.acquisition.specimen_tables.outcome_words import Outcome, outcome_in
+from rigbench.acquisition.specimen_tables.validity import questions_validity
 from rigbench.acquisition.specimen_tables.words import has, spaced, without
 from rigbench.core.specimens import LoadMeasure
 
@@ -18,20 +18,25 @@ _MOST_QUOTED = 10
 
 
 class TableNotes:
-    """The text of such lines, by number. A plain statement is used, and any other is quoted."""
+    """The notes, by line number. An unambiguous one is applied, and others are quoted."""
 
     def __init__(self, lines: dict[int, str]) -> None:
         self._lines = {line: text[: 5 * _LONGEST_QUOTE] for line, text in lines.items()}
         self._scaling: set[int] = set()
 
     def measures(self, column: Heading, warnings: list[str]) -> tuple[LoadMeasure, ...]:
-        """The measure of a column of loads, by its heading and the notes."""
-        found = column.measures
-        said = {n: m for n, text in self._lines.items() if (m := _measures(text)) and m != found}
-        for line, measures in list(said.items())[:_MOST_QUOTED]:
+        """The load measures that a column may hold, by its heading and the notes.
+
+        Args:
+            column: The column of the loads.
+            warnings: Gets a warning for each note that names another measure than the heading.
+        """
+        named = column.measures
+        noted = {n: m for n, text in self._lines.items() if (m := _measures(text)) and m != named}
+        for line, measures in list(noted.items())[:_MOST_QUOTED]:
             text = without(_FILLER, spaced(self._lines[line]))[0]
-            refines = not found or (found == ("amplitude",) and has(words.FULL_SWING, text))
-            if refines and len(set(said.values())) == len(measures) == 1 and heading(text).is_load:
+            refines = not named or (named == ("amplitude",) and has(words.FULL_SWING, text))
+            if refines and len(set(noted.values())) == len(measures) == 1 and heading(text).is_load:
                 warnings.append(
                     f'{self._quoted(line)}, so "{column.text}" is taken as {measures[0]}; '
                     "--measure overrules."
@@ -39,18 +44,23 @@ class TableNotes:
                 return measures
             warnings.append(
                 f"{self._quoted(line)}, which speaks of {' or '.join(measures)}. It is not used: "
-                f'"{column.text}" reads as {" or ".join(found) or "no measure"}; --measure decides.'
+                f'"{column.text}" reads as {" or ".join(named) or "no measure"}; --measure decides.'
             )
-        return found
+        return named
 
     def multiple(self, headed: float, warnings: list[str]) -> float:
-        """The cycles that 1 stands for, by the notes if the heading's `headed` is 1."""
-        said = {line: scale for line, text in self._lines.items() if (scale := _scale(text))}
-        self._scaling = {line for line, scale in said.items() if scale == headed}
-        if headed != 1 or len(set(said.values())) != 1:
+        """The cycles that 1 in the column of the lives stands for.
+
+        Args:
+            headed: The same by its heading. A note such as "Cycles in thousands" overrules only 1.
+            warnings: Gets a warning if a note is applied.
+        """
+        scales = {line: scale for line, text in self._lines.items() if (scale := _scale(text))}
+        self._scaling = {line for line, scale in scales.items() if scale == headed}
+        if headed != 1 or len(set(scales.values())) != 1:
             return headed
-        self._scaling = set(said)
-        line, scale = said.popitem()
+        self._scaling = set(scales)
+        line, scale = scales.popitem()
         warnings.append(
             f"{self._quoted(line)}, so the cycles are multiplied by {scale:.10g}. "
             "Remove the line if they are plain cycles."
@@ -58,7 +68,11 @@ class TableNotes:
         return scale
 
     def unused(self, *, limit_stated: bool) -> list[str]:
-        """Warnings of the notes on run-outs, on the scale of the cycles and on load ratios."""
+        """Warnings of notes that were not applied, on run-outs, validity, scale or load ratios.
+
+        Args:
+            limit_stated: Whether the user gave `--runout-at`, which settles notes on run-outs.
+        """
         warnings = []
         for line, text in self._lines.items():
             if line in self._scaling:
@@ -67,7 +81,7 @@ class TableNotes:
             if outcome_in(text) in (Outcome.RUNOUT, Outcome.UNCLEAR):
                 if not limit_stated:
                     warnings.append(f"{quoted} A runout column or --runout-at tells run-outs.")
-            elif doubts_validity(text):
+            elif questions_validity(text):
                 warnings.append(f'{quoted} Write "invalid" in a row to leave it out.')
             elif _scale(text) or _may_scale(plain):
                 warnings.append(

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from rigbench.acquisition.specimen_tables import cells, words
-from rigbench.acquisition.specimen_tables.grid import contradiction, only
+from rigbench.acquisition.specimen_tables.grid import contradiction, only_column
 from rigbench.acquisition.specimen_tables.headings import Heading
 from rigbench.acquisition.specimen_tables.table import SpecimenTable
 from rigbench.core.arrays import Floats, Ints
@@ -47,9 +47,9 @@ def _column_ratio(
     """The one ratio that a column states for these rows. Mixed ones get a warning."""
     columns = [h for h in table.headings if h.is_ratio]
     if unnumbered := [h for h in columns if not h.word[-1].isdigit()]:
-        columns = [only(unnumbered)]
+        columns = [only_column(unnumbered)]
     if columns:
-        ratios = np.array([table.each(column, _ratio) for column in columns])[:, rows]
+        ratios = np.array([table.parse(column, _ratio) for column in columns])[:, rows]
         known = ratios[np.isfinite(ratios)]
         if len(known) and np.ptp(known) > _SAME_RATIO:
             warnings.append(
@@ -71,7 +71,7 @@ def _implied_warnings(
     table: SpecimenTable, column: Heading, level: str, load: Floats, rows: Ints, given: float | None
 ) -> list[str]:
     """A warning if a column of minima or means shows several ratios, or not the `given` one."""
-    other = np.array(table.each(column, _number_or_nan))[rows]
+    other = table.parse_or_nan(column, cells.number)[rows]
     load, other = load[rows][np.isfinite(other)], other[np.isfinite(other)]
     if not len(other) or (given is None and np.ptp(other) <= 0.02 * np.abs(other).max()):
         return []  # a series at one mean or minimum is one curve
@@ -103,10 +103,3 @@ def _implied_warnings(
 
 def _ratio(cell: object) -> float:
     return math.nan if cell is None else cells.number(cell)
-
-
-def _number_or_nan(cell: object) -> float:
-    try:
-        return cells.number(cell)
-    except InputError:
-        return math.nan

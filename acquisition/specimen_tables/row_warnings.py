@@ -7,7 +7,7 @@ from rigbench.acquisition.specimen_tables import words
 from rigbench.acquisition.specimen_tables.grid import listed
 from rigbench.acquisition.specimen_tables.table import SpecimenTable
 
-_DOUBTFUL_NOTE = re.compile(
+_WARNING_NOTE = re.compile(
     r"\bnot (\w+ ){0,2}counted|uncounted|\btared?\b|as measured|overload|tolerance|tripped"
     r"|not be judged",
     re.I,
@@ -15,8 +15,8 @@ _DOUBTFUL_NOTE = re.compile(
 
 
 def row_warnings(table: SpecimenTable) -> list[str]:
-    """Warnings of simulated rows, and of rows whose note casts doubt on their cycles or load."""
-    return [*_simulated(table), *_doubtful(table)]
+    """Warnings of simulated rows, and of rows whose note questions their cycles or load."""
+    return [*_simulated_warnings(table), *_note_warnings(table)]
 
 
 def _filled(table: SpecimenTable, names: Set[str]) -> list[tuple[str, object]]:
@@ -26,10 +26,10 @@ def _filled(table: SpecimenTable, names: Set[str]) -> list[tuple[str, object]]:
     return [(place, cell) for place, cell in cells if cell is not None]
 
 
-def _simulated(table: SpecimenTable) -> list[str]:
+def _simulated_warnings(table: SpecimenTable) -> list[str]:
     measured = words.NO | {"", "measured", "real"}
-    marks = _filled(table, {"simulated"})
-    places = [place for place, cell in marks if words.squeezed(cell) not in measured]
+    flags = _filled(table, {"simulated"})
+    places = [place for place, cell in flags if words.squeezed(cell) not in measured]
     if not places:
         return []
     if len(places) == len(table.places):
@@ -37,9 +37,9 @@ def _simulated(table: SpecimenTable) -> list[str]:
     return [f"Simulated specimens are in the table with the others: {listed(places)}."]
 
 
-def _doubtful(table: SpecimenTable) -> list[str]:
+def _note_warnings(table: SpecimenTable) -> list[str]:
     places_by_note: dict[str, list[str]] = {}
     for place, note in _filled(table, {"note", "notes"}):
-        if _DOUBTFUL_NOTE.search(str(note)):
+        if _WARNING_NOTE.search(str(note)):
             places_by_note.setdefault(str(note).rstrip("."), []).append(place)
     return [f"In {listed(places)}: {note}." for note, places in places_by_note.items()]

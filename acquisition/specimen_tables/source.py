@@ -5,12 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from rigbench.acquisition.specimen_tables.cells import plain
 from rigbench.acquisition.specimen_tables.draft import Draft
 from rigbench.acquisition.specimen_tables.footnotes import (
     apply_footnotes,
     apply_subheadings,
     fill_dittos,
 )
+from rigbench.acquisition.specimen_tables.grid import check_size
 from rigbench.acquisition.specimen_tables.layout import arrange
 from rigbench.acquisition.specimen_tables.validity import drop_invalid
 from rigbench.core.errors import InputError
@@ -22,10 +24,17 @@ SpecimenSource = PathLike | pd.DataFrame
 
 @dataclass(frozen=True)
 class RawTable:
-    """The rows as they were found. `places` says where each is, for messages.
+    """A source's rows before any column has a meaning.
 
-    If they are `of_runs`, `warnings` already holds their notes, and names the simulated ones.
-    `notes` are the other lines of a file by number, and `how` says how it was read.
+    Attributes:
+        name: What messages call the source.
+        frame: The headings and the cells.
+        places: Where each row stands in the source, such as "line 7".
+        files: The files behind it.
+        warnings: The guesses made so far.
+        of_runs: Whether the rows are recorded runs. Then `warnings` has their notes already.
+        notes: A file's lines outside the table, by line number.
+        how: How a file was read: format, encoding, separator, and so on.
     """
 
     name: str
@@ -39,11 +48,16 @@ class RawTable:
 
 
 def read_source(source: SpecimenSource, reading: ReadOptions | None) -> RawTable:
-    """The rows of any source. A DataFrame may give its name in `attrs["name"]`."""
+    """Read and tidy the rows of any source.
+
+    Args:
+        source: A table's path, a folder of runs, or a DataFrame, named by its `attrs["name"]`.
+        reading: Overrides the guesses about a file's format.
+    """
     if isinstance(source, pd.DataFrame):
         rows = [f"row {row + 1}" for row in range(len(source))]
         name = str(source.attrs.get("name", "the specimen table"))
-        return _tidied(RawTable(name, source, rows), {})
+        return _tidy(RawTable(name, source, rows), {})
     path = Path(source)
     if path.is_dir():
         return _runs(path)
@@ -52,14 +66,17 @@ def read_source(source: SpecimenSource, reading: ReadOptions | None) -> RawTable
     frame = read_table(path, reading)
     lines = [f"line {line}" for line in frame.index]
     warnings, notes, how = (frame.attrs[key] for key in ("warnings", "notes", "how"))
-    found = RawTable(str(path), frame, lines, (path,), tuple(warnings), notes=notes, how=how)
-    return _tidied(found, frame.attrs["above"])
+    raw = RawTable(str(path), frame, lines, (path,), tuple(warnings), notes=notes, how=how)
+    return _tidy(raw, frame.attrs["above"])
 
 
-def _tidied(source: RawTable, above: dict[int, list[str]]) -> RawTable:
+def _tidy(source: RawTable, above: dict[int, list[str]]) -> RawTable:
     """One valid specimen in each row, under whole headings. `above` are the lines over them."""
     try:
-        draft = Draft.of(source.frame, source.places, source.notes, source.warnings)
+        check_size(source.frame)
+        rows = [list(map(plain, row)) for row in source.frame.to_numpy(object)]
+        names = list(map(str, source.frame.columns))
+        draft = Draft(names, rows, list(source.places), dict(source.notes), list(source.warnings))
         fill_dittos(draft)
         if draft.notes:
             apply_subheadings(draft, source.frame.index.tolist())

@@ -10,7 +10,7 @@ from rigbench.acquisition.specimen_tables.columns import cycles_column, load_col
 from rigbench.acquisition.specimen_tables.grid import TableGrid
 from rigbench.acquisition.specimen_tables.headings import Heading
 from rigbench.acquisition.specimen_tables.notes import TableNotes
-from rigbench.acquisition.specimen_tables.outcomes import Outcome, outcome_in
+from rigbench.acquisition.specimen_tables.outcome_words import Outcome, outcome_in
 from rigbench.acquisition.specimen_tables.runouts import Runouts
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
@@ -54,7 +54,7 @@ class SpecimenTable(TableGrid):
         """
         load, column, cycles = self._loads(), None, None
         with suppress(*(() if with_cycles or runout_at else (InputError,))):
-            column = cycles_column(self, self._load) or self.missing("cycles", _ONLY_CYCLES)
+            column = cycles_column(self, self._load) or self.refuse_missing("cycles", _ONLY_CYCLES)
             cycles = self._cycles(column, runout_at)
         runout = Runouts(self, column, cycles, runout_at).find()
         self.warnings += self._notes.unused(limit_stated=bool(runout_at))
@@ -64,17 +64,12 @@ class SpecimenTable(TableGrid):
 
     @property
     def taken_measure(self) -> LoadMeasure | None:
-        """What the loads count as, by the user's word or else the table's."""
+        """The measure of the loads: the user's, or else the table's."""
         return self._given or self.measure
 
     @property
-    def load_heading(self) -> Heading:
-        """The column of the loads."""
-        return self._load
-
-    @property
     def unit(self) -> str | None:
-        """That of the load's heading, or else the first in a `unit` column."""
+        """The loads' unit: that of their heading, or else the first in a `unit` column."""
         if unit := self._load.load_unit:
             return unit
         column = self.find({"unit", "units"})
@@ -82,30 +77,30 @@ class SpecimenTable(TableGrid):
 
     @property
     def measure(self) -> LoadMeasure | None:
-        """What the load's heading or a `measure` column says."""
+        """The loads' measure by their heading or a `measure` column. A mix is refused."""
         column = self.find({"measure"})
         stated = {self._headed}
         with suppress(*((InputError,) if self._given else ())):  # --measure settles unknown words
-            stated |= set(self.each(column, cells.measure) if column else ())
-        if len(found := sorted(filter(None, stated))) > 1:
+            stated |= set(self.parse(column, cells.measure) if column else ())
+        if len(measures := sorted(filter(None, stated))) > 1:
             cure = "convert them to one measure"
-            raise InputError(f"the loads are a mix of {' and '.join(found)}", cure=cure)
-        return found[0] if found else None
+            raise InputError(f"the loads are a mix of {' and '.join(measures)}", cure=cure)
+        return measures[0] if measures else None
 
     def _headed_measure(self, given: LoadMeasure | None) -> LoadMeasure | None:
-        found, text = self._load.measures, self._load.text
-        if not given:
-            found = self._notes.measures(self._load, self.warnings)
+        """The measure by the heading and the notes. None if it is ambiguous or `given`."""
+        named, text = self._load.measures, self._load.text
         if given:
-            if found and given not in found:
+            if named and given not in named:
                 self.warnings.append(
-                    f'"{text}" reads as {" or ".join(found)}, but its loads are taken as {given}, '
+                    f'"{text}" reads as {" or ".join(named)}, but its loads are taken as {given}, '
                     "as --measure says."
                 )
             return None
-        if len(found) > 1:
-            self.warnings.append(f'"{text}" could mean {" or ".join(found)}; --measure decides.')
-        return found[0] if len(found) == 1 else None
+        named = self._notes.measures(self._load, self.warnings)
+        if len(named) > 1:
+            self.warnings.append(f'"{text}" could mean {" or ".join(named)}; --measure decides.')
+        return named[0] if len(named) == 1 else None
 
     def _fill_levels(self) -> None:
         """A load that is written once for its level, as in merged cells, holds for those below."""
@@ -118,8 +113,8 @@ class SpecimenTable(TableGrid):
         for row in np.flatnonzero(empty):
             self._rows[row][index] = self._rows[row - 1][index]
         self.warnings.append(
-            f"The load is empty or merged in {self.named(empty)}, and is taken from the row above. "
-            "Fill it in if it was another."
+            f"The load is empty or merged in {self.locate(empty)}, and is taken from the row "
+            "above. Fill it in if it was another."
         )
 
     def _read_load(self, cell: object) -> float:
@@ -134,9 +129,9 @@ class SpecimenTable(TableGrid):
 
     def _loads(self) -> Floats:
         self._fill_levels()
-        load: Floats = np.array(self.each(self._load, self._read_load))
+        load: Floats = np.array(self.parse(self._load, self._read_load))
         if (column := self.find({"unit", "units"})) and (unit := self.unit):
-            scales = self.each(column, lambda c: conversion_between(str(c or unit), unit).scale)
+            scales = self.parse(column, lambda c: conversion_between(str(c or unit), unit).scale)
             load *= np.array(scales)
         if load.max() > MAX_LOAD_RATIO * load.min():
             cause = f"the loads run from {load.min():g} to {load.max():g}, as no S-N test does"
@@ -144,7 +139,7 @@ class SpecimenTable(TableGrid):
         return load
 
     def _multiple(self, column: Heading) -> float:
-        """The cycles that 1 in this column stands for. A conversion is said."""
+        """The cycles that 1 in this column stands for, with a warning of each conversion."""
         if (multiple := column.cycles_per_unit) is None:
             cause = f'"{column.unit}" is not a number of cycles'
             cure = "the values must be converted: a time in seconds times the frequency in Hz"
@@ -177,7 +172,7 @@ class SpecimenTable(TableGrid):
                 raise InputError(f'"{cell}" is not a number', cure=cure)
             return runout_at
 
-        cycles = np.array(self.each(column, read))
+        cycles = np.array(self.parse(column, read))
         if all(any(map(cells.has_point_group, self.cells(c))) for c in (column, self._load)):
             cause = "a point separates thousands in the cycles, and may do so in the loads"
             raise InputError(cause, cure="remove the thousands separators")

@@ -18,37 +18,45 @@ _INVALID = (
     r"|disregard(?:ed)?|ungültig|verworfen|ausgeschlossen|исключ\w+|недействит\w+|nieważn\w+"
     rf"|(?:(?:do )?not|non|nicht|не|nie) (?:{_VALID})"
 )
-_DOUBTED = r"outliers?|suspect|questionable|doubtful|ausreisser|выброс"
+_QUESTIONED = r"outliers?|suspect|questionable|doubtful|ausreisser|выброс"
 _FILLER = r"tests?|specimens?|results?|data|point|is|was|from|in|for|the|fit|analysis|versuch|probe"
 
 
 def declares_invalid(text: str) -> bool:
-    """Whether a clause says so and nothing else: "invalid - grip failure"; not "gauge invalid"."""
+    """Whether a whole clause calls a specimen invalid: "invalid - grip"; not "gauge invalid".
+
+    Args:
+        text: A cell or a note.
+    """
     clauses = (words.spaced(one) for one in re.split(r"[;:,.()]| [-–] ", text))
-    return "?" not in text and any(_says(_INVALID, clause) for clause in clauses)
+    return "?" not in text and any(words.has_only(_INVALID, _FILLER, clause) for clause in clauses)
 
 
-def doubts_validity(text: str) -> bool:
-    """Whether any of its words may speak against a specimen."""
-    return words.has(f"{_INVALID}|{_DOUBTED}", words.spaced(text))
+def questions_validity(text: str) -> bool:
+    """Whether any word, such as "outlier" or "excluded", may mean that a specimen is invalid.
+
+    Args:
+        text: A cell or a note.
+    """
+    return words.has(f"{_INVALID}|{_QUESTIONED}", words.spaced(text))
 
 
 def drop_invalid(draft: Draft) -> None:
-    """Leave out the rows that are plainly marked, and name those whose words only raise a doubt."""
+    """Drop the rows that are clearly marked as invalid, and warn of those that may be."""
     headings, dropped = draft.headings, set()
     for column in worded_columns(headings):
         cells = draft.column(headings.index(column))
-        marked, doubted = _judged(column, cells)
+        marked, questioned = _invalid_rows(column, cells)
         if marked:
             draft.warnings.append(
                 f'Left out, since "{column.text}" marks them as invalid: '
                 f"{listed([draft.places[row] for row in sorted(marked)])}. "
                 "Remove the mark to fit them."
             )
-        if doubted := doubted - marked:
+        if questioned := questioned - marked:
             draft.warnings.append(
                 f'"{column.text}" may mark specimens as invalid, and they are fitted: '
-                f"{listed([draft.places[row] for row in sorted(doubted)])}. "
+                f"{listed([draft.places[row] for row in sorted(questioned)])}. "
                 'Write "invalid" there to leave them out.'
             )
         dropped |= marked
@@ -58,24 +66,19 @@ def drop_invalid(draft: Draft) -> None:
     draft.places = [place for index, place in enumerate(draft.places) if index not in dropped]
 
 
-def _judged(column: Heading, cells: list[Any]) -> tuple[set[int], set[int]]:
+def _invalid_rows(column: Heading, cells: list[Any]) -> tuple[set[int], set[int]]:
     """The rows that a column marks as invalid, and those that it may."""
     name, codes = words.spaced(column.name), [words.squeezed(cell) for cell in cells]
     yes = {row for row, code in enumerate(codes) if code in words.YES}
     no = {row for row, code in enumerate(codes) if code in words.NO}
     texts = {cell for cell in cells if isinstance(cell, str)}
     plain = set(filter(declares_invalid, texts))
-    vague = set(filter(doubts_validity, texts))
+    vague = set(filter(questions_validity, texts))
     marked = {row for row, cell in enumerate(cells) if isinstance(cell, str) and cell in plain}
-    doubted = {row for row, cell in enumerate(cells) if isinstance(cell, str) and cell in vague}
-    if _says(_INVALID, name):
+    questioned = {row for row, cell in enumerate(cells) if isinstance(cell, str) and cell in vague}
+    if words.has_only(_INVALID, _FILLER, name):
         filled = {row for row, cell in enumerate(cells) if cell not in (None, "-")}
         return marked | yes, filled - no
-    if _says(_VALID, name):
-        return marked | no, doubted | (set(range(len(cells))) - yes if yes else set())
-    return marked, doubted | (yes if _says(_DOUBTED, name) else set())
-
-
-def _says(pattern: str, text: str) -> bool:
-    rest, found = words.without(pattern, text)
-    return found and not words.without(_FILLER, rest)[0]
+    if words.has_only(_VALID, _FILLER, name):
+        return marked | no, questioned | (set(range(len(cells))) - yes if yes else set())
+    return marked, questioned | (yes if words.has_only(_QUESTIONED, _FILLER, name) else set())

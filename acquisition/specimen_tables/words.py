@@ -1,4 +1,4 @@
-"""The words with which people head and fill the columns of a specimen table."""
+"""The vocabulary of specimen tables in several languages, and the functions that match it."""
 
 import re
 
@@ -119,14 +119,22 @@ _DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹ₐ∆", "0123456789aδ")
 
 
 def squeezed(cell: object) -> str:
-    """Lower-case letters and digits only, so that `Run-out` and `run_out` are one word."""
+    """Lower-case letters and digits only, so that `Run-out` and `run_out` are one word.
+
+    Args:
+        cell: Any cell or heading. 1.0 gives "1".
+    """
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     return re.sub(r"[\W_]+", "", str(cell).casefold().translate(_DIGITS))
 
 
 def spaced(text: str) -> str:
-    """Lower-case words with one space between, also from `maxStress` and `Lastamplitude`."""
+    """Lower-case words with one space between, also from `maxStress` and `Lastamplitude`.
+
+    Args:
+        text: A heading, a cell or a note.
+    """
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().translate(_DIGITS)
     text = re.sub(r"/ ?2\b", " halved", re.sub(r"\+/?-", "±", text)).replace("×", " x ")
     text = " ".join(re.findall(r"[^\W_]+|±", text))
@@ -134,11 +142,36 @@ def spaced(text: str) -> str:
 
 
 def without(pattern: str, text: str) -> tuple[str, bool]:
-    """`spaced` text less the whole words that match, and whether any did."""
+    """Remove whole words from a text.
+
+    Args:
+        pattern: A regular expression for the words.
+        text: As `spaced` gives it.
+
+    Returns:
+        The rest of the text, and whether anything was removed.
+    """
     rest, count = re.subn(rf"(?<!\S)(?:{pattern})(?!\S)", " ", text)
     return " ".join(rest.split()), count > 0
 
 
 def has(pattern: str, text: str) -> bool:
-    """Whether any whole words of `spaced` text match."""
+    """Whether any whole words of a text match.
+
+    Args:
+        pattern: A regular expression for the words.
+        text: As `spaced` gives it.
+    """
     return without(pattern, text)[1]
+
+
+def has_only(pattern: str, filler: str, text: str) -> bool:
+    """Whether some words match `pattern`, and all the others `filler`.
+
+    Args:
+        pattern: A regular expression for whole words.
+        filler: One for the words that may stand beside them.
+        text: As `spaced` gives it.
+    """
+    rest, matched = without(pattern, text)
+    return matched and not without(filler, rest)[0]

@@ -1,4 +1,4 @@
-"""Fatigue data of belt cords and belt teeth, in SI."""
+"""Fatigue data of belt cords and belt teeth, in SI, from the paper that `SOURCE` names."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,13 @@ TRUSTED_UP_TO = 2.0
 
 @dataclass(frozen=True)
 class CordSection:
-    """`area` is the net section of the filaments."""
+    """A cord's cross-section.
+
+    Attributes:
+        diameter: In metres.
+        area: The net section of the filaments, in m^2.
+        modulus: Young's modulus, in Pa.
+    """
 
     diameter: float
     area: float
@@ -22,7 +28,14 @@ class CordSection:
 
 @dataclass(frozen=True)
 class Cord:
-    """From the source's tables 1 and 2. The curve is in maximum stress."""
+    """A cord of the source's tables 1 and 2.
+
+    Attributes:
+        material: "steel" or "glass".
+        section: Its cross-section.
+        curve: Its S-N curve, in maximum stress in Pa.
+        conflict: Where the source contradicts itself about this cord, as text for a warning.
+    """
 
     material: str
     section: CordSection
@@ -32,13 +45,23 @@ class Cord:
 
 @dataclass(frozen=True)
 class Tooth:
-    """From the source's text, for module 7 mm. It gives neither v0 nor a scatter."""
+    """A belt tooth of module 7 mm, from the source's text, which gives neither v0 nor a scatter.
+
+    Attributes:
+        endurance_limit: In Pa.
+        knee_cycles: The cycles at the curve's lower bend.
+    """
 
     endurance_limit: float
     knee_cycles: float
 
     def curve(self, v0: float, scatter: float) -> KineticCurve:
-        """The curve, once the missing parameters are assumed."""
+        """The tooth's S-N curve in Pa, with assumed values for what the source lacks.
+
+        Args:
+            v0: The kinetic curve's slope parameter, in Pa.
+            scatter: The standard deviation of the endurance limit, in Pa.
+        """
         q = self.endurance_limit * self.knee_cycles
         return KineticCurve(self.endurance_limit, v0, scatter, q)
 

@@ -11,12 +11,12 @@ from rigbench.analysis.belts.loads import Cycle
 from rigbench.core.arrays import Bools, Floats
 from rigbench.core.state import Stateful
 
-_BINS_AN_OCTAVE = 512
+_BINS_PER_OCTAVE = 512
 _OCTAVES = (-14, 30)
 
 
 class PartCurve(Protocol):
-    """The S-N curve of a cord or a tooth at the wanted reliability."""
+    """The S-N curve of a cord or a tooth at the wanted reliability. See `FittedCurve` for units."""
 
     def load_of(self, low: Floats, high: Floats) -> Floats:
         """Cycles in the curve's own measure."""
@@ -33,7 +33,13 @@ class PartCurve(Protocol):
 
 @dataclass(frozen=True)
 class TorqueSpectrum:
-    """The first pulley's revolutions at each torque (N m, rising), within `seconds`."""
+    """How far the first pulley turned at each torque.
+
+    Attributes:
+        torque: The magnitudes, rising, in N m.
+        revolutions: At each torque.
+        seconds: The time that all of them took.
+    """
 
     torque: Floats
     revolutions: Floats
@@ -46,21 +52,28 @@ class RevolutionsAtTorque(Stateful):
     STATE = ("revolutions", "moments", "seconds")
 
     def __init__(self) -> None:
-        size = (_OCTAVES[1] - _OCTAVES[0]) * _BINS_AN_OCTAVE + 1
+        size = (_OCTAVES[1] - _OCTAVES[0]) * _BINS_PER_OCTAVE + 1
         self.revolutions, self.moments = np.zeros(size), np.zeros(size)
         self.seconds = 0.0
 
     def feed(self, time: Floats, torque: Floats, angle: Floats) -> None:
-        """Unbroken samples. Each step's turning is shared between the torques at its ends."""
+        """Add samples without a gap. Each step's turning is shared between the torques at its ends.
+
+        Args:
+            time: In seconds.
+            torque: At the first pulley, in N m.
+            angle: Of the first pulley, in radians.
+        """
         half = np.abs(np.diff(angle)) / (2 * math.tau)
         turned, load = np.append(half, 0.0) + np.append(0.0, half), np.abs(torque)
         octave = np.log2(np.clip(load, 2.0 ** _OCTAVES[0], 2.0 ** _OCTAVES[1])) - _OCTAVES[0]
-        bins = (octave * _BINS_AN_OCTAVE).astype(np.int64)
+        bins = (octave * _BINS_PER_OCTAVE).astype(np.int64)
         np.add.at(self.revolutions, bins, turned)
         np.add.at(self.moments, bins, turned * load)
         self.seconds += float(time[-1] - time[0])
 
     def result(self) -> TorqueSpectrum:
+        """The spectrum so far, without the empty bins."""
         used = self.revolutions > 0
         revolutions = self.revolutions[used]
         return TorqueSpectrum(self.moments[used] / revolutions, revolutions, self.seconds)
@@ -68,10 +81,19 @@ class RevolutionsAtTorque(Stateful):
 
 @dataclass(frozen=True)
 class PartLife:
-    """`minimum` and `maximum` are those of the heaviest cycle; `damage` is by torque.
+    """The fatigue life of a cord or a tooth.
 
-    `hours` takes each cycle as it is or converted to the curve's load ratio, whichever does more
-    damage. `unconverted_hours` and `converted_hours` take all cycles in the one way.
+    Attributes:
+        hours: The life, with each cycle as it is or converted to the curve's load ratio, whichever
+            does more damage.
+        passes: The same life, in passes of the belt.
+        minimum: The lowest load of the heaviest cycle, in Pa or N as the curve is.
+        maximum: Its highest load.
+        damage: Miner's sum at each torque, for one repeat of the spectrum.
+        extrapolated: Whether untested loads do over 1 % of the damage. Without damage, whether the
+            heaviest cycle is untested.
+        unconverted_hours: The life with no cycle converted.
+        converted_hours: The life with every cycle converted.
     """
 
     hours: float
@@ -87,7 +109,14 @@ class PartLife:
 def part_life(
     curve: PartCurve, cycles: Sequence[Cycle], passes: Floats, seconds: float
 ) -> PartLife:
-    """The life if `passes` of the belt, each with these `cycles`, repeat every `seconds`."""
+    """The life by Miner's rule, under a torque spectrum that repeats.
+
+    Args:
+        curve: The part's S-N curve.
+        cycles: The load cycles of one pass of the belt, at each torque, in Pa or N as the curve is.
+        passes: The belt's passes at each torque.
+        seconds: The time that those passes take.
+    """
     low, high = np.array(cycles).transpose(1, 0, 2)
 
     def damage_at(load: Floats) -> Floats:

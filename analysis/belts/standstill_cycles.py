@@ -26,6 +26,7 @@ class CyclesAtRest(Stateful):
         self.rows = np.empty((0, 4))
 
     def feed(self, drive: Drive) -> None:
+        """Count the next stretch of torque and speed."""
         standing = np.abs(drive.speed) < _STANDING
         load = np.where(standing, drive.torque, 0.0) / self.slack_torque
         load[: not self.counter.started] = 0

@@ -1,4 +1,4 @@
-"""A crack's way to fracture under a load history that repeats."""
+"""Integrating a crack's growth to fracture under a load history that repeats."""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,10 +17,14 @@ End = Literal["fracture", "severed", "no growth", "arrest"]
 
 @dataclass(frozen=True)
 class Growth:
-    """Depth a and length c in metres, over the passes through the history.
+    """A crack's size over the passes through the load history.
 
-    A crack is "severed" when it runs through the section before K reaches the toughness. The
-    length is NaN where the crack spans the whole width.
+    Attributes:
+        passes: The passes done at each point, from 0.
+        depth: a, in metres.
+        length: c, in metres. NaN where the crack spans the whole width.
+        end: Why it ends. "severed": it ran through the section before K reached the toughness.
+            "arrest": it stopped growing. "no growth": it never started.
     """
 
     passes: Floats
@@ -35,19 +39,26 @@ class Growth:
 
 
 def grow(plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: float) -> Growth:
-    """Grow a crack under `cycles`, rows of (high, low, count) in Pa, in their order.
+    """Grow a crack until it breaks the plate or stops.
 
-    The growth in a pass is taken at a fixed size, and integrated over the size. A corner or
-    surface crack that outgrows its formulas goes on as a through crack of the same depth.
+    By our own rule, the growth in a pass is taken at a fixed size, and integrated over the size. A
+    corner or surface crack that outgrows its formulas goes on as a through crack of that depth.
+
+    Args:
+        plate: The cracked section.
+        law: The material's constants.
+        cycles: One pass, as rows of (high stress in Pa, low stress in Pa, count) in their order.
+        depth: The initial a, in metres.
+        length: The initial c, in metres.
     """
     if not len(cycles):
         return Growth(np.zeros(1), np.array([depth]), np.array([length]), "no growth")
     cycles = frozen(np.roll(cycles, -int(cycles[:, 0].argmax()), axis=0))
     path = [(0.0, depth, length)]
-    end = _follow(plate, law, cycles, path)
+    end = _integrate(plate, law, cycles, path)
     elliptical = 0 if plate.shape == "through" else len(path)
     if end == "severed" and elliptical:
-        end = _follow(replace(plate, shape="through"), law, cycles, path)
+        end = _integrate(replace(plate, shape="through"), law, cycles, path)
     passes, depths, lengths = np.array(path).T
     lengths[elliptical:] = np.nan
     return Growth(
@@ -55,19 +66,19 @@ def grow(plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: flo
     )
 
 
-def _follow(
+def _integrate(
     plate: Plate, law: GrowthLaw, cycles: Floats, path: list[tuple[float, float, float]]
 ) -> End:
     """Extend `path` of (passes, a, c) by the midpoint rule, while the plate's formulas hold."""
 
-    def limit(a: float, c: float) -> End | None:
+    def end_at(a: float, c: float) -> End | None:
         if not plate.holds(a, c):
             return "severed"
         return "fracture" if max(plate.intensities(a, c)) * cycles[0, 0] >= law.toughness else None
 
     def direction(a: float, c: float) -> tuple[float, float, float] | End:
         """Passes, a and c for each unit of the faster tip's relative growth."""
-        if end := limit(a, c):
+        if end := end_at(a, c):
             return end
         deep, side = plate.intensities(a, c)
         da = growth_per_pass(law, cycles, deep, a)

@@ -20,7 +20,23 @@ MATERIALS = {
 
 
 class GrowthLaw(NamedTuple):
-    """A material's constants in SI, named as in `[crack]`. A retardation constant of 0 is off."""
+    """A material's crack growth constants.
+
+    Attributes:
+        coefficient: C, in metres a cycle for Delta K in MPa m^0.5.
+        exponent: n.
+        toughness: K_c, in Pa m^0.5.
+        nasgro: Whether the law is the NASGRO equation, or else Paris's.
+        threshold: Delta K_0, the threshold range at R = 0, in Pa m^0.5.
+        threshold_spread: C_th, by which the threshold depends on R.
+        p: The NASGRO exponent near the threshold.
+        q: The NASGRO exponent near fracture.
+        constraint: Newman's constraint factor alpha.
+        flow_ratio: The maximum stress over the flow stress.
+        zone_per_k2: The plastic zone's size over K^2, in 1/Pa^2. 0 turns retardation off.
+        wheeler_exponent: Wheeler's m. 0 turns his model off.
+        shut_off_ratio: Willenborg's shut-off overload ratio. 0 turns his model off.
+    """
 
     coefficient: float
     exponent: float
@@ -37,6 +53,7 @@ class GrowthLaw(NamedTuple):
     shut_off_ratio: float = 0.0
 
     def without_retardation(self) -> "GrowthLaw":
+        """The same law, with no slowing after overloads."""
         return self._replace(zone_per_k2=0.0)
 
 
@@ -78,7 +95,13 @@ def law_of(crack: Crack) -> GrowthLaw:
 
 @kernel
 def opening(r: float, alpha: float, s: float) -> float:
-    """Newman's f, the share of K_max at which the crack opens, at the stress ratio `r`."""
+    """Newman's crack opening function f: the share of K_max at which the crack opens.
+
+    Args:
+        r: The stress ratio, minimum over maximum.
+        alpha: The constraint factor.
+        s: The maximum stress over the flow stress.
+    """
     a0 = (0.825 - 0.34 * alpha + 0.05 * alpha**2) * math.pow(math.cos(math.pi * s / 2), 1 / alpha)
     a1 = (0.415 - 0.071 * alpha) * s
     a3 = 2 * a0 + a1 - 1
@@ -88,9 +111,13 @@ def opening(r: float, alpha: float, s: float) -> float:
 
 @kernel
 def threshold_range(law: GrowthLaw, r: float, size: float) -> float:
-    """Delta K_th in Pa m^0.5, at the stress ratio `r`, for a crack of `size` metres.
+    """The threshold Delta K_th in Pa m^0.5, as the NASGRO equation or Paris's law has it.
 
     Paris's law takes only the tensile part of a range, so compression raises its threshold.
+
+    Args:
+        r: The stress ratio, minimum over maximum.
+        size: The crack's size, in metres.
     """
     if not law.nasgro:
         return law.threshold * (1 - min(r, 0.0))
@@ -102,7 +129,13 @@ def threshold_range(law: GrowthLaw, r: float, size: float) -> float:
 
 @kernel
 def rate(law: GrowthLaw, k_max: float, k_min: float, size: float) -> float:
-    """da/dN in metres, for a cycle that stays under the toughness."""
+    """The growth rate da/dN in metres a cycle, by the NASGRO equation or Paris's law.
+
+    Args:
+        k_max: The cycle's highest stress intensity, in Pa m^0.5. It must be under the toughness.
+        k_min: Its lowest, in Pa m^0.5.
+        size: The crack's size, in metres.
+    """
     if k_max <= 0:
         return 0.0
     if not law.nasgro:
@@ -119,10 +152,13 @@ def rate(law: GrowthLaw, k_max: float, k_min: float, size: float) -> float:
 
 @kernel
 def growth_per_pass(law: GrowthLaw, cycles: Floats, intensity: float, size: float) -> float:
-    """The growth of one tip in a pass through `cycles`, rows of (high, low, count) in Pa.
+    """One crack tip's growth in metres in one pass, retarded by Wheeler's or Willenborg's model.
 
-    `intensity` is K per unit stress. For retardation the highest cycle must come first: it wipes
-    out the zones of those before it, so one pass is like every other.
+    Args:
+        cycles: Rows of (high stress in Pa, low stress in Pa, count). For retardation the highest
+            must come first: it wipes out earlier plastic zones, so one pass is like every other.
+        intensity: K per unit stress, in m^0.5.
+        size: The crack's size, in metres.
     """
     total = reach = 0.0  # reach: from the tip to the far end of the last overload's zone
     for i in range(len(cycles)):

@@ -11,7 +11,12 @@ Shape = Literal["through", "corner", "surface"]
 
 
 def edge_factor(depth_ratio: float, bending: bool) -> float:
-    """F in K = F s sqrt(pi a), for a crack across the whole width."""
+    """Tada's geometry factor F in K = F s sqrt(pi a), for an edge crack across the whole width.
+
+    Args:
+        depth_ratio: a/t.
+        bending: Whether s is a bending stress, or else uniform tension.
+    """
     b = math.pi * depth_ratio / 2
     g = math.sqrt(math.tan(b) / b) / math.cos(b)
     if bending:
@@ -20,12 +25,23 @@ def edge_factor(depth_ratio: float, bending: bool) -> float:
 
 
 def shape_factor(aspect: float) -> float:
-    """Q, for `aspect` = a/c."""
+    """Newman and Raju's shape factor Q of an elliptical crack, in K = F s sqrt(pi a/Q).
+
+    Args:
+        aspect: a/c.
+    """
     return 1 + 1.464 * math.pow(min(aspect, 1 / aspect), 1.65)
 
 
 def surface_factor(aspect: float, v: float, reach: float, phi: float) -> float:
-    """F of a half ellipse. `v` is a/t, `reach` c over half the width, and `phi` 0 at the c tip."""
+    """Newman and Raju's geometry factor F of a half-elliptical surface crack in tension.
+
+    Args:
+        aspect: a/c.
+        v: a/t.
+        reach: c over half the width.
+        phi: The place on the crack front in radians: 0 at the c tip, pi/2 at the a tip.
+    """
     r = min(aspect, 1 / aspect)
     if aspect <= 1:
         m1, m2 = 1.13 - 0.09 * r, -0.54 + 0.89 / (0.2 + r)
@@ -38,7 +54,14 @@ def surface_factor(aspect: float, v: float, reach: float, phi: float) -> float:
 
 
 def corner_factor(aspect: float, v: float, reach: float, phi: float) -> float:
-    """F of a quarter ellipse. `reach` is c over the whole width."""
+    """Newman and Raju's geometry factor F of a quarter-elliptical corner crack in tension.
+
+    Args:
+        aspect: a/c.
+        v: a/t.
+        reach: c over the whole width.
+        phi: The place on the crack front in radians: 0 at the c tip, pi/2 at the a tip.
+    """
     r = min(aspect, 1 / aspect)
     if aspect <= 1:
         m1, m2 = 1.08 - 0.03 * r, -0.44 + 1.06 / (0.3 + r)
@@ -59,7 +82,16 @@ def _angular(aspect: float, phi: float) -> float:
 
 
 def bending_factors(shape: Shape, aspect: float, v: float) -> tuple[float, float]:
-    """H1 at the c tip and H2 at the a tip: what bending gives, over what tension does."""
+    """Newman and Raju's ratios of K in bending to K in tension.
+
+    Args:
+        shape: "surface" or "corner".
+        aspect: a/c.
+        v: a/t.
+
+    Returns:
+        H1 at the c tip, and H2 at the a tip.
+    """
     r, k0 = min(aspect, 1 / aspect), 0.55 if shape == "surface" else 0.64
     if aspect <= 1:
         h1 = 1 - 0.34 * v - 0.11 * r * v
@@ -72,7 +104,14 @@ def bending_factors(shape: Shape, aspect: float, v: float) -> tuple[float, float
 
 @dataclass(frozen=True)
 class Plate:
-    """A cracked section, under tension or bending."""
+    """A cracked section.
+
+    Attributes:
+        shape: The crack's shape.
+        thickness: t, along the crack's depth, in metres.
+        width: Along the crack's length, in metres.
+        bending: Whether the stress falls linearly through the thickness, or else is uniform.
+    """
 
     shape: Shape
     thickness: float
@@ -81,17 +120,30 @@ class Plate:
 
     @property
     def room(self) -> float:
-        """What c is measured against."""
+        """The width that c can grow into, in metres: half the plate's for a surface crack."""
         return self.width / 2 if self.shape == "surface" else self.width
 
     def holds(self, a: float, c: float) -> bool:
-        """Whether the formulas are valid for this crack."""
+        """Whether a crack is within the range in which the formulas are valid.
+
+        Args:
+            a: Its depth, in metres.
+            c: Its (half) length, in metres.
+        """
         if self.shape == "through":
             return a <= 0.95 * self.thickness
         return a <= 0.8 * self.thickness and c < 0.5 * self.room and a / c > 0.2 - 1e-9
 
     def intensities(self, a: float, c: float) -> tuple[float, float]:
-        """K per unit stress at the a tip and at the c tip, which a through crack lacks."""
+        """The stress intensity K per unit stress.
+
+        Args:
+            a: The crack's depth, in metres.
+            c: Its (half) length, in metres.
+
+        Returns:
+            In m^0.5, at the a tip and at the c tip. The second is 0 for a through crack.
+        """
         v = a / self.thickness
         if self.shape == "through":
             return edge_factor(v, self.bending) * math.sqrt(math.pi * a), 0.0

@@ -13,9 +13,11 @@ from rigbench.core.jit import kernel
 def load_to_grow(
     plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: float
 ) -> float:
-    """The factor on all loads at which the first cycle passes the threshold.
+    """The factor on all loads at which the first cycle exceeds the threshold.
 
-    `cycles` are rows of (high, low, count) in Pa, and the crack's sizes are in metres.
+    Args:
+        cycles: Rows of (high stress in Pa, low stress in Pa, count).
+        depth, length: The crack's a and c, in metres.
     """
     return float(_margins_at_tips(plate, law, cycles, depth, length)[0].min())
 
@@ -23,7 +25,14 @@ def load_to_grow(
 def load_to_grow_freely(
     plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: float
 ) -> float:
-    """The factor at which the cycles that give half the growth without a threshold pass it."""
+    """The factor on all loads from which the threshold matters little (our own rule).
+
+    At this factor it is exceeded by cycles that would give half the growth if there were none.
+
+    Args:
+        cycles: Rows of (high stress in Pa, low stress in Pa, count).
+        depth, length: The crack's a and c, in metres.
+    """
     factors, growths = _margins_at_tips(plate, law, cycles, depth, length)
     order = np.argsort(factors)
     reached = np.cumsum(growths[order])
@@ -43,9 +52,9 @@ def _margins(
     law: GrowthLaw, free: GrowthLaw, cycles: Floats, intensity: float, size: float
 ) -> Floats:
     """Two rows: each cycle's threshold over its range, and its growth by the law `free`."""
-    found = np.empty((2, len(cycles)))
+    rows = np.empty((2, len(cycles)))
     for i in range(len(cycles)):
         k_max, k_min = cycles[i, 0] * intensity, cycles[i, 1] * intensity
-        found[0, i] = threshold_range(law, k_min / k_max, size) / (k_max - k_min)
-        found[1, i] = cycles[i, 2] * rate(free, k_max, k_min, size)
-    return found
+        rows[0, i] = threshold_range(law, k_min / k_max, size) / (k_max - k_min)
+        rows[1, i] = cycles[i, 2] * rate(free, k_max, k_min, size)
+    return rows

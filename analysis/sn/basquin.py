@@ -14,7 +14,13 @@ from rigbench.core.arrays import Floats
 
 @dataclass(frozen=True)
 class Basquin(SNModel):
-    """log10 N = intercept - slope log10 S, and `scatter` is the deviation of log10 N."""
+    """Basquin's line, log10 N = intercept - slope log10 S.
+
+    Attributes:
+        intercept: log10 of the median life in cycles, at a load of 1 in the specimens' unit.
+        slope: The exponent k of N ~ S^-k.
+        scatter: The standard deviation of log10 N.
+    """
 
     intercept: float
     slope: float
@@ -26,7 +32,7 @@ class Basquin(SNModel):
     parameters = (
         CurveParameter("intercept", "Intercept", signed=True),
         CurveParameter("slope", "Slope"),
-        CurveParameter("scatter", "Deviation of log10 N", spread=True),
+        CurveParameter("scatter", "Deviation of log10 N", deviation=True),
     )
 
     @classmethod

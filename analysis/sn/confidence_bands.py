@@ -11,15 +11,19 @@ from rigbench.analysis.sn.maximum_likelihood import CurveEstimate
 from rigbench.analysis.sn.model import SNModel
 from rigbench.core.arrays import Bools, Floats
 
-POINTS_A_DECADE = 10
+POINTS_PER_DECADE = 10
 
 
 @dataclass(frozen=True)
-class Points:
-    """Points of a curve, with bounds on whichever of load and cycles was sought.
+class CurvePoints:
+    """Points of a curve, with confidence bounds on whichever of load and cycles was sought.
 
-    A bound that the specimens do not set is zero or infinite. A point is `extrapolated` if its
-    load or its cycles lie outside those that were tested.
+    Attributes:
+        load: In the specimens' unit.
+        cycles: The life at that load.
+        lower: The lower bound. Zero where the specimens set none.
+        upper: The upper bound. Infinite where they set none.
+        extrapolated: Whether the load or the cycles lie outside those that were tested.
     """
 
     load: Floats
@@ -28,33 +32,51 @@ class Points:
     upper: Floats
     extrapolated: Bools
 
-    def where(self, chosen: Bools) -> "Points":
-        """Some of the points."""
-        return Points(*(column[chosen] for column in vars(self).values()))
+    def rows(self, survival: float) -> list[dict[str, object]]:
+        """One dict for each point: the curve's `survival`, and the point's fields."""
+        points = zip(*(column.tolist() for column in vars(self).values()), strict=True)
+        return [{"survival": survival, **dict(zip(vars(self), p, strict=True))} for p in points]
 
 
 @dataclass(frozen=True)
 class ConfidenceBand:
-    """`strengths` runs over whole decades of cycles, and `lives` over the loads asked for."""
+    """The curve at one survival probability.
+
+    Attributes:
+        survival: The share of the specimens that outlive it.
+        strengths: The load at `POINTS_PER_DECADE` counts in each of several whole decades.
+        lives: The cycles at each load that was asked for.
+    """
 
     survival: float
-    strengths: Points
-    lives: Points
+    strengths: CurvePoints
+    lives: CurvePoints
 
     @property
-    def decades(self) -> Points:
+    def decades(self) -> CurvePoints:
         """The strengths at powers of ten."""
-        return self.strengths.where(np.arange(len(self.strengths.load)) % POINTS_A_DECADE == 0)
+        columns = vars(self.strengths).values()
+        return CurvePoints(*(column[::POINTS_PER_DECADE] for column in columns))
 
 
-def band(
+def confidence_band(
     fit: CurveEstimate, survival: float, confidence: float, loads: Sequence[float]
 ) -> ConfidenceBand:
-    """The bounds are the envelope of the curves that bound the strength at a few cycle counts."""
+    """Bound a fitted curve, point by point.
+
+    By our own rule, the bounds are the envelope of the curves at the ends of the strength's
+    likelihood-ratio interval at a few cycle counts.
+
+    Args:
+        fit: The fitted curve.
+        survival: The survival probability, between 0 and 1.
+        confidence: The two-sided confidence level, between 0 and 1.
+        loads: Those whose life is wanted, in the specimens' unit.
+    """
     tested, model, asked = fit.specimens, fit.model, np.array(loads, dtype=float)
     first = math.floor(math.log10(tested.cycles.min()))
     last = math.floor(math.log10(tested.cycles.max())) + 1
-    cycles = np.logspace(first, last, POINTS_A_DECADE * (last - first) + 1)
+    cycles = np.logspace(first, last, POINTS_PER_DECADE * (last - first) + 1)
     strengths, lives = model.strength(cycles, survival), model.cycles(asked, survival)
 
     decades = np.clip(np.log10(np.maximum(lives, 1.0)), 0, last + 4)
@@ -64,13 +86,13 @@ def band(
     curves = [model, *(curve for pair in ends for curve, _ in pair)]
     unbounded = np.array([[not bounded for _, bounded in pair] for pair in ends], dtype=float)
 
-    def points(load: Floats, life: Floats, sought: Floats, decade: Floats) -> Points:
+    def points(load: Floats, life: Floats, sought: Floats, decade: Floats) -> CurvePoints:
         no_lower, no_upper = (np.interp(decade, nodes, side) > 0 for side in unbounded.T)
         lower = np.where(no_lower, 0.0, sought.min(axis=0))
         upper = np.where(no_upper, np.inf, sought.max(axis=0))
         outside = (load < tested.load.min()) | (load > tested.load.max())
         outside |= (life < tested.cycles.min()) | (life > tested.cycles.max())
-        return Points(load, life, lower, upper, outside)
+        return CurvePoints(load, life, lower, upper, outside)
 
     all_strengths = np.array([curve.strength(cycles, survival) for curve in curves])
     all_lives = np.array([curve.cycles(asked, survival) for curve in curves])

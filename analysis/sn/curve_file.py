@@ -1,18 +1,14 @@
-"""The file that holds a fitted curve, so that a rig file can name it."""
+"""Reading `curve.json`, the file that holds a fitted curve so that a rig file can name it."""
 
 import json
-import math
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Self
 
-import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
-from rigbench.analysis.sn.model import SNModel
+from rigbench.analysis.sn.fitted_curve import FittedCurve
 from rigbench.analysis.sn.models import MODELS
 from rigbench.analysis.sn.specimens import survival_warnings
-from rigbench.core.arrays import Bools, Floats
 from rigbench.core.encoding import detect_encoding
 from rigbench.core.errors import InputError, suggest
 from rigbench.core.files import PathLike, existing_file
@@ -21,13 +17,28 @@ from rigbench.core.rig.schema import Positive, Section, problem
 from rigbench.core.specimens import LoadMeasure
 from rigbench.core.units import conversion, converts
 
+__all__ = ["FORMAT", "CurveFile", "FittedCurve", "load_curve", "read_curve"]
+
 FORMAT = 1
 MAX_BYTES = 1 << 20
-_ROUNDING = 1e-9
 
 
 class CurveFile(Section):
-    """What `curve.json` holds. Parameters and loads are in `unit`."""
+    """What `curve.json` holds.
+
+    Attributes:
+        format: The version of this layout.
+        model: A name in `MODELS`.
+        parameters: The model's, for loads in `unit`.
+        unit: The unit of the loads, if it is known.
+        measure: Whether the loads are amplitudes, ranges or maxima, if that is known.
+        ratio: The specimens' minimum load over their maximum, if it is known.
+        tested_loads: The lowest and the highest, in `unit`.
+        tested_cycles: The fewest and the most.
+        specimens: How many were tested.
+        source: The name of the specimen table.
+        warnings: Those of the fit that concern the curve itself.
+    """
 
     format: int
     model: str
@@ -55,84 +66,13 @@ class CurveFile(Section):
         return self
 
 
-@dataclass(frozen=True)
-class FittedCurve:
-    """A fitted curve at one survival probability, for loads in SI (`si_unit`: Pa or N).
-
-    `scale` is the SI value of the model's unit. `ratio` is the specimens' minimum over maximum.
-    """
-
-    name: str
-    model: SNModel
-    survival: float
-    si_unit: str
-    scale: float
-    measure: LoadMeasure
-    ratio: float | None
-    tested_loads: tuple[float, float]
-    warnings: tuple[str, ...]
-
-    def cycles(self, amplitude: Floats) -> Floats:
-        """The life under cycles of these amplitudes at the specimens' own load ratio."""
-        return self.life(amplitude * self._per_amplitude)
-
-    @property
-    def tested_amplitudes(self) -> tuple[float, float]:
-        """The lowest and the highest amplitude of the specimens."""
-        low, high = self.tested_loads
-        return low / self._per_amplitude, high / self._per_amplitude
-
-    def warnings_up_to(self, amplitude: float) -> list[str]:
-        """The fit's warnings, and where a damage sum up to this amplitude (Pa) leaves its tests."""
-        per_mpa = self._per_amplitude * 1e6
-        low, high = (tested / 1e6 for tested in self.tested_amplitudes)
-        tested = f"the tested amplitudes, {low:.4g} to {high:.4g} MPa"
-        largest = f"the largest cycle, of amplitude {amplitude / 1e6:.4g} MPa"
-        if amplitude / 1e6 > high * (1 + _ROUNDING):
-            scope = f"the damage is extrapolated: {largest}, lies above {tested}"
-        elif amplitude / 1e6 < low * (1 - _ROUNDING):
-            scope = f"the damage is extrapolated: even {largest}, lies under {tested}"
-        else:
-            scope = f"any damage from cycles under {tested}, is extrapolated"
-        if limit := self.model.limit(self.survival):
-            scope += f"; under {limit * self.scale / per_mpa:.4g} MPa none is counted"
-        return [*self.warnings, f"{self.name}: {scope}."]
-
-    def load_of(self, low: Floats, high: Floats) -> Floats:
-        """Cycles from `low` to `high` in the curve's own measure."""
-        if self.measure == "maximum":
-            return high
-        return (high - low) / (2 if self.measure == "amplitude" else 1)
-
-    def converted_load(self, low: Floats, high: Floats) -> Floats:
-        """The load, in the curve's own measure, that does at its ratio R what these cycles do.
-
-        By Smith, Watson and Topper, maximum x amplitude stays the same. At R, the amplitude is
-        (1 - R) / 2 of the maximum. Without a ratio the cycles stay as they are.
-        """
-        if self.ratio is None:
-            return self.load_of(low, high)
-        product = np.maximum(high, 0) * (high - low) / 2
-        return np.sqrt(product * (1 - self.ratio) / 2) * self._per_amplitude
-
-    def life(self, load: Floats) -> Floats:
-        """The cycles to failure under loads in the curve's own measure."""
-        return self.model.cycles(np.asarray(load, dtype=np.float64) / self.scale, self.survival)
-
-    def untested(self, load: Floats) -> Bools:
-        """Which loads, in the curve's own measure, lie outside those of the specimens."""
-        low, high = self.tested_loads
-        return (load < low * (1 - _ROUNDING)) | (load > high * (1 + _ROUNDING))
-
-    @property
-    def _per_amplitude(self) -> float:
-        if self.measure == "maximum":
-            return math.nan if self.ratio is None else 2 / (1 - self.ratio)
-        return 2.0 if self.measure == "range" else 1.0
-
-
 def read_curve(path: PathLike, survival: float = 0.5) -> FittedCurve:
-    """A curve in stress or in force. One that does not say what its loads are is refused."""
+    """Read a curve in stress or in force. One without a unit or a measure is refused.
+
+    Args:
+        path: A `curve.json`.
+        survival: The survival probability, between 0 and 1.
+    """
     file = existing_file(path)
     saved = _parse(file)
     if saved.unit is None:
@@ -153,15 +93,20 @@ def read_curve(path: PathLike, survival: float = 0.5) -> FittedCurve:
         raise InputError(cause, file=file, cure="choose a lower survival, or another model")
     scale = conversion(saved.unit, si_unit).scale
     tested = (saved.tested_loads[0] * scale, saved.tested_loads[1] * scale)
-    doubts = survival_warnings(survival, saved.specimens) if saved.specimens else []
-    warnings = tuple(f"{file.name}: {warning}" for warning in (*saved.warnings, *doubts))
+    extrapolation = survival_warnings(survival, saved.specimens) if saved.specimens else []
+    warnings = tuple(f"{file.name}: {warning}" for warning in (*saved.warnings, *extrapolation))
     return FittedCurve(
         file.name, model, survival, si_unit, scale, saved.measure, saved.ratio, tested, warnings
     )
 
 
 def load_curve(path: PathLike, survival: float = 0.5) -> FittedCurve:
-    """A curve for a damage sum, whose `cycles` takes stress amplitudes in Pa."""
+    """Read a curve for a damage sum, whose `cycles` takes stress amplitudes in Pa.
+
+    Args:
+        path: A `curve.json` in stress. One in maxima needs its load ratio.
+        survival: The survival probability, between 0 and 1.
+    """
     curve = read_curve(path, survival)
     if curve.si_unit != "Pa":
         cause = "the curve's loads are forces, and this damage sum is in stress"

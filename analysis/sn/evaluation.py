@@ -1,4 +1,4 @@
-"""Everything that one campaign says about one curve, and what to beware of."""
+"""The full evaluation of one batch: fit, intervals, bands, ranking of the models, and warnings."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
-from rigbench.analysis.sn.confidence_bands import ConfidenceBand, band
+from rigbench.analysis.sn.confidence_bands import ConfidenceBand, confidence_band
 from rigbench.analysis.sn.kinetic_model import Kinetic
 from rigbench.analysis.sn.maximum_likelihood import CurveEstimate, Interval, Method, estimate
 from rigbench.analysis.sn.model import CurveParameter, SNModel
@@ -15,6 +15,7 @@ from rigbench.analysis.sn.residuals import OwnLimits, own_limits
 from rigbench.analysis.sn.specimen_warnings import unlikely_slope
 from rigbench.analysis.sn.specimens import Specimens, survival_warnings
 from rigbench.core.errors import InputError
+from rigbench.core.json_keys import JsonResult, Key
 
 FEW_FAILURES = 12
 CLEARLY_BETTER = 6.0
@@ -23,7 +24,15 @@ CLEARLY_BETTER = 6.0
 
 @dataclass(frozen=True)
 class FitOptions:
-    """What is asked of a fit. `at` holds loads whose life is wanted."""
+    """What is asked of a fit.
+
+    Attributes:
+        method: Maximum likelihood, or least squares on the failures.
+        survival: The survival probabilities of the curves.
+        confidence: The two-sided confidence level of all intervals and bounds.
+        at: Loads whose life is wanted, in the specimens' unit. Default: the tested ones.
+        tolerance: The relative precision of the kinetic limit for which specimens are counted.
+    """
 
     method: Method = "ml"
     survival: Sequence[float] = (0.5, 0.9)
@@ -34,17 +43,38 @@ class FitOptions:
 
 @dataclass(frozen=True)
 class Ranking:
-    """The likelihood fits with the best first, and why the other models could not be fitted."""
+    """All models, fitted by maximum likelihood to the same specimens.
+
+    Attributes:
+        fits: By rising AIC, so the best first.
+        refused: Why each other model could not be fitted, by its name.
+    """
 
     fits: tuple[CurveEstimate, ...]
     refused: dict[str, str]
 
+    @property
+    def rows(self) -> list[dict[str, object]]:
+        """One dict for each model, the best first and the refused ones last."""
+        names = ("model", "log_likelihood", "aic", "refusal")
+        fitted = [(fit.model.name, fit.log_likelihood, fit.aic, None) for fit in self.fits]
+        refused = [(name, None, None, cause) for name, cause in self.refused.items()]
+        return [dict(zip(names, row, strict=True)) for row in (*fitted, *refused)]
+
 
 @dataclass(frozen=True)
-class Evaluation:
-    """A fitted curve with its intervals, bounds and rivals.
+class Evaluation(JsonResult):
+    """A fitted curve with all that is reported about it.
 
-    `doubts` are the `warnings` that concern the curve itself, whatever is asked of it.
+    Attributes:
+        estimate: The fit.
+        values: The parameters and derived quantities by name, for loads in the specimens' unit.
+        intervals: Their confidence intervals.
+        bands: One for each survival probability at which a curve exists.
+        ranking: All models on the same specimens.
+        own_limits: Each specimen's endurance limit, for the kinetic model only.
+        curve_warnings: Those warnings that hold whatever was asked, and go into the curve file.
+        warnings: All of them.
     """
 
     estimate: CurveEstimate
@@ -53,8 +83,16 @@ class Evaluation:
     bands: tuple[ConfidenceBand, ...]
     ranking: Ranking
     own_limits: OwnLimits | None
-    doubts: tuple[str, ...] = ()
+    curve_warnings: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    JSON_KEYS = (
+        Key("log_likelihood", "estimate.log_likelihood"),
+        Key("strengths", lambda fit: [r for b in fit.bands for r in b.decades.rows(b.survival)]),
+        Key("lives", lambda fit: [r for b in fit.bands for r in b.lives.rows(b.survival)]),
+        Key("ranking", "ranking.rows"),
+        Key("own_limits", optional=True),
+    )
 
     @property
     def model(self) -> SNModel:
@@ -68,7 +106,7 @@ class Evaluation:
 
 
 def rank(specimens: Specimens) -> Ranking:
-    """Every model, on the likelihood that they share."""
+    """Fit every model by maximum likelihood, and rank them by Akaike's criterion."""
     fits, refused = [], {}
     for name, kind in MODELS.items():
         try:
@@ -79,12 +117,19 @@ def rank(specimens: Specimens) -> Ranking:
 
 
 def evaluate(kind: type[SNModel], specimens: Specimens, options: FitOptions) -> Evaluation:
-    """Fit a model, or raise InputError saying why these specimens do not allow it."""
+    """Fit a model and evaluate it, or raise InputError saying why the specimens do not allow it.
+
+    Args:
+        kind: The model's class.
+        specimens: One batch.
+        options: The method, and what to report.
+    """
     fit, confidence = estimate(kind, specimens, options.method), options.confidence
     reported = kind.parameters + kind.derived
     loads = options.at or np.unique(specimens.load).tolist()
     if not options.at and len(loads) > 12:
         loads = np.quantile(loads, np.linspace(0, 1, 8), method="nearest").tolist()
+    survivals = [p for p in options.survival if _has_curve_at(fit.model, p)]
     limits = None
     if isinstance(fit.model, Kinetic):
         censored = options.method == "ml"
@@ -93,23 +138,23 @@ def evaluate(kind: type[SNModel], specimens: Specimens, options: FitOptions) -> 
         fit,
         {p.name: float(getattr(fit.model, p.name)) for p in reported},
         {p.name: fit.interval(p, confidence) for p in reported},
-        tuple(band(fit, p, confidence, loads) for p in options.survival if _exists(fit.model, p)),
+        tuple(confidence_band(fit, p, confidence, loads) for p in survivals),
         rank(specimens),
         limits,
     )
-    slope = unlikely_slope(result.values, specimens)
-    doubts = (*slope, *_on_specimens(result, options), *_on_curve(result))
-    return replace(result, doubts=doubts, warnings=(*doubts, *_on_request(result, options)))
+    own = (*_specimen_warnings(result, options), *_parameter_warnings(result))
+    return replace(result, curve_warnings=own, warnings=(*own, *_request_warnings(result, options)))
 
 
-def _exists(model: SNModel, survival: float) -> bool:
+def _has_curve_at(model: SNModel, survival: float) -> bool:
     limit = model.limit(survival)
     return limit is None or limit > 0
 
 
-def _on_specimens(result: Evaluation, options: FitOptions) -> Iterator[str]:
+def _specimen_warnings(result: Evaluation, options: FitOptions) -> Iterator[str]:
     specimens = result.estimate.specimens
     broken, runouts = specimens.failures, int(specimens.runout.sum())
+    yield from unlikely_slope(result.values, specimens)
     if len(broken) < FEW_FAILURES:
         yield f"Only {len(broken)} specimens broke, so the curve is preliminary."
     if runouts and options.method == "least-squares":
@@ -124,7 +169,7 @@ def _on_specimens(result: Evaluation, options: FitOptions) -> Iterator[str]:
         worst = int(scores.argmax())
         yield (
             f"The failure at load {specimens.load[worst]:g} after {specimens.cycles[worst]:.0f} "
-            f"cycles lies {scores[worst]:.1f} deviations from the curve. Check it."
+            f"cycles lies {scores[worst]:.1f} standard deviations from the curve. Check it."
         )
     if result.own_limits and (p := result.own_limits.normality_p) is not None and p < 0.05:
         yield (
@@ -133,12 +178,12 @@ def _on_specimens(result: Evaluation, options: FitOptions) -> Iterator[str]:
         )
 
 
-def _on_curve(result: Evaluation) -> Iterator[str]:
+def _parameter_warnings(result: Evaluation) -> Iterator[str]:
     fit, model = result.estimate, result.model
-    yield from _on_rivals(result)
+    yield from _ranking_warnings(result)
     for name in fit.search.assumed:
         yield f"The specimens say nothing about {name}, so it is assumed, not fitted."
-    for p in fit.vanished:
+    for p in fit.zero_deviations:
         yield f"The estimate of {p.name} is as good as zero. Do not rely on curves off the median."
     loose = [name for name, ends in result.intervals.items() if None in ends]
     if loose := [name for name in loose if name not in fit.search.assumed]:
@@ -147,9 +192,9 @@ def _on_curve(result: Evaluation) -> Iterator[str]:
         yield "The endurance limit is an extrapolation: it lies under every load that was tested."
 
 
-def _on_request(result: Evaluation, options: FitOptions) -> Iterator[str]:
+def _request_warnings(result: Evaluation, options: FitOptions) -> Iterator[str]:
     for survival in options.survival:
-        if not _exists(result.model, survival):
+        if not _has_curve_at(result.model, survival):
             yield f"The limit scatters too much for a curve at {100 * survival:g} % survival."
         else:
             yield from survival_warnings(survival, len(result.estimate.specimens))
@@ -157,7 +202,7 @@ def _on_request(result: Evaluation, options: FitOptions) -> Iterator[str]:
         yield "A life that was asked for lies outside the tested loads or cycles, and is marked."
 
 
-def _on_rivals(result: Evaluation) -> Iterator[str]:
+def _ranking_warnings(result: Evaluation) -> Iterator[str]:
     fits = {fit.model.name: fit for fit in result.ranking.fits}
     if (own := fits.get(result.model.name)) is None:
         return

@@ -12,7 +12,15 @@ from rigbench.analysis.sn.specimens import Specimens
 def simulated_campaign(
     truth: KineticCurve, levels: Sequence[float], each: int, stop: float, seed: int
 ) -> Specimens:
-    """`each` specimens at every level, with limits drawn from `truth`, stopped at `stop` cycles."""
+    """Simulate a fatigue test whose specimens draw their endurance limits from a known curve.
+
+    Args:
+        truth: That curve.
+        levels: The loads, in the curve's unit.
+        each: The number of specimens at each level.
+        stop: The cycles at which a specimen becomes a run-out.
+        seed: Of the random numbers.
+    """
     load = np.repeat(np.array(levels, dtype=float), each)
     limits = np.random.default_rng(seed).normal(truth.endurance_limit, truth.scatter, len(load))
     life = np.ceil(truth.cycles(load, limits))
@@ -25,7 +33,11 @@ _LIMITS_BY_HARDNESS = {75: 16.0, 60: 9.0, 85: 21.0}
 def example_specimens(*, batches: bool = False) -> pd.DataFrame:
     """Simulated belt teeth on a pulsator: 48 specimens, whose true endurance limit is 16 MPa.
 
-    With `batches` there are three such campaigns, of different `hardness`.
+    Args:
+        batches: Whether to give three such campaigns, of different `hardness`.
+
+    Returns:
+        A specimen table for `fit`, with maximum loads in MPa.
     """
     tables = []
     for hardness, limit in sorted(_LIMITS_BY_HARDNESS.items()) if batches else [(75, 16.0)]:

@@ -18,8 +18,14 @@ def _log_term(x: Floats) -> Floats:
 class KineticCurve:
     """N = -(Q/s) ln(1 - exp(-(s - s_r)/v0)), with s the largest load of the cycle.
 
-    Each specimen has its own limit s_r, which is normal with the mean `endurance_limit` and the
-    deviation `scatter`. These and `v0` are in the load's unit; `q` is that unit times cycles.
+    From Bakhanovich and Skoibeda, Life design of toothed-belt drives. Each specimen has its own
+    endurance limit s_r, which is normally distributed.
+
+    Attributes:
+        endurance_limit: The mean of s_r, in the load's unit.
+        v0: The slope parameter, in the load's unit.
+        scatter: The standard deviation of s_r, in the load's unit.
+        q: Q, in the load's unit times cycles.
     """
 
     endurance_limit: float
@@ -38,13 +44,19 @@ class KineticCurve:
         return self.v0 * self.endurance_limit / (self.endurance_limit + self.v0)
 
     def limit(self, survival: float = 0.5) -> float:
-        """The limit that this share of the specimens exceeds."""
+        """The endurance limit at a survival probability, in the load's unit.
+
+        Args:
+            survival: The share of the specimens whose own limit is higher.
+        """
         return self.endurance_limit - NormalDist().inv_cdf(survival) * self.scatter
 
     def cycles(self, load: Floats | float, limit: Floats | float | None = None) -> Floats:
-        """The life of a specimen whose own limit is `limit` (default: the mean).
+        """The life in cycles. It is infinite at or below the limit, and without load.
 
-        It is infinite at or below that limit, and without load.
+        Args:
+            load: The largest load of the cycle.
+            limit: The specimen's own endurance limit, in the same unit. Default: the mean.
         """
         s = np.asarray(load, dtype=np.float64)
         excess = s - (self.endurance_limit if limit is None else limit)
@@ -52,5 +64,10 @@ class KineticCurve:
         return np.where((excess <= 0) | (s <= 0), np.inf, life)
 
     def own_limit(self, load: Floats, cycles: Floats) -> Floats:
-        """The limit of a specimen that broke after `cycles` at `load`: s - v0 z."""
+        """The endurance limit s_r of a broken specimen, in the load's unit.
+
+        Args:
+            load: The largest load of its cycle.
+            cycles: Its life.
+        """
         return load - self.v0 * _log_term(load * cycles / self.q)

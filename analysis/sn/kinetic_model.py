@@ -15,7 +15,7 @@ from rigbench.core.arrays import Floats
 
 @dataclass(frozen=True)
 class Kinetic(SNModel):
-    """The parameters of `KineticCurve`, as a distribution of life."""
+    """`KineticCurve` as a model that can be fitted. Its attributes are that curve's."""
 
     endurance_limit: float
     v0: float
@@ -31,7 +31,7 @@ class Kinetic(SNModel):
     parameters = (
         CurveParameter("endurance_limit", "Endurance limit", "{load}"),
         CurveParameter("v0", "v0", "{load}"),
-        CurveParameter("scatter", "Deviation of the limit", "{load}", spread=True),
+        CurveParameter("scatter", "Deviation of the limit", "{load}", deviation=True),
         CurveParameter("q", "Q", "{load} cycles"),
     )
     derived = (
@@ -67,7 +67,7 @@ class Kinetic(SNModel):
 
     @classmethod
     def least_squares(cls, failures: Specimens) -> Self:
-        """The paper's fit: the Q whose regression leaves the least scatter."""
+        """Bakhanovich and Skoibeda's fit: the Q whose regression leaves the least scatter."""
 
         def scatter(log_q: float) -> float:
             return cls._regression(failures, math.exp(log_q)).scatter
@@ -76,8 +76,8 @@ class Kinetic(SNModel):
         trials = np.linspace(math.log(low), math.log(high), 60)
         best = int(np.argmin([scatter(trial) for trial in trials]))
         around = (trials[max(best - 1, 0)], trials[min(best + 1, len(trials) - 1)])
-        found = minimize_scalar(scatter, bounds=around, method="bounded", options={"xatol": 1e-9})
-        return cls._regression(failures, math.exp(found.x))
+        optimum = minimize_scalar(scatter, bounds=around, method="bounded", options={"xatol": 1e-9})
+        return cls._regression(failures, math.exp(optimum.x))
 
     @classmethod
     def guesses(cls, specimens: Specimens) -> list[Self]:

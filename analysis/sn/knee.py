@@ -16,7 +16,17 @@ from rigbench.core.errors import InputError
 
 @dataclass(frozen=True)
 class Knee(SNModel):
-    """A specimen breaks only above its own log-normal limit, and then on Basquin's line."""
+    """A specimen breaks only above its own log-normal limit, and then on Basquin's line.
+
+    It is fitted as in pyLife: see `objective`.
+
+    Attributes:
+        endurance_limit: The median limit, in the specimens' unit.
+        knee_cycles: The line's median life at that load.
+        slope: The exponent k of N ~ S^-k.
+        scatter: The standard deviation of log10 N.
+        limit_scatter: The standard deviation of log10 of the limit.
+    """
 
     endurance_limit: float
     knee_cycles: float
@@ -35,8 +45,8 @@ class Knee(SNModel):
         CurveParameter("endurance_limit", "Endurance limit", "{load}"),
         CurveParameter("knee_cycles", "Knee", "cycles"),
         CurveParameter("slope", "Slope"),
-        CurveParameter("scatter", "Deviation of log10 N", spread=True),
-        CurveParameter("limit_scatter", "Deviation of log10 of the limit", spread=True),
+        CurveParameter("scatter", "Deviation of log10 N", deviation=True),
+        CurveParameter("limit_scatter", "Deviation of log10 of the limit", deviation=True),
     )
 
     @classmethod
@@ -76,7 +86,7 @@ class Knee(SNModel):
         return self._log_breakable(load) + self._line.log_density(load, cycles)
 
     def objective(self, specimens: Specimens) -> Floats:
-        """Below the line's zone a failure counts only as one, whatever its life."""
+        """Lives in the transition zone would flatten the line, so there only the outcome counts."""
         terms = self.log_likelihood(specimens)
         low = ~specimens.runout & (specimens.load < _lowest_on_line(specimens))
         stop = np.full(low.sum(), specimens.cycles.max())

@@ -21,7 +21,14 @@ Interval = tuple[float | None, float | None]
 
 @dataclass(frozen=True)
 class CurveEstimate:
-    """A fitted curve, and the likelihood around it."""
+    """A fitted curve, and the likelihood around it.
+
+    Attributes:
+        model: The curve.
+        specimens: Those that it was fitted to.
+        search: The likelihood that was maximised.
+        best: The point of its maximum.
+    """
 
     model: SNModel
     specimens: Specimens
@@ -30,7 +37,7 @@ class CurveEstimate:
 
     @property
     def log_likelihood(self) -> float:
-        """On the scale that all models share: ln N of the failures, and run-outs censored."""
+        """Alike for all models: the density of ln N for failures, survival for run-outs."""
         return float(self.model.log_likelihood(self.specimens).sum())
 
     @property
@@ -39,26 +46,33 @@ class CurveEstimate:
         return 2 * len(self.model.parameters) - 2 * self.log_likelihood
 
     @property
-    def vanished(self) -> list[CurveParameter]:
-        """The deviations whose estimate is as good as zero."""
-        floor = self.search.height(self.best) - 1e-3
+    def zero_deviations(self) -> list[CurveParameter]:
+        """The standard deviations whose estimate cannot be told from zero."""
+        floor = self.search.log_likelihood(self.best) - 1e-3
 
-        def needless(index: int) -> bool:
+        def makes_no_difference(index: int) -> bool:
             smaller = self.best.copy()
             smaller[index] -= 3
-            return self.search.height(smaller) > floor
+            return self.search.log_likelihood(smaller) > floor
 
         lower = self.search.at_ends(self.best)[0]
         fitted = enumerate(self.search.fitted)
-        return [p for i, p in fitted if p.spread and (p in lower or needless(i))]
+        return [p for i, p in fitted if p.deviation and (p in lower or makes_no_difference(i))]
 
     def extremes(
         self, quantity: Callable[[SNModel], float], confidence: float
     ) -> list[tuple[SNModel, bool]]:
-        """The curves at the two ends of a quantity's interval, and whether each end is bounded.
+        """The two ends of a quantity's likelihood-ratio interval.
 
-        The allowed fall of the likelihood is the one that gives Student's interval for the
-        slope of a line, so that small campaigns get the wider intervals that they need.
+        By our own rule the log-likelihood may fall by (n/2) ln(1 + t^2/nu), for n failures. That
+        gives Student's interval for the slope of a line, so small campaigns get wider intervals.
+
+        Args:
+            quantity: A function of the curve.
+            confidence: The two-sided confidence level, between 0 and 1.
+
+        Returns:
+            For the lower and the upper end, the curve there and whether the specimens bound it.
         """
         n = len(self.specimens.failures)
         freedom = n - (len(self.search.fitted) - 1)
@@ -67,7 +81,12 @@ class CurveEstimate:
         return [lowest, self.search.extreme(self.best, drop, quantity)]
 
     def interval(self, parameter: CurveParameter, confidence: float) -> Interval:
-        """The two-sided interval of a parameter or a derived quantity."""
+        """The confidence interval of a parameter or a derived quantity, in its own unit.
+
+        Args:
+            parameter: One of the model's `parameters` or `derived`.
+            confidence: The two-sided confidence level, between 0 and 1.
+        """
         if parameter.name in self.search.assumed:
             return None, None
 
@@ -80,13 +99,19 @@ class CurveEstimate:
             float(getattr(model, parameter.name)) if bounded else None for model, bounded in ends
         )
         at_floor, _ = self.search.at_ends(self.search.point(ends[0][0]))
-        if parameter.spread and parameter in at_floor:  # the search stops just short of zero
+        if parameter.deviation and parameter in at_floor:  # the search stops just short of zero
             low = 0.0
         return low, high
 
 
 def estimate(kind: type[SNModel], specimens: Specimens, method: Method = "ml") -> CurveEstimate:
-    """Fit a model, or raise InputError saying why these specimens do not allow it."""
+    """Fit a model, or raise InputError saying why these specimens do not allow it.
+
+    Args:
+        kind: The model's class.
+        specimens: One batch.
+        method: Maximum likelihood, or least squares on the failures.
+    """
     specimens.check(len(kind.parameters) + 1, kind.levels)
     if method == "least-squares":
         failures = specimens.failures
@@ -97,14 +122,14 @@ def estimate(kind: type[SNModel], specimens: Specimens, method: Method = "ml") -
         search = LikelihoodSearch(
             kind, kind.ranges(specimens), lambda model: model.objective(specimens)
         )
-    summits = [point for point in map(search.climb, starts) if point is not None]
+    maxima = [point for point in map(search.maximise, starts) if point is not None]
     cure = "test more specimens over a wider range of loads, or choose another model"
-    if not summits:
+    if not maxima:
         raise InputError(f"the {kind.name} fit does not converge", cure=cure)
-    best = max(summits, key=search.height)
+    best = max(maxima, key=search.log_likelihood)
     lower, upper = search.at_ends(best)
-    if adrift := [p.name for p in lower if not p.spread] + [p.name for p in upper]:
-        cause = f"the {kind.name} fit does not converge: the specimens do not determine {adrift[0]}"
+    if loose := [p.name for p in lower if not p.deviation] + [p.name for p in upper]:
+        cause = f"the {kind.name} fit does not converge: the specimens do not determine {loose[0]}"
         raise InputError(cause, cure=cure)
     exact = method == "least-squares" and not lower
     return CurveEstimate(starts[0] if exact else search.model(best), specimens, search, best)

@@ -20,16 +20,21 @@ Ranges = dict[str, tuple[float, float]]
 
 @dataclass(frozen=True)
 class CurveParameter:
-    """A named number of a model. In `unit`, `{load}` stands for the unit of the loads.
+    """A parameter of a model, or a quantity derived from its parameters.
 
-    It is positive unless `signed`. A `spread` is a deviation, whose estimate may be zero.
+    Attributes:
+        name: Its attribute and JSON key.
+        label: Its name in reports.
+        unit: Its unit, in which `{load}` stands for that of the loads.
+        signed: Whether it may be negative.
+        deviation: Whether it is a standard deviation, whose estimate may be zero.
     """
 
     name: str
     label: str
     unit: str = ""
     signed: bool = False
-    spread: bool = False
+    deviation: bool = False
 
 
 class SNModel(ABC):
@@ -49,7 +54,7 @@ class SNModel(ABC):
     @classmethod
     @abstractmethod
     def guesses(cls, specimens: Specimens) -> list[Self]:
-        """Where the search for the best fit starts."""
+        """First guesses of the curve, from each of which the likelihood is maximised."""
 
     @classmethod
     @abstractmethod
@@ -58,31 +63,59 @@ class SNModel(ABC):
 
     @abstractmethod
     def score(self, load: Floats, cycles: Floats) -> Floats:
-        """The normal quantile of the share of specimens that have broken by `cycles`."""
+        """The residual: the normal quantile of the share of specimens that have broken.
+
+        Args:
+            load: In the specimens' unit.
+            cycles: The count by which they have broken.
+        """
 
     @abstractmethod
     def log_density(self, load: Floats, cycles: Floats) -> Floats:
-        """The logarithm of the probability density of ln N."""
+        """The logarithm of the probability density of ln N.
+
+        Args:
+            load: In the specimens' unit.
+            cycles: The life N.
+        """
 
     @abstractmethod
     def cycles(self, load: Floats, survival: float = 0.5) -> Floats:
-        """The life that this share of the specimens exceeds. It may be infinite."""
+        """The life in cycles. It may be infinite.
+
+        Args:
+            load: In the specimens' unit.
+            survival: The share of the specimens that live longer.
+        """
 
     def limit(self, survival: float = 0.5) -> float | None:
-        """The endurance limit that this share of the specimens exceeds, if the model has one."""
+        """The endurance limit in the specimens' unit, or None if the model has none.
+
+        Args:
+            survival: The share of the specimens whose own limit is higher.
+        """
         return None
 
     def strength(self, cycles: Floats, survival: float = 0.5) -> Floats:
-        """The load that this share of the specimens bears for `cycles`."""
+        """The fatigue strength, in the specimens' unit.
+
+        Args:
+            cycles: The life that is wanted.
+            survival: The share of the specimens that reach it.
+        """
         target = -float(ndtri(survival))
 
         def excess(log_load: Floats) -> Floats:
             return self.score(np.exp(log_load), cycles) - target
 
-        return np.exp(root(excess, *self.log_strength_range(cycles, survival)))
+        return np.exp(roots(excess, *self.log_strength_range(cycles, survival)))
 
     def log_strength_range(self, cycles: Floats, survival: float) -> tuple[Floats, Floats]:
-        """Where ln `strength` is sought. A model that can narrow this is fitted faster."""
+        """Bounds on ln `strength` for its root search. Narrower ones make a fit faster.
+
+        Args:
+            cycles, survival: As for `strength`.
+        """
         middle = np.full(len(cycles), math.log(self.limit() or 1.0))
         return middle - 15, middle + 15
 
@@ -100,7 +133,11 @@ class SNModel(ABC):
 
     @classmethod
     def least_squares(cls, failures: Specimens) -> Self:
-        """The least-squares fit, for a model whose `score` is a residual over its `scatter`."""
+        """The least-squares fit, for a model whose `score` is a residual over its `scatter`.
+
+        Args:
+            failures: The specimens that broke.
+        """
         cause = f"the {cls.name} model has no least-squares fit"
         raise InputError(cause, cure="use the method ml")
 
@@ -111,16 +148,28 @@ class SNModel(ABC):
 
 
 def log_normal_density(score: Floats) -> Floats:
-    """ln phi(score), of the standard normal distribution."""
+    """The logarithm of the standard normal density.
+
+    Args:
+        score: In standard deviations from the mean.
+    """
     return -(score**2 + math.log(math.tau)) / 2
 
 
-def root(rising: Callable[[Floats], Floats], lows: Floats, highs: Floats) -> Floats:
-    """Where each rising function crosses zero, or the end of its range that is nearest to that."""
+def roots(rising: Callable[[Floats], Floats], lows: Floats, highs: Floats) -> Floats:
+    """Solve many equations at once by bisection, or a single one by Brent's method.
+
+    Args:
+        rising: Evaluates all of them. Each element rises with the same element of its argument.
+        lows, highs: The range of each root.
+
+    Returns:
+        Where each crosses zero, or the nearer end of its range if it does not.
+    """
     if len(lows) == 1:
         with suppress(ValueError):  # it does not cross
-            found = brentq(lambda x: rising(np.array([x]))[0], lows[0], highs[0], xtol=1e-13)
-            return np.array([found])
+            root = brentq(lambda x: rising(np.array([x]))[0], lows[0], highs[0], xtol=1e-13)
+            return np.array([root])
     for _ in range(42):
         middle: Floats = (lows + highs) / 2
         above = rising(middle) > 0

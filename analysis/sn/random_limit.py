@@ -9,7 +9,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtr, ndtri, roots_hermitenorm
 
-from rigbench.analysis.sn.model import CurveParameter, Ranges, SNModel, log_normal_density, root
+from rigbench.analysis.sn.model import CurveParameter, Ranges, SNModel, log_normal_density, roots
 from rigbench.analysis.sn.specimens import Specimens
 from rigbench.core.arrays import Floats
 
@@ -22,7 +22,14 @@ _TINY = 1e-300
 class RandomLimit(SNModel):
     """ln N = b0 + b1 ln(S - limit) + sigma e, and ln limit = limit_mean + limit_sigma u.
 
-    e and u are standard normal, and N is in cycles.
+    e and u are standard normal, N is in cycles, and S and the limit are in the specimens' unit.
+
+    Attributes:
+        b0: The intercept.
+        b1: The slope, which is negative.
+        sigma: The standard deviation of ln N at a given limit.
+        limit_mean: The mean of ln limit.
+        limit_sigma: The standard deviation of ln limit.
     """
 
     b0: float
@@ -40,9 +47,9 @@ class RandomLimit(SNModel):
     parameters = (
         CurveParameter("b0", "b0", signed=True),
         CurveParameter("b1", "b1", signed=True),
-        CurveParameter("sigma", "Deviation of ln N", spread=True),
+        CurveParameter("sigma", "Deviation of ln N", deviation=True),
         CurveParameter("limit_mean", "Mean of ln limit", signed=True),
-        CurveParameter("limit_sigma", "Deviation of ln limit", spread=True),
+        CurveParameter("limit_sigma", "Deviation of ln limit", deviation=True),
     )
     derived = (CurveParameter("endurance_limit", "Endurance limit", "{load}"),)
     levels = 3
@@ -151,4 +158,4 @@ def _offset(model: RandomLimit, survival: float) -> PchipInterpolator:
         return model.score(load, life) + float(ndtri(survival))
 
     reach = np.full(len(x), 10 * model.sigma + 1)
-    return PchipInterpolator(x, root(excess, -reach, reach))
+    return PchipInterpolator(x, roots(excess, -reach, reach))

@@ -1,4 +1,4 @@
-"""How single specimens lie about a fitted curve."""
+"""Checks on single specimens: their own endurance limits, and the normal probability plot."""
 
 import math
 from dataclasses import dataclass
@@ -14,9 +14,15 @@ from rigbench.core.arrays import Floats
 
 @dataclass(frozen=True)
 class OwnLimits:
-    """Each specimen's own endurance limit on a kinetic curve; a run-out's is at least this.
+    """Each specimen's own endurance limit on a kinetic curve, after Bakhanovich and Skoibeda.
 
-    `precision` is t S_r/(sqrt(n) s_r), and `needed` the failures that bring it within `tolerance`.
+    Attributes:
+        limits: In the specimens' unit. A run-out's true limit is at least this.
+        normality_p: Shapiro and Wilk's p-value for them, or None if they do not scatter.
+        precision: The mean limit's relative half interval, t scatter/(sqrt(n) s_r) for n failures.
+        tolerance: The precision that is wanted.
+        needed: The failures that reach it.
+        more_needed: How many of those are still lacking.
     """
 
     limits: Floats
@@ -30,7 +36,14 @@ class OwnLimits:
 def own_limits(
     model: Kinetic, specimens: Specimens, censored: bool, confidence: float, tolerance: float
 ) -> OwnLimits:
-    """`censored` says whether the fit took the run-outs into account."""
+    """Find the specimens' own limits, test their normality, and count the specimens needed.
+
+    Args:
+        model: The fitted curve.
+        censored: Whether the fit took the run-outs into account.
+        confidence: The two-sided confidence level, between 0 and 1.
+        tolerance: The relative precision that is wanted of the mean limit.
+    """
 
     def precision(n: int) -> float:
         t = float(stdtrit(n - 1, (1 + confidence) / 2))
@@ -71,7 +84,14 @@ def _normality(model: SNModel, specimens: Specimens) -> float | None:
 
 
 def probability_plot(model: SNModel, specimens: Specimens) -> tuple[Floats, Floats]:
-    """The failures' expected normal quantiles (after Kaplan and Meier), and their residuals."""
+    """The points of a normal probability plot, at Kaplan and Meier's plotting positions.
+
+    Args:
+        model: The fitted curve.
+
+    Returns:
+        The failures' expected and observed residuals, rising, in standard deviations.
+    """
     scores = model.score(specimens.load, specimens.cycles)
     order = np.lexsort((specimens.runout, scores))
     broke = ~specimens.runout[order]

@@ -1,27 +1,35 @@
 """What `fit` returns."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
 import pandas as pd
 
-from rigbench.analysis.sn.confidence_bands import Points
 from rigbench.analysis.sn.curve_file import FORMAT, CurveFile
 from rigbench.analysis.sn.evaluation import Evaluation, FitOptions
 from rigbench.analysis.sn.model import CurveParameter
 from rigbench.analysis.sn.specimens import Specimens
 from rigbench.analysis.sn.staircase import Staircase
-from rigbench.core.json_keys import json_text, plain
+from rigbench.core.json_keys import JsonResult, Key, Merged, json_text
 from rigbench.core.specimens import LoadMeasure
 
-Rows = list[dict[str, Any]]
+Rows = list[dict[Any, Any]]
 
 
 @dataclass(frozen=True)
-class Batch:
-    """Specimens that share a curve. Without a `fit`, `refusal` says why."""
+class Batch(JsonResult):
+    """Specimens that share a curve, and their fit.
+
+    Attributes:
+        name: Empty if the table is not split.
+        factor: The batch's value in the factor column, if there is one.
+        specimens: Their test results.
+        ratio: Their minimum load over their maximum, if it is known.
+        fit: None if the model could not be fitted.
+        refusal: Why it could not.
+    """
 
     name: str
     factor: float | None
@@ -30,13 +38,37 @@ class Batch:
     fit: Evaluation | Staircase | None = None
     refusal: str = ""
 
+    JSON_KEYS = (
+        Key("specimens", lambda batch: len(batch.specimens)),
+        Key("runouts", lambda batch: batch.specimens.runout.sum()),
+        "ratio",
+        Key("parameters", "fit.values"),
+        Key("intervals", "fit.intervals"),
+        Key("refusal", lambda batch: batch.refusal or None, optional=True),
+        Merged("fit"),
+    )
+
+
+_NO_ONE_CURVE = {"parameters": None, "intervals": None}
+_COMPARISON_KEYS = ("factor", "same_curve_p", Key("batches", keys=("name", "factor", Merged(""))))
+
 
 @dataclass(frozen=True)
-class FitResult:
-    """One model fitted to each batch. Specimens that are not split make one nameless batch.
+class FitResult(JsonResult):
+    """One model fitted to each batch. In JSON, named batches are listed under `batches`.
 
-    Loads and parameters are in `unit`, the table's own. `same_curve_p` is the p-value of the
-    test that one curve serves all batches. `how` says how the table was read.
+    Attributes:
+        source: The name of the specimen table.
+        inputs: The files that were read.
+        model: The model's name.
+        options: What was asked.
+        unit: That of the loads and the parameters, if it is known.
+        measure: Whether the loads are amplitudes, ranges or maxima, if that is known.
+        batches: By rising factor. A table that is not split makes one nameless batch.
+        factor: The heading of the factor column, if there is one.
+        same_curve_p: The p-value of the test that one curve serves all batches, if it was made.
+        notes: The warnings about the table and its outliers.
+        how: How the table was read.
     """
 
     source: str
@@ -49,9 +81,20 @@ class FitResult:
     factor: str | None
     same_curve_p: float | None
     notes: tuple[str, ...]
-    how: dict[str, str] = field(default_factory=dict)
+    how: dict[str, str]
 
     kind: ClassVar[str] = "fit"
+    JSON_KEYS = (
+        "source",
+        "model",
+        Key("method", lambda r: "dixon-mood" if r.model == Staircase.name else r.options.method),
+        "unit",
+        "measure",
+        Key("confidence", "options.confidence"),
+        Merged(lambda r: r.batches[0] if len(r.batches) == 1 else _NO_ONE_CURVE),
+        Merged(lambda r: r if r.batches[0].name else None, _COMPARISON_KEYS),
+        "warnings",
+    )
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -69,27 +112,13 @@ class FitResult:
         return warnings
 
     def unit_of(self, parameter: CurveParameter) -> str:
-        """A parameter's unit, or nothing where that of the loads is unknown."""
+        """A parameter's unit, or "" if it depends on an unknown unit of the loads.
+
+        Args:
+            parameter: One that the fit reports.
+        """
         unknown = self.unit is None and "{load}" in parameter.unit
         return "" if unknown else parameter.unit.replace("{load}", self.unit or "")
-
-    def to_json(self) -> dict[str, Any]:
-        """With `--by`, what belongs to one curve is under `batches`."""
-        head = {
-            "source": self.source,
-            "model": self.model,
-            "method": "dixon-mood" if self.model == Staircase.name else self.options.method,
-            "unit": self.unit,
-            "measure": self.measure,
-            "confidence": self.options.confidence,
-        }
-        body = _batch_json(self.batches[0]) if len(self.batches) == 1 else {}
-        if self.batches[0].name:
-            listed = [{"name": b.name, "factor": b.factor, **_batch_json(b)} for b in self.batches]
-            body = body or {"parameters": None, "intervals": None}
-            body |= {"factor": self.factor, "same_curve_p": self.same_curve_p, "batches": listed}
-        result: dict[str, Any] = plain({**head, **body, "warnings": self.warnings})
-        return result
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Parameters and specimens; for a curve also strengths, lives and the ranking."""
@@ -122,7 +151,7 @@ class FitResult:
             tested_cycles=(cycles.min(), cycles.max()),
             specimens=len(load),
             source=Path(self.source).name,
-            warnings=(*self.notes, *fit.doubts),
+            warnings=(*self.notes, *fit.curve_warnings),
         )
         return json_text(saved.model_dump()) + "\n"
 
@@ -141,10 +170,10 @@ class FitResult:
             if fit.own_limits:
                 columns["own_limit"] = fit.own_limits.limits
             for band in fit.bands:
-                yield "strengths", _points(band.survival, band.strengths)
-                yield "lives", _points(band.survival, band.lives)
-            yield "ranking", _ranking(fit)
-        yield "residuals", _records(columns)
+                yield "strengths", band.strengths.rows(band.survival)
+                yield "lives", band.lives.rows(band.survival)
+            yield "ranking", fit.ranking.rows
+        yield "residuals", pd.DataFrame(columns).to_dict("records")
 
     def _frame(self, name: str, rows: Rows) -> pd.DataFrame:
         loads = ("load", "own_limit", *(("lower", "upper") if name == "strengths" else ()))
@@ -152,42 +181,3 @@ class FitResult:
         if name == "lives":
             headings |= {"lower": "lower [cycles]", "upper": "upper [cycles]"}
         return pd.DataFrame(rows).rename(columns=headings)
-
-
-def _records(columns: dict[str, Any]) -> Rows:
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return [dict(zip(columns, row, strict=True)) for row in rows]
-
-
-def _points(survival: float, points: Points) -> Rows:
-    return [{"survival": survival, **row} for row in _records(vars(points))]
-
-
-def _ranking(fit: Evaluation) -> Rows:
-    names = ("model", "log_likelihood", "aic", "refusal")
-    rows: list[tuple[object, ...]]
-    rows = [(one.model.name, one.log_likelihood, one.aic, None) for one in fit.ranking.fits]
-    rows += [(name, None, None, cause) for name, cause in fit.ranking.refused.items()]
-    return [dict(zip(names, row, strict=True)) for row in rows]
-
-
-def _batch_json(batch: Batch) -> dict[str, Any]:
-    fit = batch.fit
-    body: dict[str, Any] = {
-        "specimens": len(batch.specimens),
-        "runouts": batch.specimens.runout.sum(),
-        "ratio": batch.ratio,
-        "parameters": fit.values if fit else None,
-        "intervals": fit.intervals if fit else None,
-    }
-    if fit is None:
-        return body | {"refusal": batch.refusal}
-    if isinstance(fit, Staircase):
-        return body | {"step": fit.step}
-    return body | {
-        "log_likelihood": fit.estimate.log_likelihood,
-        "strengths": [row for band in fit.bands for row in _points(band.survival, band.decades)],
-        "lives": [row for band in fit.bands for row in _points(band.survival, band.lives)],
-        "ranking": _ranking(fit),
-        **({"own_limits": vars(fit.own_limits)} if fit.own_limits else {}),
-    }

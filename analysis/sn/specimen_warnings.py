@@ -13,7 +13,11 @@ _LEAST_SLOPE, _GREATEST_SLOPE = 1.5, 100
 
 
 def unlikely_slope(values: dict[str, float], specimens: Specimens) -> list[str]:
-    """A warning of a slope that no material has. A model without one is judged by the failures."""
+    """A warning if the slope is outside 1.5 to 100, which by our own rule suggests a misread table.
+
+    Args:
+        values: The fit's parameters. Without a `slope`, that of a line through the failures counts.
+    """
     slope = values.get("slope") or specimens.failures.line()[1]
     if slope < _LEAST_SLOPE:
         cure = 'If the lives are logarithms, head their column "log N".'
@@ -28,7 +32,14 @@ def unlikely_slope(values: dict[str, float], specimens: Specimens) -> list[str]:
 
 
 def outliers(specimens: Specimens, places: list[str]) -> list[str]:
-    """Warnings of failures far off the line through the others, by their studentised residuals."""
+    """Warnings of failures far off the line through the others, by their studentised residuals.
+
+    By our own rule, such a failure is both improbable and 10 times shorter or 50 times longer.
+
+    Args:
+        specimens: One batch.
+        places: Where each stands in the table, such as "line 7".
+    """
     broken = specimens.failures
     if (count := len(broken)) < 6 or len(broken.levels) < 2 or np.isnan(broken.cycles).any():
         return []

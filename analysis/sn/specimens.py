@@ -1,4 +1,4 @@
-"""The results of a fatigue test campaign, and whether they can carry a curve."""
+"""The results of a fatigue test campaign, and whether they suffice for a curve."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,13 @@ SAME_LEVEL = 1.01
 
 @dataclass(frozen=True)
 class Specimens:
-    """Each specimen's load in any one unit, its cycles, and whether it was stopped unbroken."""
+    """Test results, one element for each specimen.
+
+    Attributes:
+        load: In any one unit.
+        cycles: The cycles that it ran.
+        runout: Whether it was stopped unbroken.
+    """
 
     load: Floats
     cycles: Floats
@@ -24,7 +30,11 @@ class Specimens:
         return len(self.load)
 
     def where(self, chosen: Bools | Ints) -> "Specimens":
-        """Some of the specimens."""
+        """Some of the specimens.
+
+        Args:
+            chosen: A mask, or their indices.
+        """
         return Specimens(self.load[chosen], self.cycles[chosen], self.runout[chosen])
 
     @property
@@ -50,20 +60,25 @@ class Specimens:
         return intercept, slope, math.sqrt(squares / (len(self) - 2))
 
     def check(self, failures: int, levels: int) -> None:
-        """Refuse a campaign with fewer failures or levels than this, or with a rising curve."""
+        """Refuse a campaign that is too small for a model, or whose lives rise with the load.
+
+        Args:
+            failures: The fewest failures that the model needs.
+            levels: The fewest load levels with failures.
+        """
         broken = self.failures
         if not len(broken):
             cure = "test at higher loads, or check that the runout column marks the unbroken ones"
             raise InputError("there are only run-outs, so no life is known", cure=cure)
-        found = len(broken.levels)
-        if found == 1 and len(broken) > 1:
+        tested = len(broken.levels)
+        if tested == 1 and len(broken) > 1:
             cause = "all failures are at one load level, which gives no slope"
             raise InputError(cause, cure=f"break specimens at {levels} levels or more")
         if len(broken) < failures:
             cause = f"too few specimens broke: {len(broken)}, and the model needs {failures}"
             raise InputError(cause, cure="test more specimens")
-        if found < levels:
-            cause = f"failures at {found} load levels cannot show a bend; the model needs {levels}"
+        if tested < levels:
+            cause = f"failures at {tested} load levels cannot show a bend; the model needs {levels}"
             raise InputError(cause, cure="test at another level, or use the basquin model")
         if broken.line()[1] <= 0:
             cause = "the curve rises: specimens at higher loads did not break sooner"
@@ -71,7 +86,12 @@ class Specimens:
 
 
 def survival_warnings(survival: float, specimens: int) -> list[str]:
-    """A warning if so few specimens are not expected to show one that is this weak or strong."""
+    """A warning if fewer than one of the specimens is expected beyond a curve (our own rule).
+
+    Args:
+        survival: The curve's survival probability.
+        specimens: How many were tested.
+    """
     if min(survival, 1 - survival) * specimens >= 1 - 1e-9:
         return []
     words = f"{100 * survival:g} % survival is an extrapolation from {specimens} specimens"

@@ -12,22 +12,31 @@ from rigbench.analysis.sn.model import CurveParameter, log_normal_density
 from rigbench.analysis.sn.specimens import Specimens
 from rigbench.core.arrays import Bools, Floats, Ints
 from rigbench.core.errors import InputError
+from rigbench.core.json_keys import JsonResult
 
-FEWEST = 6
+MIN_SPECIMENS = 6
 USUAL = 15
-SLIPS = 2
+WRONG_LEVELS = 2
 """Specimens at a wrong level that get a warning, and not yet a refusal."""
 
 
 @dataclass(frozen=True)
-class Staircase:
-    """The mean and the deviation of the strength at the cycle count where tests were stopped."""
+class Staircase(JsonResult):
+    """The fatigue strength at the cycle count where tests were stopped, in the specimens' unit.
+
+    Attributes:
+        values: Its mean, `endurance_limit`, and its standard deviation, `scatter`.
+        intervals: Their confidence intervals.
+        step: The difference between neighbouring load levels.
+        warnings: What the user should know.
+    """
 
     values: dict[str, float]
     intervals: dict[str, Interval]
     step: float
     warnings: tuple[str, ...]
 
+    JSON_KEYS = ("step",)
     name: ClassVar[str] = "staircase"
     title: ClassVar[str] = "Staircase"
     formula: ClassVar[str] = (
@@ -36,23 +45,22 @@ class Staircase:
     )
     reported: ClassVar[tuple[CurveParameter, ...]] = (
         CurveParameter("endurance_limit", "Endurance limit", "{load}"),
-        CurveParameter("scatter", "Deviation of the limit", "{load}", spread=True),
+        CurveParameter("scatter", "Deviation of the limit", "{load}", deviation=True),
     )
 
 
 def staircase(specimens: Specimens, confidence: float) -> Staircase:
-    """Evaluate specimens that are in the order of testing."""
+    """Evaluate a staircase test.
+
+    After Dixon and Mood, A method for obtaining and analyzing sensitivity data.
+
+    Args:
+        specimens: In the order of testing. Their cycles are not used.
+        confidence: The two-sided confidence level, between 0 and 1.
+    """
     runout, n = specimens.runout, len(specimens)
-    if runout.all() or not runout.any():
-        cause = f"there are only {'run-outs' if runout.any() else 'failures'}"
-        raise InputError(cause, cure="a staircase needs both outcomes; go on testing")
-    if n < FEWEST:
-        cause = f"too few specimens: {n}, and a staircase needs {FEWEST}"
-        raise InputError(cause, cure="test more specimens")
+    _check_outcomes(runout)
     lowest, step, level = _levels(specimens.load)
-    if level[runout].mean() >= level[~runout].mean():
-        cause = "the specimens that broke had no higher loads than the run-outs"
-        raise InputError(cause, cure="check that the runout column marks the unbroken ones")
     _check_up_and_down(level, runout)
     use_failures = 2 * runout.sum() >= n
     counted = level[runout != use_failures]
@@ -83,6 +91,16 @@ def staircase(specimens: Specimens, confidence: float) -> Staircase:
     return Staircase(values, intervals, step, tuple(warnings))
 
 
+def _check_outcomes(runout: Bools) -> None:
+    """Refuse too few specimens, or only one outcome."""
+    if runout.all() or not runout.any():
+        cause = f"there are only {'run-outs' if runout.any() else 'failures'}"
+        raise InputError(cause, cure="a staircase needs both outcomes; go on testing")
+    if len(runout) < MIN_SPECIMENS:
+        cause = f"too few specimens: {len(runout)}, and a staircase needs {MIN_SPECIMENS}"
+        raise InputError(cause, cure="test more specimens")
+
+
 def _levels(load: Floats) -> tuple[float, float, Ints]:
     """The lowest level, the step, and each specimen's number of steps above the lowest."""
     distinct = np.unique(load)
@@ -101,16 +119,19 @@ def _levels(load: Floats) -> tuple[float, float, Ints]:
 
 def _check_up_and_down(level: Ints, runout: Bools) -> None:
     """A staircase goes up between two levels as often as down, give or take one, in any order."""
+    if level[runout].mean() >= level[~runout].mean():
+        cause = "the specimens that broke had no higher loads than the run-outs"
+        raise InputError(cause, cure="check that the runout column marks the unbroken ones")
     size = int(level.max()) + 2
     ups = np.bincount(level[runout] + 1, minlength=size)
     downs = np.bincount(level[~runout], minlength=size)
-    if np.abs(ups - downs).max() > 1 + SLIPS:
+    if np.abs(ups - downs).max() > 1 + WRONG_LEVELS:
         cause = "the loads do not go up after run-outs and down after failures: it is no staircase"
         raise InputError(cause, cure="use the knee model for groups of specimens at fixed levels")
 
 
 def _errors(z: Floats) -> tuple[float, float]:
-    """Standard errors of mean and deviation, in deviations, from the information at each level."""
+    """Standard errors of mean and standard deviation, over the latter, by probit information."""
     weight = np.exp(2 * log_normal_density(z) - log_ndtr(z) - log_ndtr(-z))
     design = np.array([np.ones_like(z), z])
     of_mean, of_scatter = np.sqrt(np.diag(np.linalg.inv((design * weight) @ design.T)))

@@ -1,4 +1,4 @@
-"""Finding the rig's channels in a log, and their way to SI."""
+"""Finding the rig's channels in a log, and their conversion to SI."""
 
 import re
 from collections.abc import Sequence
@@ -15,7 +15,15 @@ _NAME_ENDING = re.compile(r"(?<=.)[(_ ]([^()_ ]{2,})\)?$")
 
 @dataclass(frozen=True)
 class BoundChannel:
-    """A rig channel, found in a log. `unit` is what the log's values are in."""
+    """A rig channel, found in a log.
+
+    Attributes:
+        key: Its key in the rig file.
+        role: Its role there, such as "torque".
+        channel: The log's channel.
+        unit: What the log's values are in, if that is known.
+        file: The log's name, for messages.
+    """
 
     key: str
     role: str
@@ -46,23 +54,38 @@ class BoundChannel:
 
 
 def bind(channels: Sequence[Channel], rig: Rig, file: str) -> dict[str, BoundChannel]:
-    """The rig's channels that the log `file` has, by their keys.
+    """The rig's channels that a log has, by their keys.
 
-    A channel is found by its `column`, or else by its key, as in a run. One that names a column
-    or has a fatigue table must be there.
+    A channel is found by its `column`, or else by its key, as in a run. One that names a column or
+    has a fatigue table must be there.
+
+    Args:
+        channels: The log's channels.
+        file: The log's name, for messages.
     """
-    found = {key: bind_one(channels, rig, key, file) for key in rig.channels}
-    return {key: bound for key, bound in found.items() if bound is not None}
+    by_key = {key: bind_one(channels, rig, key, file) for key in rig.channels}
+    return {key: bound for key, bound in by_key.items() if bound is not None}
 
 
 def name_in_log(channels: Sequence[Channel], rig: Rig, key: str) -> str | None:
-    """The `column` or else the key of a rig channel, whichever the log has."""
+    """The `column` or else the key of a rig channel, whichever the log has; or None.
+
+    Args:
+        channels: The log's channels.
+        key: The channel's key in the rig file.
+    """
     names = (rig.channels[key].column, key)
     return next((name for name in names if name and match_channels(channels, name)), None)
 
 
 def bind_one(channels: Sequence[Channel], rig: Rig, key: str, file: str) -> BoundChannel | None:
-    """One of the rig's channels, or None if the log lacks it and may."""
+    """One of the rig's channels, or None if the log lacks it and it is optional.
+
+    Args:
+        channels: The log's channels.
+        key: The channel's key in the rig file.
+        file: The log's name, for messages.
+    """
     wanted, name = rig.channels[key], name_in_log(channels, rig, key)
     if name is None and wanted.column is None and wanted.fatigue is None:
         return None
@@ -79,7 +102,12 @@ def bind_one(channels: Sequence[Channel], rig: Rig, key: str, file: str) -> Boun
 
 
 def unit_of(channel: Channel, wanted: RigChannel) -> str | None:
-    """The log's unit, or the rig file's where the log gives none that is known."""
+    """The log's unit, or the rig file's where the log gives none that is known.
+
+    Args:
+        channel: The log's channel.
+        wanted: Its table in the rig file.
+    """
     own = channel.unit
     if wanted.unit is None or (own and (is_unit(own) or _ratio(own, wanted.unit) is not None)):
         return own
@@ -87,7 +115,12 @@ def unit_of(channel: Channel, wanted: RigChannel) -> str | None:
 
 
 def relabelling(channel: Channel, unit: str | None) -> str | None:
-    """The warning for taking a channel to be in `unit`, if the log suggests another."""
+    """A warning if a channel is taken to be in a unit although the log suggests another.
+
+    Args:
+        channel: The log's channel.
+        unit: The unit that it is taken to be in.
+    """
     if unit is None or unit == channel.unit:
         return None
     taken = f'The values are taken to be in "{unit}", as the rig file says, and are not converted'
@@ -101,7 +134,11 @@ def relabelling(channel: Channel, unit: str | None) -> str | None:
 
 
 def binding_warnings(bound: dict[str, BoundChannel], rig: Rig) -> list[str]:
-    """Where the rig file and the log disagree."""
+    """Warnings of channels that the log lacks, and of units on which it and the rig file disagree.
+
+    Args:
+        bound: What `bind` returned.
+    """
     warnings = []
     for key, wanted in rig.channels.items():
         if key not in bound:

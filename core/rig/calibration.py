@@ -35,13 +35,21 @@ class SensorCalibration(Section):
         return self
 
     def apply(self, readings: Floats) -> Floats:
-        """The values, in the channel's unit, of these readings."""
+        """Convert readings to values in the channel's unit.
+
+        Args:
+            readings: In the device's unit.
+        """
         if self.gain is not None:
             return self.gain * readings + self.offset
         return _along(readings, sorted(self.points or ()))
 
     def invert(self, values: Floats) -> Floats:
-        """The readings that give these values."""
+        """The readings, in the device's unit, that give some values.
+
+        Args:
+            values: In the channel's unit.
+        """
         if self.gain is not None:
             return (values - self.offset) / self.gain
         return _along(values, sorted((value, reading) for reading, value in self.points or ()))

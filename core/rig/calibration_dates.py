@@ -7,7 +7,11 @@ from rigbench.core.rig.traceability import SensorRecord
 
 
 def calibration_warnings(rig: Rig, today: date) -> list[str]:
-    """A sentence for each sensor whose calibration is overdue, or dated after `today`."""
+    """A warning for each sensor whose calibration is overdue, or dated in the future.
+
+    Args:
+        today: The date to check against.
+    """
     return [
         f"The calibration of {key}{_which(channel.sensor)} {fault}."
         for key, channel in rig.channels.items()

@@ -26,7 +26,12 @@ _SI_UNITS: dict[str, tuple[str, ...]] = {
 
 
 def si_unit(role: str, unit: str | None = None) -> str | None:
-    """The SI unit of a role, or None if it has none. `unit` tells m/s from rad/s."""
+    """The SI unit of a role, or None if it has none.
+
+    Args:
+        role: A channel's role, such as "torque".
+        unit: The channel's unit, which decides between m/s and rad/s for a speed.
+    """
     choices = _SI_UNITS.get(role, ())
     if len(choices) > 1:
         return next((si for si in choices if converts(unit, si)), choices[0])

@@ -25,7 +25,12 @@ _TCP_ADDRESS = re.compile(r"([\w.-]+|\[[\w:.%]+\])(?::(\d{1,5}))?", re.ASCII)
 
 
 def tcp_address(text: str, usual_port: int = 0) -> str | None:
-    """`HOST:PORT` from a text that may leave a usual port out. None if it is no such address."""
+    """A network address as `HOST:PORT`, or None if the text is none.
+
+    Args:
+        text: A host, with or without a port.
+        usual_port: The port if the text has none. 0 makes it required.
+    """
     if (match := _TCP_ADDRESS.fullmatch(text)) and 0 < (
         port := int(match[2] or usual_port)
     ) < 2**16:

@@ -1,4 +1,4 @@
-"""Telling when a life rests on values that came with a template."""
+"""Warning of results that rest on the example values of a template."""
 
 import tomllib
 from collections.abc import Iterator

@@ -32,7 +32,12 @@ FIELD = re.compile(r"\{(\w*)\}")
 
 @dataclass(frozen=True)
 class ModbusQuantity:
-    """A value that a known Modbus meter keeps."""
+    """A value that a known Modbus meter keeps.
+
+    Attributes:
+        register: Where and how it is stored.
+        unit: The unit that it is read in.
+    """
 
     register: Register
     unit: str

@@ -14,7 +14,11 @@ from rigbench.core.rig.traceability import is_text_key
 
 
 def unit_in(annotation: Any) -> str | None:
-    """The SI unit that a field's type is marked with."""
+    """The SI unit that a field's type is marked with, or None.
+
+    Args:
+        annotation: The type, or a list of it and its metadata.
+    """
     if isinstance(annotation, Unit):
         return annotation.si
     parts = annotation if isinstance(annotation, list) else get_args(annotation)
@@ -22,9 +26,14 @@ def unit_in(annotation: Any) -> str | None:
 
 
 def look_up(section: BaseModel, key: str, file: str) -> tuple[Any, str | None]:
-    """A key's value and SI unit.
+    """A dotted key's value, and its SI unit or None.
 
     A section whose units depend on its other keys says so with a method `unit_of(name)`.
+
+    Args:
+        section: The rig, or one of its tables.
+        key: Relative to `section`.
+        file: The rig file's name, for the error if there is no such key.
     """
     node: Any = section
     unit = None
@@ -48,7 +57,14 @@ def _children(node: Any) -> dict[str, Any]:
 
 
 def assign(table: Any, key: str, value: Any, file: str | None = None) -> None:
-    """Set a key in parsed TOML, adding tables on the way. None removes the key."""
+    """Set a dotted key in parsed TOML, adding tables on the way.
+
+    Args:
+        table: The TOML, which is changed in place.
+        key: Such as `gear.teeth.0`.
+        value: As the file would write it. None removes the key.
+        file: The rig file's name, for errors.
+    """
     parts = key.split(".")
     for depth, part in enumerate(parts, start=1):
         index: str | int = part
@@ -70,7 +86,13 @@ def assign(table: Any, key: str, value: Any, file: str | None = None) -> None:
 
 
 def edited_text(text: str, edits: Mapping[str, Any], table: Mapping[str, Any]) -> str:
-    """TOML that reads as `table`: if it can be, `text` with its comments and with `edits` made."""
+    """The text of a changed rig file, with its comments and layout where they can be kept.
+
+    Args:
+        text: The file before the changes.
+        edits: The new values, by dotted key.
+        table: The parsed TOML after the changes, which the result must read as.
+    """
     if not edits:
         return text
     import tomlkit
@@ -85,7 +107,11 @@ def edited_text(text: str, edits: Mapping[str, Any], table: Mapping[str, Any]) -
 
 
 def parse_value(text: str) -> Any:
-    """A value typed on the command line: TOML if it is that, and else text."""
+    """Parse a value from the command line as TOML, or else keep it as text.
+
+    Args:
+        text: What stands after the `=`.
+    """
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
@@ -93,7 +119,11 @@ def parse_value(text: str) -> Any:
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
-    """`KEY=VALUE` texts, as given to `--set`."""
+    """The values of `--set`, by dotted key.
+
+    Args:
+        settings: Texts of the form `KEY=VALUE`.
+    """
     values = {}
     for setting in settings:
         key, equals, value = setting.partition("=")

@@ -38,7 +38,11 @@ class Limits(Section):
     """What stale data does. Default: trip, if a trip level or an endurance test depends on it."""
 
     def levels(self, unit: str | None) -> dict[str, float]:
-        """The levels that are set, from lowest to highest, in the channel's unit."""
+        """The levels that are set, by key, from lowest to highest.
+
+        Args:
+            unit: The channel's unit, to which they are converted.
+        """
         levels = {}
         for key in (*LEVELS, "hysteresis"):
             if (level := getattr(self, key)) is not None:

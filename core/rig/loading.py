@@ -25,7 +25,12 @@ _HINTS = (
 
 
 def parse_rig(text: str, path: PathLike | None = None) -> Rig:
-    """The rig that TOML `text` describes. `path` is for messages, and for files that it names."""
+    """Validate a rig file's text.
+
+    Args:
+        text: The TOML.
+        path: Where it came from, for messages and for the files that it names.
+    """
     text = _with_line_feeds(text)
     file = None if path is None else Path(path)
     try:
@@ -38,23 +43,32 @@ def parse_rig(text: str, path: PathLike | None = None) -> Rig:
 
 
 def load_rig(source: RigSource, settings: Mapping[str, Any] | None = None) -> Rig:
-    """Read and validate a rig file. `settings` override dotted keys, as `--set` does."""
+    """Read and validate a rig file.
+
+    Args:
+        source: Its path, or a rig that is loaded already.
+        settings: Values that override dotted keys, as `--set` does.
+    """
     rig = source if isinstance(source, Rig) else parse_rig(read_rig_text(source), source)
     return rig.changed(settings) if settings else rig
 
 
 def read_rig_text(file: PathLike) -> str:
-    """A rig file's text, in any encoding. It is refused if a value depends on a doubtful one."""
+    """A rig file's text, in any encoding. It is refused if a value depends on an ambiguous one.
+
+    Args:
+        file: Its path.
+    """
     path = existing_file(file)
     if path.stat().st_size > MAX_BYTES:
         cure = "check that you named the rig file, and not a log"
         raise InputError("a rig file is at most 1 MiB", file=path, cure=cure)
     data = path.read_bytes()
-    best, *rivals = likely_encodings(data)
+    best, *others = likely_encodings(data)
     text = decode(data, best)
-    for rival in rivals:
-        if _table(decode(data, rival)) not in (None, _table(text)):
-            cause = f"its letters can be read as {best} or as {rival}"
+    for other in others:
+        if _table(decode(data, other)) not in (None, _table(text)):
+            cause = f"its letters can be read as {best} or as {other}"
             raise InputError(cause, file=path, cure="save it as UTF-8")
     return text
 

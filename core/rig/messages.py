@@ -8,7 +8,11 @@ from rigbench.core.errors import InputError, suggest
 
 
 def explain(error: ValidationError) -> InputError:
-    """The first problem, with its key and its cure."""
+    """The first problem of a validation as an `InputError`, with its key and advice.
+
+    Args:
+        error: What pydantic raised.
+    """
     first = error.errors(include_url=False)[0]
     context = first.get("ctx", {})
     path = [str(part) for part in first["loc"] if "[" not in str(part)]  # no union members

@@ -82,35 +82,62 @@ class Rig(Section):
         return keys.edited_text(self._text, self._edits, self._table)
 
     def resolve(self, name: str) -> Path:
-        """The path of a file that the rig file names, relative to its own folder."""
+        """The path of a file that the rig file names.
+
+        Args:
+            name: As it is written there: absolute, or relative to the rig file's folder.
+        """
         return within_reach((self._path.parent if self._path else Path()) / name)
 
     def value(self, key: str) -> Any:
-        """The value of a dotted key such as `hoist.carriage_mass`, in SI."""
+        """The value of a key, in SI.
+
+        Args:
+            key: Dotted, such as `hoist.carriage_mass`.
+        """
         return keys.look_up(self, key, self.file)[0]
 
     def unit(self, key: str) -> str | None:
-        """The SI unit of a dotted key, or None if it is no quantity."""
+        """The SI unit of a key, or None if it is no quantity.
+
+        Args:
+            key: Dotted, such as `hoist.carriage_mass`.
+        """
         return keys.look_up(self, key, self.file)[1]
 
     def changed(self, values: Mapping[str, Any]) -> "Rig":
-        """A copy with dotted keys set as the file would spell them. None removes a key."""
+        """A validated copy with some keys changed.
+
+        Args:
+            values: By dotted key, as the file would write them, such as "5 mm". None removes a key.
+        """
         table = copy.deepcopy(self._table)
         for key, value in values.items():
             keys.assign(table, key, value, self.file)
         return validated(table, self._text, self._path, {**self._edits, **values})
 
     def changed_si(self, values: Mapping[str, float]) -> "Rig":
-        """A copy with dotted keys set to numbers in SI."""
-        spelled: dict[str, Any] = {}
+        """A validated copy with some quantities changed.
+
+        Args:
+            values: Numbers in SI, by dotted key.
+        """
+        written: dict[str, Any] = {}
         for key, value in values.items():
             unit = self.unit(key)
-            spelled[key] = float(value) if unit in (None, "1") else f"{float(value)!r} {unit}"
-        return self.changed(spelled)
+            written[key] = float(value) if unit in (None, "1") else f"{float(value)!r} {unit}"
+        return self.changed(written)
 
 
 def validated(table: dict[str, Any], text: str, path: Path | None, edits: dict[str, Any]) -> Rig:
-    """The rig that `table` describes. `text` is the file that it came from, before `edits`."""
+    """Validate parsed TOML as a rig.
+
+    Args:
+        table: The TOML, with `edits` made.
+        text: The file that it came from, before `edits`.
+        path: That file's path, if it has one.
+        edits: The values that were changed since, by dotted key.
+    """
     file = path or "the rig file"
     if table.get("format", FORMAT) != FORMAT:
         cause = f"this release reads format {FORMAT}, not {table['format']!r}"

@@ -41,23 +41,32 @@ _WORDS = {
 
 @cache
 def meanings(section: type[BaseModel]) -> dict[str, str]:
-    """The docstring under each key. pydantic could read them too, but at every start."""
-    found = {}
+    """The docstring under each key, by its name. pydantic could read them too, but at every start.
+
+    Args:
+        section: The class of a table.
+    """
+    docstrings = {}
     for owner in reversed(section.__mro__):
         if owner.__module__.startswith("rigbench."):
             body = ast.parse(inspect.getsource(owner)).body[0].body  # type: ignore[attr-defined]
             for field, below in itertools.pairwise(body):
                 if isinstance(field, ast.AnnAssign) and isinstance(below, ast.Expr):
-                    found[ast.unparse(field.target)] = " ".join(
+                    docstrings[ast.unparse(field.target)] = " ".join(
                         ast.literal_eval(below.value).split()
                     )
-    return {name: found.get(name, "") for name in section.model_fields}
+    return {name: docstrings.get(name, "") for name in section.model_fields}
 
 
 def sections(
     section: type[BaseModel] = Rig, path: str = ""
 ) -> Iterator[tuple[str, type[BaseModel]]]:
-    """Every table with its dotted name. `NAME` stands for a name, and `N` for a place in a list."""
+    """Every table with its dotted name. `NAME` stands for a name, and `N` for a place in a list.
+
+    Args:
+        section: The class of the outermost table.
+        path: Its dotted name.
+    """
     yield path, section
     for name, field in section.model_fields.items():
         for suffix, inner in _tables_in(field.annotation):

@@ -1,4 +1,4 @@
-"""Telling a rig file what a log's channels are."""
+"""Writing the roles and units of a log's channels into a rig."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -9,22 +9,30 @@ from rigbench.core.rig.model import Rig
 
 
 def keys_of(rig: Rig, channels: Sequence[Channel]) -> dict[str, str]:
-    """By the name of a log's channel, its key in the rig, if the rig lists it."""
+    """The rig's key of each channel that it lists, by the channel's name in the log.
+
+    Args:
+        channels: The log's channels.
+    """
     keys = {}
     for key, listed in rig.channels.items():
-        found = match_channels(channels, listed.column or key) or match_channels(channels, key)
-        if len(found) == 1:
-            keys[found[0].name] = key
+        matches = match_channels(channels, listed.column or key) or match_channels(channels, key)
+        if len(matches) == 1:
+            keys[matches[0].name] = key
     return keys
 
 
 def with_roles(
     rig: Rig, channels: Sequence[Channel], roles: Mapping[str, tuple[str, str | None]]
 ) -> Rig:
-    """The rig with just the channels in `roles`, which gives each one's role and unit by name.
+    """A copy of the rig that lists exactly the given channels.
 
     A rig channel that the log lacks is pointed at the first new channel of its role, so that a
     template keeps its limits and its fatigue table.
+
+    Args:
+        channels: The log's channels.
+        roles: The role and the unit of each channel to list, by its name in the log.
     """
     known = keys_of(rig, channels)
     spare = [key for key in rig.channels if key not in known.values()]

@@ -11,7 +11,13 @@ from rigbench.core.units import quantity
 
 
 def problem(cause: str, cure: str | None = None, key: str = "") -> PydanticCustomError:
-    """What a validator raises. `key` is the place, relative to the section being validated."""
+    """The error for a validator to raise, which `messages.explain` turns into an `InputError`.
+
+    Args:
+        cause: What is wrong.
+        cure: What the user can do about it.
+        key: The dotted key, relative to the section being validated.
+    """
     return PydanticCustomError("rig", "{cause}", {"cause": cause, "cure": cure, "key": key})
 
 

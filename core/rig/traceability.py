@@ -88,6 +88,10 @@ class SensorRecord(Section):
 
 
 def is_text_key(key: str) -> bool:
-    """Whether a dotted key is free text of these tables, however much it looks like a number."""
+    """Whether a key is free text of these tables, however much its value looks like a number.
+
+    Args:
+        key: Dotted, such as `channels.torque.sensor.serial_number`.
+    """
     sensor = r"channels\..+\.sensor\.(model|serial_number|certificate)"
     return bool(re.fullmatch(rf"test\.\w+|{sensor}", key))

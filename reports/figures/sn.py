@@ -20,7 +20,11 @@ _RESIDUAL = "residual [deviations]"
 
 
 def curves(fit: Evaluation, load: str) -> Figure:
-    """The specimens, and the curve at each survival with its confidence bounds."""
+    """The specimens, and the curve at each survival with its confidence bounds.
+
+    Args:
+        load: The title of the load axis.
+    """
     specimens = fit.estimate.specimens
     plot = _sn_axes("S-N curves (dotted where extrapolated)", load, [specimens])
     for index, band in enumerate(fit.bands):
@@ -31,7 +35,12 @@ def curves(fit: Evaluation, load: str) -> Figure:
 
 
 def batches(compared: Sequence[Batch], load: str) -> Figure:
-    """Each batch's specimens and its first curve."""
+    """Each batch's specimens and its first curve.
+
+    Args:
+        compared: The batches.
+        load: The title of the load axis.
+    """
     plot = _sn_axes("S-N curves of the batches", load, [batch.specimens for batch in compared])
     for index, batch in enumerate(compared):
         colour, name, points = COLOURS[index % len(COLOURS)], text(batch.name), batch.specimens
@@ -51,21 +60,29 @@ def batches(compared: Sequence[Batch], load: str) -> Figure:
     return plot
 
 
-def rivals(fit: Evaluation, load: str) -> Figure:
-    """The median curve of every model that could be fitted."""
+def median_curves(fit: Evaluation, load: str) -> Figure:
+    """The median curve of every model that could be fitted.
+
+    Args:
+        load: The title of the load axis.
+    """
     specimens = fit.estimate.specimens
     plot = _sn_axes("Median curves of the models", load, [specimens])
     cycles = np.geomspace(specimens.cycles.min() / 2, specimens.cycles.max() * 3, 80)
-    for index, rival in enumerate(fit.ranking.fits):
+    for index, ranked in enumerate(fit.ranking.fits):
         line = {"color": COLOURS[1:][index % (len(COLOURS) - 1)]}
-        strength = rival.model.strength(cycles)
-        plot.add_scatter(x=cycles, y=strength, mode="lines", line=line, name=rival.model.name)
+        strength = ranked.model.strength(cycles)
+        plot.add_scatter(x=cycles, y=strength, mode="lines", line=line, name=ranked.model.name)
     _add_specimens(plot, specimens.cycles, specimens.load, specimens, "triangle-right-open")
     return plot
 
 
 def residuals(fit: Evaluation, load: str) -> Figure:
-    """Residuals against load. A run-out's true residual is higher than its mark."""
+    """Residuals against load. A run-out's true residual is higher than its mark.
+
+    Args:
+        load: The title of the load axis.
+    """
     specimens = fit.estimate.specimens
     plot = figure("Residuals against load", load, _RESIDUAL)
     scores = fit.model.score(specimens.load, specimens.cycles)
@@ -75,16 +92,20 @@ def residuals(fit: Evaluation, load: str) -> Figure:
 
 def normal_plot(fit: Evaluation) -> Figure:
     """The failures' residuals against those that a normal distribution would give."""
-    expected, found = probability_plot(fit.model, fit.estimate.specimens)
+    normal, actual = probability_plot(fit.model, fit.estimate.specimens)
     plot = figure("Normal probability plot", "expected [deviations]", _RESIDUAL)
-    ends = [expected.min() - 0.3, expected.max() + 0.3]
+    ends = [normal.min() - 0.3, normal.max() + 0.3]
     plot.add_scatter(x=ends, y=ends, mode="lines", line={"color": MODEL}, name="model")
-    plot.add_scatter(x=expected, y=found, mode="markers", marker={"color": MEASURED}, name="broken")
+    plot.add_scatter(x=normal, y=actual, mode="markers", marker={"color": MEASURED}, name="broken")
     return plot
 
 
-def steps(fit: Staircase, specimens: Specimens, load: str) -> Figure:
-    """A staircase in the order of testing, with its mean."""
+def staircase(fit: Staircase, specimens: Specimens, load: str) -> Figure:
+    """A staircase in the order of testing, with its mean.
+
+    Args:
+        load: The title of the load axis.
+    """
     plot = figure("Staircase", "specimen", load)
     order, mean = np.arange(1.0, len(specimens) + 1), fit.values["endurance_limit"]
     path = {"color": MUTED, "width": 1}
@@ -96,7 +117,14 @@ def steps(fit: Staircase, specimens: Specimens, load: str) -> Figure:
 
 
 def against_factor(compared: Sequence[Batch], factor: str | None, name: str, label: str) -> Figure:
-    """One parameter of each batch with its interval, against the factor or else by name."""
+    """One parameter of each batch with its interval, against the factor or else by name.
+
+    Args:
+        compared: The batches.
+        factor: The heading of the factor column, if there is one.
+        name: The parameter's key.
+        label: The title of its axis.
+    """
     fitted = [(batch, batch.fit) for batch in compared if batch.fit]
     title = f"{label.partition(' [')[0]} against {factor.partition(' [')[0] if factor else 'batch'}"
     plot = figure(title, factor or "batch", label, log_y=name == "q")

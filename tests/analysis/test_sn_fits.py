@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from benchmarks.campaigns_study import study
-from rigbench.analysis.sn.confidence_bands import band
+from rigbench.analysis.sn.confidence_bands import confidence_band
 from rigbench.analysis.sn.evaluation import FitOptions, evaluate, rank
 from rigbench.analysis.sn.example import simulated_campaign
 from rigbench.analysis.sn.kinetic_curve import KineticCurve
@@ -46,7 +46,7 @@ def test_without_runouts_a_lines_intervals_and_bounds_are_students(method):
 
     at = np.log10([210.0, 300.0, 600.0])
     half = t * line.stderr * np.sqrt(x.var() + (at - x.mean()) ** 2)
-    lives = band(fit, 0.5, 0.9, (10**at).tolist()).lives
+    lives = confidence_band(fit, 0.5, 0.9, (10**at).tolist()).lives
     assert np.log10(lives.lower) == pytest.approx(line.intercept + line.slope * at - half, abs=0.01)
     assert np.log10(lives.upper) == pytest.approx(line.intercept + line.slope * at + half, abs=0.01)
     assert lives.extrapolated.tolist() == [False, False, True]
@@ -62,7 +62,9 @@ def test_a_refit_at_either_end_of_an_interval_loses_the_allowed_likelihood(name)
         for end in fit.interval(parameter, 0.9):
             ranges = kind.ranges(data) | {parameter.name: (end, end)}
             held = LikelihoodSearch(kind, ranges, lambda model: model.objective(data))
-            lost = fit.search.height(fit.best) - held.height(held.climb(fit.model))
+            lost = fit.search.log_likelihood(fit.best) - held.log_likelihood(
+                held.maximise(fit.model)
+            )
             assert lost == pytest.approx(allowed, abs=0.01)
 
 
@@ -88,7 +90,7 @@ def test_specimens_exactly_on_a_line_give_it_back_without_scatter(method, scale)
     data = specimens(scale * load, np.ceil(1e6 * (load / 100) ** -5))
     fit = estimate(BASQUIN, data, method)
     assert fit.model.slope == pytest.approx(5, rel=1e-4)
-    assert [parameter.name for parameter in fit.vanished] == ["scatter"]
+    assert [parameter.name for parameter in fit.zero_deviations] == ["scatter"]
 
 
 @pytest.mark.parametrize("kind", MODELS.values())

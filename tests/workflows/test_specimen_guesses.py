@@ -5,7 +5,7 @@ import pytest
 
 from rigbench.acquisition.specimen_tables.batches import quantities
 from rigbench.acquisition.specimen_tables.headings import heading
-from rigbench.acquisition.specimen_tables.outcomes import Outcome, outcome_in
+from rigbench.acquisition.specimen_tables.outcome_words import Outcome, outcome_in
 from rigbench.acquisition.specimen_tables.table import SpecimenTable
 from rigbench.core.errors import InputError
 from rigbench.workflows.commands.fit import fit

@@ -89,7 +89,7 @@ def test_unlabelled_logarithms_are_offered_their_heading():
 def test_a_slope_of_no_material_is_warned_of_and_saved(columns):
     result = fitted(columns)
     assert any("3 to 30" in one for one in result.warnings)
-    assert any("3 to 30" in one for one in result.batches[0].fit.doubts)
+    assert any("3 to 30" in one for one in result.batches[0].fit.curve_warnings)
 
 
 def test_a_usual_slope_gets_no_warning():

@@ -62,9 +62,8 @@ def fit(
         tolerance: The precision of the kinetic limit for which specimens are counted.
     """
     _choice("model", model, MODEL_NAMES)
-    methods: tuple[Method, ...] = get_args(Method)
     options = FitOptions(
-        _choice("method", method, methods),
+        _choice("method", method, get_args(Method)),
         tuple(dict.fromkeys(_share("survival", p) for p in survival)) or (0.5,),
         _share("confidence", confidence),
         tolerance=_share("tolerance", tolerance),
@@ -72,8 +71,7 @@ def fit(
     if model == Staircase.name and (method != "ml" or at):
         cause = "a staircase has Dixon and Mood's method only, and gives no lives"
         raise InputError(cause, cure="leave out --method and --at")
-    measures: tuple[LoadMeasure, ...] = get_args(LoadMeasure)
-    given = None if measure is None else _choice("measure", measure, measures)
+    given = None if measure is None else _choice("measure", measure, get_args(LoadMeasure))
     read = read_specimens(
         specimens, reading, staircase=model == Staircase.name,
         unit=unit, measure=given, ratio=ratio, runout_at=runout_at, by=by, factor=factor,
@@ -93,6 +91,7 @@ def _choice(name: str, value: str, choices: Sequence[Choice]) -> Choice:
 
 
 def _share(name: str, value: float | str) -> float:
+    """A probability or a percentage, as a number strictly between 0 and 1."""
     try:
         share = quantity(value, "1")
     except InputError:
@@ -104,6 +103,7 @@ def _share(name: str, value: float | str) -> float:
 
 
 def _load(value: float | str, unit: str | None) -> float:
+    """A load of `--at`, in the table's `unit`."""
     number, written = split_quantity(str(value))
     if written and unit is None:
         raise InputError(f'"{value}" has a unit, and the table has none', cure="add --unit")

@@ -1,4 +1,7 @@
-"""What the cycles alone say of run-outs: tests are stopped at one count, and failures scatter."""
+"""Recognising run-outs by their cycles: tests are stopped at one count, while failures scatter.
+
+The thresholds are our own rules.
+"""
 
 import math
 
@@ -14,18 +17,30 @@ _USUAL_LIMITS = (1e6, 2e6, 3e6, 5e6, 1e7, 2e7, 5e7, 1e8, 1e9)
 
 
 def at_top(cycles: Floats) -> Bools:
-    """The specimens that end at the largest count, or nearly."""
+    """Which specimens end within 1 % of the largest count.
+
+    Args:
+        cycles: Each specimen's cycles.
+    """
     return cycles >= (1 - NEAR) * float(cycles.max())
 
 
 def round_limit(cycles: Floats) -> float | None:
-    """The round count, such as 5e6, next to which the longest test ended."""
+    """The round count, such as 5e6, within 1 % of which the longest test ended, or None.
+
+    Args:
+        cycles: Each specimen's cycles.
+    """
     limit = float(f"{cycles.max():.0e}")
     return limit if math.isclose(cycles.max(), limit, rel_tol=NEAR) else None
 
 
 def share_a_limit(cycles: Floats) -> bool:
-    """Whether the longest tests end closer together than failures do by chance."""
+    """Whether the longest tests end closer together than failures do by chance.
+
+    Args:
+        cycles: Each specimen's cycles.
+    """
     top = cycles[at_top(cycles)]
     if not 1 < len(top) < len(cycles):
         return False
@@ -34,8 +49,13 @@ def share_a_limit(cycles: Floats) -> bool:
     return bool(equal > 1 or close > 2 or (close > 1 and round_limit(top)))
 
 
-def look_stopped(group: Bools, cycles: Floats) -> bool:
-    """Whether half of this group or more end as run-outs do, and no other specimen does."""
+def end_at_one_count(group: Bools, cycles: Floats) -> bool:
+    """Whether half of a group or more end at the largest count, and no other specimen does.
+
+    Args:
+        group: True for the specimens that may be run-outs.
+        cycles: Each specimen's cycles.
+    """
     top = at_top(cycles)
     if group.all() or (top & ~group).any() or 2 * top.sum() < group.sum():
         return False
@@ -45,7 +65,12 @@ def look_stopped(group: Bools, cycles: Floats) -> bool:
 
 
 def passed_limit(group: Bools, cycles: Floats) -> float | None:
-    """The usual limit, such as 2e6 or 1e7, that only this group passed, and none of it by much."""
+    """The usual limit in cycles, such as 1e7, that only a group passed, and by little; or None.
+
+    Args:
+        group: True for the specimens that may be run-outs.
+        cycles: Each specimen's cycles.
+    """
     if not group.any() or group.all():
         return None
     shortest, longest = cycles[group].min(), cycles[group].max()
@@ -53,13 +78,22 @@ def passed_limit(group: Bools, cycles: Floats) -> float | None:
     return next((one for one in passed if cycles[~group].max() < one), None)
 
 
-def tell_runouts(group: Bools, cycles: Floats) -> bool:
-    """Whether the cycles show that this group was stopped: at one count, or soon after a limit."""
-    return look_stopped(group, cycles) or bool(group.sum() > 1 and passed_limit(group, cycles))
+def are_runouts(group: Bools, cycles: Floats) -> bool:
+    """Whether the cycles show that a group was stopped: at one count, or soon after a usual limit.
+
+    Args:
+        group: True for the specimens that may be run-outs.
+        cycles: Each specimen's cycles.
+    """
+    return end_at_one_count(group, cycles) or bool(group.sum() > 1 and passed_limit(group, cycles))
 
 
 def overran(cycles: Floats) -> Bools:
-    """The specimens that end soon after a usual limit, if several do and none ran longer."""
+    """The specimens that end soon after a usual limit, if several do and none ran longer.
+
+    Args:
+        cycles: Each specimen's cycles.
+    """
     for one in _USUAL_LIMITS:
         if (group := cycles >= one).sum() > 1 and passed_limit(group, cycles):
             return group
@@ -67,7 +101,12 @@ def overran(cycles: Floats) -> Bools:
 
 
 def option_for(cycles: Floats, group: Bools | None = None) -> str:
-    """The option that makes run-outs of this group, or else of the longest tests."""
+    """The `--runout-at` option that would make run-outs of a group, as text for a message.
+
+    Args:
+        cycles: Each specimen's cycles.
+        group: True for its specimens. Default: the longest tests.
+    """
     group = at_top(cycles) if group is None else group
     shortest = float(cycles[group].min())
     limit = passed_limit(group, cycles) or min(round_limit(cycles) or shortest, shortest)

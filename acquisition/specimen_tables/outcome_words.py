@@ -1,4 +1,4 @@
-"""What a remark, such as "not broken" or "Bruch am Radius", says of a specimen."""
+"""The outcome that words such as "not broken" or "Bruch am Radius" mean, in several languages."""
 
 import re
 from enum import Enum
@@ -43,43 +43,59 @@ _HEDGE = r"maybe|perhaps|possibl[ey]|probabl[ey]|almost|nearly|expected|previous
 
 
 def outcome_in(cell: object) -> Outcome | None:
-    """What a cell's words say, negations minded. None if they do not speak of the outcome."""
+    """The outcome that a cell's words mean, with negations taken into account.
+
+    Args:
+        cell: Any cell or note.
+
+    Returns:
+        None if it is no text, or names no outcome.
+    """
     if not isinstance(cell, str):
         return None
     text = words.spaced(cell)
     if re.fullmatch(rf"(?:test )?(?:{_STOPPED})|{_UNHARMED}", text):
         return Outcome.UNCLEAR if "?" in cell else Outcome.RUNOUT
-    clauses = re.split(r"[;()]|[.,](?!\d)| - ", cell)
-    said = {outcome for clause in clauses for outcome in _outcomes(words.spaced(clause))}
-    if not said:
+    outcomes = {outcome for clause in _clauses(cell) for outcome in _outcomes(clause)}
+    if not outcomes:
         return Outcome.UNCLEAR if words.has(_STOPPED, text) else None
-    if len(said) > 1 or "?" in cell or words.has(_HEDGE, text):
+    if len(outcomes) > 1 or "?" in cell or words.has(_HEDGE, text):
         return Outcome.UNCLEAR
-    return said.pop()
+    return outcomes.pop()
 
 
 def only_mentions_runout(cell: object) -> bool:
-    """Whether "run-out" stands among words that may give it another sense: "thread run-out"."""
+    """Whether "run-out" stands among words that may give it another sense: "thread run-out".
+
+    Args:
+        cell: Any cell.
+    """
     if outcome_in(cell) is not Outcome.RUNOUT:
         return False
-    for clause in re.split(r"[;()]|[.,](?!\d)| - ", str(cell)):
-        rest, named = words.without(_RUNOUT_NOUN, words.spaced(clause))
-        if named and not words.without(_PLAIN, rest)[0]:
-            return False
+    if any(words.has_only(_RUNOUT_NOUN, _PLAIN, clause) for clause in _clauses(str(cell))):
+        return False
     rest, named = words.without(_RUNOUT_NOUN, words.spaced(str(cell)))
     return named and outcome_in(rest) is not Outcome.RUNOUT
 
 
 def is_denial(text: str) -> bool:
-    """Whether words deny something, known or not: "none", "non rotto"."""
+    """Whether text starts with a negation, as "none" and "non rotto" do.
+
+    Args:
+        text: A cell's text.
+    """
     return bool(re.match(rf"(?:{_NOT}|none|nil|sin|geen)\b|[未无無]", words.spaced(text)))
+
+
+def _clauses(text: str) -> list[str]:
+    return [words.spaced(clause) for clause in re.split(r"[;()]|[.,](?!\d)| - ", text)]
 
 
 def _outcomes(clause: str) -> set[Outcome]:
     if clause == "ro":
         return {Outcome.RUNOUT}
     rest = words.without(_OF_THE_RIG, clause)[0]
-    said = set()
+    outcomes = set()
     for pattern, outcome in (
         (_DENIED % (_FAILURE, _FAILURE), Outcome.RUNOUT),
         (_DENIED % (_RUNOUT, _RUNOUT), Outcome.FAILURE),
@@ -87,14 +103,18 @@ def _outcomes(clause: str) -> set[Outcome]:
         (_RUNOUT, Outcome.RUNOUT),
         (_FAILURE, Outcome.FAILURE),
     ):
-        rest, found = words.without(pattern, rest)
-        if found:
-            said.add(outcome)
-    return said
+        rest, matched = words.without(pattern, rest)
+        if matched:
+            outcomes.add(outcome)
+    return outcomes
 
 
 def yes_means(heading: str) -> Outcome | None:
-    """The outcome that a heading asks about, as `Run-out?` and `Not broken` do."""
+    """The outcome that yes means under a heading such as `Run-out?` or `Not broken`, or None.
+
+    Args:
+        heading: Its name, without a unit.
+    """
     text = words.without(r"is|has|specimen|flag|occurred|y n|yes no", words.spaced(heading))[0]
     if re.fullmatch(rf"(?:(?:{_NOT}) )?(?:{_RUNOUT}|{_FAILURE})", text):
         return outcome_in(text)
@@ -105,7 +125,11 @@ def yes_means(heading: str) -> Outcome | None:
 
 
 def legend_in(heading: str) -> dict[str, Outcome]:
-    """The squeezed codes that a heading explains, as `Status (1 = failure, 0 = run-out)` does."""
+    """The outcome of each code that a heading explains, by the code in lower case.
+
+    Args:
+        heading: Its text, such as `Status (1 = failure, 0 = run-out)`.
+    """
     pairs = re.findall(r"\b(\w) ?[=:] ?([^\W\d][^,;/=:)\]\d]*)", heading)
-    said = {words.squeezed(code): outcome_in(meaning) for code, meaning in pairs}
-    return {code: one for code, one in said.items() if one and one is not Outcome.UNCLEAR}
+    outcomes = {words.squeezed(code): outcome_in(meaning) for code, meaning in pairs}
+    return {code: one for code, one in outcomes.items() if one and one is not Outcome.UNCLEAR}
