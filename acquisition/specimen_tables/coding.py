@@ -183,6 +183,7 @@ def stopped_code(by_row: list[str], cycles: Floats | None, runout_at: float | No
     if runout_at:
         reached = {code for code, count in zip(by_row, cycles, strict=True) if count >= runout_at}
         return reached.pop() if len(reached) == 1 else None
+    column = np.array(by_row)
     stopped = (c for c in dict.fromkeys(by_row) if runout_limit.are_runouts(column == c, cycles))
     return next(stopped, None)
 

@@ -32,7 +32,7 @@ class Basquin(SNModel):
     parameters = (
         CurveParameter("intercept", "Intercept", signed=True),
         CurveParameter("slope", "Slope"),
-        CurveParameter("scatter", "Deviation of log10 N", deviation=True),
+        CurveParameter("scatter", "Standard deviation of log10 N", deviation=True),
     )
 
     @classmethod

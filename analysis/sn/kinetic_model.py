@@ -31,7 +31,7 @@ class Kinetic(SNModel):
     parameters = (
         CurveParameter("endurance_limit", "Endurance limit", "{load}"),
         CurveParameter("v0", "v0", "{load}"),
-        CurveParameter("scatter", "Deviation of the limit", "{load}", deviation=True),
+        CurveParameter("scatter", "Standard deviation of the limit", "{load}", deviation=True),
         CurveParameter("q", "Q", "{load} cycles"),
     )
     derived = (

@@ -45,8 +45,8 @@ class Knee(SNModel):
         CurveParameter("endurance_limit", "Endurance limit", "{load}"),
         CurveParameter("knee_cycles", "Knee", "cycles"),
         CurveParameter("slope", "Slope"),
-        CurveParameter("scatter", "Deviation of log10 N", deviation=True),
-        CurveParameter("limit_scatter", "Deviation of log10 of the limit", deviation=True),
+        CurveParameter("scatter", "Standard deviation of log10 N", deviation=True),
+        CurveParameter("limit_scatter", "Standard deviation of log10 limit", deviation=True),
     )
 
     @classmethod

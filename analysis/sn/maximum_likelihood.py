@@ -119,9 +119,7 @@ def estimate(kind: type[SNModel], specimens: Specimens, method: Method = "ml") -
         search = LikelihoodSearch(kind, kind.ranges(failures), partial(_squares, failures))
     else:
         starts = kind.guesses(specimens)
-        search = LikelihoodSearch(
-            kind, kind.ranges(specimens), lambda model: model.objective(specimens)
-        )
+        search = LikelihoodSearch(kind, kind.ranges(specimens), lambda m: m.objective(specimens))
     maxima = [point for point in map(search.maximise, starts) if point is not None]
     cure = "test more specimens over a wider range of loads, or choose another model"
     if not maxima:

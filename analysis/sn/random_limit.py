@@ -47,9 +47,9 @@ class RandomLimit(SNModel):
     parameters = (
         CurveParameter("b0", "b0", signed=True),
         CurveParameter("b1", "b1", signed=True),
-        CurveParameter("sigma", "Deviation of ln N", deviation=True),
+        CurveParameter("sigma", "Standard deviation of ln N", deviation=True),
         CurveParameter("limit_mean", "Mean of ln limit", signed=True),
-        CurveParameter("limit_sigma", "Deviation of ln limit", deviation=True),
+        CurveParameter("limit_sigma", "Standard deviation of ln limit", deviation=True),
     )
     derived = (CurveParameter("endurance_limit", "Endurance limit", "{load}"),)
     levels = 3

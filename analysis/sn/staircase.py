@@ -45,7 +45,7 @@ class Staircase(JsonResult):
     )
     reported: ClassVar[tuple[CurveParameter, ...]] = (
         CurveParameter("endurance_limit", "Endurance limit", "{load}"),
-        CurveParameter("scatter", "Deviation of the limit", "{load}", deviation=True),
+        CurveParameter("scatter", "Standard deviation of the limit", "{load}", deviation=True),
     )
 
 

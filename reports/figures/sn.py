@@ -16,7 +16,7 @@ from rigbench.core.arrays import Floats
 from rigbench.reports.document import Figure
 from rigbench.reports.figures.style import COLOURS, MEASURED, MODEL, MUTED, figure, text
 
-_RESIDUAL = "residual [deviations]"
+_RESIDUAL = "residual [standard deviations]"
 
 
 def curves(fit: Evaluation, load: str) -> Figure:
@@ -93,7 +93,7 @@ def residuals(fit: Evaluation, load: str) -> Figure:
 def normal_plot(fit: Evaluation) -> Figure:
     """The failures' residuals against those that a normal distribution would give."""
     normal, actual = probability_plot(fit.model, fit.estimate.specimens)
-    plot = figure("Normal probability plot", "expected [deviations]", _RESIDUAL)
+    plot = figure("Normal probability plot", "expected [standard deviations]", _RESIDUAL)
     ends = [normal.min() - 0.3, normal.max() + 0.3]
     plot.add_scatter(x=ends, y=ends, mode="lines", line={"color": MODEL}, name="model")
     plot.add_scatter(x=normal, y=actual, mode="markers", marker={"color": MEASURED}, name="broken")
