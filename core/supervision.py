@@ -1,6 +1,8 @@
 """The values that pass between the recorder and the tests that it supervises."""
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
+
+from rigbench.core.block import Block, Gap
 
 Outcome = Literal["completed", "stopped", "failure", "runout", "tripped"]
 """The duration ran out; the operator stopped it; the specimen broke, or lasted; a limit tripped."""
@@ -46,3 +48,18 @@ class RunningTimes(NamedTuple):
     start: float
     end: float
     stopped_at: float
+
+
+class CycleCounter(Protocol):
+    """An endurance test. `verdict` is set when it is over."""
+
+    verdict: EndOfTest | None
+
+    def feed(self, item: Block | Gap, running: RunningTimes) -> list[Block]:
+        """The rows of the per-cycle table that this completes."""
+
+    def health_checks(self, running: RunningTimes) -> list[HealthCheck]:
+        """How the machine is doing."""
+
+    def close(self, running: RunningTimes) -> None:
+        """There are no more samples."""

@@ -45,9 +45,9 @@ def _findings(result: CheckResult) -> Iterator[Finding]:
         )
     if not result.simulated:
         yield Finding("Serial ports", str(len(result.ports or ()) or "none"))
-        found = result.ni_devices
-        missing = "NI-DAQmx is not installed." if found is None else ""
-        yield Finding("NI devices", str(len(found or ()) or "none"), missing)
+        listed = result.ni_devices
+        missing = "NI-DAQmx is not installed." if listed is None else ""
+        yield Finding("NI devices", str(len(listed or ()) or "none"), missing)
 
 
 def _rehearsal(rehearsal: Rehearsal) -> Finding:
@@ -79,5 +79,5 @@ def _readings(result: CheckResult) -> Table:
 
 def _computer(result: CheckResult) -> Table:
     kinds = (("serial port", result.ports), ("NI device", result.ni_devices))
-    rows = [(name, kind, what) for kind, found in kinds for name, what in (found or {}).items()]
+    rows = [(name, kind, what) for kind, listed in kinds for name, what in (listed or {}).items()]
     return Table("On this computer", ("Name", "Kind", "Description"), rows)

@@ -13,10 +13,7 @@ def report(result: Export) -> Report:
     if result.notes_file:
         note = "The start and the gaps' reasons. Keep it beside the CSV file."
         findings.append(Finding("Notes", str(result.notes_file), note))
-    rows = [
-        (channel.name, channel.unit, count, channel.rate_hz)
-        for channel, count in zip(result.channels, result.samples, strict=True)
-    ]
+    rows = [tuple(row.values()) for row in result.channel_rows]
     channels = Table("Channels", ("Channel", "Unit", "Samples", "Rate [Hz]"), rows)
     how = Table("How the log was read", ("What", "How"), list(result.how.items()))
     return Report("Export", result.log, findings, result.warnings, (channels, how))

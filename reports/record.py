@@ -40,9 +40,8 @@ def report(result: RecordResult) -> Report:
 
 def _findings(result: RecordResult) -> Iterator[Finding]:
     why = f"{result.reason[:1].upper()}{result.reason[1:]}."
-    yield Finding(
-        "Outcome", _OUTCOMES[result.outcome], why, "bad" if result.outcome == "tripped" else "plain"
-    )
+    tripped = result.outcome == "tripped"
+    yield Finding("Outcome", _OUTCOMES[result.outcome], why, "bad" if tripped else "plain")
     if specimen := result.specimen:
         note = f"At {number(specimen['load'], specimen['unit'])}."
         note += f" Added to {result.table}." if result.table else ""

@@ -3,10 +3,10 @@
 from rigbench.core.findings import Finding, Tone
 from rigbench.core.formatting import number
 from rigbench.reports.document import Report
-from rigbench.workflows.commands.stop import Stopped
+from rigbench.workflows.commands.stop import StopResult
 
 
-def report(result: Stopped) -> Report:
+def report(result: StopResult) -> Report:
     now = result.now
     tone: Tone = "plain" if result.ok else "bad"
     findings = [

@@ -32,7 +32,7 @@ def simulated(
         setup = driver.setup
         if setup.name in transports:
             return driver_class(rig, setup.name)(replace(setup, transport=transports[setup.name]))
-        return driver if setup.device.driver in DRIVER_KEYS else StandIn(driver, world)
+        return driver if setup.device.driver in DRIVER_KEYS else StandInDriver(driver, world)
 
     return [moved(driver) for driver in drivers], transports
 
@@ -58,7 +58,7 @@ def _dotted(table: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
-class StandIn(Driver):
+class StandInDriver(Driver):
     """Takes the place of another package's driver, whose device we cannot simulate."""
 
     def __init__(self, driver: Driver, world: SimulatedRig) -> None:

@@ -15,6 +15,7 @@ from typing import Literal
 
 from rigbench.acquisition.recorder.journal import acknowledge
 from rigbench.acquisition.recorder.limits import stale_after
+from rigbench.acquisition.recorder.taring import tareable_channels
 from rigbench.acquisition.runs import Run, checkpoint, open_run, requests
 from rigbench.acquisition.runs.checkpoint_check import is_ahead
 from rigbench.acquisition.runs.lock import is_being_written, writing
@@ -127,8 +128,8 @@ def latest_loop(folder: PathLike) -> tuple[Floats, Floats] | None:
     test, span = _rig(run.rig_text).endurance, run.state().endurance.get("latest")
     if not (test and test.displacement and span):
         return None
-    found = run.samples(span[0] - 1e-9, span[1], [test.load, test.displacement])
-    return (found[test.displacement], found[test.load]) if len(found[test.load]) else None
+    samples = run.samples(span[0] - 1e-9, span[1], [test.load, test.displacement])
+    return (samples[test.displacement], samples[test.load]) if len(samples[test.load]) else None
 
 
 def request(folder: PathLike, kind: requests.Kind, text: str = "", *, force: bool = False) -> None:
@@ -142,7 +143,7 @@ def request(folder: PathLike, kind: requests.Kind, text: str = "", *, force: boo
     if kind not in requests.KINDS:
         raise InputError(f'there is no request "{kind}"', cure=suggest(kind, requests.KINDS))
     if kind == "tare":
-        allowed = [key for key, channel in now.rig.channels.items() if channel.tare != "never"]
+        allowed = tareable_channels(now.rig)
         if not allowed or text not in ("", *allowed):
             cause = f'"{text}" cannot be tared' if text else "no channel can be tared"
             raise InputError(cause, file=now.folder, cure='give a channel tare = "request"')

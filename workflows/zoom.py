@@ -58,9 +58,9 @@ def overlaid(
 ) -> dict[str, Trace]:
     """The channels that `other` shares with `log`, in the units of `log`, and starting with it."""
     pairs = {
-        own: found[0]
+        own: matches[0]
         for own in log.channels
-        if own.name in names and len(found := match_channels(other.channels, own.name)) == 1
+        if own.name in names and len(matches := match_channels(other.channels, own.name)) == 1
     }
     if not pairs:
         cure = "show a channel that both logs have"
@@ -68,15 +68,14 @@ def overlaid(
     shift = _start(log) - _start(other)
     moved = (span[0] - shift, span[1] - shift) if span else None
     traces = zoom(other, [channel.name for channel in pairs.values()], moved, progress=progress)
-    laid = {}
+    overlays = {}
     for own, theirs in pairs.items():
         trace, convert = traces[theirs.name], Conversion().to_si
         if own.unit and theirs.unit:
             convert = conversion_between(theirs.unit, own.unit).to_si
-        laid[own.name] = Trace(
-            trace.time + shift, convert(trace.low), convert(trace.high), own.unit
-        )
-    return laid
+        low, high = convert(trace.low), convert(trace.high)
+        overlays[own.name] = Trace(trace.time + shift, low, high, own.unit)
+    return overlays
 
 
 def _start(log: Log) -> float:

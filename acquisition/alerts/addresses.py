@@ -14,7 +14,7 @@ from urllib.error import HTTPError
 from urllib.parse import unquote, urlsplit
 
 from rigbench.acquisition.alerts.messages import Message
-from rigbench.acquisition.alerts.secrecy import NO_ANSWER, discreetly
+from rigbench.acquisition.alerts.secrecy import NO_ANSWER, run_redacted
 from rigbench.core.errors import InputError
 from rigbench.core.rig.model import Rig
 
@@ -38,7 +38,7 @@ class _Destination:
         outcome: queue.SimpleQueue[str | None] = queue.SimpleQueue()
 
         def run() -> None:
-            error = discreetly(action)
+            error = run_redacted(action)
             self._attempts.release()
             outcome.put(error)
 
@@ -75,7 +75,7 @@ class Address(_Destination):
         )
 
 
-class Monitor(_Destination):
+class HeartbeatMonitor(_Destination):
     """A web address that expects a GET request at regular times."""
 
     def __init__(self, variable: str, url: str) -> None:
@@ -116,12 +116,12 @@ def addresses_of(rig: Rig) -> list[Address]:
     return addresses
 
 
-def monitor_of(rig: Rig) -> Monitor | None:
+def monitor_of(rig: Rig) -> HeartbeatMonitor | None:
     """That of `alerts.heartbeat`."""
     if not (rig.alerts and (variable := rig.alerts.heartbeat)):
         return None
     with suppress(ValueError):
-        return Monitor(variable, _content(rig, "heartbeat", variable))
+        return HeartbeatMonitor(variable, _content(rig, "heartbeat", variable))
     cause = f"the environment variable {variable} holds no web address"
     cure = "set it to the monitor's address, which begins with https:// or http://"
     raise InputError(cause, file=rig.file, place="alerts.heartbeat", cure=cure)
@@ -151,7 +151,7 @@ def _service(rig: Rig, name: str, url: str) -> Any:
             service = Apprise.instantiate(url)
         return service is not None
 
-    if discreetly(parse):
+    if run_redacted(parse):
         cause = f"the environment variable {name} holds no address that apprise can use"
         cure = "write it like mailtos://USER:PASSWORD@HOST?to=ADDRESS, with %40 for @ in a login"
         raise InputError(cause, file=rig.file, place="alerts.to", cure=cure)

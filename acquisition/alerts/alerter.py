@@ -6,8 +6,8 @@ from datetime import datetime
 
 from rigbench.acquisition.alerts.addresses import addresses_of, monitor_of
 from rigbench.acquisition.alerts.digest import URGENT, Notice
-from rigbench.acquisition.alerts.messages import Origin
-from rigbench.acquisition.alerts.senders import Courier, Heartbeat
+from rigbench.acquisition.alerts.messages import AlertComposer
+from rigbench.acquisition.alerts.senders import AlertSender, Heartbeat
 from rigbench.core.block import Event
 from rigbench.core.rig.model import Rig
 
@@ -28,30 +28,30 @@ class Alerter:
     def __init__(self, rig: Rig, run_name: str, simulated: bool) -> None:
         self._reports: deque[tuple[str, str]] = deque(maxlen=_MOST_REPORTS)
         self._kinds: set[str] = set()
-        self._urgent: list[Courier] = []
-        self._routine: list[Courier] = []
+        self._urgent: list[AlertSender] = []
+        self._routine: list[AlertSender] = []
         self._heartbeat: Heartbeat | None = None
         self._wait_at_end = 0.0
         if (alerts := rig.alerts) is None:
             return
         # Each address twice, so that a trip does not even wait for a warning that is being sent.
         lanes, monitor = (addresses_of(rig), addresses_of(rig)), monitor_of(rig)
-        origin = Origin(rig, run_name, simulated)
+        composer = AlertComposer(rig, run_name, simulated)
         self._kinds = {kind for word in alerts.on for kind in _EVENT_KINDS.get(word, (word,))}
         self._urgent, self._routine = (
-            [Courier(address, origin, alerts.hold_back, self._report) for address in lane]
+            [AlertSender(address, composer, alerts.hold_back, self._report) for address in lane]
             for lane in lanes
         )
         if monitor:
             self._heartbeat = Heartbeat(monitor, alerts.heartbeat_every, self._report)
         self._wait_at_end = alerts.wait_at_end
 
-    def tell(self, event: Event) -> None:
+    def notify(self, event: Event) -> None:
         """Have an event of the run sent, if `alerts.on` names its kind."""
         if event.kind in self._kinds:
             notice = Notice(event, datetime.now().astimezone())
-            for courier in self._urgent if event.kind in URGENT else self._routine:
-                courier.put(notice)
+            for sender in self._urgent if event.kind in URGENT else self._routine:
+                sender.put(notice)
 
     def beat(self) -> None:
         """Show that the loop turns. No heartbeat is sent without this."""
@@ -64,7 +64,7 @@ class Alerter:
 
     def close(self) -> None:
         """Send what is left, for at most `alerts.wait_at_end`. Nothing is sent after this."""
-        senders: list[Courier | Heartbeat] = [*self._urgent, *self._routine]
+        senders: list[AlertSender | Heartbeat] = [*self._urgent, *self._routine]
         senders += [self._heartbeat] if self._heartbeat else []
         self._urgent, self._routine, self._heartbeat = [], [], None
         deadline = time.monotonic() + self._wait_at_end

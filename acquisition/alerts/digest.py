@@ -25,10 +25,10 @@ class Notice:
     @property
     def topic(self) -> Topic:
         """What two notices share if one repeats the other, perhaps with another reading."""
-        kind, words = self.event.kind, self.event.message
+        kind, text = self.event.kind, self.event.message
         if kind not in URGENT:
-            words = re.sub(r"[-+]?\b\d[\d.]*(e[-+]?\d+)?(?![\w:])", "#", words)
-        return kind, self.event.channel, words
+            text = re.sub(r"[-+]?\b\d[\d.]*(e[-+]?\d+)?(?![\w:])", "#", text)
+        return kind, self.event.channel, text
 
 
 @dataclass(frozen=True)

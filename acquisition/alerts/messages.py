@@ -37,7 +37,7 @@ class Message:
 
 
 @dataclass(frozen=True)
-class Origin:
+class AlertComposer:
     """The test that messages come from."""
 
     rig: Rig
@@ -46,9 +46,9 @@ class Origin:
 
     def message(self, digest: Digest) -> Message:
         """The gravest event comes first, since a service may cut a message short."""
-        gravest, *others = _by_gravity(digest)
-        heading, severity = _KINDS[gravest.first.event.kind]
-        lines = [_reason(gravest), *self._facts(), f"Time: {_when(gravest.first)}"]
+        worst, *others = _by_severity(digest)
+        heading, severity = _KINDS[worst.first.event.kind]
+        lines = [_reason(worst), *self._facts(), f"Time: {_when(worst.first)}"]
         if others:
             lines += ["", *(f"{_when(one.first)}: {_reason(one)}" for one in others)]
         lines += [f"{_KINDS[kind][0]}: {count} more" for kind, count in digest.unlisted.items()]
@@ -75,11 +75,11 @@ class Origin:
 
 def summary(digest: Digest) -> str:
     """One line on a message, for the run's events."""
-    event = _by_gravity(digest)[0].first.event
+    event = _by_severity(digest)[0].first.event
     return f'"{_KINDS[event.kind][0]}: {_line(event.message, _LONGEST_REASON)}"{_more(digest)}'
 
 
-def _by_gravity(digest: Digest) -> list[Repeats]:
+def _by_severity(digest: Digest) -> list[Repeats]:
     return sorted(digest.topics.values(), key=lambda one: list(_KINDS).index(one.first.event.kind))
 
 
@@ -89,11 +89,11 @@ def _more(digest: Digest) -> str:
 
 def _reason(repeats: Repeats) -> str:
     first, last = (_line(n.event.message, _LONGEST_REASON) for n in (repeats.first, repeats.last))
-    words = f"{_KINDS[repeats.first.event.kind][0]}: {first}"
+    text = f"{_KINDS[repeats.first.event.kind][0]}: {first}"
     if repeats.count > 1:
-        words += f" ({repeats.count} times, the last at {_wall(repeats.last.noticed)}"
-        words += ")" if last == first else f": {last})"
-    return words
+        text += f" ({repeats.count} times, the last at {_wall(repeats.last.noticed)}"
+        text += ")" if last == first else f": {last})"
+    return text
 
 
 def _when(notice: Notice) -> str:

@@ -16,13 +16,13 @@ _ATTEMPTS_TO_LONGEST_RETRY = math.ceil(math.log2(LONGEST_RETRY_S / FIRST_RETRY_S
 
 
 @dataclass
-class Parcel:
-    """Notices that go out as one message. `news` is whether any of them was never tried."""
+class PendingAlert:
+    """Notices that go out as one message. `has_new` is whether any of them was never tried."""
 
     digest: Digest = field(default_factory=Digest)
     attempts: int = 0
     due: float = math.inf
-    news: bool = False
+    has_new: bool = False
 
 
 class Outbox:
@@ -30,9 +30,9 @@ class Outbox:
 
     def __init__(self, hold_back: float) -> None:
         self._hold_back = hold_back
-        self._waiting = Parcel()
+        self._waiting = PendingAlert()
         self._held = Digest()
-        self._told: set[Topic] = set()
+        self._sent: set[Topic] = set()
         self._period_ends = -math.inf
         self._longest_retry = LONGEST_RETRY_S
 
@@ -50,31 +50,31 @@ class Outbox:
             return
         self._sum_up(now)
         if now >= self._period_ends:
-            self._told, self._period_ends = set(), now + self._hold_back
-        if topic in self._told or sum(told[0] == kind for told in self._told) >= AT_ONCE:
+            self._sent, self._period_ends = set(), now + self._hold_back
+        if topic in self._sent or sum(sent[0] == kind for sent in self._sent) >= AT_ONCE:
             self._held.add(notice)
         else:
-            self._told.add(topic)
+            self._sent.add(topic)
             self._due_now(now).add(notice)
 
-    def take(self, now: float) -> Parcel | None:
+    def take(self, now: float) -> PendingAlert | None:
         """What is to be sent now."""
         self._sum_up(now)
         if self._waiting.due > now:
             return None
-        parcel, self._waiting = self._waiting, Parcel()
-        return parcel
+        pending, self._waiting = self._waiting, PendingAlert()
+        return pending
 
-    def put_back(self, parcel: Parcel, now: float) -> bool:
+    def put_back(self, pending: PendingAlert, now: float) -> bool:
         """After a failure: try again later, together with what came since. False if given up."""
-        parcel.attempts += 1
-        if parcel.attempts >= MOST_ATTEMPTS:
+        pending.attempts += 1
+        if pending.attempts >= MOST_ATTEMPTS:
             return False
         since = self._waiting
-        pause = min(FIRST_RETRY_S * 2 ** (parcel.attempts - 1), self._longest_retry)
-        parcel.digest.absorb(since.digest)
-        parcel.due, parcel.news = min(now + pause, since.due), since.news
-        self._waiting = parcel
+        pause = min(FIRST_RETRY_S * 2 ** (pending.attempts - 1), self._longest_retry)
+        pending.digest.absorb(since.digest)
+        pending.due, pending.has_new = min(now + pause, since.due), since.has_new
+        self._waiting = pending
         return True
 
     def hurry(self, now: float) -> None:
@@ -86,14 +86,14 @@ class Outbox:
 
     def _due_now(self, now: float) -> Digest:
         """The digest to add news to. It is tried for a day again, but no more often."""
-        parcel = self._waiting
-        parcel.due, parcel.news = now, True
-        parcel.attempts = min(parcel.attempts, _ATTEMPTS_TO_LONGEST_RETRY)
-        return parcel.digest
+        pending = self._waiting
+        pending.due, pending.has_new = now, True
+        pending.attempts = min(pending.attempts, _ATTEMPTS_TO_LONGEST_RETRY)
+        return pending.digest
 
     def _sum_up(self, now: float) -> None:
         """A summary begins a new period, so that a lasting flood makes one message in each."""
         if self._held and now >= self._period_ends:
             self._due_now(now).absorb(self._held)
-            self._told, self._period_ends = set(self._held.topics), now + self._hold_back
+            self._sent, self._period_ends = set(self._held.topics), now + self._hold_back
             self._held = Digest()

@@ -28,27 +28,27 @@ _CAUSES: dict[type[BaseException], str] = {
 }
 _DEEPEST_CAUSE = 10
 
-_overheard: ContextVar[list[str] | None] = ContextVar("overheard", default=None)
+_logged_causes: ContextVar[list[str] | None] = ContextVar("overheard", default=None)
 
 
-def discreetly(action: Callable[[], bool]) -> str | None:
+def run_redacted(action: Callable[[], bool]) -> str | None:
     """Run `action` with this thread's logging withheld. None if it gives True, and else why not."""
     for logger in [logging.root, *logging.root.manager.loggerDict.copy().values()]:
         if isinstance(logger, logging.Logger):
-            logger.addFilter(_withhold)
+            logger.addFilter(_suppress_record)
     causes: list[str] = []
-    token = _overheard.set(causes)
+    token = _logged_causes.set(causes)
     try:
         return None if action() else next(iter(causes), UNEXPLAINED)
     except Exception as error:  # whatever it is, its text may hold the address
         return _cause_of(error) or UNEXPLAINED
     finally:
-        _overheard.reset(token)
+        _logged_causes.reset(token)
 
 
-def _withhold(record: logging.LogRecord) -> bool:
+def _suppress_record(record: logging.LogRecord) -> bool:
     """apprise raises nothing, but logs an HTTP status, or logs while it handles the exception."""
-    causes = _overheard.get()
+    causes = _logged_causes.get()
     if causes is None:
         return True
     if record.levelno >= logging.WARNING:
@@ -75,8 +75,8 @@ def _cause_of(error: BaseException | None) -> str | None:
             break
         if isinstance(error, HTTPError):
             return _status(error.code)
-        for kind, words in _CAUSES.items():
+        for kind, cause in _CAUSES.items():
             if isinstance(error, kind):
-                return words
+                return cause
         error = error.__cause__ or error.__context__
     return None

@@ -8,10 +8,10 @@ import threading
 import time
 from collections.abc import Callable
 
-from rigbench.acquisition.alerts.addresses import Address, Monitor
+from rigbench.acquisition.alerts.addresses import Address, HeartbeatMonitor
 from rigbench.acquisition.alerts.digest import Notice
-from rigbench.acquisition.alerts.messages import Origin, summary
-from rigbench.acquisition.alerts.outbox import Outbox, Parcel
+from rigbench.acquisition.alerts.messages import AlertComposer, summary
+from rigbench.acquisition.alerts.outbox import Outbox, PendingAlert
 
 Report = Callable[[str, str], None]
 """Takes an event's kind and message."""
@@ -20,15 +20,17 @@ HEARTBEAT_RETRY_S = 15.0
 _TOO_LATE = "the server had not answered when the recorder ended"
 
 
-class Courier:
+class AlertSender:
     """Sends one address its alerts."""
 
-    def __init__(self, address: Address, origin: Origin, hold_back: float, report: Report) -> None:
-        self._address, self._origin, self._report = address, origin, report
+    def __init__(
+        self, address: Address, composer: AlertComposer, hold_back: float, report: Report
+    ) -> None:
+        self._address, self._composer, self._report = address, composer, report
         self._outbox = Outbox(hold_back)
         self._changed = threading.Condition()
         self._closing = False
-        self._under_way: Parcel | None = None
+        self._under_way: PendingAlert | None = None
         self._error: str | None = None
         self.thread = threading.Thread(target=self._run, name=address.name, daemon=True)
         self.thread.start()
@@ -51,48 +53,48 @@ class Courier:
         with self._changed:
             if self._under_way:
                 self._failed(self._under_way, "was given up, and may not have arrived")
-            if (parcel := self._outbox.take(math.inf)) and parcel.digest:
-                self._failed(parcel, "was given up")
+            if (pending := self._outbox.take(math.inf)) and pending.digest:
+                self._failed(pending, "was given up")
             self._under_way = None
             self._changed.notify()
 
     def _run(self) -> None:
-        while parcel := self._next():
-            error = self._address.send(self._origin.message(parcel.digest))
+        while pending := self._next():
+            error = self._address.send(self._composer.message(pending.digest))
             with self._changed:
                 if self._under_way:  # or else it was given up meanwhile
                     self._under_way, self._error = None, error
-                    self._settle(parcel)
+                    self._settle(pending)
 
-    def _next(self) -> Parcel | None:
+    def _next(self) -> PendingAlert | None:
         with self._changed:
-            while not (parcel := self._outbox.take(now := time.monotonic())):
+            while not (pending := self._outbox.take(now := time.monotonic())):
                 due = self._outbox.next_due
                 if self._closing and due == math.inf:
                     return None
                 self._changed.wait(None if due == math.inf else due - now)
-            self._under_way = parcel
-            return parcel
+            self._under_way = pending
+            return pending
 
-    def _settle(self, parcel: Parcel) -> None:
+    def _settle(self, pending: PendingAlert) -> None:
         if self._error is None:
-            self._report("alert", f"Sent to {self._address.name}: {summary(parcel.digest)}")
+            self._report("alert", f"Sent to {self._address.name}: {summary(pending.digest)}")
             return
-        if parcel.news:
-            self._failed(parcel, "failed, and is tried again")
-        if not self._outbox.put_back(parcel, time.monotonic()):
-            self._failed(parcel, "was given up")
+        if pending.has_new:
+            self._failed(pending, "failed, and is tried again")
+        if not self._outbox.put_back(pending, time.monotonic()):
+            self._failed(pending, "was given up")
 
-    def _failed(self, parcel: Parcel, fate: str) -> None:
+    def _failed(self, pending: PendingAlert, outcome: str) -> None:
         why = self._error or _TOO_LATE
-        words = f"An alert to {self._address.name} {fate} ({why}): {summary(parcel.digest)}"
-        self._report("alert_failed", words)
+        text = f"An alert to {self._address.name} {outcome} ({why}): {summary(pending.digest)}"
+        self._report("alert_failed", text)
 
 
 class Heartbeat:
     """Pings a monitor, but only when the recorder's loop asks. `every` is in seconds."""
 
-    def __init__(self, monitor: Monitor, every: float, report: Report) -> None:
+    def __init__(self, monitor: HeartbeatMonitor, every: float, report: Report) -> None:
         self._monitor, self._every, self._report = monitor, every, report
         self._changed = threading.Condition()
         self._asked_at = -math.inf

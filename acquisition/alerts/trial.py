@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from rigbench.acquisition.alerts.addresses import addresses_of, monitor_of
-from rigbench.acquisition.alerts.messages import Origin
+from rigbench.acquisition.alerts.messages import AlertComposer
 from rigbench.core.errors import InputError
 from rigbench.core.rig.model import Rig
 
@@ -24,7 +24,7 @@ def send_trial(rig: Rig) -> list[Delivery]:
     if rig.alerts is None:
         cure = 'add [alerts] with to = ["RIGBENCH_ALERT_MAIL"], and set that environment variable'
         raise InputError("there is nobody to alert", file=rig.file, place="alerts", cure=cure)
-    message = Origin(rig, None, simulated=False).trial()
+    message = AlertComposer(rig, None, simulated=False).trial()
     attempts: dict[str, Callable[[], str | None]]
     attempts = {address.name: partial(address.send, message) for address in addresses_of(rig)}
     if monitor := monitor_of(rig):

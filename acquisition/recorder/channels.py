@@ -78,11 +78,11 @@ class Channels:
         self._formulas.append(formula(key, spec.unit, spec.derived, self.by_key))
         self.by_key[key] = self._formulas[-1].channel
 
-    def twin(self) -> "Channels":
+    def fork(self) -> "Channels":
         """The same channels and tares, for completing a second stream of the same samples."""
-        twin = copy.copy(self)
-        twin._recent = {name: deque() for name in self._recent}
-        return twin
+        fork = copy.copy(self)
+        fork._recent = {name: deque() for name in self._recent}
+        return fork
 
     def pairs_devices(self, keys: Collection[str]) -> bool:
         """Whether one of these channels is derived from two devices."""
@@ -133,7 +133,7 @@ class Channels:
         for derived in self._formulas:
             if derived.channel.clock == block.clock:
                 inputs = [
-                    values[key] if key in values else self._beside(derived, key, block)
+                    values[key] if key in values else self._from_other_device(derived, key, block)
                     for key in derived.spec.of
                 ]
                 values[derived.channel.name] = derived(inputs)
@@ -154,14 +154,14 @@ class Channels:
         values = values[time >= time[-1] - TARE_S]
         return np.empty(0) if np.isinf(values).any() else values[~np.isnan(values)]
 
-    def _beside(self, derived: Formula, key: str, block: Block) -> Floats:
+    def _from_other_device(self, derived: Formula, key: str, block: Block) -> Floats:
         """Another device's channel at each of the block's times, unless it is stale."""
         channel = self.by_key[key]
         time, values = _history(self._recent[channel.clock], key)
         return derived.beside(block.time, time, values, stale_after(self.rig, channel))
 
 
-def blanked(item: Block | Gap) -> Block | Gap:
+def over_range_as_nan(item: Block | Gap) -> Block | Gap:
     """A block with NaN for each sample beyond its input's range, as a run holds it."""
     if isinstance(item, Gap):
         return item

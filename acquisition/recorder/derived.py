@@ -85,9 +85,8 @@ def formula(
     slowest = min(sources, key=lambda source: source.rate_hz or 0.0)
     apart = sources[0].clock != sources[-1].clock
     if apart and not slowest.rate_hz:
-        raise InputError(
-            "its inputs cannot be paired without time", cure="give the rate with --rate"
-        )
+        cause = "its inputs cannot be paired without time"
+        raise InputError(cause, cure="give the rate with --rate")
     if apart and live and (slowest.rate_hz or 0.0) > FASTEST_APART_HZ:
         cause = f"its inputs are on two devices, both faster than {FASTEST_APART_HZ:g} Hz"
         raise InputError(cause, cure="measure both on one device, so that their samples pair up")

@@ -68,19 +68,19 @@ class Interlock:
             return
         if self._ages_checked_at >= self._catching_up_until:
             self._catching_up_until = now + _CATCHING_UP_S
-        words = _held_up(held_up)
-        if self.phase is Phase.RUNNING and held_up > self._guard.longest_unwatched:
-            self.stop("tripped", f"{words}, in which no limit was checked")
+        text = _held_up(held_up)
+        if self.phase is Phase.RUNNING and held_up > self._guard.longest_unchecked:
+            self.stop("tripped", f"{text}, in which no limit was checked")
         elif self._feed(before) and held_up > _NOTED_HOLD_UP_S:
-            self._journal.warn_once("held up", words)
+            self._journal.warn_once("held up", text)
 
     def handle(self, alarms: Iterable[Alarm]) -> None:
         """Record these alarms, and stop the rig at the first trip."""
         for alarm in list(alarms):
             waiting = self.phase is Phase.WAITING and self._relay
             if waiting and alarm.usual_at_rest and alarm.event.kind == "trip":
-                words = f"{alarm.event.message}, before the start; {START_UP_HINT}"
-                alarm = replace(alarm, event=replace(alarm.event, message=words))
+                text = f"{alarm.event.message}, before the start; {START_UP_HINT}"
+                alarm = replace(alarm, event=replace(alarm.event, message=text))
             self._journal.alarm(alarm)
             if alarm.event.kind == "trip":
                 self.stop("tripped", alarm.event.message, alarm.event.time)
@@ -149,7 +149,7 @@ class Interlock:
         was_closed = self._relay is not None and self.phase is Phase.RUNNING
         self.phase, self.stopped_at = Phase.STOPPED, self._clock.now()
         problem = self._drop(reason)
-        self._guard.stand_down()
+        self._guard.expect_rest()
         if alarm_at is None:
             self._journal.note("trip" if outcome == "tripped" else outcome, reason)
         if problem:

@@ -8,8 +8,8 @@ from rigbench.acquisition.runs.state import State
 from rigbench.core.block import Event, Gap, Item
 from rigbench.core.clock import Clock
 
-_MOST_DOUBTS = 20
-_FURTHER_DOUBTS = "The run's events hold more of the kind."
+_MOST_WARNINGS = 20
+_FURTHER_WARNINGS = "The run's events hold more of the kind."
 
 
 def wall_time(seconds: float) -> str:
@@ -18,17 +18,17 @@ def wall_time(seconds: float) -> str:
 
 
 class Journal:
-    """Gathers blocks, gaps and events, and keeps `state` in step. `tell` gets every event."""
+    """Gathers blocks, gaps and events, and keeps `state` in step. `on_event` gets every event."""
 
-    def __init__(self, state: State, clock: Clock, tell: Callable[[Event], None]) -> None:
-        self.state, self.clock, self._tell = state, clock, tell
+    def __init__(self, state: State, clock: Clock, on_event: Callable[[Event], None]) -> None:
+        self.state, self.clock, self._on_event = state, clock, on_event
         self._items: list[Item] = []
 
     def add(self, item: Item) -> None:
         """Store this with the next batch."""
         self._items.append(item)
         if isinstance(item, Event):
-            self._tell(item)
+            self._on_event(item)
         elif isinstance(item, Gap):
             lost = self.state.lost_s
             lost[item.clock] = lost.get(item.clock, 0.0) + max(item.end - item.start, 0.0)
@@ -46,23 +46,23 @@ class Journal:
         else:
             self.state.alarms[alarm.source] = self.state.unseen[alarm.source] = event.message
 
-    def warn_while(self, source: str, words: str | None) -> None:
-        """Hold a warning for as long as there are `words`. Call it again and again."""
-        if bool(words) != (source in self.state.alarms):
-            message = words or f"no longer true: {self.state.alarms[source]}"
-            kind = "warning" if words else "cleared"
+    def warn_while(self, source: str, text: str | None) -> None:
+        """Hold a warning for as long as there are `text`. Call it again and again."""
+        if bool(text) != (source in self.state.alarms):
+            message = text or f"no longer true: {self.state.alarms[source]}"
+            kind = "warning" if text else "cleared"
             self.alarm(Alarm(source, Event(self.clock.now(), kind, message)))
 
-    def warn_once(self, source: str, words: str, channel: str | None = None) -> None:
+    def warn_once(self, source: str, text: str, channel: str | None = None) -> None:
         """Warn of something that is over, but needs to be acknowledged."""
-        self.note("warning", words, channel)
-        self.state.unseen[source] = words
+        self.note("warning", text, channel)
+        self.state.unseen[source] = text
 
-    def doubt(self, sentence: str) -> None:
+    def warn_in_results(self, sentence: str) -> None:
         """Have every result of the run say this."""
-        doubts = self.state.doubts
-        if len(doubts) <= _MOST_DOUBTS:
-            doubts.append(sentence if len(doubts) < _MOST_DOUBTS else _FURTHER_DOUBTS)
+        warnings = self.state.doubts
+        if len(warnings) <= _MOST_WARNINGS:
+            warnings.append(sentence if len(warnings) < _MOST_WARNINGS else _FURTHER_WARNINGS)
 
     def take(self) -> list[Item]:
         """What was added since the last call."""

@@ -88,7 +88,7 @@ class Level:
             return
         self._extreme = math.nan
         if self._alarmed_at is not None and block.end > self._alarmed_at + CLEARS_AFTER_S:
-            yield self._alarm(block.end, "cleared", f"is back within {self._shown(self.value)}")
+            yield self._alarm(block.end, "cleared", f"is back within {self._text(self.value)}")
             self._alarmed_at = None
 
     def _excess(self, values: Floats) -> Floats:
@@ -110,18 +110,17 @@ class Level:
 
     def excursion(self) -> str:
         """What the channel did in the excursion that is under way, such as `reached 97 °C, …`."""
-        level = f"{'above' if self.sign > 0 else 'below'} {self._shown(self.value)}"
+        level = f"{'above' if self.sign > 0 else 'below'} {self._text(self.value)}"
         if self._both_directions and self._extreme < 0:
             level += " in reverse"
         if math.isinf(self._extreme):
             return f"is beyond the input range, which counts as {level}"
-        return f"reached {self._shown(self._extreme)}, {level}"
+        return f"reached {self._text(self._extreme)}, {level}"
 
-    def _shown(self, value: float) -> str:
+    def _text(self, value: float) -> str:
         return f"{value:.6g} {self.channel.unit or ''}".strip()
 
-    def _alarm(self, time: float, kind: str, words: str) -> Alarm:
+    def _alarm(self, time: float, kind: str, text: str) -> Alarm:
         name = self.channel.name
-        return Alarm(
-            f"{name}.{self.key}", Event(time, kind, f"{name} {words}", name), self.needs_start_up
-        )
+        event = Event(time, kind, f"{name} {text}", name)
+        return Alarm(f"{name}.{self.key}", event, self.needs_start_up)

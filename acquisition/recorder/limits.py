@@ -52,7 +52,7 @@ def _guarded(rig: Rig) -> Iterator[str]:
 class Guard:
     """Checks a rig's channels from the time `start`. It raises alarms, and stops nothing itself.
 
-    `lateness` gives, by channel, the seconds by which its values lag behind the truth.
+    `lags` gives, by channel, the seconds by which its values lag behind the truth.
 
     Attributes:
         vital: The channels without which the rig must not run: those that can trip, those of an
@@ -64,9 +64,9 @@ class Guard:
         rig: Rig,
         channels: Sequence[Channel],
         start: float,
-        lateness: Mapping[str, float] | None = None,
+        lags: Mapping[str, float] | None = None,
     ) -> None:
-        self._rig, self._lateness = rig, lateness or {}
+        self._rig, self._lags = rig, lags or {}
         by_key = {channel.name: channel for channel in channels}
         self._levels = [
             Level(rig, channel, level)
@@ -78,19 +78,19 @@ class Guard:
             for key in dict.fromkeys(inputs_of(rig, guarded)):
                 if rig.channels[key].limits.stale != "warn":
                     self.vital.setdefault(key, []).append(guarded)
-        self._validity = {key: self._watch(key, by_key, start) for key in by_key}
+        self._validity = {key: self._make_validity(key, by_key, start) for key in by_key}
         self._stale: set[str] = set()
         self._stopped = False
         self.start_up(start)
 
-    def _watch(self, key: str, channels: dict[str, Channel], start: float) -> Validity:
+    def _make_validity(self, key: str, channels: dict[str, Channel], start: float) -> Validity:
         """An input is allowed the least time that a channel which needs it allows."""
-        needed_by = self.vital.get(key, [key])
+        needed_by = self._needing(key)
         limits = [self._rig.channels[name].limits for name in needed_by]
         own = self._rig.channels[key].limits.stale_after
         longest = own or min(stale_after(self._rig, channels[name]) for name in needed_by)
         fault_after = own or min(each.stale_after or each.delay for each in limits)
-        waits = self._lateness.get(key, 0.0) if self._rig.channels[key].derived else 0.0
+        waits = self._lags.get(key, 0.0) if self._rig.channels[key].derived else 0.0
         validity = Validity(channels[key], longest, fault_after, start + waits)
         if waits_for_index(self._rig, key):
             validity.cause = "its encoder has not passed its index"
@@ -102,7 +102,7 @@ class Guard:
         return {key: each.latest for key, each in self._validity.items() if each.latest}
 
     @property
-    def longest_unwatched(self) -> float:
+    def longest_unchecked(self) -> float:
         """The longest time, in seconds, for which the rig may run with no limit checked."""
         return min((self._validity[key].stale_after for key in self.vital), default=math.inf)
 
@@ -110,9 +110,7 @@ class Guard:
     def safe_to_start(self) -> bool:
         """Whether every vital channel is known just now, and is inside its trip levels."""
         needed = (key for key in self.vital if not self._excused_at_start(key))
-        if not all(self._validity[key].known for key in needed):
-            return False
-        return not self.exceeded
+        return all(self._validity[key].known for key in needed) and not self.exceeded
 
     @property
     def exceeded(self) -> list[Level]:
@@ -129,12 +127,12 @@ class Guard:
         for level in self._levels:
             allowed = self._rig.channels[level.channel.name].limits.start_up
             if allowed and level.needs_start_up:
-                level.checked_from = now + allowed + self._lateness.get(level.channel.name, 0.0)
+                level.checked_from = now + allowed + self._lags.get(level.channel.name, 0.0)
         for key, validity in self._validity.items():
             if allowed := self._excused_at_start(key):
-                validity.expected_from = now + allowed + self._lateness.get(key, 0.0)
+                validity.expected_from = now + allowed + self._lags.get(key, 0.0)
 
-    def stand_down(self) -> None:
+    def expect_rest(self) -> None:
         """The rig has been stopped, so the values of a rig at rest are to be expected."""
         self._levels = [level for level in self._levels if not level.needs_start_up]
         self._stopped = True
@@ -148,7 +146,9 @@ class Guard:
             self._validity[key].check(block)
             fault = self._validity[key].take_fault()
             if fault and key in self.vital and not self._rig.channels[key].derived:
-                yield from self._unknown(key, fault[0], f"{fault[1]}, so {self._unwatched(key)}")
+                yield from self._raise_stale(
+                    key, fault[0], f"{fault[1]}, so {self._consequence(key)}"
+                )
 
     def note(self, item: Gap | Event) -> None:
         """Take note of why values are missing."""
@@ -168,31 +168,31 @@ class Guard:
         for key, validity in self._validity.items():
             if self._rig.channels[key].derived and (self._stopped or key not in self.vital):
                 continue  # its inputs speak for it, and an efficiency has no value at rest
-            if lack := self._lack(validity, now):
+            if shortage := self._shortage(validity, now):
                 cause = f" ({validity.cause})" if validity.cause else ""
-                needed = f", so {self._unwatched(key)}" if key not in self._needing(key) else ""
-                yield from self._unknown(key, now, f"{key} {lack}{cause}{needed}")
+                needed = f", so {self._consequence(key)}" if key not in self._needing(key) else ""
+                yield from self._raise_stale(key, now, f"{key} {shortage}{cause}{needed}")
             elif key in self._stale and key not in self.vital:
                 self._stale.remove(key)
                 yield Alarm(f"{key}.stale", Event(now, "cleared", f"{key} has data again", key))
 
-    def _lack(self, validity: Validity, now: float) -> str | None:
+    def _shortage(self, validity: Validity, now: float) -> str | None:
         longest = validity.stale_after
         if validity.age(now) > longest:
             return f"has had no valid sample for {longest:g} s"
-        if validity.channel.name in self.vital and validity.missing_of_late(now) > longest:
+        if validity.channel.name in self.vital and validity.recent_dropout_time(now) > longest:
             return f"lacked valid samples for over {longest:g} s of the last {WINDOW * longest:g} s"
         return None
 
     def _needing(self, key: str) -> list[str]:
         return self.vital.get(key, [key])
 
-    def _unwatched(self, key: str) -> str:
+    def _consequence(self, key: str) -> str:
         needing = self._needing(key)
         return f"{'it' if key in needing else ' and '.join(needing)} cannot be watched"
 
-    def _unknown(self, key: str, time: float, words: str) -> Iterator[Alarm]:
+    def _raise_stale(self, key: str, time: float, text: str) -> Iterator[Alarm]:
         if key not in self._stale:
             self._stale.add(key)
             kind = "trip" if key in self.vital else "warning"
-            yield Alarm(f"{key}.stale", Event(time, kind, words, key))
+            yield Alarm(f"{key}.stale", Event(time, kind, text, key))

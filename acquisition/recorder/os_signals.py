@@ -7,8 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from rigbench.acquisition.recorder.loop import BY_THE_OPERATOR
-
+BY_THE_OPERATOR = "stopped by the operator"
 _STOP_SIGNALS = {
     "SIGINT": BY_THE_OPERATOR,
     "SIGBREAK": BY_THE_OPERATOR,
@@ -33,10 +32,12 @@ def stop_requests() -> Iterator[list[str]]:
     closed = threading.Event()
     with ExitStack() as restore:
         if threading.current_thread() is threading.main_thread():
-            words = {getattr(signal, n): w for n, w in _STOP_SIGNALS.items() if hasattr(signal, n)}
-            for number in words:
+            reason_of = {
+                getattr(signal, n): w for n, w in _STOP_SIGNALS.items() if hasattr(signal, n)
+            }
+            for number in reason_of:
                 if signal.getsignal(number) not in (signal.SIG_IGN, None):
-                    before = signal.signal(number, lambda got, _: reasons.append(words[got]))
+                    before = signal.signal(number, lambda got, _: reasons.append(reason_of[got]))
                     restore.callback(signal.signal, number, before)
         if sys.platform == "win32":
             kernel = ctypes.WinDLL("kernel32")

@@ -87,17 +87,17 @@ class Storage:
                 try:
                     self._writer.write(items, notes)
                     items = []
-                    self._look_around(notes.get("state", {}).get("time", 0.0))
+                    self._housekeeping(notes.get("state", {}).get("time", 0.0))
                 except Exception as error:  # whatever it is, the rig must not run on unrecorded
                     self._failure = f"the run cannot be written ({error})"
             if self._failure is not None:
                 self._write_the_loss(items, notes, last=not more)
             self._busy_since = math.inf
 
-    def _look_around(self, now: float) -> None:
+    def _housekeeping(self, now: float) -> None:
         self.free_bytes = shutil.disk_usage(self._folder).free
         self.requests += requests.take(self._folder)
-        self.warning = self._writer.log.tend()
+        self.warning = self._writer.wal.maintain()
         if self._policy.raw == "snapshots" and now > self._pruned_at + 1:
             analysed = checkpoint.peek(self._folder).cursor.seq
             before = now - RECENT_S - self._policy.around_events

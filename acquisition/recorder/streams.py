@@ -18,11 +18,7 @@ class AlignedStream:
     """
 
     def __init__(
-        self,
-        channels: Channels,
-        delays: Mapping[str, float],
-        start: float,
-        wanted: Collection[str],
+        self, channels: Channels, delays: Mapping[str, float], start: float, wanted: Collection[str]
     ) -> None:
         measured = [channels.by_key[key] for key in delays]
         least: dict[str, float] = {}
@@ -32,7 +28,7 @@ class AlignedStream:
             c.name: delays[c.name] if c.name in wanted else least.get(c.clock, 0.0)
             for c in measured
         }
-        self._channels = channels.twin()
+        self._channels = channels.fork()
         self._aligner = DelayCorrector(measured, removed, start, channels.pairs_devices(wanted))
         self.longest_delay = self._aligner.longest
 
@@ -63,16 +59,16 @@ class GuardedStream:
         limited = (key for key in channels.by_key if rig.channels[key].limits != Limits())
         counted = counted_channels(rig)
         watched = {name for key in (*limited, *counted) for name in inputs_of(rig, key)}
-        self.lateness: dict[str, float] = {}
+        self.lags: dict[str, float] = {}
         self._skewed: dict[str, AlignedStream] = {}
         for key in channels.by_key:
             inputs = inputs_of(rig, key)
             own = {delays[name] for name in inputs if name in delays}
-            self.lateness[key] = max(own)
+            self.lags[key] = max(own)
             if len(own) > 1 and key in watched:
                 self._skewed[key] = AlignedStream(channels, delays, start, inputs)
 
-    def prompt(self, item: Block | Gap) -> Block | Gap:
+    def immediate(self, item: Block | Gap) -> Block | Gap:
         """The item with all channels but those that wait for an input."""
         if isinstance(item, Gap):
             self._channels.interrupt(item)
@@ -85,6 +81,5 @@ class GuardedStream:
         for key, stream in self._skewed.items():
             for block in stream.push(items, now, last=False):
                 if isinstance(block, Block) and key in block.values:
-                    yield shifted(
-                        replace(block, values={key: block.values[key]}), self.lateness[key]
-                    )
+                    alone = replace(block, values={key: block.values[key]})
+                    yield shifted(alone, self.lags[key])

@@ -61,7 +61,7 @@ class Validity:
         valid = np.isfinite(values)
         if not self._interrupted and self._faulty_since is None and valid.all():
             self.latest = [block.end, float(values[-1])]
-            if self.cause and not self.missing_of_late(block.end):
+            if self.cause and not self.recent_dropout_time(block.end):
                 self.cause = ""
             return
         time = block.time
@@ -115,7 +115,7 @@ class Validity:
         """The time since the latest valid sample, or since one is expected."""
         return now - max(self.latest[0] if self.latest else -math.inf, self.expected_from)
 
-    def missing_of_late(self, now: float) -> float:
+    def recent_dropout_time(self, now: float) -> float:
         """The time lost in the dropouts of the last `WINDOW` x `stale_after` seconds."""
         begin = now - WINDOW * self.stale_after
         ended = sum(min(length, end - begin) for end, length in self._dropouts if end > begin)

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from rigbench.acquisition.runs import checkpoint
 from rigbench.acquisition.runs.database import reading
-from rigbench.acquisition.runs.layout import intact
-from rigbench.acquisition.runs.stream import Cursor, Row, end_of
+from rigbench.acquisition.runs.stream import Cursor, end_of, row_at
 from rigbench.core.errors import InputError
 from rigbench.core.files import unused
 
@@ -37,9 +36,7 @@ def _last_seq(db: sqlite3.Connection) -> int:
 def _differs(db: sqlite3.Connection, clock: int, seq: int, stop: float) -> bool:
     """A row that was pruned or is damaged proves nothing."""
     with suppress(sqlite3.DatabaseError):
-        stored = db.execute("SELECT * FROM stream WHERE seq = ?", (seq,)).fetchone()
-        if stored and intact(stored):
-            row = Row(*stored[:-1])
+        if row := row_at(db, seq):
             return (row.clock, row.stop) != (clock, stop)
     return False
 

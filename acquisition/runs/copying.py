@@ -17,10 +17,9 @@ from typing import Any
 
 from rigbench.acquisition.runs import checkpoint, highwater, losses, overview, stream
 from rigbench.acquisition.runs.database import get_note, intact_rows, put_note, reading
-from rigbench.acquisition.runs.layout import DATABASE, StoredClock, intact
+from rigbench.acquisition.runs.layout import DATABASE, StoredClock, begin_database, intact
 from rigbench.acquisition.runs.lock import is_being_written
 from rigbench.acquisition.runs.reader import DAMAGED_EVENTS, Run
-from rigbench.acquisition.runs.writer import begin_database
 from rigbench.core.files import new_file
 from rigbench.core.log import Progress
 
@@ -42,7 +41,7 @@ def copy_run(run: Run, target: Path, progress: Progress) -> Counter[str]:
         for _ in range(2):  # the second takes what was recorded during the first
             copier.copy_settled(progress)
         analysis = copier.copy_the_rest()
-        losses.put_on_record(db, [*lost, *copier.damage], checkpoint.parse(analysis).cursor)
+        losses.store_warnings(db, [*lost, *copier.damage], checkpoint.parse(analysis).cursor)
         db.commit()
         highwater.save(target, db, stream.end_of(db))
     if analysis:

@@ -34,7 +34,7 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
         raise InputError(f"the run cannot be read ({error})", file=folder, cure=cure) from None
 
 
-def has_log(folder: Path) -> bool:
+def has_wal(folder: Path) -> bool:
     """Whether a write-ahead log with something in it lies beside the database."""
     try:
         return (folder / WAL).stat().st_size > 0
@@ -42,7 +42,7 @@ def has_log(folder: Path) -> bool:
         return False
 
 
-def has_stale_log(folder: Path) -> bool:
+def has_stale_wal(folder: Path) -> bool:
     """Whether the log is older than the database file, so that `reading` passes over it."""
     try:
         db, stale = _connect_to_newest(folder)
@@ -52,7 +52,7 @@ def has_stale_log(folder: Path) -> bool:
     return stale
 
 
-def note_without_log(folder: Path, name: str) -> Any:
+def note_without_wal(folder: Path, name: str) -> Any:
     """A note as the database file alone has it, which in a sound run is never the newer one."""
     try:
         with closing(_connect(folder / DATABASE, "immutable=1")) as db:
@@ -64,7 +64,7 @@ def note_without_log(folder: Path, name: str) -> Any:
 def _connect_to_newest(folder: Path) -> tuple[sqlite3.Connection, bool]:
     """A connection, and whether the log is stale. SQLite would lay any log over any database."""
     file = folder / DATABASE
-    alone = note_without_log(folder, "written") if has_log(folder) else None
+    alone = note_without_wal(folder, "written") if has_wal(folder) else None
     try:
         db = _connect(file, "mode=ro")
     except sqlite3.OperationalError as error:
@@ -89,8 +89,8 @@ def _connect(file: Path, query: str, *pragmas: str) -> sqlite3.Connection:
     db.text_factory = lambda text: text.decode(errors="replace")
     try:
         # writable_schema writes nothing here: it lets SQLite open a file that was cut short.
-        for pragma in (*pragmas, "PRAGMA writable_schema = ON", "PRAGMA trusted_schema = OFF"):
-            db.execute(pragma)
+        for setting in (*pragmas, "PRAGMA writable_schema = ON", "PRAGMA trusted_schema = OFF"):
+            db.execute(setting)
         db.execute("BEGIN")
         db.execute("SELECT count(*) FROM sqlite_master").fetchone()
     except sqlite3.Error:
@@ -123,6 +123,11 @@ def intact_rows(
             yield stored
         else:
             after += 1
+
+
+def pragma(db: sqlite3.Connection, name: str) -> Any:
+    """The first value that `PRAGMA name` answers."""
+    return db.execute(f"PRAGMA {name}").fetchone()[0]
 
 
 def get_note(db: sqlite3.Connection, name: str) -> Any:

@@ -18,7 +18,7 @@ FILE = "high-water"
 _FIELDS = struct.Struct("<qqd")
 
 
-class Mark(NamedTuple):
+class HighWaterMark(NamedTuple):
     """The stream's last `seq`, the last event's `id`, and the latest sample's time in seconds."""
 
     seq: int
@@ -39,7 +39,7 @@ def save(folder: Path, db: sqlite3.Connection, written: Cursor) -> None:
             file.write(content)
 
 
-def load(folder: Path) -> Mark | None:
+def load(folder: Path) -> HighWaterMark | None:
     """The mark, unless it is absent or damaged."""
     try:
         content = (folder / FILE).read_bytes()
@@ -47,7 +47,7 @@ def load(folder: Path) -> Mark | None:
         return None
     fields = content[: _FIELDS.size]
     whole = len(fields) == _FIELDS.size and content.startswith(_sealed(fields))
-    return Mark(*_FIELDS.unpack(fields)) if whole else None
+    return HighWaterMark(*_FIELDS.unpack(fields)) if whole else None
 
 
 def _sealed(fields: bytes) -> bytes:

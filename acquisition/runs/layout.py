@@ -1,5 +1,6 @@
 """Format 1 of a run, as docs/run-format.md describes it. Released runs must open for ever."""
 
+import sqlite3
 import struct
 import zlib
 from collections.abc import Sequence
@@ -58,6 +59,14 @@ class StoredClock:
         name, rate = entry["name"], entry["rate_hz"]
         channels = tuple(Channel(c["name"], c["unit"], rate, name) for c in entry["channels"])
         return StoredClock(name, channels, entry["per_cycle"])
+
+
+def begin_database(db: sqlite3.Connection) -> None:
+    """Give an empty database the format's tables, in a transaction that is left open."""
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    db.execute(f"PRAGMA user_version = {FORMAT}")
+    db.execute("PRAGMA auto_vacuum = INCREMENTAL")
+    db.executescript(f"BEGIN; {SCHEMA}")
 
 
 def is_run(path: PathLike) -> bool:

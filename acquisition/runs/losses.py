@@ -11,15 +11,8 @@ from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from rigbench.acquisition.runs import checkpoint, highwater
-from rigbench.acquisition.runs.database import (
-    get_note,
-    has_log,
-    has_stale_log,
-    note_without_log,
-    put_note,
-    reading,
-)
+from rigbench.acquisition.runs import checkpoint, database, highwater
+from rigbench.acquisition.runs.database import get_note, pragma, put_note, reading
 from rigbench.acquisition.runs.layout import DATABASE, SHM, WAL, intact
 from rigbench.acquisition.runs.stream import Cursor, Row, end_of
 from rigbench.core.errors import InputError
@@ -30,49 +23,49 @@ _CAUSE = f"its files were copied at different moments, or {WAL} is missing or da
 _MOST_CHECKED_BYTES = 32_000_000
 
 
-def on_record(db: sqlite3.Connection) -> list[str]:
+def stored_warnings(db: sqlite3.Connection) -> list[str]:
     """The losses that were found before the run was last written to, as sentences."""
     return list((get_note(db, "losses") or {}).get("warnings", ()))
 
 
-def put_on_record(db: sqlite3.Connection, losses: Sequence[str], analysed: Cursor) -> None:
-    """Add to `on_record`. The checkpoint, at `analysed`, is not heard as a witness again."""
+def store_warnings(db: sqlite3.Connection, losses: Sequence[str], analysed: Cursor) -> None:
+    """Add to `stored_warnings`. The checkpoint, at `analysed`, is not heard as a witness again."""
     if losses:
-        said = list(dict.fromkeys([*on_record(db), *losses]))
-        put_note(db, "losses", {"warnings": said, "analysed": asdict(analysed)})
+        warnings = list(dict.fromkeys([*stored_warnings(db), *losses]))
+        put_note(db, "losses", {"warnings": warnings, "analysed": asdict(analysed)})
 
 
 def find(folder: Path) -> list[str]:
     """The losses that the run's files show now, as sentences."""
     mark, analysed = highwater.load(folder), checkpoint.peek(folder).cursor
-    logged = has_log(folder)
-    stale = logged and has_stale_log(folder)
-    folded = Cursor(**((logged and note_without_log(folder, "written")) or {}))
+    has_wal = database.has_wal(folder)
+    stale = has_wal and database.has_stale_wal(folder)
+    in_file = Cursor(**((has_wal and database.note_without_wal(folder, "written")) or {}))
     with reading(folder) as db:
         held = end_of(db)
         if (get_note(db, "losses") or {}).get("analysed") == asdict(analysed):
             analysed = Cursor()
-        found = list(_shortfall(db, held, mark, analysed))
+        warnings = list(_shortfall(db, held, mark, analysed))
         if stale:
-            found.append(
+            warnings.append(
                 f"The run may have lost data after {held.time:.2f} s: its files were copied at"
                 f" different moments, and {WAL} was older than {DATABASE}. {_CURE}"
             )
-        elif logged and not _follows_on(db, folded, held):
-            found.append(
+        elif has_wal and not _follows_on(db, in_file, held):
+            warnings.append(
                 f"The run has lost some of its data before {held.time:.2f} s: its files were"
                 f" copied at different moments, or are damaged. {_CURE}"
             )
-        elif not (found or mark or logged) and _needs_log(db):
-            found.append(
+        elif not (warnings or mark or has_wal) and _needs_wal(db):
+            warnings.append(
                 f"The run may have lost data after {held.time:.2f} s: it was not closed, and"
                 f" {WAL}, which held its end, is missing or empty. {_CURE}"
             )
-    return found
+    return warnings
 
 
 def _shortfall(
-    db: sqlite3.Connection, held: Cursor, mark: highwater.Mark | None, analysed: Cursor
+    db: sqlite3.Connection, held: Cursor, mark: highwater.HighWaterMark | None, analysed: Cursor
 ) -> Iterator[str]:
     """What the witnesses saw and the database lacks. Its readers report a table that is damaged."""
     seq, time = max((analysed.seq, analysed.time), (mark.seq, mark.time) if mark else (0, 0.0))
@@ -89,11 +82,11 @@ def _shortfall(
             )
 
 
-def _follows_on(db: sqlite3.Connection, folded: Cursor, held: Cursor) -> bool:
+def _follows_on(db: sqlite3.Connection, in_file: Cursor, held: Cursor) -> bool:
     """Whether the rows in the log carry on from those in the database file, without a break."""
-    cursor, checked = Cursor(folded.seq, list(folded.tails)), 0
+    cursor, checked = Cursor(in_file.seq, list(in_file.tails)), 0
     try:
-        for stored in db.execute("SELECT * FROM stream WHERE seq > ?", (folded.seq,)):
+        for stored in db.execute("SELECT * FROM stream WHERE seq > ?", (in_file.seq,)):
             row = Row(*stored[:-1])
             if not intact(stored) or row.previous > cursor.tail(row.clock)[0]:
                 return False
@@ -106,23 +99,21 @@ def _follows_on(db: sqlite3.Connection, folded: Cursor, held: Cursor) -> bool:
     return cursor.seq >= held.seq
 
 
-def _needs_log(db: sqlite3.Connection) -> bool:
+def _needs_wal(db: sqlite3.Connection) -> bool:
     closed = (get_note(db, "state") or {}).get("closed")
-    return not closed and db.execute("PRAGMA journal_mode").fetchone()[0] == "wal"
+    return not closed and pragma(db, "journal_mode") == "wal"
 
 
 def make_writable(folder: Path) -> None:
     """Prepare a run with losses for a writer, or refuse if writing would harm what is left."""
-    with reading(folder) as db:
-        try:
-            sound = db.execute("PRAGMA quick_check(1)").fetchone()[0] == "ok"
-        except sqlite3.DatabaseError:
-            sound = False
+    sound = False
+    with reading(folder) as db, suppress(sqlite3.DatabaseError):
+        sound = pragma(db, "quick_check(1)") == "ok"
     if not sound:
         cause = "the run has lost data, and its database is too damaged to be written to"
         cure = "copy what is left with rigbench backup, and carry on with the copy"
         raise InputError(cause, file=folder, cure=cure)
-    if has_stale_log(folder):  # SQLite would write it over the newer data
+    if database.has_stale_wal(folder):  # SQLite would write it over the newer data
         try:
             (folder / SHM).unlink(missing_ok=True)
             (folder / WAL).rename(unused(folder / f"earlier-{WAL}"))

@@ -7,18 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rigbench.acquisition.runs import losses, stream, windows
-from rigbench.acquisition.runs.database import get_note, reading
-from rigbench.acquisition.runs.layout import (
-    APPLICATION_ID,
-    DATABASE,
-    FORMAT,
-    StoredClock,
-    intact,
-    is_run,
-)
+from rigbench.acquisition.runs import layout, losses, stream, windows
+from rigbench.acquisition.runs.database import get_note, pragma, reading
+from rigbench.acquisition.runs.layout import DATABASE, StoredClock, intact, is_run
 from rigbench.acquisition.runs.lock import is_being_written
 from rigbench.acquisition.runs.state import State
+from rigbench.acquisition.runs.stream import Cursor
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Event, Gap
 from rigbench.core.errors import InputError
@@ -55,23 +49,20 @@ class Run(Log):
         super().__init__(folder.resolve().name, channels, [folder / DATABASE])
 
     def read(self, names: Collection[str] | None = None) -> Iterator[Block | Gap]:
-        for items in self.read_from(stream.Cursor(), names):
+        for items in self.read_from(Cursor(), names):
             yield from items
 
     def read_from(
-        self,
-        cursor: stream.Cursor,
-        names: Collection[str] | None = None,
-        end: stream.Cursor | None = None,
+        self, cursor: Cursor, names: Collection[str] | None = None, end: Cursor | None = None
     ) -> Iterator[list[Block | Gap]]:
         """What has been written beyond `cursor`, which moves past each batch that is yielded."""
         return self._batches(cursor, self._wanted(names), end)
 
-    def cuts(self, pieces: int) -> list[stream.Cursor]:
+    def cuts(self, pieces: int) -> list[Cursor]:
         """The ends of about so many pieces of the run, for `read_from`."""
         return stream.cuts(self.folder, len(self.clocks), pieces)
 
-    def written(self) -> stream.Cursor:
+    def written(self) -> Cursor:
         """The end of what has been written."""
         with reading(self.folder) as db:
             return stream.end_of(db)
@@ -83,12 +74,11 @@ class Run(Log):
 
     def events(self, last: int | None = None) -> list[Event]:
         """Every event, or the `last` few, in the order in which they were noted."""
+        query = "SELECT * FROM events ORDER BY id DESC LIMIT ?"
         rows, whole = [], True
         with reading(self.folder) as db:
             try:
-                for row in db.execute(
-                    "SELECT * FROM events ORDER BY id DESC LIMIT ?", [last or -1]
-                ):
+                for row in db.execute(query, [last or -1]):
                     rows.append(row)
             except sqlite3.DatabaseError:
                 whole = False
@@ -116,9 +106,9 @@ class Run(Log):
         columns = {}
         with reading(self.folder) as db:
             for index, chosen in self._wanted(names).items():
-                found = list(windows.blocks(db, index, self.clocks[index], start, stop))
+                blocks = list(windows.blocks(db, index, self.clocks[index], start, stop))
                 for name in chosen:
-                    columns[name] = np.concatenate([np.empty(0), *(b.values[name] for b in found)])
+                    columns[name] = np.concatenate([np.empty(0), *(b.values[name] for b in blocks)])
         return columns
 
     def cycles(self) -> "pd.DataFrame":
@@ -126,11 +116,11 @@ class Run(Log):
         import pandas as pd
 
         wanted = self._per_cycle()
-        batches = self._batches(stream.Cursor(), wanted) if wanted else ()
-        found = [item for items in batches for item in items if isinstance(item, Block)]
-        table = {"time [s]": np.concatenate([np.empty(0), *(block.time for block in found)])}
+        batches = self._batches(Cursor(), wanted) if wanted else ()
+        blocks = [item for items in batches for item in items if isinstance(item, Block)]
+        table = {"time [s]": np.concatenate([np.empty(0), *(block.time for block in blocks)])}
         for channel in (c for index in wanted for c in self.clocks[index].channels):
-            parts = (block.values[channel.name] for block in found)
+            parts = (block.values[channel.name] for block in blocks)
             table[channel.label] = np.concatenate([np.empty(0), *parts])
         return pd.DataFrame(table).astype({"cycle": int} if wanted else {})
 
@@ -144,7 +134,7 @@ class Run(Log):
             for index, clock in enumerate(self.clocks)
             if not clock.per_cycle
         }
-        return {index: found for index, found in chosen.items() if found}
+        return {index: keys for index, keys in chosen.items() if keys}
 
     def _per_cycle(self) -> dict[int, Collection[str]]:
         return {i: [c.name for c in k.channels] for i, k in enumerate(self.clocks) if k.per_cycle}
@@ -160,10 +150,7 @@ class Run(Log):
         return traces
 
     def _batches(
-        self,
-        cursor: stream.Cursor,
-        wanted: dict[int, Collection[str]],
-        end: stream.Cursor | None = None,
+        self, cursor: Cursor, wanted: dict[int, Collection[str]], end: Cursor | None = None
     ) -> Iterator[list[Block | Gap]]:
         for items, done in stream.batches(self.folder, self.clocks, cursor, wanted, end):
             self.fraction_read = done
@@ -187,19 +174,11 @@ def open_run(folder: PathLike) -> Run:
         raise InputError("this is not a run", file=path, cure="name a folder that record wrote")
     recording = is_being_written(path)
     with reading(path) as db:
-        application, version = (
-            db.execute(f"PRAGMA {name}").fetchone()[0]
-            for name in ("application_id", "user_version")
-        )
-        if application == APPLICATION_ID and version > FORMAT:
-            cause = f"the run has format {version}, and this release reads format {FORMAT}"
-            raise InputError(cause, file=path, cure="update rigbench")
-        header, stored = get_note(db, "header"), get_note(db, "state")
-        if application != APPLICATION_ID or header is None:
-            raise sqlite3.DatabaseError("its header is missing or damaged")
+        version, header = _format_and_header(db, path)
+        stored = get_note(db, "state")
         state = State.from_json(stored)
         session = get_note(db, f"session {state.session or 1}")
-        lost, backup = losses.on_record(db), get_note(db, "backup")
+        lost, backup = losses.stored_warnings(db), get_note(db, "backup")
     if not recording:  # a recorder has put on record what there was to find
         lost += losses.find(path)
     run = Run(path, header, session["rig"] if session else "")
@@ -209,14 +188,27 @@ def open_run(folder: PathLike) -> Run:
         run.how["hardware"] = "simulated"
     if stored is None or session is None:
         run.warn("The run's rig file or its state is damaged; its samples are checked separately.")
-    elif ending == "recording":
-        run.warn(GROWING)
-    elif ending == "interrupted" and backup == {"session": state.session}:
-        run.warn(f"This is a backup, made at {state.time:.1f} s while the run was being recorded.")
-    elif ending == "interrupted":
-        run.warn(f"The recorder ended without closing the run, at {state.time:.1f} s.")
-    for doubt in (*lost, *state.doubts):
-        run.warn(doubt)
+    elif not state.closed:
+        run.warn(GROWING if recording else _unclosed_warning(state, backup))
+    for warning in (*lost, *state.doubts):
+        run.warn(warning)
     if run.snapshots:
         run.warn(SNAPSHOTS)
     return run
+
+
+def _format_and_header(db: sqlite3.Connection, folder: Path) -> tuple[int, dict[str, Any]]:
+    """Raises for a later format, and for a database that is no run."""
+    ours = pragma(db, "application_id") == layout.APPLICATION_ID
+    if (version := pragma(db, "user_version")) > layout.FORMAT and ours:
+        cause = f"the run has format {version}, and this release reads format {layout.FORMAT}"
+        raise InputError(cause, file=folder, cure="update rigbench")
+    if (header := get_note(db, "header")) is None or not ours:
+        raise sqlite3.DatabaseError("its header is missing or damaged")
+    return version, header
+
+
+def _unclosed_warning(state: State, backup_note: Any) -> str:
+    if backup_note == {"session": state.session}:
+        return f"This is a backup, made at {state.time:.1f} s while the run was being recorded."
+    return f"The recorder ended without closing the run, at {state.time:.1f} s."

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 from rigbench.acquisition.runs import overview
 from rigbench.acquisition.runs.database import get_note, put_note
-from rigbench.acquisition.runs.layout import StoredClock, intact, sealed
-from rigbench.acquisition.runs.stream import INSERT, Row
+from rigbench.acquisition.runs.layout import StoredClock, sealed
+from rigbench.acquisition.runs.stream import INSERT, Row, row_at
 from rigbench.core.rig.recording import Recording
 
 RECENT_S = 30.0
@@ -52,17 +52,12 @@ def _kept(db: sqlite3.Connection, policy: Recording, start: float, stop: float) 
 
 def _omit(db: sqlite3.Connection, clock: StoredClock, seq: int) -> None:
     """Put a mark in a block's place. It absorbs the mark before it, and keeps the later `seq`."""
-    if (block := _row(db, seq)) is None:
+    if (block := row_at(db, seq)) is None:
         return
-    mark = Row(seq, block.previous, block.clock, "omitted", block.start, block.stop)
-    earlier = _row(db, block.previous)
+    placeholder = Row(seq, block.previous, block.clock, "omitted", block.start, block.stop)
+    earlier = row_at(db, block.previous)
     if earlier and earlier.kind == "omitted":
         db.execute("DELETE FROM stream WHERE seq = ?", (earlier.seq,))
-        mark = mark._replace(previous=earlier.previous, start=earlier.start)
-    db.execute(INSERT, sealed(*mark))
-    overview.thin(db, mark.clock, clock, mark.start, mark.stop)
-
-
-def _row(db: sqlite3.Connection, seq: int) -> Row | None:
-    stored = db.execute("SELECT * FROM stream WHERE seq = ?", (seq,)).fetchone()
-    return Row(*stored[:-1]) if stored and intact(stored) else None
+        placeholder = placeholder._replace(previous=earlier.previous, start=earlier.start)
+    db.execute(INSERT, sealed(*placeholder))
+    overview.thin(db, placeholder.clock, clock, placeholder.start, placeholder.stop)

@@ -93,10 +93,10 @@ class _Sheet:
 
     def row_of(self, specimen: Specimen) -> list[str] | None:
         """The row with the specimen's id, or else one with no id that gives its result."""
-        mark, at = _identity(specimen), self._at["record_id"]
-        marked = [row for row in self.rows if row[at].strip() == mark]
+        record_id, at = _identity(specimen), self._at["record_id"]
+        with_id = [row for row in self.rows if row[at].strip() == record_id]
         alike = [row for row in self.rows if not row[at].strip() and self._gives(row, specimen)]
-        return next(iter(marked + alike), None)
+        return next(iter(with_id + alike), None)
 
     def _gives(self, row: list[str], specimen: Specimen) -> bool:
         """Run-outs all end at the same count, so their loads must agree as well."""

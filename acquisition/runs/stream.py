@@ -2,7 +2,7 @@
 
 import math
 import sqlite3
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -117,6 +117,11 @@ class Cursor:
         self.seq = max(self.seq, seq)
 
 
+def row_at(db: sqlite3.Connection, seq: int) -> Row | None:
+    stored = db.execute("SELECT * FROM stream WHERE seq = ?", (seq,)).fetchone()
+    return Row(*stored[:-1]) if stored and intact(stored) else None
+
+
 def end_of(db: sqlite3.Connection) -> Cursor:
     """How far the stream has been written. It is at the beginning if that note is damaged."""
     return Cursor(**(get_note(db, "written") or {}))
@@ -126,7 +131,7 @@ def batches(
     folder: Path,
     clocks: Sequence[StoredClock],
     cursor: Cursor,
-    wanted: dict[int, Collection[str]],
+    wanted: Mapping[int, Collection[str]],
     end: Cursor | None = None,
 ) -> Iterator[tuple[list[Block | Gap], float]]:
     """What lies beyond `cursor` now, of the `wanted` clocks and channels, with the share done.
@@ -170,7 +175,7 @@ def cuts(folder: Path, clocks: int, pieces: int) -> list[Cursor]:
     query = "SELECT * FROM stream WHERE seq <= ? AND +clock = ? ORDER BY seq DESC"
     with reading(folder) as db:
         written = end_of(db)
-        found = [Cursor()]
+        ends = [Cursor()]
         for piece in range(1, pieces):
             cut = Cursor()
             with suppress(sqlite3.DatabaseError):  # no cut near a damaged page
@@ -178,5 +183,5 @@ def cuts(folder: Path, clocks: int, pieces: int) -> list[Cursor]:
                     rows = db.execute(query, (written.seq * piece // pieces, clock))
                     if stored := next(filter(intact, rows), None):
                         cut.advance(clock, stored[0], Row(*stored[:-1]).stop)
-                found += [cut] if cut.seq > found[-1].seq else []
-    return [*found, written] if written.seq else []
+                ends += [cut] if cut.seq > ends[-1].seq else []
+    return [*ends, written] if written.seq else []

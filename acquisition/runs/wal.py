@@ -18,7 +18,7 @@ _QUICK_S = 1.0
 _HEADER_BYTES = 32
 
 
-class LogKeeper:
+class WalKeeper:
     """Watches the log of the writer's connection `db`.
 
     A long log is folded into the database by a second thread. Within a commit, as SQLite would do
@@ -32,7 +32,7 @@ class LogKeeper:
         self._header, self._since = b"", 0.0
         db.execute(f"PRAGMA journal_size_limit = {LONG_BYTES // 2}")
 
-    def tend(self) -> str | None:
+    def maintain(self) -> str | None:
         """Call it after each commit. Returns a warning while the log is held back."""
         try:
             with (self._folder / WAL).open("rb") as file:

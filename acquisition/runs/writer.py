@@ -10,30 +10,15 @@ from typing import Any
 
 from rigbench.acquisition.runs import checkpoint, highwater, losses, overview, stream
 from rigbench.acquisition.runs.database import get_note, put_note
-from rigbench.acquisition.runs.layout import (
-    APPLICATION_ID,
-    DATABASE,
-    FORMAT,
-    SCHEMA,
-    StoredClock,
-    sealed,
-)
+from rigbench.acquisition.runs.layout import DATABASE, StoredClock, begin_database, sealed
 from rigbench.acquisition.runs.retention import prune
-from rigbench.acquisition.runs.wal import LogKeeper
+from rigbench.acquisition.runs.wal import WalKeeper
 from rigbench.core.block import Block, Event, Item
 from rigbench.core.errors import InputError
 from rigbench.core.files import new_file
 from rigbench.core.rig.recording import Recording
 
 _LONGEST_ROW_S = 0.5
-
-
-def begin_database(db: sqlite3.Connection) -> None:
-    """Give an empty database the format's tables, in a transaction that is left open."""
-    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-    db.execute(f"PRAGMA user_version = {FORMAT}")
-    db.execute("PRAGMA auto_vacuum = INCREMENTAL")
-    db.executescript(f"BEGIN; {SCHEMA}")
 
 
 def create(
@@ -66,7 +51,7 @@ class Writer:
         try:
             db.execute("PRAGMA journal_mode = WAL")
             db.execute("PRAGMA synchronous = FULL")
-            self.log = LogKeeper(db, folder)
+            self.wal = WalKeeper(db, folder)
             self.clocks = tuple(map(StoredClock.from_json, get_note(db, "header")["clocks"]))
             self.written = stream.end_of(db)
             if db.execute("SELECT 1 FROM stream WHERE seq > ?", [self.written.seq]).fetchone():
@@ -82,7 +67,7 @@ class Writer:
 
     def _keep_on_record(self, lost: Sequence[str]) -> None:
         with self._db as db:
-            losses.put_on_record(db, lost, checkpoint.peek(self.folder).cursor)
+            losses.store_warnings(db, lost, checkpoint.peek(self.folder).cursor)
             for sentence in lost:
                 _add_event(db, Event(self.written.time, "data_lost", sentence.rstrip(".")))
 
@@ -114,7 +99,7 @@ class Writer:
 
     def close(self) -> None:
         """Leave one plain file, if there is room and no reader is in the way. Either is valid."""
-        self.log.close()
+        self.wal.close()
         with closing(self._db) as db, suppress(sqlite3.Error):
             db.execute("PRAGMA busy_timeout = 1000")
             db.executescript("PRAGMA incremental_vacuum; PRAGMA journal_mode = DELETE")

@@ -46,30 +46,30 @@ class EnduranceTest:
         self.travel = self._channel("displacement", spec.displacement or spec.load, channels)
         if self.travel.clock != self.load.clock:
             cause = "it is not sampled together with the load, so the loop would be distorted"
-            raise self._bad("displacement", cause, "measure both on one device")
+            raise self._input_error("displacement", cause, "measure both on one device")
         if spec.area and not converts(self.load.unit, "N"):
-            raise self._bad("area", "the load is not a force", "remove it")
+            raise self._input_error("area", "the load is not a force", "remove it")
         self._loops = LoopFinder(self._size("gate", self.load))
         self.displacement_limit = self._size("displacement_limit", self.travel)
-        self._joules, self.columns = self._table()
+        self._joules, self.columns = self._table_columns()
         zero = {"cycles": 0, "levels": 0, "level_sum": 0.0, "uncounted_s": 0.0}
         counters |= zero | counters
         if spec.target_cycles and counters["cycles"] >= spec.target_cycles:
             cause = f"the run already has {counters['cycles']} cycles"
-            raise self._bad("target_cycles", cause, "raise it to carry on")
+            raise self._input_error("target_cycles", cause, "raise it to carry on")
         self._uncounted = UncountedTime(counters, rig.channels[spec.load].frozen_after or 1.0)
         self._drift = LoadDrift(rig, spec, self.load, counters)
-        self._softening = StiffnessLoss(spec, counters)
+        self._stiffness = StiffnessLoss(spec, counters)
         self._latest: Loop | None = None
         self._full_range = 0.0
         self._first_sample, self._last_sample = math.inf, -math.inf
 
-    def _bad(self, key: str, cause: str, cure: str | None) -> InputError:
+    def _input_error(self, key: str, cause: str, cure: str | None) -> InputError:
         return InputError(cause, file=self.rig.file, place=f"endurance.{key}", cure=cure)
 
     def _channel(self, key: str, name: str, channels: Mapping[str, Channel]) -> Channel:
         if name not in channels:
-            raise self._bad(key, f'there is no channel "{name}"', suggest(name, channels))
+            raise self._input_error(key, f'there is no channel "{name}"', suggest(name, channels))
         return channels[name]
 
     def _size(self, key: str, channel: Channel) -> float:
@@ -78,12 +78,12 @@ class EnduranceTest:
         try:
             size = in_unit(given, channel.unit, difference=True)
         except InputError as error:
-            raise self._bad(key, error.cause, error.cure) from None
+            raise self._input_error(key, error.cause, error.cure) from None
         if size <= 0:
-            raise self._bad(key, "must be more than zero", "give its size, without a sign")
+            raise self._input_error(key, "must be more than zero", "give its size, without a sign")
         return size
 
-    def _table(self) -> tuple[float, tuple[Channel, ...]]:
+    def _table_columns(self) -> tuple[float, tuple[Channel, ...]]:
         """The factor that turns a loop's area into the table's unit, and the table's columns."""
         load, travel = self.load.unit or "1", self.travel.unit or "1"
         units = {"cycle": None, "period": "s", "peak": self.load.unit, "valley": self.load.unit}
@@ -103,7 +103,7 @@ class EnduranceTest:
             return []
         if isinstance(item, Gap):
             self._loops.interrupt()
-            self._uncounted.lose(item.start, item.end, running)
+            self._uncounted.add_gap(item.start, item.end, running)
             return []
         time, load, travel = item.time, item.values[self.load.name], item.values[self.travel.name]
         self._first_sample, self._last_sample = min(self._first_sample, item.start), item.end
@@ -112,9 +112,9 @@ class EnduranceTest:
         end = beyond[0] if len(beyond) else len(item)
         counted = self._cycles(time[:end], load[:end], travel[:end], running)
         if len(beyond) and not self.verdict:
-            self._break(float(time[end]))
+            self._end_at_displacement_limit(float(time[end]))
         if self.verdict:
-            self._uncounted.settle()
+            self._uncounted.close_gap()
         if not counted:
             return []
         table = dict(zip(Loop._fields, np.array(counted).T, strict=True))
@@ -130,8 +130,8 @@ class EnduranceTest:
         counted, missing = [], time[np.isnan(load)]
         for loop in self._loops.feed(time, load, travel):
             earlier, missing = np.split(missing, [missing.searchsorted(loop.time)])
-            self._uncounted.lose_samples(earlier, running)
-            self._uncounted.settle(loop)
+            self._uncounted.add_missing_samples(earlier, running)
+            self._uncounted.close_gap(loop)
             if loop.time <= running.end:
                 self._full_range = loop.peak - loop.valley
             elif not 0 < FULL_RANGE * self._full_range <= loop.peak - loop.valley:
@@ -142,15 +142,15 @@ class EnduranceTest:
                 continue
             self._count(loop, running)
             counted.append(loop)
-        self._uncounted.lose_samples(missing, running)
+        self._uncounted.add_missing_samples(missing, running)
         return counted
 
-    def _break(self, time: float) -> None:
-        words = f"{self.travel.name} passed {self.spec.displacement_limit}"
+    def _end_at_displacement_limit(self, time: float) -> None:
+        text = f"{self.travel.name} passed {self.spec.displacement_limit}"
         if cycles := self.counters["cycles"]:
-            self.verdict = EndOfTest("failure", f"{words} after {cycles} cycles", time)
+            self.verdict = EndOfTest("failure", f"{text} after {cycles} cycles", time)
         else:
-            self.verdict = EndOfTest("tripped", f"{words} before the first cycle", time)
+            self.verdict = EndOfTest("tripped", f"{text} before the first cycle", time)
 
     def _count(self, loop: Loop, running: RunningTimes) -> None:
         spec, counters = self.spec, self.counters
@@ -164,20 +164,19 @@ class EnduranceTest:
             counters["levels"], counters["level_sum"] = 0, 0.0
         counters["levels"] += 1
         counters["level_sum"] += load_measure(spec, loop.peak, loop.valley)
-        judged = spec.displacement and cycles > spec.settle_cycles
-        if judged and (lost := self._softening.check(loop)):
-            words = f"the stiffness fell by {lost:.0%} after {cycles} cycles"
-            self.verdict = EndOfTest("failure", words, loop.time)
+        checked = spec.displacement and cycles > spec.settle_cycles
+        if checked and (lost := self._stiffness.check(loop)):
+            text = f"the stiffness fell by {lost:.0%} after {cycles} cycles"
+            self.verdict = EndOfTest("failure", text, loop.time)
         elif cycles == spec.target_cycles:
-            self.verdict = EndOfTest(
-                "runout", f"the target of {cycles} cycles is reached", loop.time
-            )
+            text = f"the target of {cycles} cycles is reached"
+            self.verdict = EndOfTest("runout", text, loop.time)
 
     def health_checks(self, running: RunningTimes) -> list[HealthCheck]:
         """Whether the machine has stalled, a failure could be seen, and the load has drifted."""
         return [
             HealthCheck("cycles", self._stall(running), self.spec.stall == "trip"),
-            HealthCheck("softening", self._softening.problem, self.spec.stall == "trip"),
+            HealthCheck("softening", self._stiffness.problem, self.spec.stall == "trip"),
             HealthCheck("drift", self._drift.problem, self.spec.drift == "trip"),
         ]
 
@@ -189,7 +188,7 @@ class EnduranceTest:
             due = max(self._first_sample, running.start) + self.spec.start_up
         if self._last_sample <= due:
             return None
-        if self._uncounted.losing:
+        if self._uncounted.in_gap:
             return f"no cycle of {name} can be counted, since samples are missing"
         if latest:
             return f"{name} has stopped cycling"
@@ -198,7 +197,7 @@ class EnduranceTest:
 
     def close(self, running: RunningTimes) -> None:
         """The session is over. Note whether the machine may go on without it."""
-        self._uncounted.settle()
+        self._uncounted.close_gap()
         latest = self._latest
         ran_on = bool(latest and latest.time - latest.period > running.end + _RELEASE_S)
         if math.isfinite(self._last_sample):

@@ -50,31 +50,31 @@ class LoadDrift:
         self._first: list[list[float]] = []
         self._largest_maxima: list[float] = []  # of the cycles before the reference, as a heap
         self._running_in = spec.settle_cycles  # in each session, since the machine starts anew
-        self._off: str | None = None
-        self._against = 0  # cycles in a row that contradict `_off`
+        self._drift: str | None = None
+        self._contradicting = 0  # cycles in a row that contradict `_drift`
 
     @property
     def problem(self) -> str | None:
         """What is wrong, while a load that is meant to be constant is off."""
-        return self._off if self._alarms else None
+        return self._drift if self._alarms else None
 
     def check(self, loop: Loop) -> None:
         """Take the next cycle."""
         self._running_in -= 1
         measured = _maximum_and_range(loop.peak, loop.valley)
         if self._reference is None:
-            self._learn(measured)
+            self._collect_reference(measured)
             return
         self._note_overload(measured[0])
         if self._running_in >= 0:
             return
         errors = [abs(a - b) for a, b in zip(measured, self._reference, strict=True)]
         off = max(errors) > self._tolerance * self._reference[0]
-        self._against = self._against + 1 if off != bool(self._off) else 0
-        drifted = int(off and bool(self._off))
-        if self._against == IN_A_ROW:
-            self._against, drifted = 0, IN_A_ROW * off
-            self._off = self._words(measured, errors.index(max(errors))) if off else None
+        self._contradicting = self._contradicting + 1 if off != bool(self._drift) else 0
+        drifted = int(off and bool(self._drift))
+        if self._contradicting == IN_A_ROW:
+            self._contradicting, drifted = 0, IN_A_ROW * off
+            self._drift = self._describe(measured, errors.index(max(errors))) if off else None
         self._counters["drifted"] = self._counters.get("drifted", 0) + drifted
 
     def _note_overload(self, maximum: float) -> None:
@@ -82,7 +82,7 @@ class LoadDrift:
             count, largest = self._counters.get("overloads", (0, 0.0))
             self._counters["overloads"] = [count + 1, max(largest, maximum)]
 
-    def _learn(self, measured: list[float]) -> None:
+    def _collect_reference(self, measured: list[float]) -> None:
         heapq.heappush(self._largest_maxima, measured[0])
         if len(self._largest_maxima) > _MOST_REMEMBERED:
             heapq.heappop(self._largest_maxima)
@@ -93,7 +93,7 @@ class LoadDrift:
             for maximum in self._largest_maxima:
                 self._note_overload(maximum)
 
-    def _words(self, measured: list[float], which: int) -> str:
+    def _describe(self, measured: list[float], which: int) -> str:
         assert self._reference
         now, wanted = (load_text(each[which], self._load) for each in (measured, self._reference))
         what = ("maximum", "range")[which]

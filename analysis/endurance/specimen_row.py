@@ -5,7 +5,7 @@ from typing import Any
 
 from rigbench.analysis.endurance.cycle_counter import EnduranceTest, load_measure
 from rigbench.analysis.endurance.load_drift import load_text, stated_load
-from rigbench.analysis.endurance.stiffness_loss import UNJUDGED_CYCLES
+from rigbench.analysis.endurance.stiffness_loss import UNCHECKED_CYCLES
 from rigbench.analysis.endurance.uncounted_cycles import uncounted_notes
 from rigbench.core.units import conversion
 
@@ -56,7 +56,7 @@ def _irregularities(test: EnduranceTest, forced_tare: bool, trip: str | None) ->
     yield from uncounted_notes(counters)
     if counters.get("drifted"):
         yield f"the load was beyond its tolerance for {counters['drifted']} cycles"
-    if counters.get("unjudged", 0) >= UNJUDGED_CYCLES:
+    if counters.get("unjudged", 0) >= UNCHECKED_CYCLES:
         yield f"the stiffness could not be judged in {counters['unjudged']} cycles"
     if overloads := counters.get("overloads"):
         count, largest = overloads

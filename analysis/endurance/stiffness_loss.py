@@ -10,9 +10,9 @@ from rigbench.core.rig.recording import Endurance
 REFERENCE_CYCLES = 20
 SOFT_CYCLES = 3
 """So many cycles in a row must be too soft, so that one spike ends no test."""
-UNJUDGED_CYCLES = 20
+UNCHECKED_CYCLES = 20
 """So many cycles without a usable displacement are worth an alarm if in a row, and else a note."""
-_LEAST_TRAVEL = 0.5
+_LEAST_TRAVEL_SHARE = 0.5
 """A softer specimen never moves less. A cycle that does shows a weak machine or a loose sensor."""
 
 
@@ -25,12 +25,12 @@ class StiffnessLoss:
     def __init__(self, spec: Endurance, counters: dict[str, Any]) -> None:
         self._spec, self._counters = spec, counters
         counters |= {"soft": 0, "first_stiffnesses": [], "reference": None, **counters}
-        self._unjudged_in_a_row = 0
+        self._unchecked_in_a_row = 0
 
     @property
     def problem(self) -> str | None:
         """What is wrong, while a failure could not be seen."""
-        if self._unjudged_in_a_row < UNJUDGED_CYCLES:
+        if self._unchecked_in_a_row < UNCHECKED_CYCLES:
             return None
         name = self._spec.displacement
         return f"{name} lacks samples or hardly moves, so a failure could not be seen"
@@ -39,13 +39,13 @@ class StiffnessLoss:
         """The share of its stiffness that the specimen has lost, once that is a failure."""
         counters, drop = self._counters, self._spec.stiffness_drop
         travel = loop.displacement_max - loop.displacement_min
-        least = _LEAST_TRAVEL * counters.get("reference_travel", 0.0)
+        least = _LEAST_TRAVEL_SHARE * counters.get("reference_travel", 0.0)
         if not (math.isfinite(loop.stiffness) and travel >= least):
             if drop or self._spec.displacement_limit:
-                self._unjudged_in_a_row += 1
+                self._unchecked_in_a_row += 1
                 counters["unjudged"] = counters.get("unjudged", 0) + 1
             return None
-        self._unjudged_in_a_row, first = 0, counters["first_stiffnesses"]
+        self._unchecked_in_a_row, first = 0, counters["first_stiffnesses"]
         so_far = statistics.median(first) if len(first) >= SOFT_CYCLES else None
         reference = counters["reference"] or so_far
         lost: float = 1 - loop.stiffness / reference if reference else 0.0

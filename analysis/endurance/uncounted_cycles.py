@@ -24,23 +24,23 @@ class UncountedTime:
         self._latest: Loop | None = None
 
     @property
-    def losing(self) -> bool:
+    def in_gap(self) -> bool:
         """Whether samples were lost since the latest cycle."""
         return self._lost is not None
 
-    def lose(self, start: float, end: float, running: RunningTimes) -> None:
+    def add_gap(self, start: float, end: float, running: RunningTimes) -> None:
         """The load is unknown over this time, which matters while the machine may run."""
         start, end = max(start, running.start), min(end, running.end)
         if start <= end:
             self._lost = (self._lost[0] if self._lost else start, end)
             self._not_before = running.start
 
-    def lose_samples(self, times: Floats, running: RunningTimes) -> None:
+    def add_missing_samples(self, times: Floats, running: RunningTimes) -> None:
         """The same for the missing samples at these times."""
         if len(times):
-            self.lose(float(times[0]), float(times[-1]), running)
+            self.add_gap(float(times[0]), float(times[-1]), running)
 
-    def settle(self, loop: Loop | None = None) -> None:
+    def close_gap(self, loop: Loop | None = None) -> None:
         """A stretch ends: with the first whole cycle after it, or with the test."""
         latest, known = self._latest, loop or self._latest
         if self._lost:

@@ -220,12 +220,12 @@ REASONS = {
 def true_reasons(truth, events):
     for event in events:
         if event.kind in ("trip", "warning"):
-            found = [
+            matches = [
                 (m, check)
                 for text, check in REASONS.items()
                 if (m := re.match(text, event.message))
             ]
-            if not any(check(truth, event, *match.groups()) for match, check in found):
+            if not any(check(truth, event, *match.groups()) for match, check in matches):
                 yield f"untrue at {event.time:.2f} s: {event.message}"
         if re.search(r"\b(nan|inf)\b", event.message):
             yield f"no number in: {event.message}"
@@ -274,7 +274,7 @@ def samples_true_or_marked(world, run):
     for key, longest in (("force", 0.0076), ("oil", 1.05)):
         yield from _unmarked(list(run.read([key])), key, longest)
     times, values = column(run.read(["force"]), "force")
-    steps = [(at - 0.03, at + 0.03) for spell in world.running for at in spell]
+    steps = [(at - 0.03, at + 0.03) for episode in world.running for at in episode]
     frozen = [(f.start - 0.35, f.end + 0.03) for f in world.scenario.faults if f.what == "frozen"]
     errors = np.abs(values - world.true("force", times))[~within(steps + frozen, times)]
     if np.nanmax(errors, initial=0) > 0.02 * MEASURED["force"][3]:
@@ -283,15 +283,15 @@ def samples_true_or_marked(world, run):
 
 def breaches(world, folder):
     """A sentence for each breach of an invariant."""
-    run, found = open_run(folder), []
+    run, sentences = open_run(folder), []
     events = run.events()
     starts = [i for i, event in enumerate(events) if event.kind in ("start", "resume")]
     for played, plan, begin, stop in zip(
         world.sessions, world.scenario.sessions, starts, [*starts[1:], None], strict=True
     ):
         truth = Truth(world, played, plan)
-        found += true_reasons(truth, events[begin:stop])
+        sentences += true_reasons(truth, events[begin:stop])
         for invariant in (no_run_beyond_a_limit, no_run_without_a_value, no_run_through_a_stall):
-            found += invariant(truth) if world.scenario.relay else ()
-    found += cycles_counted_or_declared(world, run) if world.scenario.cycle_hz else ()
-    return [*found, *samples_true_or_marked(world, run)]
+            sentences += invariant(truth) if world.scenario.relay else ()
+    sentences += cycles_counted_or_declared(world, run) if world.scenario.cycle_hz else ()
+    return [*sentences, *samples_true_or_marked(world, run)]

@@ -40,7 +40,7 @@ def usual(key):
 
 
 @dataclass
-class Spell:
+class Episode:
     """`what` befalls a channel or a device. For an excursion it is the true value."""
 
     subject: str
@@ -89,8 +89,8 @@ class Scenario:
             keys[f"channels.{key}"] = {"unit": unit, "derived": {**formula, "of": list(inputs)}}
         for key, limits in session.limits.items():
             units = dict.fromkeys(("trip_above", "trip_below"), unit_of(key))
-            spelled = {name: f"{value} {units.get(name, 's')}" for name, value in limits.items()}
-            keys[f"channels.{key}.limits"] = spelled
+            written = {name: f"{value} {units.get(name, 's')}" for name, value in limits.items()}
+            keys[f"channels.{key}.limits"] = written
         if self.relay:
             keys["relay"] = {"device": "fast", "line": "port0/line0"}
         if self.cycle_hz:
@@ -123,16 +123,16 @@ def scenario(seed):
         key = pick.choice([k for k in (*guarded * 4, *MEASURED) if k != "force"])
         value = usual(key) * pick.choice([0.2, 1.5, 2.1, 3, 5, 12, -3, -12])
         from_the_start = pick.random() < (0.6 if key == "oil" else 0.15)
-        made.excursions += _spells(pick, key, value, -0.4 if from_the_start else None, total)
+        made.excursions += _episodes(pick, key, value, -0.4 if from_the_start else None, total)
     for _ in range(pick.choice([0, 1, 1, 2])):
         kind = pick.choice(["missing", "missing", "frozen", "saturated", "broken", "unplugged"])
         key = pick.choice([*guarded * 4, *MEASURED])
-        made.faults += _spells(
+        made.faults += _episodes(
             pick, device_of(key) if kind == "unplugged" else key, kind, None, total
         )
     for _ in range(pick.choice([0, 0, 0, 1, 2])):
         start, length = pick.uniform(0.2, total), pick.choice([0.3, 0.8, 1.5, 3, 6, 14])
-        made.stalls.append(Spell("recorder", "stall", start, start + length))
+        made.stalls.append(Episode("recorder", "stall", start, start + length))
     for _ in range(pick.choice([0, 1, 3])):
         key = pick.choice(["force", "torque", "dial", ""])
         made.tares.append((pick.uniform(1.5, total), key, pick.random() < 0.5))
@@ -152,9 +152,9 @@ def _limits(pick):
     return limits
 
 
-def _spells(pick, subject, what, start, total):
+def _episodes(pick, subject, what, start, total):
     """Once, or again and again with short breaks."""
     start = pick.uniform(1.0, 0.6 * total) if start is None else start
     length, pause = pick.choice([0.02, 0.25, 0.7, 1.5, 5]), pick.choice([0.3, 0.5, 2])
     starts = (start + turn * (length + pause) for turn in range(pick.choice([1, 8])))
-    return [Spell(subject, what, begin, begin + length) for begin in starts]
+    return [Episode(subject, what, begin, begin + length) for begin in starts]

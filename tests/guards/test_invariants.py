@@ -29,10 +29,10 @@ def nothing(*_, **__):
         (limits, "inputs_of", lambda rig, key: [key], 45, "torque was unknown"),
         (limits.Guard, "safe_to_start", True, 255, "the relay closed while oil"),
         (validity.Validity, "take_fault", nothing, 68, "dial was unknown"),
-        (validity.Validity, "missing_of_late", lambda *_: 0.0, 121, "again and again"),
+        (validity.Validity, "recent_dropout_time", lambda *_: 0.0, 121, "again and again"),
         (interlock, "HELD_UP_S", 1e9, 16, "untrue"),
-        (taring.Taring, "_load", nothing, 3, "the recorded force is wrong"),
-        (uncounted.UncountedTime, "lose", nothing, 58, "cycles were run"),
+        (taring.Taring, "_sign_of_load", nothing, 3, "the recorded force is wrong"),
+        (uncounted.UncountedTime, "add_gap", nothing, 58, "cycles were run"),
         (
             alignment.DelayCorrector,
             "push",

@@ -47,9 +47,9 @@ class Played:
     reason: str = ""
 
 
-def within(spells, times):
+def within(episodes, times):
     hit = np.zeros(len(times), bool)
-    for start, end in spells:
+    for start, end in episodes:
         hit |= (start <= times) & (times < end)
     return hit
 
@@ -60,8 +60,8 @@ class World:
 
     @property
     def running(self):
-        spells = [played.closed for played in self.sessions if played.closed]
-        return spells if self.scenario.relay else [(-100.0, math.inf)]
+        episodes = [played.closed for played in self.sessions if played.closed]
+        return episodes if self.scenario.relay else [(-100.0, math.inf)]
 
     def cycles(self, times):
         ran = sum((np.clip(times, start, end) - start for start, end in self.running), 0 * times)
@@ -76,9 +76,9 @@ class World:
         if key == "force":
             running -= FORCE_AMPLITUDE * np.cos(2 * np.pi * self.cycles(times))
         values = np.where(within(self.running, times), running, at_rest)
-        for spell in self.scenario.excursions:
-            if spell.subject == key:
-                values[within([(spell.start, spell.end)], times)] = spell.what
+        for episode in self.scenario.excursions:
+            if episode.subject == key:
+                values[within([(episode.start, episode.end)], times)] = episode.what
         return values
 
     def faulty(self, subject, kind, times):

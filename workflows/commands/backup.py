@@ -8,21 +8,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from rigbench.acquisition.recorder.storage import RESERVE
 from rigbench.acquisition.runs import Run, checkpoint, highwater, open_run, requests
 from rigbench.acquisition.runs.copying import copy_run
-from rigbench.acquisition.runs.database import reading
+from rigbench.acquisition.runs.database import pragma, reading
 from rigbench.acquisition.runs.layout import DATABASE, SHM, WAL
 from rigbench.acquisition.runs.lock import LOCK, is_being_written
-from rigbench.acquisition.runs.verifying import holds
+from rigbench.acquisition.runs.verifying import verify_copy
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike, within_reach
-from rigbench.core.json_keys import plain
+from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.loading import parse_rig
-from rigbench.workflows.commands.status import doubts_of
+from rigbench.workflows.commands.status import run_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,13 +35,17 @@ _SPARE = 1.05
 
 
 @dataclass(frozen=True)
-class Backup:
+class Backup(JsonResult):
     """A copy of `run` in `folder`, up to `time` seconds on the run's timeline.
 
     `closed` is False if the run was being recorded, or had crashed. `samples` are by clock.
     """
 
     kind: ClassVar[str] = "backup"
+    JSON_KEYS = (
+        "run", Key("out", "folder"), "simulated", "closed", Key("time_s", "time"), "size_bytes",
+        "samples", "warnings",
+    )  # fmt: skip
 
     run: Path
     folder: Path
@@ -51,19 +55,6 @@ class Backup:
     size_bytes: int
     samples: dict[str, int]
     warnings: tuple[str, ...]
-
-    def to_json(self) -> dict[str, Any]:
-        found = {
-            "run": str(self.run),
-            "out": str(self.folder),
-            "simulated": self.simulated,
-            "closed": self.closed,
-            "time_s": self.time,
-            "size_bytes": self.size_bytes,
-            "samples": self.samples,
-            "warnings": self.warnings,
-        }
-        return dict(plain(found))
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         import pandas as pd
@@ -84,12 +75,12 @@ def backup(run: PathLike, out: PathLike, *, progress: Progress = no_progress) ->
         unread = [text for file in files if (text := _copy_file(file, original.folder, scratch))]
         samples = copy_run(original, scratch, progress)
         copy = open_run(scratch)
-        if not holds(copy, samples, progress):
+        if not verify_copy(copy, samples, progress):
             cause = "the copy does not read back as it was written"
             raise InputError(cause, file=folder, cure="check that disk, or choose another")
         state = copy.state()
         size = sum(file.stat().st_size for file in scratch.rglob("*") if file.is_file())
-    warnings = (*doubts_of(copy), *unread)
+    warnings = (*run_warnings(copy), *unread)
     return Backup(
         original.folder, folder, copy.simulated, state.closed, state.time, size, dict(samples),
         warnings,
@@ -120,26 +111,22 @@ def _new_folder(run: Run, folder: Path) -> Iterator[Path]:
             shutil.rmtree(scratch, ignore_errors=True)
     except (OSError, sqlite3.Error) as error:
         cause = f"cannot be written ({getattr(error, 'strerror', None) or error})"
-        raise InputError(
-            cause, file=folder, cure="free some space, or choose another place"
-        ) from None
+        cure = "free some space, or choose another place"
+        raise InputError(cause, file=folder, cure=cure) from None
 
 
 def _other_files(folder: Path) -> list[Path]:
     """The rig file, curves, results, and whatever the user keeps in the run."""
     entries = (entry for entry in folder.iterdir() if entry.name not in _NOT_COPIED_AS_FILES)
-    found = (file for entry in entries for file in (entry, *entry.rglob("*")))
-    return [file for file in found if ".partial." not in file.name and file.is_file()]
+    paths = (file for entry in entries for file in (entry, *entry.rglob("*")))
+    return [file for file in paths if ".partial." not in file.name and file.is_file()]
 
 
 def _check_space(run: Run, files: list[Path], scratch: Path, folder: Path) -> None:
     """On the disk of a run that is being recorded, the copy must not come near stopping the rig."""
     with reading(run.folder) as db:
-        pages, free_pages, page_size = (
-            db.execute(f"PRAGMA {name}").fetchone()[0]
-            for name in ("page_count", "freelist_count", "page_size")
-        )
-    needed = _SPARE * (pages - free_pages) * page_size
+        pages = pragma(db, "page_count") - pragma(db, "freelist_count")
+        needed = _SPARE * pages * pragma(db, "page_size")
     for file in (*files, run.folder / checkpoint.FILE):
         with suppress(OSError):
             needed += file.stat().st_size

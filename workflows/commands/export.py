@@ -11,7 +11,7 @@ from rigbench.acquisition.formats.writers.noting import NotingLog
 from rigbench.core.channel import Channel, find_channel
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike, new_file
-from rigbench.core.json_keys import plain
+from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.log import Log, Progress, no_progress
 from rigbench.core.rig.binding import bind
 from rigbench.core.rig.loading import RigSource, load_rig
@@ -30,13 +30,17 @@ _WRITERS = {
 
 
 @dataclass(frozen=True)
-class Export:
+class Export(JsonResult):
     """What was written. `samples` counts each channel's samples, without the missing ones.
 
     `notes_file` holds the start and the gaps' reasons of a CSV file that has any.
     """
 
     kind: ClassVar[str] = "export"
+    JSON_KEYS = (
+        "log", "file", "how", Key("channels", "channel_rows"), "notes_file",
+        Key("gap_count", "gaps"), "warnings",
+    )  # fmt: skip
 
     log: str
     file: Path
@@ -47,24 +51,13 @@ class Export:
     warnings: tuple[str, ...]
     notes_file: Path | None = None
 
-    def to_json(self) -> dict[str, Any]:
-        channels = [
-            {
-                "name": channel.name,
-                "unit": channel.unit,
-                "samples": count,
-                "rate_hz": channel.rate_hz,
-            }
-            for channel, count in zip(self.channels, self.samples, strict=True)
+    @property
+    def channel_rows(self) -> list[dict[str, Any]]:
+        """The name, unit, number of samples and rate in Hz of each channel."""
+        return [
+            {"name": c.name, "unit": c.unit, "samples": count, "rate_hz": c.rate_hz}
+            for c, count in zip(self.channels, self.samples, strict=True)
         ]
-        found: dict[str, Any] = {
-            "log": self.log,
-            "file": str(self.file),
-            "how": self.how,
-            "channels": channels,
-        }
-        found["notes_file"] = self.notes_file and str(self.notes_file)
-        return dict(plain({**found, "gap_count": self.gaps, "warnings": self.warnings}))
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         return {}

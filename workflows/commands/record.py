@@ -13,9 +13,10 @@ from rigbench.acquisition.drivers.bench import Bench
 from rigbench.acquisition.recorder.channels import Channels
 from rigbench.acquisition.recorder.disk import hours_left
 from rigbench.acquisition.recorder.journal import wall_time
-from rigbench.acquisition.recorder.loop import Recorder, Surroundings
+from rigbench.acquisition.recorder.loop import Recorder
 from rigbench.acquisition.recorder.os_signals import stop_requests
 from rigbench.acquisition.recorder.storage import Storage
+from rigbench.acquisition.recorder.supervisor import RecorderHooks
 from rigbench.acquisition.runs import open_run, specimen_of
 from rigbench.acquisition.runs.layout import StoredClock
 from rigbench.acquisition.runs.state import State
@@ -113,8 +114,8 @@ class _Session:
         lasts = f"the disk will last {span_text(hours)}"
         opening = self._opening(writer, clocks, bench, notes, lasts)
         if duration and duration / 3600 > hours:
-            words = f"{lasts}, which is less than the duration"
-            opening.append(Event(state.time, "warning", words))
+            text = f"{lasts}, which is less than the duration"
+            opening.append(Event(state.time, "warning", text))
         started = open_run(folder).started
         facts = {"run": folder.resolve().name, "simulated": self._simulate, "started": started}
         progress(f"{RECORDING}; {lasts}", None)
@@ -124,13 +125,13 @@ class _Session:
             listed_at_once(folder, test),
             closing(Storage(writer, rig.recording)) as storage,
         ):
-            around = Surroundings(
+            hooks = RecorderHooks(
                 self._alerts,
                 stop_reasons,
                 lambda: [HealthCheck("follower", follower.warning)],
                 lambda: specimen_note(test, state, facts),
             )
-            Recorder(bench, channels, storage, state, test, around).run(opening, notes, duration)
+            Recorder(bench, channels, storage, state, test, hooks).run(opening, notes, duration)
         self.disk_failure = storage.failure
 
     def _opening(
@@ -156,7 +157,7 @@ class _Session:
         for sentence in calibration_warnings(self._rig, date.today()):
             items.append(Event(now, "calibration", sentence.rstrip(".")))
             sensor = sentence.partition(" is ")[0]
-            others = [doubt for doubt in self.state.doubts if not doubt.startswith(f"{sensor} is ")]
+            others = [old for old in self.state.doubts if not old.startswith(f"{sensor} is ")]
             self.state.doubts[:] = [*others, sentence]
         return items
 

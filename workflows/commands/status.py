@@ -1,21 +1,29 @@
 """`status`: where a run stands."""
 
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
 
 from rigbench.acquisition.recorder import disk
 from rigbench.acquisition.runs import Run, checkpoint, open_run
 from rigbench.acquisition.runs.reader import GROWING, SNAPSHOTS
 from rigbench.core.files import PathLike
-from rigbench.core.json_keys import plain
+from rigbench.core.json_keys import JsonResult, Key, Merged
 from rigbench.workflows import watching
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_READING_KEYS = ("name", "unit", "value", "limits", "state", "forced_tare", Key("time_s", "time"))
+_STATUS_KEYS = (
+    Key("run", "folder"), Key("name", "rig.name"), "simulated", "state", "recording", "outcome",
+    "reason", "alarms", Key("time_s", "time"), Key("wall_s", "wall"), "cycles",
+    Key("readings", keys=_READING_KEYS), "headline", Key("analysed_s", "analysed"),
+    "disk_free_bytes",
+)  # fmt: skip
+
 
 @dataclass(frozen=True)
-class RunStatus:
+class RunStatus(JsonResult):
     """A run at a glance.
 
     Attributes:
@@ -24,6 +32,7 @@ class RunStatus:
     """
 
     kind: ClassVar[str] = "status"
+    JSON_KEYS = (Merged("now", _STATUS_KEYS), "disk_hours_left", "warnings")
 
     now: watching.Status
     disk_hours_left: float
@@ -33,32 +42,6 @@ class RunStatus:
     def state(self) -> watching.RunState:
         """`running`, `warning`, `tripped`, `stale` or `finished`."""
         return self.now.state
-
-    def to_json(self) -> dict[str, Any]:
-        now = self.now
-        readings = [asdict(reading) for reading in now.readings]
-        for reading in readings:
-            reading["time_s"] = reading.pop("time")
-        found = {
-            "run": str(now.folder),
-            "name": now.rig.name,
-            "simulated": now.simulated,
-            "state": now.state,
-            "recording": now.recording,
-            "outcome": now.outcome,
-            "reason": now.reason,
-            "alarms": now.alarms,
-            "time_s": now.time,
-            "wall_s": now.wall,
-            "cycles": now.cycles,
-            "readings": readings,
-            "headline": now.headline,
-            "analysed_s": now.analysed,
-            "disk_free_bytes": now.disk_free_bytes,
-            "disk_hours_left": self.disk_hours_left,
-            "warnings": self.warnings,
-        }
-        return dict(plain(found))
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         import pandas as pd
@@ -71,7 +54,7 @@ class RunStatus:
 def status(run: PathLike) -> RunStatus:
     """Where the run in this folder stands, whether it is being recorded or not."""
     now, opened = watching.status(run), open_run(run)
-    warnings = doubts_of(opened)
+    warnings = run_warnings(opened)
     if now.state == "stale" and now.recording:
         warnings.append("The recorder lives, but has stopped writing: it or its disk may be hung.")
     if now.headline and now.time - now.analysed > checkpoint.LAGGING_S:
@@ -80,7 +63,7 @@ def status(run: PathLike) -> RunStatus:
     return RunStatus(now, hours, tuple(warnings))
 
 
-def doubts_of(run: Run) -> list[str]:
+def run_warnings(run: Run) -> list[str]:
     """A run's warnings, but for those that concern only an analysis of its raw data."""
     return [warning for warning in run.warnings if warning not in (GROWING, SNAPSHOTS)]
 

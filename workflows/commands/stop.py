@@ -3,16 +3,16 @@
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from rigbench.acquisition.runs import open_run
 from rigbench.acquisition.runs.lock import is_being_written
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike
-from rigbench.core.json_keys import plain
+from rigbench.core.json_keys import JsonResult, Key, Merged
 from rigbench.core.units import seconds_of
 from rigbench.workflows import watching
-from rigbench.workflows.commands.status import doubts_of
+from rigbench.workflows.commands.status import run_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,14 +21,14 @@ TIMEOUT_S = 15.0
 _POLL_S = 0.1
 _ASK_AGAIN_S = 1.0
 """A recorder that is just starting discards the requests that it finds."""
-_RELAY_IN_DOUBT = "may not have dropped"
+_RELAY_UNCONFIRMED = "may not have dropped"
 
 Answer = Literal["stopped", "already_ended", "recorder_dead", "no_answer"]
 Relay = Literal["dropped", "unknown", "none"]
 
 
 @dataclass(frozen=True)
-class Stopped:
+class StopResult(JsonResult):
     """What came of a request to stop.
 
     Attributes:
@@ -38,6 +38,11 @@ class Stopped:
     """
 
     kind: ClassVar[str] = "stop"
+    JSON_KEYS = (
+        Key("run", "now.folder"), Key("simulated", "now.simulated"), "ok", "answer", "message",
+        "relay", Merged("now", ("state", "outcome", "reason", Key("time_s", "time"), "cycles")),
+        "warnings",
+    )  # fmt: skip
 
     answer: Answer
     message: str
@@ -50,38 +55,21 @@ class Stopped:
         """Whether the recorder has ended the test, and has dropped the relay if there is one."""
         return self.answer in ("stopped", "already_ended") and self.relay != "unknown"
 
-    def to_json(self) -> dict[str, Any]:
-        found = {
-            "run": str(self.now.folder),
-            "simulated": self.now.simulated,
-            "ok": self.ok,
-            "answer": self.answer,
-            "message": self.message,
-            "relay": self.relay,
-            "state": self.now.state,
-            "outcome": self.now.outcome,
-            "reason": self.now.reason,
-            "time_s": self.now.time,
-            "cycles": self.now.cycles,
-            "warnings": self.warnings,
-        }
-        return dict(plain(found))
-
     def tables(self) -> dict[str, "pd.DataFrame"]:
         return {}
 
 
-def stop(run: PathLike, *, timeout: float | str = TIMEOUT_S) -> Stopped:
+def stop(run: PathLike, *, timeout: float | str = TIMEOUT_S) -> StopResult:
     """Stop the rig that is recorded into this folder, and wait until the run is closed.
 
     `timeout` is in seconds, or text such as "1 min". A recorder that is dead or does not answer is
     a result, not an error: look at `ok`.
     """
-    folder, patience = Path(run), _seconds(timeout)
-    asked, alive, now = _ask_and_wait(folder, patience)
-    answer, message = _answer(now, asked, alive, patience)
-    relay: Relay = "dropped" if now.outcome and _RELAY_IN_DOUBT not in now.reason else "unknown"
-    warnings = doubts_of(open_run(folder))
+    folder, timeout_s = Path(run), _seconds(timeout)
+    asked, alive, now = _ask_and_wait(folder, timeout_s)
+    answer, message = _answer(now, asked, alive, timeout_s)
+    relay: Relay = "dropped" if now.outcome and _RELAY_UNCONFIRMED not in now.reason else "unknown"
+    warnings = run_warnings(open_run(folder))
     if now.rig.relay is None:
         relay = "none"
         if answer != "already_ended":
@@ -92,7 +80,7 @@ def stop(run: PathLike, *, timeout: float | str = TIMEOUT_S) -> Stopped:
         warnings.append(
             "A recorder still holds the run: it is finishing its work, or is about to resume."
         )
-    return Stopped(answer, message, relay, now, tuple(warnings))
+    return StopResult(answer, message, relay, now, tuple(warnings))
 
 
 def _seconds(timeout: float | str) -> float:
@@ -102,9 +90,9 @@ def _seconds(timeout: float | str) -> float:
         raise InputError(error.cause, place="--timeout", cure=error.cure) from None
 
 
-def _ask_and_wait(folder: Path, patience: float) -> tuple[bool, bool, watching.Status]:
+def _ask_and_wait(folder: Path, timeout_s: float) -> tuple[bool, bool, watching.Status]:
     """Whether a running rig was asked to stop, whether its recorder still lives, and the status."""
-    deadline, ask_at, asked = time.monotonic() + patience, 0.0, False
+    deadline, ask_at, asked = time.monotonic() + timeout_s, 0.0, False
     while True:
         alive, now = is_being_written(folder), watching.status(folder)
         if now.recording and time.monotonic() >= ask_at:
@@ -123,13 +111,13 @@ def _ask(folder: Path) -> None:
             raise
 
 
-def _answer(now: watching.Status, asked: bool, alive: bool, patience: float) -> tuple[Answer, str]:
+def _answer(now: watching.Status, asked: bool, alive: bool, timeout_s: float) -> tuple[Answer, str]:
     if now.outcome and asked:
         return "stopped", f"The test has ended: {now.reason}."
     if now.outcome:
         return "already_ended", f"The test had already ended: {now.reason}."
     if alive:
-        words = f"The recorder has not answered in {patience:g} s, and may be hung"
-        return "no_answer", f"{words}; the request stays for it."
-    words = "No recorder is at work on this run, and none has ended the test"
-    return "recorder_dead", f"{words}; its data stops at {now.time:.1f} s."
+        text = f"The recorder has not answered in {timeout_s:g} s, and may be hung"
+        return "no_answer", f"{text}; the request stays for it."
+    text = "No recorder is at work on this run, and none has ended the test"
+    return "recorder_dead", f"{text}; its data stops at {now.time:.1f} s."

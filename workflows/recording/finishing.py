@@ -2,13 +2,14 @@
 
 import math
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from rigbench.acquisition.runs import open_run, specimen_of
 from rigbench.acquisition.runs.state import State
 from rigbench.acquisition.runs.writer import Writer
 from rigbench.analysis.endurance.uncounted_cycles import uncounted_notes
+from rigbench.core.block import Event
 from rigbench.core.errors import InputError
 from rigbench.core.files import new_file
 from rigbench.core.json_keys import json_text
@@ -18,16 +19,12 @@ from rigbench.workflows.recording.live import RESULTS_FILE, LiveAnalysis
 from rigbench.workflows.recording.result import RecordResult
 from rigbench.workflows.recording.specimen import list_specimen
 
-_DOUBTFUL_EVENTS = ("warning", "trip", "device_note", "alert_failed")
+_WARNING_EVENTS = ("warning", "trip", "device_note", "alert_failed")
 _MOST_WARNINGS = 20
 
 
 def finish(
-    writer: Writer,
-    rig: Rig,
-    state: State,
-    disk_failure: str | None,
-    progress: Progress,
+    writer: Writer, rig: Rig, state: State, disk_failure: str | None, progress: Progress
 ) -> RecordResult:
     """None of this can harm the run, so what fails is a warning."""
     folder, warnings = writer.folder, list[str]()
@@ -54,10 +51,6 @@ def finish(
         while run.snapshots and writer.prune(rig.recording, live.cursor.seq, math.inf):
             progress("Removing raw data between snapshots", None)
     events = tuple(run.events())
-    doubts = [e for e in events if e.kind in _DOUBTFUL_EVENTS and e.message not in reason]
-    warnings += [f"At {e.time:.1f} s: {e.message}." for e in doubts[:_MOST_WARNINGS]]
-    if len(doubts) > _MOST_WARNINGS:
-        warnings.append(f"The run's events hold {len(doubts) - _MOST_WARNINGS} more warnings.")
     return RecordResult(
         folder=folder,
         simulated=run.simulated,
@@ -69,8 +62,16 @@ def finish(
         tare=state.tare,
         events=events,
         analysis=analysis,
-        warnings=(*warnings, *analysis.warnings),
+        warnings=(*warnings, *_event_warnings(events, reason), *analysis.warnings),
     )
+
+
+def _event_warnings(events: Sequence[Event], reason: str) -> Iterator[str]:
+    """A sentence for each alarm but the one that is the `reason` for the end."""
+    alarms = [e for e in events if e.kind in _WARNING_EVENTS and e.message not in reason]
+    yield from (f"At {e.time:.1f} s: {e.message}." for e in alarms[:_MOST_WARNINGS])
+    if len(alarms) > _MOST_WARNINGS:
+        yield f"The run's events hold {len(alarms) - _MOST_WARNINGS} more warnings."
 
 
 @contextmanager

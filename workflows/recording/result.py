@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from rigbench.acquisition.runs import open_run
 from rigbench.analysis.result import Analysis
 from rigbench.core.block import Event
-from rigbench.core.json_keys import plain
+from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.supervision import Outcome
 
 if TYPE_CHECKING:
@@ -15,13 +15,18 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class RecordResult:
+class RecordResult(JsonResult):
     """A run after a session. All but `outcome` and `reason` cover its earlier sessions too.
 
     `specimen` is the row that was added to `table`. `tare` is in each channel's unit.
     """
 
     kind: ClassVar[str] = "record"
+    JSON_KEYS = (
+        Key("run", "folder"), "simulated", "outcome", "reason", "cycles", "specimen",
+        Key("events", keys=(Key("time_s", "time"), "kind", "message", "channel")),
+        "analysis", "warnings",
+    )  # fmt: skip
 
     folder: Path
     simulated: bool
@@ -34,23 +39,6 @@ class RecordResult:
     events: tuple[Event, ...]
     analysis: Analysis
     warnings: tuple[str, ...]
-
-    def to_json(self) -> dict[str, Any]:
-        found = {
-            "run": str(self.folder),
-            "simulated": self.simulated,
-            "outcome": self.outcome,
-            "reason": self.reason,
-            "cycles": self.cycles,
-            "specimen": self.specimen,
-            "events": [
-                {"time_s": e.time, "kind": e.kind, "message": e.message, "channel": e.channel}
-                for e in self.events
-            ],
-            "analysis": self.analysis.to_json(),
-            "warnings": self.warnings,
-        }
-        return dict(plain(found))
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         import pandas as pd

@@ -12,7 +12,7 @@ from typing import Any
 from rigbench.acquisition.runs import open_run, specimen_of
 from rigbench.acquisition.runs.database import get_note, reading
 from rigbench.acquisition.runs.layout import StoredClock
-from rigbench.acquisition.runs.losses import find, on_record
+from rigbench.acquisition.runs.losses import find, stored_warnings
 from rigbench.acquisition.runs.state import State
 from rigbench.acquisition.runs.stream import Cursor
 from rigbench.analysis.endurance.uncounted_cycles import note_pause
@@ -76,7 +76,7 @@ class Resumption:
             for name, identity in devices.items()
             if self.devices.get(name, identity) != identity
         ]
-        return [*items, *(Event(now, "change", words) for words in (*self.changes, *swapped))]
+        return [*items, *(Event(now, "change", text) for text in (*self.changes, *swapped))]
 
 
 def resumption(folder: Path, rig: Rig, simulate: bool) -> Resumption:
@@ -93,7 +93,7 @@ def resumption(folder: Path, rig: Rig, simulate: bool) -> Resumption:
         cause = f"the specimen has failed ({old.reason})"
         raise InputError(cause, file=folder, cure="record the next one as a new run")
     with reading(folder) as db:
-        losses = [*on_record(db), *find(folder)]
+        losses = [*stored_warnings(db), *find(folder)]
         first, last = (
             (get_note(db, f"session {number}") or {}).get("devices", {})
             for number in (1, old.session)
@@ -144,11 +144,11 @@ def _next_state(old: State) -> State:
 
 
 def _changes(was: Rig, now: Rig) -> Iterator[str]:
-    def spelled(value: Any) -> str:
+    def as_text(value: Any) -> str:
         return "not set" if value is None else json.dumps(value, ensure_ascii=False, default=str)
 
     for key, before, after in _differences(tomllib.loads(was.text), tomllib.loads(now.text)):
-        yield f"{key} was {spelled(before)}, and is {spelled(after)}"
+        yield f"{key} was {as_text(before)}, and is {as_text(after)}"
 
 
 def _differences(was: Any, now: Any, key: str = "") -> Iterator[tuple[str, Any, Any]]:

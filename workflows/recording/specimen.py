@@ -49,10 +49,10 @@ def list_specimen(folder: Path) -> Path | None:
 
 def list_leftovers(folder: Path) -> None:
     """List the specimens of this run and of those beside it that a kill or a lock held back."""
-    for mark in sorted(folder.absolute().parent.glob(f"*/{UNLISTED}")):
+    for flag in sorted(folder.absolute().parent.glob(f"*/{UNLISTED}")):
         with suppress(*_FAILURES):
-            if not is_being_written(mark.parent) and specimen_of(mark.parent):
-                list_specimen(mark.parent)
+            if not is_being_written(flag.parent) and specimen_of(flag.parent):
+                list_specimen(flag.parent)
 
 
 @contextmanager

@@ -22,14 +22,14 @@ pytestmark = pytest.mark.filterwarnings("ignore:Session.login_data")  # aiosmtpd
 def told(rig, *events, simulated=False):
     with closing(Alerter(rig, "run 7", simulated)) as alerts:
         for event in events:
-            alerts.tell(event)
+            alerts.notify(event)
     return alerts.events(20.0)
 
 
 def test_without_the_table_nothing_is_done():
     before = set(threading.enumerate())
     alerts = Alerter(parse_rig(""), "run", False)
-    alerts.tell(TRIP)
+    alerts.notify(TRIP)
     alerts.beat()
     assert set(threading.enumerate()) <= before
     alerts.close()
@@ -93,9 +93,9 @@ def test_a_hanging_address_holds_up_neither_the_loop_nor_another_address(web, mo
     with web_server() as other:
         monkeypatch.setenv(WEB, f"{web.url()}, {other.url()}")
         alerts = Alerter(rig_with(to=WEB, wait_at_end="0 s"), "run", False)
-        alerts.tell(WARNING)
+        alerts.notify(WARNING)
         until(lambda: web.requests and alerts.events(0.0))
-        alerts.tell(TRIP)
+        alerts.notify(TRIP)
         until(lambda: len(web.requests) == 2 and alerts.events(0.0))  # the trip is tried as well
         alerts.close()
     assert [post["type"] for post in other.taken] == ["warning", "failure"] and not web.taken
@@ -109,7 +109,7 @@ def test_what_a_dead_server_never_took_is_given_up_at_the_end(closed_port, monke
     monkeypatch.setattr(outbox, "FIRST_RETRY_S", 600)
     monkeypatch.setenv(WEB, f"json://127.0.0.1:{closed_port}/hook")
     with closing(Alerter(rig_with(to=WEB, wait_at_end="50 ms"), "run", False)) as alerts:
-        alerts.tell(TRIP)
+        alerts.notify(TRIP)
         (first,) = until(lambda: alerts.events(0.0))
     (last,) = alerts.events(0.0)
     assert re.search("tried again .*connection was refused.*Trip: oil", first.message)
@@ -131,11 +131,11 @@ def test_attempts_that_never_end_are_left_behind_but_only_a_few(web, monkeypatch
 
 def test_a_trip_passes_a_flood_of_warnings_which_is_summed_up(web):
     with closing(Alerter(rig_with(to=WEB), "run", False)) as alerts:
-        alerts.tell(WARNING)
+        alerts.notify(WARNING)
         until(lambda: web.taken)
         for n in range(2000):
-            alerts.tell(Event(n, "warning", f"oil reached {80 + n / 100} °C", "oil"))
-        alerts.tell(TRIP)
+            alerts.notify(Event(n, "warning", f"oil reached {80 + n / 100} °C", "oil"))
+        alerts.notify(TRIP)
         until(lambda: len(web.taken) == 2)
     titles = [post["title"] for post in web.taken]
     assert titles == ["Rig 2: Warning", "Rig 2: Trip", "Rig 2: Warning and 1999 more"]
@@ -144,8 +144,8 @@ def test_a_trip_passes_a_flood_of_warnings_which_is_summed_up(web):
 
 def test_the_summary_comes_by_itself(web):
     with closing(Alerter(rig_with(to=WEB, hold_back="50 ms"), "run", False)) as alerts:
-        alerts.tell(WARNING)
-        alerts.tell(Event(4.0, "warning", "oil reached 82 °C", "oil"))
+        alerts.notify(WARNING)
+        alerts.notify(Event(4.0, "warning", "oil reached 82 °C", "oil"))
         assert until(lambda: "82 °C" in str(web.taken))
 
 

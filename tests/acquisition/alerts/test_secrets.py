@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from rigbench.acquisition.alerts import Alerter, send_trial
-from rigbench.acquisition.alerts.secrecy import discreetly
+from rigbench.acquisition.alerts.secrecy import run_redacted
 from rigbench.core import parse_rig
 from rigbench.core.block import Event
 from rigbench.core.errors import InputError
@@ -103,7 +103,7 @@ def test_no_event_or_message_holds_the_address(web, monitor):
     rig = rig_with(to="RIGBENCH_ALERT_WEB", heartbeat="RIGBENCH_HEARTBEAT")
     with closing(Alerter(rig, "run", False)) as alerts:
         alerts.beat()
-        alerts.tell(Event(1.0, "trip", "$RIGBENCH_ALERT_WEB ${RIGBENCH_HEARTBEAT}"))
+        alerts.notify(Event(1.0, "trip", "$RIGBENCH_ALERT_WEB ${RIGBENCH_HEARTBEAT}"))
     events = alerts.events(2.0)
     assert len(events) == 3
     assert SECRET not in f"{events}{web.taken}{rig.text}{rig!r}"
@@ -116,6 +116,6 @@ def test_only_what_is_logged_while_sending_is_withheld(caplog):
         logger.error(URL)
         raise KeyError(URL)
 
-    assert discreetly(crash) == "the service did not take it"
+    assert run_redacted(crash) == "the service did not take it"
     logger.error("other work")
     assert caplog.messages == ["other work"]

@@ -47,7 +47,7 @@ def test_a_log_that_nobody_holds_stays_short(tmp_path):
     with closing(new_writer(tmp_path)) as writer:
         for number in range(40):
             writer.write([ramp(5000 * number, 5000)], {})
-            assert writer.log.tend() is None
+            assert writer.wal.maintain() is None
             assert log_bytes(tmp_path) < LONG
 
 

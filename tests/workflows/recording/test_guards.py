@@ -212,7 +212,7 @@ def test_a_signal_stops_the_rig_under_its_own_name(tmp_path, monkeypatch, name, 
         pytest.skip(f"this system has no {name}")
     number, told = getattr(signal, name), []
     at_times(monkeypatch, (0.5, lambda _: signal.raise_signal(number)))
-    monkeypatch.setattr(Alerter, "tell", lambda _, event: told.append(event.kind))
+    monkeypatch.setattr(Alerter, "notify", lambda _, event: told.append(event.kind))
     before = signal.signal(number, lambda *_: None)  # the tests may have been started ignoring it
     try:
         result = record(sine(), tmp_path, simulate=True, duration=60)

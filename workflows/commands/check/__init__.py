@@ -1,6 +1,6 @@
 """`check`: validate a rig file, reach each of its devices, and take a few readings."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from datetime import date
@@ -24,7 +24,7 @@ from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.calibration_dates import calibration_warnings
 from rigbench.core.rig.loading import RigSource, load_rig
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.commands.check.advice import setting_doubts, start_obstacles
+from rigbench.workflows.commands.check.advice import setting_warnings, start_obstacles
 from rigbench.workflows.commands.check.result import (
     ChannelCheck,
     CheckResult,
@@ -34,9 +34,9 @@ from rigbench.workflows.commands.check.result import (
 from rigbench.workflows.commands.record import prepare
 from rigbench.workflows.devices import assemble
 
-_LISTENING = 1.5
-_PATIENCE = 5.0
-_REHEARSAL = 0.5
+_READING_S = 1.5
+_FIRST_DATA_S = 5.0
+_REHEARSAL_S = 0.5
 """The least time for which a simulated relay is held open."""
 
 
@@ -58,11 +58,11 @@ def check(
     except InputError as error:  # the rig file may be checked on another computer than the rig's
         warnings.append(f"a recording would not start here: {error}")
     progress("Reaching the devices", None)
-    found = _reach(described, simulate, progress)
-    return replace(found, warnings=[*found.warnings, *warnings], alerts=deliveries)
+    result = _check_devices(described, simulate, progress)
+    return replace(result, warnings=[*result.warnings, *warnings], alerts=deliveries)
 
 
-def _reach(described: Rig, simulate: bool, progress: Progress) -> CheckResult:
+def _check_devices(described: Rig, simulate: bool, progress: Progress) -> CheckResult:
     ports, ni_devices = (None, None) if simulate else (serial_ports(), installed_devices())
     with ExitStack() as stack:
         clock, drivers, relay = assemble(stack, described, simulate)
@@ -82,36 +82,41 @@ def _reach(described: Rig, simulate: bool, progress: Progress) -> CheckResult:
         obstacles = start_obstacles(described, drivers, clock, at_rest) if described.relay else []
         relay_error = relay_error or failure
     raw = {channel.name: channel for driver in drivers for channel in driver.channels}
-    readings = _readings(items, channels, raw)
-    warnings = [item.message for item in items if isinstance(item, Event)]
-    gaps = {item.clock: item.reason for item in items if isinstance(item, Gap) and item.lost}
-    warnings += [f"{name} lost data: {reason}" for name, reason in gaps.items()]
-    warnings += [*setting_doubts(channels, test), *obstacles]
+    readings = list(_readings(items, channels, raw))
+    warnings = [*_device_warnings(items), *setting_warnings(channels, test), *obstacles]
     for reading in readings:
         if reading.name not in raw or reading.samples or errors[reading.device]:
             continue
         if waits_for_index(described, reading.name):
             warnings.append(f"{reading.name} has no value until its encoder has passed its index")
         else:
-            cause, cure = "it gave no valid value", "check its sensor and its range"
-            place = f"channels.{reading.name}"
-            errors[reading.device] = str(
-                HardwareError(cause, file=described.file, place=place, cure=cure)
-            )
+            errors[reading.device] = _no_value_error(described, reading.name)
     devices = [
         DeviceCheck(d.setup.name, d.setup.device.driver, d.identity, errors[d.setup.name])
         for d in drivers
     ]
-    wired = described.relay
-    switch = DeviceCheck(wired.device, "nidaqmx", wired.line, relay_error) if wired else None
-    rehearsal = None
-    if wired is None:
-        warnings.append("the rig has no relay, so a limit ends the recording but not the machine")
-    else:
+    switch = rehearsal = None
+    if wired := described.relay:
+        switch = DeviceCheck(wired.device, "nidaqmx", wired.line, relay_error)
         ok = not (relay_error or any(errors.values()) or obstacles)
         rehearsal = Rehearsal(ok, wired.watchdog, rehearsed_s, simulate and not relay_error)
-    found = (devices, switch, readings, ports, ni_devices, warnings, rehearsal)
-    return CheckResult(described, simulate, *found)
+    else:
+        warnings.append("the rig has no relay, so a limit ends the recording but not the machine")
+    return CheckResult(
+        described, simulate, devices, switch, readings, ports, ni_devices, warnings, rehearsal
+    )
+
+
+def _device_warnings(items: list[Item]) -> list[str]:
+    """The devices' events, and their losses of data."""
+    events = [item.message for item in items if isinstance(item, Event)]
+    gaps = {item.clock: item.reason for item in items if isinstance(item, Gap) and item.lost}
+    return [*events, *(f"{name} lost data: {reason}" for name, reason in gaps.items())]
+
+
+def _no_value_error(rig: Rig, key: str) -> str:
+    cause, cure = "it gave no valid value", "check its sensor and its range"
+    return str(HardwareError(cause, file=rig.file, place=f"channels.{key}", cure=cure))
 
 
 def _check_model(rig: Rig) -> None:
@@ -123,7 +128,7 @@ def _check_model(rig: Rig) -> None:
 
 def _open(part: Driver | NiRelay) -> str | None:
     """What went wrong, if anything."""
-    if error := _tried(part.open):
+    if error := _error_of(part.open):
         part.close()
     return error
 
@@ -132,12 +137,12 @@ def _listen(bench: Bench, simulate: bool) -> tuple[list[Item], list[Item], float
     """What came at rest and for the readings, how long the relay was held open, and its error."""
     items: list[Item] = []
     relay = bench.relay if simulate else None
-    failure = _read(bench, items, _REHEARSAL if relay else _LISTENING)
+    failure = _read(bench, items, _REHEARSAL_S if relay else _READING_S)
     at_rest, rehearsed_s = list(items), bench.clock.now()
     if relay and not failure:
-        failure = _tried(relay.energise) or _read(bench, items, _REHEARSAL)
+        failure = _error_of(relay.energise) or _read(bench, items, _REHEARSAL_S)
         items = _without_blocks(items)  # the rig was at rest
-        failure = _read(bench, items, _LISTENING) or failure
+        failure = _read(bench, items, _READING_S) or failure
     return at_rest, items + _without_blocks(bench.stop()), rehearsed_s, failure
 
 
@@ -148,17 +153,17 @@ def _without_blocks(items: list[Item]) -> list[Item]:
 def _read(bench: Bench, items: list[Item], seconds: float) -> str | None:
     """Add this much data to `items`, and more if a device is not heard. Returns a relay's error."""
     unheard, begin, failure = set(bench.devices), bench.clock.now(), None
-    while bench.clock.now() - begin < (_PATIENCE if unheard else seconds):
+    while bench.clock.now() - begin < (_FIRST_DATA_S if unheard else seconds):
         items += (new := bench.read())
         unheard -= {item.clock for item in new if isinstance(item, Block)}
         if bench.relay:
-            failure = failure or _tried(bench.relay.feed)
+            failure = failure or _error_of(bench.relay.feed)
         if bench.ended:
             break
     return failure
 
 
-def _tried(step: Callable[[], None]) -> str | None:
+def _error_of(step: Callable[[], None]) -> str | None:
     """What went wrong, if anything."""
     try:
         step()
@@ -169,28 +174,24 @@ def _tried(step: Callable[[], None]) -> str | None:
 
 def _readings(
     items: list[Item], channels: Channels, raw: Mapping[str, Channel]
-) -> list[ChannelCheck]:
+) -> Iterator[ChannelCheck]:
     blocks = [item for item in items if isinstance(item, Block)]
     calibrated = [channels.complete(channels.calibrate(block)) for block in blocks]
-    readings = []
     for key in channels.rig.channels:
         channel, source = channels.by_key[key], raw.get(key)
         values, raw_values = _valid(calibrated, key), _valid(blocks, key)
-        readings.append(
-            ChannelCheck(
-                name=key,
-                device=channel.clock,
-                unit=channel.unit,
-                rate_hz=(source or channel).rate_hz,
-                samples=len(values),
-                mean=float(values.mean()) if len(values) else None,
-                min=float(values.min()) if len(values) else None,
-                max=float(values.max()) if len(values) else None,
-                raw_mean=float(raw_values.mean()) if len(raw_values) else None,
-                raw_unit=source.unit if source else None,
-            )
+        yield ChannelCheck(
+            name=key,
+            device=channel.clock,
+            unit=channel.unit,
+            rate_hz=(source or channel).rate_hz,
+            samples=len(values),
+            mean=float(values.mean()) if len(values) else None,
+            min=float(values.min()) if len(values) else None,
+            max=float(values.max()) if len(values) else None,
+            raw_mean=float(raw_values.mean()) if len(raw_values) else None,
+            raw_unit=source.unit if source else None,
         )
-    return readings
 
 
 def _valid(blocks: list[Block], key: str) -> Floats:

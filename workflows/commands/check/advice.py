@@ -20,7 +20,7 @@ from rigbench.core.units import in_unit
 _LOOP_MIDDLE_MA, _LOOP_BROKEN_MA = 12.0, 3.6
 
 
-def setting_doubts(channels: Channels, test: EnduranceTest | None) -> Iterator[str]:
+def setting_warnings(channels: Channels, test: EnduranceTest | None) -> Iterator[str]:
     """A sentence for each limit that its input cannot measure, and each unlikely calibration."""
     for key, (low, high) in channels.ranges.items():
         unit = channels.by_key[key].unit

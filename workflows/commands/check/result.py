@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from rigbench.acquisition.alerts import Delivery
-from rigbench.core.json_keys import plain
+from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.rig.model import Rig
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class ChannelCheck:
 
 
 @dataclass(frozen=True)
-class CheckResult:
+class CheckResult(JsonResult):
     """A valid rig file, and how its hardware answered.
 
     `ports` and `ni_devices` are this computer's, by name. They are None where they were not
@@ -62,6 +62,10 @@ class CheckResult:
     """
 
     kind: ClassVar[str] = "check"
+    JSON_KEYS = (
+        Key("name", "rig.name"), Key("ok", lambda result: not result.errors), "simulated",
+        "devices", "relay", "rehearsal", "alerts", "channels", "ports", "ni_devices", "warnings",
+    )  # fmt: skip
 
     rig: Rig
     simulated: bool
@@ -80,25 +84,6 @@ class CheckResult:
         errors = [part.error for part in (*self.devices, self.relay) if part and part.error]
         failed = (each for each in self.alerts if each.error)
         return [*errors, *(f"the trial to {each.target} failed: {each.error}" for each in failed)]
-
-    def to_json(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        found: dict[str, Any] = plain(
-            {
-                "name": self.rig.name,
-                "ok": not self.errors,
-                "simulated": self.simulated,
-                "devices": [asdict(device) for device in self.devices],
-                "relay": asdict(self.relay) if self.relay else None,
-                "rehearsal": asdict(self.rehearsal) if self.rehearsal else None,
-                "alerts": [asdict(delivery) for delivery in self.alerts],
-                "channels": [asdict(reading) for reading in self.channels],
-                "ports": self.ports,
-                "ni_devices": self.ni_devices,
-                "warnings": self.warnings,
-            }
-        )
-        return found
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         """The readings."""
