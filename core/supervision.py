@@ -51,15 +51,23 @@ class RunningTimes(NamedTuple):
 
 
 class CycleCounter(Protocol):
-    """An endurance test. `verdict` is set when it is over."""
+    """An endurance test as the recorder sees it. `running` is always the latest that is known.
+
+    Attributes:
+        verdict: How the test ended, or None while it goes on.
+    """
 
     verdict: EndOfTest | None
 
     def feed(self, item: Block | Gap, running: RunningTimes) -> list[Block]:
-        """The rows of the per-cycle table that this completes."""
+        """Count the cycles in the next block or gap of any device.
+
+        Returns:
+            The rows of the per-cycle table that this completes.
+        """
 
     def health_checks(self, running: RunningTimes) -> list[HealthCheck]:
-        """How the machine is doing."""
+        """The present result of each check on the testing machine."""
 
     def close(self, running: RunningTimes) -> None:
-        """There are no more samples."""
+        """End the session. No more samples follow."""

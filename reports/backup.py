@@ -1,4 +1,4 @@
-"""What `backup` says that it copied."""
+"""The report of `backup`."""
 
 from rigbench.core.findings import Finding
 from rigbench.core.formatting import number
@@ -7,6 +7,7 @@ from rigbench.workflows.commands.backup import Backup
 
 
 def report(result: Backup) -> Report:
+    """Where the copy is, how far it reaches, and its samples."""
     findings = [
         Finding("Copy", str(result.folder), "Read back and verified."),
         Finding("Up to", number(result.time, "s"), "The run is closed." if result.closed else ""),

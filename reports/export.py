@@ -1,4 +1,4 @@
-"""What `export` says that it wrote."""
+"""The report of `export`."""
 
 from rigbench.core.findings import Finding
 from rigbench.core.formatting import number
@@ -7,6 +7,7 @@ from rigbench.workflows.commands.export import Export
 
 
 def report(result: Export) -> Report:
+    """The file that was written, its channels, and how the log was read."""
     findings = [Finding("Written", str(result.file))]
     if result.gaps:
         findings.append(Finding("Gaps", number(result.gaps), "Kept, with their reasons."))

@@ -13,6 +13,7 @@ _TONES: dict[str, Tone] = {"running": "good", "finished": "plain"}
 
 
 def report(result: RunStatus) -> Report:
+    """The findings on the run, and a table of its latest readings."""
     now = result.now
     rows = [
         (

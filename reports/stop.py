@@ -1,4 +1,4 @@
-"""What `stop` says that happened."""
+"""The report of `stop`."""
 
 from rigbench.core.findings import Finding, Tone
 from rigbench.core.formatting import number
@@ -7,6 +7,7 @@ from rigbench.workflows.commands.stop import StopResult
 
 
 def report(result: StopResult) -> Report:
+    """The recorder's answer, and the relay's state."""
     now = result.now
     tone: Tone = "plain" if result.ok else "bad"
     findings = [

@@ -27,21 +27,25 @@ def open_bench(
 ) -> Iterator[Bench]:
     """The rig's devices, open and ready to `read`. Leaving drops the relay and closes them.
 
-    Raises `InputError` for a fault in the rig file (also for no devices), and `HardwareError` if
-    a device cannot be opened. The timeline begins at `start`, which a resumed run sets.
-
     Raw units: an NI voltage input V, bridge N*m or N, flange N*m, LVDT m, IEPE m/s^2, encoder rad
     or rad/s, pickup rad/s, strain um/m, thermocouple and RTD °C, current loop mA; an instrument its
-    own (`bench.channels` tells). A calibration maps raw values to the channel's unit; without one
+    own (see `bench.channels`). A calibration maps raw values to the channel's unit; without one
     they need only be converted.
 
-    With `simulate`, no real port or device is touched. Each simulated sensor gives the raw value
-    that its channel's calibration turns into the true one, plus noise. A rig with a relay is at
-    rest until that is energised, and runs down when it drops. `speedup` (default:
-    `simulation.speedup`) 1 is real time, where a stalled reader overflows buffers as on a real
-    rig. Any other value, up to `math.inf`, is virtual time: it waits for the reader, so nothing
-    is lost however busy the computer. `faults` add to the rig file's, as in
-    `Fault(kind="unplugged", device="daq", at="2 s", duration="1 s")`.
+    Args:
+        simulate: Touch no real port or device. Each simulated sensor gives the raw value that its
+            channel's calibration turns into the true one, plus noise. A rig with a relay is at rest
+            until that is energised, and runs down when it drops.
+        speedup: Default: `simulation.speedup`. 1 is real time, where a stalled reader overflows
+            buffers as on a real rig. Any other value, up to `math.inf`, is virtual time, which
+            waits for the reader, so nothing is lost however busy the computer.
+        faults: Simulated faults on top of the rig file's, such as `Fault(kind="unplugged",
+            device="daq", at="2 s", duration="1 s")`.
+        start: Where the timeline begins, in s. A resumed run sets it.
+
+    Raises:
+        InputError: The rig file has a fault, or no devices.
+        HardwareError: A device cannot be opened.
     """
     with ExitStack() as stack:
         clock, drivers, relay = assemble(stack, rig, simulate, speedup, faults, start)
@@ -66,7 +70,10 @@ def assemble(
     faults: Sequence[Fault] = (),
     start: float = 0.0,
 ) -> tuple[Clock, list[Driver], "NiRelay | None"]:
-    """The clock, the drivers and the relay, none of them open yet. `stack` will close them."""
+    """Build the clock, the drivers and the relay, and open none of them.
+
+    `stack` will close them. The other arguments are those of `open_bench`.
+    """
     pace = speedup or rig.simulation.speedup
     clock = VirtualClock(pace) if simulate and pace != 1 else Clock()
     clock.hold(start)

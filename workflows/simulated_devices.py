@@ -23,7 +23,16 @@ _TICK = 0.04
 def simulated(
     stack: ExitStack, rig: Rig, drivers: Sequence[Driver], faults: Sequence[Fault]
 ) -> tuple[list[Driver], Mapping[str, Any]]:
-    """These drivers, made again on simulated devices, and those devices' transports."""
+    """Rebuild a rig's drivers on simulated devices.
+
+    Args:
+        stack: Will close the devices.
+        drivers: The real ones, not yet open.
+        faults: All that are to be simulated.
+
+    Returns:
+        The new drivers, and the transport of each simulated device by its name.
+    """
     channels = [channel for driver in drivers for channel in driver.channels]
     world = SimulatedRig(rig, channels, drivers[0].setup.clock, _model(rig), faults)
     transports = world.connect(stack)
@@ -38,7 +47,7 @@ def simulated(
 
 
 def _model(rig: Rig) -> Log | None:
-    """The signals of the machine as it truly is."""
+    """The dynamic model's signals, with `simulation.truth` applied. None without a model."""
     from rigbench.simulators import dynamics
 
     try:

@@ -39,9 +39,16 @@ RunState = Literal["running", "warning", "tripped", "stale", "finished"]
 
 @dataclass(frozen=True)
 class Reading:
-    """A channel's latest valid value, at `time`. `limits` are by their keys, in `unit`.
+    """A channel's latest valid value.
 
-    `forced_tare` is what a tare under load has subtracted from `value`, but not from the limits.
+    Attributes:
+        name: The channel's key.
+        unit: The channel's.
+        value: In `unit`, or None if there has been none.
+        time: Of the value, in s.
+        limits: The warning and trip levels by their keys, in `unit`.
+        state: `warning` and `tripped` stay until acknowledged.
+        forced_tare: What a tare under load has subtracted from `value`, but not from the limits.
     """
 
     name: str
@@ -54,21 +61,30 @@ class Reading:
 
     @property
     def label(self) -> str:
-        """The name, with a word on a forced tare."""
+        """The name, which mentions any forced tare."""
         return f"{self.name}, less a forced tare" if self.forced_tare else self.name
 
 
 @dataclass(frozen=True)
 class Status:
-    """A run at a glance. Times are seconds on its timeline.
+    """A run at a glance.
 
     Attributes:
+        folder: The run's.
+        rig: That of the latest session.
+        simulated: Whether the hardware is simulated.
         state: `tripped` and `warning` stay until acknowledged, also when their cause has gone.
         recording: Whether a recorder is at work, and takes requests.
-        outcome: Why the rig was stopped, once it has been. `reason` says it in words.
+        outcome: Why the rig was stopped, once it has been.
+        reason: The same in words.
         alarms: What is wrong now, or has not been acknowledged.
-        time: Of the latest data. `wall` is the wall clock then, in seconds since 1970.
-        headline: The live analysis's main numbers by label, up to the time `analysed`.
+        time: Of the latest data, in s on the run's timeline.
+        wall: The wall clock then, in s since 1970.
+        readings: One for each channel, in the rig file's order.
+        disk_free_bytes: On the run's disk.
+        cycles: The count of an endurance test, if there is one.
+        headline: The live analysis's main numbers, by label.
+        analysed: The time, in s, up to which `headline` holds.
     """
 
     folder: Path
@@ -133,11 +149,14 @@ def latest_loop(folder: PathLike) -> tuple[Floats, Floats] | None:
 
 
 def request(folder: PathLike, kind: requests.Kind, text: str = "", *, force: bool = False) -> None:
-    """Ask the recorder to `stop`, `tare` (the channel `text`, or all that allow it), set a
-    `marker` (with the words `text`), or `acknowledge`. The last also works on a closed run.
+    """Send a request to a run's recorder.
 
-    The recorder refuses a tare under load, with a warning. With `force` it zeroes the reading that
-    is shown, while samples, limits and results keep their zero.
+    Args:
+        folder: The run's folder.
+        kind: `stop`, `tare`, `marker` or `acknowledge`. The last also works on a closed run.
+        text: A marker's text, or the channel to tare (default: all that allow it).
+        force: A tare under load is refused with a warning. With this it zeroes the displayed
+            reading, while samples, limits and results keep their zero.
     """
     now = status(folder)
     if kind not in requests.KINDS:

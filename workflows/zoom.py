@@ -25,9 +25,14 @@ def zoom(
     *,
     progress: Progress = no_progress,
 ) -> dict[str, Trace]:
-    """These channels between two times (default: the whole log).
+    """Decimate channels for plotting. A run answers from its overviews; a file is read through.
 
-    A run answers at once from its overviews. A file is read through.
+    Args:
+        names: The channels.
+        span: The start and the end, in s (default: the whole log).
+
+    Returns:
+        A trace by channel.
     """
     if isinstance(log, Run):
         return log.window(span[0] if span else 0.0, span[1] if span else None, names, POINTS)
@@ -56,7 +61,17 @@ def overlaid(
     *,
     progress: Progress = no_progress,
 ) -> dict[str, Trace]:
-    """The channels that `other` shares with `log`, in the units of `log`, and starting with it."""
+    """Decimate the channels of a second log, to plot them over those of the first.
+
+    Args:
+        log: The log that is shown.
+        other: The second log, which is shifted to start with it.
+        names: The channels of `log`. Those that `other` lacks are left out.
+        span: The start and the end, in s of `log` (default: all).
+
+    Returns:
+        By the channel of `log`, the trace of `other` in that channel's unit.
+    """
     pairs = {
         own: matches[0]
         for own in log.channels
@@ -83,7 +98,13 @@ def _start(log: Log) -> float:
 
 
 def thinned(time: Floats, values: Floats, unit: str | None) -> Trace:
-    """Samples that are already in memory, likewise."""
+    """Decimate samples that are already in memory.
+
+    Args:
+        time: In s.
+        values: The samples.
+        unit: Their unit.
+    """
     overview = MinMaxDecimator("", POINTS)
     overview.feed(Block({"": values}, stamps=time))
     return _trace(overview, unit, [])

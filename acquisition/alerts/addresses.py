@@ -25,14 +25,14 @@ _HEARTBEAT_TIMEOUT_S = 10.0
 
 
 class _Destination:
-    """`name` is free of secrets."""
+    """A server to send to, with a time limit on each attempt. `name` is free of secrets."""
 
     def __init__(self, name: str) -> None:
         self.name = name
         self._attempts = threading.Semaphore(_MOST_HANGING)
 
     def _attempt(self, action: Callable[[], bool]) -> str | None:
-        """In a thread that can be left behind. None if it worked, and else why not."""
+        """Run `action` in a thread that can be abandoned. Returns its error, or None."""
         if not self._attempts.acquire(blocking=False):
             return NO_ANSWER
         outcome: queue.SimpleQueue[str | None] = queue.SimpleQueue()
@@ -53,14 +53,19 @@ class _Destination:
 
 
 class Address(_Destination):
-    """One of apprise's services."""
+    """An address that apprise sends alerts to.
+
+    Args:
+        variable: The environment variable that holds it, which names it in messages.
+        service: apprise's plugin for it.
+    """
 
     def __init__(self, variable: str, service: Any) -> None:
         super().__init__(f"{variable} ({service.service_name})")
         self._service = service
 
     def send(self, message: Message) -> str | None:
-        """None once the service has taken the message, and else why not."""
+        """Send one message. Returns the error, or None once the service has taken it."""
         # Not through Apprise.notify, whose pool of threads would hold up the program's exit.
         # A service refuses an overlong message for ever, so that is cut unless it is to be split.
         overflow = "split" if self._service.overflow_mode == "split" else "truncate"
@@ -76,7 +81,11 @@ class Address(_Destination):
 
 
 class HeartbeatMonitor(_Destination):
-    """A web address that expects a GET request at regular times."""
+    """
+    Args:
+        variable: The environment variable that holds it, which names it in messages.
+        url: The address, with any login.
+    """
 
     def __init__(self, variable: str, url: str) -> None:
         super().__init__(f"{variable} (heartbeat)")
@@ -89,7 +98,7 @@ class HeartbeatMonitor(_Destination):
         self._url = parts._replace(netloc=host).geturl()
 
     def ping(self) -> str | None:
-        """None once the monitor has answered, and else why not."""
+        """Send one request. Returns the error, or None once the monitor has answered."""
         return self._attempt(self._get)
 
     def _get(self) -> bool:
@@ -106,7 +115,7 @@ class HeartbeatMonitor(_Destination):
 
 
 def addresses_of(rig: Rig) -> list[Address]:
-    """Those of `alerts.to`. A variable may hold several, with spaces or commas between them."""
+    """The addresses of `alerts.to`. A variable may hold several, between spaces or commas."""
     addresses = []
     for variable in dict.fromkeys(rig.alerts.to if rig.alerts else ()):
         urls = re.split(r"[\s,;]+(?=[\w+.-]+://)", _content(rig, "to", variable))
@@ -117,7 +126,7 @@ def addresses_of(rig: Rig) -> list[Address]:
 
 
 def monitor_of(rig: Rig) -> HeartbeatMonitor | None:
-    """That of `alerts.heartbeat`."""
+    """The monitor of `alerts.heartbeat`, if the rig has one."""
     if not (rig.alerts and (variable := rig.alerts.heartbeat)):
         return None
     with suppress(ValueError):
@@ -128,7 +137,7 @@ def monitor_of(rig: Rig) -> HeartbeatMonitor | None:
 
 
 def _content(rig: Rig, key: str, variable: str) -> str:
-    """Without the quotes that Windows' `set` leaves in."""
+    """An environment variable's value, without the quotes that Windows' `set` leaves in."""
     if content := os.environ.get(variable, "").strip().strip("\"'").strip():
         return content
     cause = f"the environment variable {variable} is not set"

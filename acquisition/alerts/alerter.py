@@ -1,4 +1,4 @@
-"""What the recorder's loop calls. Nothing but `close` waits for the network."""
+"""The recorder's interface to alerts. Nothing but `close` waits for the network."""
 
 import time
 from collections import deque
@@ -20,6 +20,10 @@ class Alerter:
     """The alerts and the heartbeat of one session. Without `[alerts]` it does nothing.
 
     Its pauses are in real time, however fast a simulation runs.
+
+    Args:
+        run_name: What messages call the run.
+        simulated: Whether they say that it is simulated.
 
     Raises:
         InputError: apprise is missing, or a variable is not set or holds no address.
@@ -47,7 +51,7 @@ class Alerter:
         self._wait_at_end = alerts.wait_at_end
 
     def notify(self, event: Event) -> None:
-        """Have an event of the run sent, if `alerts.on` names its kind."""
+        """Queue an alert for an event, if `alerts.on` names its kind."""
         if event.kind in self._kinds:
             notice = Notice(event, datetime.now().astimezone())
             for sender in self._urgent if event.kind in URGENT else self._routine:

@@ -1,4 +1,4 @@
-"""Events that wait to be told, in bounded memory however many there are."""
+"""Grouping the events that wait to be sent, in bounded memory however many there are."""
 
 import re
 from collections import Counter
@@ -8,16 +8,21 @@ from datetime import datetime
 from rigbench.core.block import Event
 
 URGENT = ("trip", "failure", "runout", "interrupted", "stopped", "completed", "end")
-"""The kinds of event that are never held back, the gravest first."""
+"""The kinds of event that are never held back, the most severe first."""
 MOST_TOPICS = 20
-"""Of each kind. Further ones are only counted."""
+"""The most topics kept of each kind of event. Further ones are only counted."""
 
 Topic = tuple[str, str | None, str]
 
 
 @dataclass(frozen=True)
 class Notice:
-    """An event, and when the recorder noticed it by the wall clock."""
+    """An event that is to be sent.
+
+    Attributes:
+        event: The run's event.
+        noticed: When the recorder noticed it, by the wall clock.
+    """
 
     event: Event
     noticed: datetime
@@ -33,7 +38,12 @@ class Notice:
 
 @dataclass(frozen=True)
 class Repeats:
-    """The notices of one topic."""
+    """
+    Attributes:
+        first: The earliest.
+        last: The latest.
+        count: How many there were.
+    """
 
     first: Notice
     last: Notice
@@ -51,11 +61,11 @@ class Digest:
         return sum(repeats.count for repeats in self.topics.values()) + self.unlisted.total()
 
     def add(self, notice: Notice) -> None:
-        """Take in one more."""
+        """Add a notice to its topic."""
         self._include(notice.topic, Repeats(notice, notice))
 
     def absorb(self, other: "Digest") -> None:
-        """Take in all of another digest's."""
+        """Add all notices of another, later digest."""
         for topic, repeats in other.topics.items():
             self._include(topic, repeats)
         self.unlisted += other.unlisted

@@ -29,7 +29,13 @@ _LONGEST_NAME = 100
 
 @dataclass(frozen=True)
 class Message:
-    """`severity` is apprise's type of notification."""
+    """An alert as it is sent.
+
+    Attributes:
+        title: The rig's name and the kind of event.
+        body: Plain text.
+        severity: apprise's type of notification.
+    """
 
     title: str
     body: str
@@ -38,14 +44,20 @@ class Message:
 
 @dataclass(frozen=True)
 class AlertComposer:
-    """The test that messages come from."""
+    """Writes the alerts of one test.
+
+    Attributes:
+        rig: Gives the names of the rig and the test item.
+        run: The run's name, or None for a trial.
+        simulated: Whether messages say that the run is simulated.
+    """
 
     rig: Rig
     run: str | None
     simulated: bool
 
     def message(self, digest: Digest) -> Message:
-        """The gravest event comes first, since a service may cut a message short."""
+        """The alert for a digest. The worst event comes first, as a service may cut it short."""
         worst, *others = _by_severity(digest)
         heading, severity = _KINDS[worst.first.event.kind]
         lines = [_reason(worst), *self._facts(), f"Time: {_when(worst.first)}"]
@@ -55,7 +67,7 @@ class AlertComposer:
         return Message(self._title(heading + _more(digest)), "\n".join(lines), severity)
 
     def trial(self) -> Message:
-        """A message that reports nothing."""
+        """The message that `check --alert` sends."""
         lines = ["This is a trial of the alerts. Nothing has happened.", *self._facts()]
         lines.append(f"Time: {_wall(datetime.now().astimezone())}")
         return Message(self._title("Trial alert"), "\n".join(lines), "info")
@@ -105,7 +117,7 @@ def _wall(moment: datetime) -> str:
 
 
 def _line(text: str, longest: int) -> str:
-    """Users' text on one line, where it can pass for no other line, and calls no whole channel."""
+    """A user's text on one line, so that it imitates no other line and mentions no `@everyone`."""
     printable = "".join(c if c.isprintable() else " " for c in text[:longest])
     quiet = re.sub(r"@(?=(everyone|here|channel|all|room)\b)", "@ ", printable)
     return " ".join(quiet.split()) + "…" * (len(text) > longest)

@@ -1,4 +1,4 @@
-"""What one address is still to be told, and when. It is given the time, and sends nothing."""
+"""When one address gets which alerts: rate limiting and retries. It sends nothing itself."""
 
 import math
 from dataclasses import dataclass, field
@@ -6,18 +6,25 @@ from dataclasses import dataclass, field
 from rigbench.acquisition.alerts.digest import URGENT, Digest, Notice, Topic
 
 AT_ONCE = 3
-"""So many topics of one kind are told at once in a period of holding back."""
+"""So many topics of one kind are sent at once in a period of holding back."""
 FIRST_RETRY_S = 1.0
 LONGEST_RETRY_S = 600.0
 CLOSING_RETRY_S = 15.0
 MOST_ATTEMPTS = 150
-"""About a day's."""
+"""At `LONGEST_RETRY_S`, these take about a day."""
 _ATTEMPTS_TO_LONGEST_RETRY = math.ceil(math.log2(LONGEST_RETRY_S / FIRST_RETRY_S))
 
 
 @dataclass
 class PendingAlert:
-    """Notices that go out as one message. `has_new` is whether any of them was never tried."""
+    """Notices that go out as one message.
+
+    Attributes:
+        digest: The notices.
+        attempts: How often sending has failed.
+        due: The monotonic time of the next attempt, in s.
+        has_new: Whether any of the notices was never tried.
+    """
 
     digest: Digest = field(default_factory=Digest)
     attempts: int = 0
@@ -26,7 +33,13 @@ class PendingAlert:
 
 
 class Outbox:
-    """Holds back floods, but no urgent notice, and spaces out retries. Times are in seconds."""
+    """Holds back floods, but no urgent notice, and spaces out retries.
+
+    Each `now` is the monotonic time, in s.
+
+    Args:
+        hold_back: The period, in s, over which repeated notices are gathered into a summary.
+    """
 
     def __init__(self, hold_back: float) -> None:
         self._hold_back = hold_back
@@ -58,7 +71,7 @@ class Outbox:
             self._due_now(now).add(notice)
 
     def take(self, now: float) -> PendingAlert | None:
-        """What is to be sent now."""
+        """Remove and return the alert that is due at `now`, if there is one."""
         self._sum_up(now)
         if self._waiting.due > now:
             return None
@@ -66,7 +79,7 @@ class Outbox:
         return pending
 
     def put_back(self, pending: PendingAlert, now: float) -> bool:
-        """After a failure: try again later, together with what came since. False if given up."""
+        """Schedule a retry of a failed alert, with what came since. False if it is given up."""
         pending.attempts += 1
         if pending.attempts >= MOST_ATTEMPTS:
             return False

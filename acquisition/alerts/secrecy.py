@@ -32,7 +32,14 @@ _logged_causes: ContextVar[list[str] | None] = ContextVar("overheard", default=N
 
 
 def run_redacted(action: Callable[[], bool]) -> str | None:
-    """Run `action` with this thread's logging withheld. None if it gives True, and else why not."""
+    """Run `action` with this thread's logging suppressed.
+
+    Args:
+        action: Returns whether it succeeded.
+
+    Returns:
+        None on success, and else a cause that is free of secrets.
+    """
     for logger in [logging.root, *logging.root.manager.loggerDict.copy().values()]:
         if isinstance(logger, logging.Logger):
             logger.addFilter(_suppress_record)

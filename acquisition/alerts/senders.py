@@ -21,7 +21,12 @@ _TOO_LATE = "the server had not answered when the recorder ended"
 
 
 class AlertSender:
-    """Sends one address its alerts."""
+    """The thread that sends one address its alerts.
+
+    Args:
+        hold_back: The period, in s, over which repeated notices are gathered into a summary.
+        report: Called with each success and failure, for the run's events.
+    """
 
     def __init__(
         self, address: Address, composer: AlertComposer, hold_back: float, report: Report
@@ -92,7 +97,12 @@ class AlertSender:
 
 
 class Heartbeat:
-    """Pings a monitor, but only when the recorder's loop asks. `every` is in seconds."""
+    """The thread that pings a monitor, but only when the recorder's loop asks.
+
+    Args:
+        every: The period, in s.
+        report: Called when the monitor is lost or back, for the run's events.
+    """
 
     def __init__(self, monitor: HeartbeatMonitor, every: float, report: Report) -> None:
         self._monitor, self._every, self._report = monitor, every, report

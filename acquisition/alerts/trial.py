@@ -13,7 +13,12 @@ from rigbench.core.rig.model import Rig
 
 @dataclass(frozen=True)
 class Delivery:
-    """The outcome at one address. `error` is None if it took the message. Neither has a secret."""
+    """The outcome of a trial alert at one address. It holds no secret.
+
+    Attributes:
+        target: The address's environment variable and service.
+        error: Why it failed, or None if the message was taken.
+    """
 
     target: str
     error: str | None

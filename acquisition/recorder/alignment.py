@@ -18,9 +18,16 @@ _WHOLE = 1e-3
 
 
 def advanced(values: Floats, samples: float) -> Floats:
-    """Each value replaced by the one that comes this many samples later, or NaN if none does.
+    """Shift a signal earlier by a fractional number of samples, by Lagrange interpolation.
 
-    Beside a missing or infinite sample and at the ends, a straight line joins the nearest two.
+    Beside a missing or infinite sample and at the ends, the interpolation is linear.
+
+    Args:
+        values: Evenly spaced samples.
+        samples: The shift, in sample periods; not negative.
+
+    Returns:
+        As many values, with NaN where the shift reaches beyond the last one.
     """
     whole = math.floor(samples + _WHOLE)
     fraction = samples - whole
@@ -38,16 +45,20 @@ def advanced(values: Floats, samples: float) -> Floats:
 
 
 def shifted(block: Block, seconds: float) -> Block:
-    """The same samples, so much later."""
+    """The same samples with `seconds` added to their times."""
     stamps = None if block.stamps is None else block.stamps + seconds
     return replace(block, origin=block.origin + seconds, stamps=stamps)
 
 
 class DeviceAligner:
-    """The channels of one device. `delays` are in seconds, by channel.
+    """Removes the delays of one device's channels.
 
     The delay that all share moves the time axis. A channel that is later still is read further
     ahead, so all are held back until its samples have come.
+
+    Args:
+        delays: By measured channel, its delay in s.
+        start: The session's start, in s. Samples that move to before it are dropped.
     """
 
     def __init__(self, delays: Mapping[str, float], start: float) -> None:
@@ -57,7 +68,7 @@ class DeviceAligner:
         self._given = 0  # of the held samples, those that are kept only for interpolating
 
     def push(self, item: Block | Gap) -> list[Block | Gap]:
-        """What is complete with this item."""
+        """Take the next block or gap, and return the aligned items that are complete."""
         if isinstance(item, Gap):
             start, end = (max(time - self._shared, self._start) for time in (item.start, item.end))
             return [*self.flush(), replace(item, start=start, end=end)]
@@ -71,7 +82,7 @@ class DeviceAligner:
         return [*ready, *self._release(int(held.time.searchsorted(held.end - reach, "right")))]
 
     def flush(self) -> list[Block | Gap]:
-        """All that is held. The late channels lack the samples that have not come."""
+        """Release all that is held back. The late channels end in NaN."""
         ready = self._release(len(self._held)) if self._held else []
         self._held, self._given = None, 0
         return ready
@@ -122,13 +133,17 @@ def _joined(held: Block | None, block: Block) -> Block:
 
 
 class DelayCorrector:
-    """All devices of a session that begins at `start`. `delays` are in seconds, by channel.
+    """Removes the delays of all devices of a session.
 
-    With `in_step`, every device is held back as long as the latest, so that a channel derived
-    from two devices finds the samples of both.
+    Args:
+        channels: The measured channels.
+        delays: By measured channel, its delay in s.
+        start: The session's start, in s.
+        in_step: Whether to hold every device back as long as the latest, so that a channel derived
+            from two devices finds the samples of both.
 
     Attributes:
-        longest: The longest delay.
+        longest: The longest delay, in s.
     """
 
     def __init__(
@@ -145,7 +160,12 @@ class DelayCorrector:
         self._queues = {clock: deque[tuple[float, Block | Gap]]() for clock in by_clock}
 
     def push(self, items: Sequence[Block | Gap], now: float) -> list[Block | Gap]:
-        """What is ready, once these items have come at the time `now`."""
+        """Take the next items, and return the aligned ones that are ready.
+
+        Args:
+            items: Blocks and gaps of any device.
+            now: When they arrived, in s.
+        """
         for item in items:
             due = now + self._waits[item.clock]
             self._queues[item.clock] += ((due, x) for x in self._devices[item.clock].push(item))
@@ -156,6 +176,6 @@ class DelayCorrector:
         return ready
 
     def flush(self) -> list[Block | Gap]:
-        """All that is held, at the end."""
+        """Release all that is held back, at the end of the session."""
         held = [item for device in self._devices.values() for item in device.flush()]
         return [*self.push([], math.inf), *held]

@@ -24,12 +24,18 @@ TARE_S = 0.5
 
 
 class Channels:
-    """Processes a bench's blocks. A sample beyond its input's range is +inf or -inf.
+    """Calibrates, tares and derives channels. A sample beyond its input's range is +inf or -inf.
+
+    Args:
+        raw: The channels as the devices deliver them.
+        tare: See the attribute.
 
     Attributes:
-        tare: By channel, what is subtracted. Whoever tares a channel changes it in place.
-        ranges: By channel, the lowest and highest value that its input can measure, before the
-            tare. They are known from a device's first block on.
+        tare: By channel, what is subtracted, in its unit. Taring changes it in place.
+        by_key: Every channel, measured or derived, with its unit after calibration.
+        clocks: The same, grouped by device as the run stores them.
+        ranges: By channel, the lowest and highest value that its input can measure, in its unit and
+            before the tare. They are known from a device's first block on.
     """
 
     def __init__(self, rig: Rig, raw: Sequence[Channel], tare: dict[str, float]) -> None:
@@ -79,7 +85,7 @@ class Channels:
         self.by_key[key] = self._formulas[-1].channel
 
     def fork(self) -> "Channels":
-        """The same channels and tares, for completing a second stream of the same samples."""
+        """A copy that shares the tares, for processing a second stream of the same samples."""
         fork = copy.copy(self)
         fork._recent = {name: deque() for name in self._recent}
         return fork
@@ -111,11 +117,14 @@ class Channels:
                 self._add_range(derived.channel.name, derived([ends]))
 
     def full_scale(self, key: str) -> float:
-        """The size of a channel's largest values: by its limits, or else its range, or infinite."""
+        """A channel's full scale in its unit: the lesser of `outer_limit` and its input's range."""
         return min(self.outer_limit(key), max(map(abs, self.ranges.get(key, [math.inf]))))
 
     def outer_limit(self, key: str) -> float:
-        """The size of a channel's outermost level, or of one that is derived from it alone."""
+        """The magnitude of a channel's outermost limit in its unit, or infinity if it has none.
+
+        The limit of a channel that is derived from it alone counts too, if it is tighter.
+        """
         levels = self.rig.channels[key].limits.levels(self.by_key[key].unit)
         outer = [abs(v) for name, v in levels.items() if (v > 0) == name.endswith("above") and v]
         sizes = [max(outer, default=math.inf)]
@@ -142,11 +151,19 @@ class Channels:
         return block
 
     def interrupt(self, gap: Gap) -> None:
-        """Let no value be held across a gap."""
+        """Forget a device's recent samples, so that no derived value is held across its gap."""
         self._recent[gap.clock].clear()
 
     def recent(self, key: str, now: float) -> Floats:
-        """A measured channel's valid samples of the last `TARE_S`, not tared. Empty if stale."""
+        """A measured channel's valid samples of the last `TARE_S`, in its unit and not tared.
+
+        Args:
+            key: The channel's key.
+            now: The time on the run's timeline, in s.
+
+        Returns:
+            The samples, or none if the channel is stale or was beyond its range.
+        """
         channel = self.by_key[key]
         time, values = _history(self._untared[channel.clock], key)
         if not len(time) or now - time[-1] > stale_after(self.rig, channel):

@@ -20,7 +20,17 @@ _SAME_TIME_S = 1e-9
 
 @dataclass(frozen=True)
 class Formula:
-    """A derived channel, with the conversions of its inputs to SI and of its own unit."""
+    """Computes a derived channel.
+
+    Power is torque x angular speed or force x speed. Efficiency is its first input over its second.
+    A dial's torque is deflection x spring stiffness x arm.
+
+    Attributes:
+        channel: The derived channel.
+        spec: Its table in the rig file.
+        inputs: The conversion of each input's unit to SI.
+        output: The conversion of the channel's own unit to SI.
+    """
 
     channel: Channel
     spec: Derived
@@ -41,10 +51,16 @@ class Formula:
         return self.output.from_si(value)
 
     def beside(self, own: Floats, time: Floats, values: Floats, stale_after: float) -> Floats:
-        """An input on another clock, with samples at `time`, at this channel's `own` times.
+        """Resample an input from another device at this channel's times.
 
-        That is its mean over the period before, or its latest sample if there is none in it. It is
-        missing where that sample is older than `stale_after`. All times are in seconds.
+        Each value is the input's mean over the period before, or its latest sample if there is none
+        in that period. This is our own rule.
+
+        Args:
+            own: This channel's times, in s.
+            time: The input's times, in s.
+            values: The input's samples.
+            stale_after: The age, in s, beyond which the latest sample gives NaN.
         """
         if not len(time) or not len(own):
             return np.full(len(own), np.nan)
@@ -61,9 +77,14 @@ class Formula:
 def formula(
     key: str, unit: str | None, spec: Derived, known: Mapping[str, Channel], *, live: bool = True
 ) -> Formula:
-    """The channel `key`. Its inputs must be among the `known` channels.
+    """Check a derived channel's inputs and units, and build its `Formula`.
 
-    Two fast clocks cannot be paired `live`, but they can in a file.
+    Args:
+        key: The channel's key.
+        unit: Its unit, or None for the formula's SI unit.
+        spec: Its table in the rig file.
+        known: By key, the channels that it may be derived from.
+        live: Whether it is for a recording, in which two fast devices cannot be paired.
     """
     for name in spec.of:
         if name not in known:

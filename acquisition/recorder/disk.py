@@ -27,9 +27,11 @@ _OVERVIEW_FILL = 0.87
 def bytes_per_second(
     clocks: Sequence[StoredClock], rig: Rig, cycle_hz: float | None = None
 ) -> float:
-    """The mean growth of a run. Raw data that is kept around events comes on top.
+    """The mean growth of a run in bytes/s, without the raw data that is kept around events.
 
-    `cycle_hz` is an endurance test's frequency, if it has been measured.
+    Args:
+        clocks: What the run stores.
+        cycle_hz: An endurance test's frequency in Hz, if it has been measured.
     """
     rates = [_rate(clock, rig, cycle_hz) for clock in clocks]
     everything = _growth(zip(clocks, rates, strict=True))
@@ -46,7 +48,12 @@ def bytes_per_second(
 def hours_left(
     clocks: Sequence[StoredClock], rig: Rig, free_bytes: float, cycle_hz: float | None = None
 ) -> float:
-    """Hours of recording until the free space is down to `recording.disk_trip`."""
+    """
+    Args:
+        clocks: What the run stores.
+        free_bytes: The free space now.
+        cycle_hz: An endurance test's frequency in Hz, if it has been measured.
+    """
     policy, growth = rig.recording, bytes_per_second(clocks, rig, cycle_hz)
     room = max(free_bytes - policy.disk_trip, 0.0)
     if not growth:

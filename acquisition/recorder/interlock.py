@@ -38,12 +38,13 @@ class Phase(Enum):
 
 
 class Interlock:
-    """Acts on a `Guard`'s alarms. In each turn: `begin_turn`, `handle` the samples, `end_turn`.
+    """Acts on a `Guard`'s alarms. In each turn: `begin_turn`, `handle` the alarms, `end_turn`.
 
     Attributes:
-        stopped_at: When the phase became STOPPED.
-        tripped_at: The time of the sample that tripped the rig. Any other trip, such as that of a
-            failing relay, comes before all samples.
+        phase: Where the session stands.
+        stopped_at: When the phase became STOPPED, in s.
+        tripped_at: The time of the sample that tripped the rig, in s. For any other trip, such as
+            that of a failing relay, it is minus infinity.
     """
 
     def __init__(self, guard: Guard, relay: StopRelay | None, journal: Journal) -> None:
@@ -61,7 +62,7 @@ class Interlock:
         return RunningTimes(*self._may_run, self.stopped_at)
 
     def begin_turn(self) -> None:
-        """Call it as soon as samples have been read. It notices a hold-up."""
+        """Detect that the recorder was held up. Call it as soon as samples have been read."""
         before, now = self._turn_at, self._clock.now()
         held_up, self._turn_at = now - before, now
         if held_up <= HELD_UP_S or self.phase is Phase.STOPPED:
@@ -86,7 +87,11 @@ class Interlock:
                 self.stop("tripped", alarm.event.message, alarm.event.time)
 
     def end_turn(self, *, watching: bool, may_start: bool) -> None:
-        """Check that data is fresh, feed the watchdog, and start the rig if all is well."""
+        """
+        Args:
+            watching: Whether stale channels raise alarms in this turn.
+            may_start: Whether the recorder is ready for the rig to start.
+        """
         now = self._turn_at
         fresh = now >= self._catching_up_until
         if watching and fresh:
@@ -112,7 +117,7 @@ class Interlock:
         return f"{exceeded[0].channel.name} {exceeded[0].excursion()}" if exceeded else None
 
     def complete(self) -> None:
-        """The duration has passed. That is no success if a limit kept the rig from starting."""
+        """Stop as the duration has passed. It is a trip if a limit kept the rig from starting."""
         if obstacle := self._obstacle:
             self.stop("tripped", f"the rig never started: {obstacle}")
         self.stop("completed", "the duration has passed")
@@ -129,7 +134,7 @@ class Interlock:
             self._journal.note("relay", "The relay is energised")
 
     def _feed(self, checked_at: float) -> bool:
-        """Whether the watchdog took it. A hold-up may also fall into this very call."""
+        """Feed the watchdog, or trip and return False. A hold-up may fall into this very call."""
         try:
             if self._relay:
                 self._relay.feed()
@@ -143,7 +148,13 @@ class Interlock:
         return True
 
     def stop(self, outcome: Outcome, reason: str, alarm_at: float | None = None) -> None:
-        """Drop the relay. The first reason latches. `alarm_at` is the time of its alarm, if any."""
+        """Drop the relay. The first reason latches, and later calls do nothing.
+
+        Args:
+            outcome: How the session ends.
+            reason: The same in words.
+            alarm_at: The time, in s, of the alarm that caused it, if that is in the journal.
+        """
         if self.phase is Phase.STOPPED:
             return
         was_closed = self._relay is not None and self.phase is Phase.RUNNING
@@ -164,7 +175,7 @@ class Interlock:
             self.tripped_at = -math.inf if alarm_at is None or problem else alarm_at
 
     def _drop(self, reason: str) -> str | None:
-        """What went wrong, if anything."""
+        """Drop the relay, and return the error if that fails."""
         try:
             if self._relay:
                 self._relay.drop()
@@ -174,7 +185,7 @@ class Interlock:
         return None
 
     def _drop_again(self, now: float) -> None:
-        """The relay's device may be back."""
+        """Retry a drop that failed, since the relay's device may be back."""
         self._drop_again_at = now + _DROP_AGAIN_S
         if self._drop("") is None:
             self._drop_again_at = math.inf
@@ -185,9 +196,12 @@ class Interlock:
         self._journal.note("relay", "The relay is dropped")
 
     def conclude(self, outcome: Outcome, reason: str, time: float) -> None:
-        """An endurance test ended at `time`, which samples that came late may put in the past.
+        """Stop at the end of an endurance test. A trip that came first remains the outcome.
 
-        A trip that came first remains the outcome.
+        Args:
+            outcome: How the session ends.
+            reason: The same in words.
+            time: When the test ended, in s. Late samples may put that before a stop.
         """
         if self.phase is not Phase.STOPPED:
             self.stop(outcome, reason)

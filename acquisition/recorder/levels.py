@@ -18,9 +18,12 @@ CLEARS_AFTER_S = 2.0
 
 @dataclass(frozen=True)
 class Alarm:
-    """The event of a `warning` or a `trip`, or of its end, `cleared`. `source` pairs them.
+    """The beginning or the end of an alarm.
 
-    `usual_at_rest` marks a level that `start_up` would excuse.
+    Attributes:
+        source: The key that pairs the two, such as `torque.trip_above`.
+        event: Of the kind `warning`, `trip` or `cleared`.
+        usual_at_rest: Whether `limits.start_up` would excuse this level.
     """
 
     source: str
@@ -35,15 +38,19 @@ def _has_the_sign_of_the_speed(rig: Rig, key: str) -> bool:
 
 
 class Level:
-    """The level `key` of a channel, such as `trip_above`, with its hysteresis and delay.
+    """One warning or trip level of a channel, with its hysteresis and delay.
 
     An infinite sample is one beyond the input's range, and so beyond every level on that side.
 
+    Args:
+        key: The level's key in the rig file, such as `trip_above`.
+
     Attributes:
+        value: The level, in the channel's unit.
         kind: `warning` or `trip`.
         sign: 1 for an `above` level, and -1 for a `below` level.
         needs_start_up: Whether a rig at rest may be beyond it. An efficiency is then only noise.
-        checked_from: The time, in seconds, before which the level is ignored.
+        checked_from: The time, in s, before which the level is ignored.
     """
 
     def __init__(self, rig: Rig, channel: Channel, key: str) -> None:

@@ -22,13 +22,13 @@ def stale_after(rig: Rig, channel: Channel) -> float:
 
 
 def inputs_of(rig: Rig, key: str) -> list[str]:
-    """The channel itself, and all that it is derived from, directly or not."""
+    """The channel `key`, and the keys of all that it is derived from, directly or not."""
     derived = rig.channels[key].derived
     return [key, *(name for of in (derived.of if derived else ()) for name in inputs_of(rig, of))]
 
 
 def counted_channels(rig: Rig) -> list[str]:
-    """The load and the displacement of the rig's endurance test."""
+    """The keys of the load and the displacement of the rig's endurance test."""
     test = rig.endurance
     return list(filter(None, (test.load, test.displacement))) if test else []
 
@@ -50,9 +50,12 @@ def _guarded(rig: Rig) -> Iterator[str]:
 
 
 class Guard:
-    """Checks a rig's channels from the time `start`. It raises alarms, and stops nothing itself.
+    """Checks a rig's limits and the validity of its channels. It raises alarms, and stops nothing.
 
-    `lags` gives, by channel, the seconds by which its values lag behind the truth.
+    Args:
+        channels: Every channel, measured or derived.
+        start: The session's start, in s.
+        lags: By channel, the delay of its values in s.
 
     Attributes:
         vital: The channels without which the rig must not run: those that can trip, those of an
@@ -123,7 +126,7 @@ class Guard:
         return channel.limits.start_up if channel.derived else 0.0
 
     def start_up(self, now: float) -> None:
-        """The rig starts, so each channel's `start_up` time runs from `now`."""
+        """Begin each channel's `limits.start_up` time at `now`, in s."""
         for level in self._levels:
             allowed = self._rig.channels[level.channel.name].limits.start_up
             if allowed and level.needs_start_up:
@@ -133,7 +136,7 @@ class Guard:
                 validity.expected_from = now + allowed + self._lags.get(key, 0.0)
 
     def expect_rest(self) -> None:
-        """The rig has been stopped, so the values of a rig at rest are to be expected."""
+        """After the stop, ignore the levels that a rig at rest may be beyond."""
         self._levels = [level for level in self._levels if not level.needs_start_up]
         self._stopped = True
 
@@ -151,20 +154,25 @@ class Guard:
                 )
 
     def note(self, item: Gap | Event) -> None:
-        """Take note of why values are missing."""
+        """Remember a gap or a sensor fault as the cause of missing values."""
         if isinstance(item, Gap):
             self.interrupt(item.clock, item.reason)
         elif item.kind in _SENSOR_FAULTS and item.channel in self._validity:
             self._validity[item.channel].fail(item.time, item.message.partition(";")[0])
 
     def interrupt(self, clock: str, cause: str) -> None:
-        """A device's samples are being lost."""
+        """Note that a device's samples are being lost.
+
+        Args:
+            clock: The device's name.
+            cause: Why, for the alarm's message.
+        """
         for validity in self._validity.values():
             if validity.channel.clock == clock:
                 validity.interrupt(cause)
 
     def check_age(self, now: float) -> Iterator[Alarm]:
-        """Check that every channel has had enough valid samples of late."""
+        """Raise or clear the alarms for stale channels, at the time `now` in s."""
         for key, validity in self._validity.items():
             if self._rig.channels[key].derived and (self._stopped or key not in self.vital):
                 continue  # its inputs speak for it, and an efficiency has no value at rest

@@ -21,7 +21,7 @@ from rigbench.core.block import Block, Event, Gap, Item
 from rigbench.core.supervision import CycleCounter
 
 COMMIT_S = 0.15
-"""With the loop's own step this stays under 0.2 s, so each of five polls a second finds news."""
+"""With the loop's own step this stays under 0.2 s, so each poll at 5 Hz finds new data."""
 _LAST_SAMPLES_S = 0.25
 _LONGEST_WAIT_FOR_DELAYS_S = 1.0
 
@@ -64,7 +64,13 @@ class Recorder:
         )
 
     def run(self, opening: Iterable[Item], notes: dict[str, Any], duration: float | None) -> None:
-        """Store the session's `opening` and `notes`, then record. Any end drops the relay."""
+        """Record until the session ends. Every end drops the relay, also an exception.
+
+        Args:
+            opening: The events and gaps that begin the session.
+            notes: By name, the notes to store with them.
+            duration: In s, or None for no limit.
+        """
         self._cut_at = self._state.time + (duration or math.inf)
         try:
             for item in opening:
@@ -91,7 +97,7 @@ class Recorder:
 
     @property
     def _over(self) -> bool:
-        """After a trip or a specimen's end, what the machine does next is recorded too."""
+        """Whether the session may end. After a trip or a specimen's end, it records a while on."""
         ordinary = self._state.outcome in ("completed", "stopped")
         after = 0.0 if ordinary else self._rig.recording.around_events
         end = min(self._interlock.stopped_at + after, self._supervisor.end_session_at)
@@ -167,7 +173,7 @@ class Recorder:
             self._commit(self._now, {"specimen": self._hooks.specimen()})
 
     def _within_session(self, item: Block | Gap) -> Block | Gap | None:
-        """What is left of it before the end of the `duration`."""
+        """The part of a block or gap that lies before the end of the `duration`."""
         end = self._cut_at - 1e-9
         if item.start >= end:
             return None

@@ -1,4 +1,4 @@
-"""What the operating system may do to a recording: ask it to end, or go to sleep under it."""
+"""Turning signals and console events into requests to stop, and keeping Windows awake."""
 
 import ctypes
 import signal
@@ -52,10 +52,18 @@ def stop_requests() -> Iterator[list[str]]:
 
 
 def on_console_event(event: int, reasons: list[str], closed: threading.Event) -> bool:
-    """Whether the event is dealt with. Windows calls this in a thread of its own.
+    """Handle a Windows console event. Windows calls this in a thread of its own.
 
-    Once a console's window is closed, the process ends as soon as this returns, before Python
-    could run a signal handler. So it waits here until the relay is dropped and the run is closed.
+    Once a console's window is closed, the process ends as soon as this returns, before Python could
+    run a signal handler. So it waits here until the relay is dropped and the run is closed.
+
+    Args:
+        event: Windows' number of the event.
+        reasons: Gets the reason to stop.
+        closed: Set once the recording has ended.
+
+    Returns:
+        Whether the event was handled.
     """
     if event not in _CONSOLE_ENDS:
         return False

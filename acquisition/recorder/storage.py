@@ -57,14 +57,19 @@ class Storage:
 
     @property
     def failure(self) -> str | None:
-        """Why the rig must stop for the disk's sake, if it must."""
+        """The disk's fault for which the rig must stop, if there is one."""
         waited = time.monotonic() - self._busy_since
         if waited > _LONGEST_WAIT_S:
             return "the disk does not keep up with the data"
         return self._failure
 
     def submit(self, items: list[Item], notes: dict[str, Any]) -> None:
-        """Queue a batch. This waits only well after `failure` has called the disk too slow."""
+        """Queue a batch. This blocks only well after `failure` has reported a slow disk.
+
+        Args:
+            items: Blocks, gaps and events.
+            notes: By name, the notes to store in the same transaction.
+        """
         self._batches.put((items, notes, time.monotonic()))
 
     def close(self) -> None:

@@ -12,9 +12,13 @@ from rigbench.core.rig.limits import Limits
 
 
 class AlignedStream:
-    """Calibrated blocks with the `delays` of the channels `wanted` removed, from the time `start`.
+    """Turns calibrated blocks into tared ones with derived channels, and with delays removed.
 
-    The other channels hold nothing back, and their values are not in step.
+    Args:
+        delays: By measured channel, its delay in s.
+        start: The session's start, in s.
+        wanted: The keys of the channels to align. The others hold nothing back, and are not in
+            step.
     """
 
     def __init__(
@@ -33,7 +37,13 @@ class AlignedStream:
         self.longest_delay = self._aligner.longest
 
     def push(self, items: Sequence[Block | Gap], now: float, last: bool) -> list[Block | Gap]:
-        """What is complete once these items have come at `now`; with the `last` ones, all."""
+        """Take the next items, and return those that are complete.
+
+        Args:
+            items: Calibrated blocks and gaps.
+            now: When they arrived, in s.
+            last: Whether none follow, so that nothing is held back.
+        """
         ready = [*self._aligner.push(items, now), *(self._aligner.flush() if last else ())]
         return [self._completed(item) for item in ready]
 
@@ -45,13 +55,17 @@ class AlignedStream:
 
 
 class GuardedStream:
-    """Calibrated blocks for the limits, which wait for nothing that they do not need.
+    """Prepares calibrated blocks for the limits, with the least possible wait.
 
-    A measured channel is checked as it comes. A derived one whose inputs are late by different
-    times would be wrong, so it gets a stream of its own, which is as late as its latest input.
+    A measured channel is checked as it comes. A derived one whose inputs have different delays
+    would be wrong, so it gets a stream of its own, which is as late as its latest input.
+
+    Args:
+        delays: By measured channel, its delay in s.
+        start: The session's start, in s.
 
     Attributes:
-        lateness: By channel, the seconds by which its values lag behind the truth.
+        lags: By channel, the delay of its values in s.
     """
 
     def __init__(self, channels: Channels, delays: Mapping[str, float], start: float) -> None:
@@ -77,7 +91,12 @@ class GuardedStream:
         return replace(item, values={k: v for k, v in values.items() if k not in self._skewed})
 
     def late(self, items: Sequence[Block | Gap], now: float) -> Iterator[Block]:
-        """The channels that waited, each timed by when its latest input arrived."""
+        """The derived channels that waited, each timed by when its latest input arrived.
+
+        Args:
+            items: The next calibrated blocks and gaps.
+            now: When they arrived, in s.
+        """
         for key, stream in self._skewed.items():
             for block in stream.push(items, now, last=False):
                 if isinstance(block, Block) and key in block.values:

@@ -23,12 +23,13 @@ _WALL_JUMP_S = 2.0
 
 @dataclass(frozen=True)
 class RecorderHooks:
-    """What the recorder hears from the rest of the program, and tells it. None of it may block.
+    """The recorder's links to the rest of the program. None of them may block.
 
     Attributes:
+        alerts: Gets every event, and a heartbeat in each turn.
         stop_reasons: Adding one, from any thread, ends the session.
-        health_checks: Of other parts, such as the live analysis.
-        specimen: The specimen's row, which is asked for once the counter has a verdict.
+        health_checks: Gives those of other parts, such as the live analysis.
+        specimen: Gives the specimen's row, once the endurance test has ended.
     """
 
     alerts: Alerter
@@ -37,7 +38,6 @@ class RecorderHooks:
     specimen: Callable[[], dict[str, Any] | None] = lambda: None
 
 
-@dataclass
 class Supervisor:
     """Obeys requests, and warns or stops the rig for causes other than a channel's limits.
 
@@ -45,14 +45,17 @@ class Supervisor:
         end_session_at: When it stopped the rig and asked for the session to end, in s.
     """
 
-    _rig: Rig
-    _interlock: Interlock
-    _journal: Journal
-    _taring: Taring
-    _storage: Storage
-    _hooks: RecorderHooks
-
-    def __post_init__(self) -> None:
+    def __init__(
+        self,
+        rig: Rig,
+        interlock: Interlock,
+        journal: Journal,
+        taring: Taring,
+        storage: Storage,
+        hooks: RecorderHooks,
+    ) -> None:
+        self._rig, self._interlock, self._journal = rig, interlock, journal
+        self._taring, self._storage, self._hooks = taring, storage, hooks
         self.end_session_at = math.inf
         self._wall_offset = time.time() - time.monotonic()
 

@@ -1,4 +1,4 @@
-"""Zeroing a channel, which is refused while it bears a load."""
+"""Zeroing a channel, which is refused while it bears a load. The thresholds are our own."""
 
 import math
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ from rigbench.core.units import conversion, converts, in_unit
 _START_ERROR, _REQUEST_ERROR = 0.10, 0.05
 """The largest zero error, as a share of the channel's full scale."""
 _MOST_DEVIATION = 0.01
-"""The largest standard deviation at rest, noise apart, as a share of the full scale."""
+"""The largest standard deviation at rest, without noise, as a share of the full scale."""
 _MOST_DEVIATION_OVER_NOISE = 5.0
 """The same as a multiple of the noise, where the full scale is not known."""
 _FEWEST_FOR_NOISE = 20
@@ -49,9 +49,14 @@ class Taring:
         self._deadline = self._start + TARE_S + max(waits, default=0.0)
 
     def at_start(self, now: float, has_relay: bool) -> str | None:
-        """Tare the pending channels that are at rest. Returns why the rig must not start, if so.
+        """Tare the pending channels that are at rest.
 
-        A rig without a relay runs anyway, so its channel is recorded as it is.
+        Args:
+            now: The time on the run's timeline, in s.
+            has_relay: Without one the rig runs anyway, so a loaded channel is recorded untared.
+
+        Returns:
+            Why the rig must not start, or None.
         """
         if now < self._start + TARE_S:
             return None
@@ -83,7 +88,7 @@ class Taring:
             )
 
     def refusals(self, now: float) -> dict[str, str]:
-        """By pending channel, why it would not be tared now."""
+        """By pending channel, why it could not be tared at the time `now`, in s."""
         samples = {key: self._channels.recent(key, now) for key in self.pending}
         loads = {
             k: self._sign_of_load(k, v, now, at_start=True) for k, v in samples.items() if len(v)
@@ -91,7 +96,13 @@ class Taring:
         return {key: load for key, load in loads.items() if load}
 
     def on_request(self, keys: Iterable[str], now: float, force: bool) -> None:
-        """Tare these channels. Under load, `force` zeroes the reading shown, and nothing else."""
+        """Tare channels at the operator's request, or warn why not.
+
+        Args:
+            keys: The channels.
+            now: The time on the run's timeline, in s.
+            force: Under load, zero the displayed reading, and nothing else.
+        """
         for key in keys:
             values = self._channels.recent(key, now)
             if key in self.pending:
@@ -133,7 +144,7 @@ class Taring:
         )
 
     def _sign_of_load(self, key: str, values: Floats, now: float, *, at_start: bool) -> str | None:
-        """The sign that the channel is not at rest, if there is one."""
+        """Why the channel does not seem to be at rest, or None if it does."""
         spec, scale = self._rig.channels[key], self._channels.full_scale(key)
         largest = (_START_ERROR if at_start else _REQUEST_ERROR) * scale
         if spec.tare_limit is not None:

@@ -15,14 +15,16 @@ _SAME_TIME_S = 1e-9
 
 
 class Validity:
-    """One channel's valid samples, dropouts and sensor faults. Times are in seconds.
+    """Tracks one channel's valid samples, dropouts and sensor faults.
 
-    `stale_after` is the longest time without a valid sample. `fault_after` is the longest that a
-    sensor may be known to be saturated, frozen or broken.
+    Args:
+        stale_after: The longest time without a valid sample, in s.
+        fault_after: The longest time that the sensor may be saturated, frozen or broken, in s.
+        start: When samples are first expected, in s.
 
     Attributes:
-        latest: The latest valid `[time, value]`.
-        expected_from: The time before which the lack of a value is no fault.
+        latest: The latest valid `[time, value]`, in s and the channel's unit.
+        expected_from: The time, in s, before which the lack of a value is no fault.
         cause: Why values are missing now, if that is known.
     """
 
@@ -46,11 +48,16 @@ class Validity:
         return self.latest is not None and not self._interrupted
 
     def interrupt(self, cause: str) -> None:
-        """Samples are being lost."""
+        """Note that samples are being lost, with the `cause` to give in an alarm."""
         self._interrupted, self.cause = True, cause
 
     def fail(self, since: float, cause: str) -> None:
-        """The sensor is faulty, from the time `since` until the next valid sample."""
+        """Note a sensor fault, which lasts until the next valid sample.
+
+        Args:
+            since: When it began, in s.
+            cause: The text for its alarm.
+        """
         self.interrupt(cause)
         if self._faulty_since is None:
             self._faulty_since, self._fault = since, cause
@@ -112,11 +119,11 @@ class Validity:
         return fault
 
     def age(self, now: float) -> float:
-        """The time since the latest valid sample, or since one is expected."""
+        """The seconds from the latest valid sample, or from `expected_from` if later, to `now`."""
         return now - max(self.latest[0] if self.latest else -math.inf, self.expected_from)
 
     def recent_dropout_time(self, now: float) -> float:
-        """The time lost in the dropouts of the last `WINDOW` x `stale_after` seconds."""
+        """The seconds lost in dropouts during the `WINDOW` x `stale_after` seconds before `now`."""
         begin = now - WINDOW * self.stale_after
         ended = sum(min(length, end - begin) for end, length in self._dropouts if end > begin)
         return ended + (max(self.age(now) - self._period, 0.0) if self._interrupted else 0.0)

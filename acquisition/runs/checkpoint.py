@@ -14,14 +14,18 @@ from rigbench.core.files import new_file
 
 FILE = "analysis.state"
 LAGGING_S = 30.0
-"""A checkpoint that is further behind the recording than this is worth a word."""
+"""A checkpoint that is further behind the recording than this gives a warning."""
 
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """`state` includes the stream up to `cursor`, and `version` names its layout.
+    """The saved live analysis.
 
-    `headline` has its main numbers, by label.
+    Attributes:
+        cursor: How much of the stream it includes.
+        headline: Its main numbers, by label.
+        state: The analyzers' saved state.
+        version: The layout of `state`.
     """
 
     cursor: Cursor = field(default_factory=Cursor)
@@ -39,7 +43,7 @@ def save(folder: Path, checkpoint: Checkpoint) -> None:
 
 
 def write(folder: Path, content: bytes) -> None:
-    """Replace the checkpoint's file."""
+    """Replace the checkpoint file in the run's `folder` with `content`, atomically."""
     for tries_left in reversed(range(5)):
         try:
             with new_file(folder / FILE, replace=True) as scratch, scratch.open("wb") as file:
@@ -75,7 +79,7 @@ def parse(content: bytes) -> Checkpoint:
 
 
 def peek(folder: Path) -> Checkpoint:
-    """The same for those who only look: empty also if it cannot be opened just now."""
+    """Like `load`, but empty also if the file cannot be opened. It is for looking only."""
     try:
         return load(folder)
     except InputError:

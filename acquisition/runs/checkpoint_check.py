@@ -14,9 +14,10 @@ RESULTS_FILE = "analysis.json"
 
 
 def is_ahead(folder: Path, cursor: Cursor) -> bool:
-    """Whether a checkpoint includes rows that the run has lost, as in a copy made while it grew.
-
-    A run that was resumed since has other rows under the same numbers.
+    """
+    Args:
+        folder: The run's folder.
+        cursor: The checkpoint's.
     """
     if not cursor.seq:
         return False
@@ -27,7 +28,7 @@ def is_ahead(folder: Path, cursor: Cursor) -> bool:
 
 
 def _last_seq(db: sqlite3.Connection) -> int:
-    """It stands in for the note of what was written, should that be damaged."""
+    """The last row's number, in case the note of what was written is damaged."""
     with suppress(sqlite3.DatabaseError):
         return int(db.execute("SELECT coalesce(max(seq), 0) FROM stream").fetchone()[0])
     return 0

@@ -32,7 +32,15 @@ Stored = tuple[Any, ...]
 
 
 def copy_run(run: Run, target: Path, progress: Progress) -> Counter[str]:
-    """Copy into the folder `target`. Returns how many samples were read, by clock."""
+    """Copy a run's database and checkpoint.
+
+    Args:
+        run: The original.
+        target: An existing folder.
+
+    Returns:
+        The number of samples copied, by clock.
+    """
     lost = losses.find(run.folder)
     with new_file(target / DATABASE) as scratch, closing(sqlite3.connect(scratch)) as db:
         db.execute("PRAGMA journal_mode = OFF")
@@ -50,7 +58,7 @@ def copy_run(run: Run, target: Path, progress: Progress) -> Counter[str]:
 
 
 class _Copier:
-    """Each of its commits waits for the disk, so that no backlog delays the recorder's."""
+    """Copies row by row. Its commits wait for the disk, so no backlog delays the recorder's."""
 
     def __init__(self, run: Run, target: sqlite3.Connection) -> None:
         self._run, self._target = run, target
@@ -85,7 +93,7 @@ class _Copier:
                 self._add_bins(bins)
 
     def copy_the_rest(self) -> bytes:
-        """Returns the checkpoint, which includes all that was pruned and no more than the copy."""
+        """Copy all else in one read. Returns a checkpoint between the pruned rows and the end."""
         folder = self._run.folder
         while True:
             recording, analysis = is_being_written(folder), checkpoint.read(folder)

@@ -18,7 +18,12 @@ _MAX_PROBES = 100_000
 
 
 def uri(file: Path, query: str) -> str:
-    """SQLite's name for a file. The empty authority lets a Windows network path through."""
+    """SQLite's URI for a file. The empty authority lets a Windows network path through.
+
+    Args:
+        file: The database.
+        query: SQLite's parameters, such as `mode=ro`.
+    """
     path = file.absolute().as_posix()
     return f"file://{quote(path if path.startswith('/') else '/' + path, safe='/:')}?{query}"
 
@@ -43,7 +48,7 @@ def has_wal(folder: Path) -> bool:
 
 
 def has_stale_wal(folder: Path) -> bool:
-    """Whether the log is older than the database file, so that `reading` passes over it."""
+    """Whether the write-ahead log is older than the database file, so that `reading` ignores it."""
     try:
         db, stale = _connect_to_newest(folder)
     except sqlite3.DatabaseError:
@@ -53,7 +58,7 @@ def has_stale_wal(folder: Path) -> bool:
 
 
 def note_without_wal(folder: Path, name: str) -> Any:
-    """A note as the database file alone has it, which in a sound run is never the newer one."""
+    """The note `name` in the database file alone. In a sound run it is never the newer one."""
     try:
         with closing(_connect(folder / DATABASE, "immutable=1")) as db:
             return get_note(db, name)
@@ -102,9 +107,13 @@ def _connect(file: Path, query: str, *pragmas: str) -> sqlite3.Connection:
 def intact_rows(
     db: sqlite3.Connection, table: Literal["stream", "events"], after: int, last: int
 ) -> Iterator[tuple[Any, ...]]:
-    """The intact rows beyond number `after`, up to about `last`, which is 0 if it is not known.
+    """The rows of a table whose checksums hold, in order, skipping damaged pages.
 
-    Where SQLite finds a page damaged, it is asked again from further on.
+    Args:
+        db: The run's database.
+        table: The table's name.
+        after: The row number to start beyond.
+        last: Roughly the row number at which to give up, or 0 if that is not known.
     """
     # One row a query, or the module would read ahead and drop a good row before a bad one.
     query = f"SELECT * FROM {table} WHERE rowid > ? LIMIT 1"
@@ -140,5 +149,5 @@ def get_note(db: sqlite3.Connection, name: str) -> Any:
 
 
 def put_note(db: sqlite3.Connection, name: str, value: Any) -> None:
-    """Set a note."""
+    """Store `value` as JSON in the note `name`, replacing any earlier one."""
     db.execute("REPLACE INTO notes VALUES (?, ?, ?)", sealed(name, json.dumps(value)))

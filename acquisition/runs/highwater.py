@@ -19,7 +19,13 @@ _FIELDS = struct.Struct("<qqd")
 
 
 class HighWaterMark(NamedTuple):
-    """The stream's last `seq`, the last event's `id`, and the latest sample's time in seconds."""
+    """How much a run has held.
+
+    Attributes:
+        seq: The number of the stream's last row.
+        event: The `id` of the last event.
+        time: Of the latest sample, in s.
+    """
 
     seq: int
     event: int
@@ -32,7 +38,13 @@ def last_event(db: sqlite3.Connection) -> int:
 
 
 def save(folder: Path, db: sqlite3.Connection, written: Cursor) -> None:
-    """Mark what `db` has committed. It is written in place, which works on a full disk too."""
+    """Update the mark after a commit. It is written in place, which works on a full disk too.
+
+    Args:
+        folder: The run's folder.
+        db: The run's database.
+        written: The end of the committed stream.
+    """
     with suppress(OSError, sqlite3.Error):
         content = _sealed(_FIELDS.pack(written.seq, last_event(db), written.time))
         with open(folder / FILE, "r+b", opener=_open_or_make) as file:

@@ -36,7 +36,13 @@ CREATE TABLE overview (
 
 @dataclass(frozen=True)
 class StoredClock:
-    """Channels that are stored together. `per_cycle` marks the table with a row a load cycle."""
+    """Channels that share their sample times, and are stored together.
+
+    Attributes:
+        name: That of their device, or of the per-cycle table.
+        channels: In the stored order.
+        per_cycle: Whether it is the table with a row for each load cycle.
+    """
 
     name: str
     channels: tuple[Channel, ...]

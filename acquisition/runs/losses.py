@@ -1,8 +1,8 @@
-"""Telling that a run holds less than it once did, and keeping that on record.
+"""Detecting that a run holds less than it once did, and storing a warning of that.
 
-SQLite passes over a damaged or missing log in silence, and what remains looks like a shorter run.
-The witnesses are the high-water mark, the live analysis's checkpoint, and the database file as it
-is without its log. Each is read before the run, so that a run that grows never seems to shrink.
+SQLite silently ignores a damaged or missing write-ahead log, and what remains looks like a shorter
+run. The evidence is the high-water mark, the live analysis's checkpoint, and the database file
+without its log. Each is read before the run, so that a growing run never seems to shrink.
 """
 
 import sqlite3
@@ -29,7 +29,13 @@ def stored_warnings(db: sqlite3.Connection) -> list[str]:
 
 
 def store_warnings(db: sqlite3.Connection, losses: Sequence[str], analysed: Cursor) -> None:
-    """Add to `stored_warnings`. The checkpoint, at `analysed`, is not heard as a witness again."""
+    """Add to `stored_warnings`.
+
+    Args:
+        db: The run's database.
+        losses: The warnings, as `find` gives them.
+        analysed: The checkpoint's cursor, which `find` then no longer takes as evidence.
+    """
     if losses:
         warnings = list(dict.fromkeys([*stored_warnings(db), *losses]))
         put_note(db, "losses", {"warnings": warnings, "analysed": asdict(analysed)})
@@ -67,7 +73,7 @@ def find(folder: Path) -> list[str]:
 def _shortfall(
     db: sqlite3.Connection, held: Cursor, mark: highwater.HighWaterMark | None, analysed: Cursor
 ) -> Iterator[str]:
-    """What the witnesses saw and the database lacks. Its readers report a table that is damaged."""
+    """Warn of rows that the mark or the checkpoint has seen, and the database lacks."""
     seq, time = max((analysed.seq, analysed.time), (mark.seq, mark.time) if mark else (0, 0.0))
     with suppress(sqlite3.DatabaseError):
         if seq > (held.seq or db.execute("SELECT max(seq) FROM stream").fetchone()[0] or 0):

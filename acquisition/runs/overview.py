@@ -30,7 +30,14 @@ def width(level: int) -> float:
 
 
 def add(db: sqlite3.Connection, index: int, clock: StoredClock, block: Block) -> None:
-    """Take a block into every level."""
+    """Merge a block's minima and maxima into every level.
+
+    Args:
+        db: The run's database.
+        index: The clock's position in the run's header.
+        clock: That clock.
+        block: Samples of all its channels.
+    """
     low = high = np.array([block.values[channel.name] for channel in clock.channels])
     bins = np.floor(block.time / width(levels(clock)[0])).astype(np.int64)
     for level in levels(clock):
@@ -48,7 +55,19 @@ def add(db: sqlite3.Connection, index: int, clock: StoredClock, block: Block) ->
 def load(
     db: sqlite3.Connection, index: int, clock: StoredClock, level: int, first: int, last: int
 ) -> tuple[Ints, Floats, Floats]:
-    """The intact bins from `first` to `last`: their numbers, minima and maxima by channel."""
+    """Read a range of one level's intact bins.
+
+    Args:
+        db: The run's database.
+        index: The clock's position in the run's header.
+        clock: That clock.
+        level: Its bins are 8^level s wide.
+        first: The first bin's number.
+        last: The last bin's number.
+
+    Returns:
+        The bins' numbers, minima and maxima. The latter two have a row for each channel.
+    """
     query = "SELECT * FROM overview WHERE clock = ? AND level = ? AND bin BETWEEN ? AND ?"
     rows = [row for row in db.execute(query, (index, level, first, last)) if intact(row)]
     count = len(clock.channels)
@@ -57,7 +76,15 @@ def load(
 
 
 def thin(db: sqlite3.Connection, index: int, clock: StoredClock, start: float, stop: float) -> None:
-    """Drop the bins finer than a second that lie wholly within a time that is not kept."""
+    """Delete the bins finer than a second that lie wholly in a range whose raw data is removed.
+
+    Args:
+        db: The run's database.
+        index: The clock's position in the run's header.
+        clock: That clock.
+        start: The range's start, in s.
+        stop: Its end, in s.
+    """
     for level in range(levels(clock)[0], 0):
         bounds = (math.ceil(start / width(level)), math.floor(stop / width(level)) - 1)
         query = "DELETE FROM overview WHERE clock = ? AND level = ? AND bin BETWEEN ? AND ?"

@@ -55,11 +55,17 @@ class Run(Log):
     def read_from(
         self, cursor: Cursor, names: Collection[str] | None = None, end: Cursor | None = None
     ) -> Iterator[list[Block | Gap]]:
-        """What has been written beyond `cursor`, which moves past each batch that is yielded."""
+        """Read what has been written beyond a cursor, in batches.
+
+        Args:
+            cursor: Where to begin. It moves past each batch that is yielded.
+            names: The channels (default: all).
+            end: Where to stop: one of `cuts` (default: the end of the run).
+        """
         return self._batches(cursor, self._wanted(names), end)
 
     def cuts(self, pieces: int) -> list[Cursor]:
-        """The ends of about so many pieces of the run, for `read_from`."""
+        """The cursors that divide the run into about so many `pieces`, for `read_from`."""
         return stream.cuts(self.folder, len(self.clocks), pieces)
 
     def written(self) -> Cursor:
@@ -93,16 +99,31 @@ class Run(Log):
         names: Collection[str] | None = None,
         points: int = 1000,
     ) -> dict[str, windows.Trace]:
-        """Minimum and maximum of each channel, from `start` to `stop` seconds (default: the end).
+        """The minimum and maximum of channels over a range of time, for plotting.
 
         Between snapshots, the resolution is one second.
+
+        Args:
+            start: In s.
+            stop: In s (default: the end).
+            names: The channels (default: all).
+            points: About the most points in a trace.
+
+        Returns:
+            A trace by channel.
         """
         wanted = self._wanted(names)
         traces = self._window(wanted, start, stop, points)
         return {name: traces[name] for chosen in wanted.values() for name in chosen}
 
     def samples(self, start: float, stop: float, names: Collection[str]) -> dict[str, Floats]:
-        """The stored samples of these channels over a short time, both ends included."""
+        """The stored samples over a short time, by channel and in its unit.
+
+        Args:
+            start: In s, included.
+            stop: In s, included.
+            names: The channels.
+        """
         columns = {}
         with reading(self.folder) as db:
             for index, chosen in self._wanted(names).items():
@@ -125,7 +146,7 @@ class Run(Log):
         return pd.DataFrame(table).astype({"cycle": int} if wanted else {})
 
     def trend(self, points: int = 500) -> dict[str, windows.Trace]:
-        """Each column of `cycles()` over the whole run, as minimum and maximum. It is quick."""
+        """Each column of `cycles()` over the whole run, decimated to about so many `points`."""
         return self._window(self._per_cycle(), 0.0, None, points)
 
     def _wanted(self, names: Collection[str] | None) -> dict[int, Collection[str]]:

@@ -16,7 +16,13 @@ FOLDER = "requests"
 
 
 class Request(NamedTuple):
-    """`text` is a marker's words, or the channel to tare if not all. `force` is for a tare."""
+    """A request to the recorder.
+
+    Attributes:
+        kind: What to do.
+        text: A marker's text, or the channel to tare (default: all).
+        force: Whether a tare under load zeroes the displayed reading.
+    """
 
     kind: Kind
     text: str = ""
@@ -31,7 +37,7 @@ def leave(folder: Path, request: Request) -> None:
 
 
 def take(folder: Path) -> list[Request]:
-    """The waiting requests, oldest first. They are removed, and so is what is no request."""
+    """Remove and return the waiting requests, oldest first. Malformed files are removed too."""
     taken = []
     for file in sorted((folder / FOLDER).glob("[!.]*.json")):
         with suppress(OSError, ValueError, TypeError, KeyError):

@@ -30,7 +30,18 @@ def prune(
     analysed: int,
     before: float,
 ) -> bool:
-    """Omit some blocks up to row `analysed` and time `before`. Returns whether more may be due."""
+    """Remove the next few raw blocks that are neither in a snapshot nor near an event.
+
+    Args:
+        db: The run's database.
+        clocks: Those of its header.
+        policy: The rig's `[recording]`.
+        analysed: The last row that the saved live analysis includes. Later ones stay.
+        before: Blocks that end after this time, in s, stay.
+
+    Returns:
+        Whether more may be due.
+    """
     done = get_note(db, "pruned") or 0
     query = "SELECT seq, clock, kind, start, stop FROM stream WHERE seq > ? AND seq <= ? LIMIT ?"
     rows = db.execute(query, (done, analysed, _ROWS_AT_ONCE)).fetchall()
@@ -51,7 +62,7 @@ def _kept(db: sqlite3.Connection, policy: Recording, start: float, stop: float) 
 
 
 def _omit(db: sqlite3.Connection, clock: StoredClock, seq: int) -> None:
-    """Put a mark in a block's place. It absorbs the mark before it, and keeps the later `seq`."""
+    """Replace a block by an `omitted` row, which absorbs any such row just before it."""
     if (block := row_at(db, seq)) is None:
         return
     placeholder = Row(seq, block.previous, block.clock, "omitted", block.start, block.stop)

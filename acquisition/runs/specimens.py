@@ -1,4 +1,4 @@
-"""The result of an endurance test, as a row of the table that `fit` reads."""
+"""Reading a run's specimen, and adding it to the CSV table that `fit` reads."""
 
 import csv
 import hashlib
@@ -39,8 +39,9 @@ def add_specimen(table: Path, specimen: Specimen, earlier: Specimen | None) -> N
     The table keeps its own separator, decimal sign, order of columns and further columns.
 
     Args:
-        specimen: By `COLUMNS`, without `record_id`. A further key `started`, the run's start,
-            tells apart two runs that have one name and one result.
+        table: The CSV file, which is made if it is not there.
+        specimen: By `COLUMNS`, without `record_id`. A further key `started`, the run's start, tells
+            apart two runs that have one name and one result.
         earlier: The same specimen's run-out before resuming, whose place the row takes.
     """
     with _locked(within_reach(table)):

@@ -8,23 +8,24 @@ from rigbench.core.supervision import Outcome
 
 @dataclass
 class State:
-    """What a watcher shows, and what `--resume` carries on from. Times are on the run's timeline.
+    """What a watcher shows, and what `--resume` carries on from. The fields are keys in the run.
 
     Attributes:
         session: 1, and one more for each resumption.
-        time: Now.
-        wall: The wall clock at `time`, in seconds since 1970.
-        beat: The computer's monotonic clock at `time`, to tell a hung recorder from a working one.
-        outcome: Why the rig was stopped, once it has been. `reason` says it in words.
+        time: Of the latest commit, in s on the run's timeline.
+        wall: The wall clock at `time`, in s since 1970.
+        beat: The monotonic clock at `time`, in s, to tell a hung recorder from a working one.
+        outcome: Why the rig was stopped, once it has been.
+        reason: The same in words.
         closed: Whether the recorder has written its last sample.
-        readings: By channel, the latest valid `[time, value]`.
-        tare: By channel, what is subtracted from it.
-        start_tare: By channel, the tare of the start, by which later ones are judged.
-        forced_tare: By channel, what a tare under load subtracts from the reading that is shown.
-        alarms: The warnings that are in force, by their source.
-        unseen: The warnings and trips that nobody has acknowledged, by their source.
-        lost_s: By clock, the time that its gaps cover.
-        doubts: What can change every result of the run, such as a forced tare, as sentences.
+        readings: By channel, the latest valid `[time, value]`, in s and its unit.
+        tare: By channel, what is subtracted from it, in its unit.
+        start_tare: By channel, the tare of the start, with which later ones are compared.
+        forced_tare: By channel, what a tare under load subtracts from the displayed reading.
+        alarms: The messages of the alarms that are in force, by their source.
+        unseen: The messages of the unacknowledged warnings and trips, by their source.
+        lost_s: By clock, the seconds that its gaps cover.
+        doubts: The warnings that every result of the run carries, such as of a forced tare.
         endurance: The counters of an endurance test.
     """
 

@@ -23,7 +23,21 @@ _BATCH_SECONDS = 10.0
 
 
 class Row(NamedTuple):
-    """A row without its checksum. `previous` is the `seq` of the same clock's row before it."""
+    """A row of the `stream` table, without its checksum.
+
+    Attributes:
+        seq: Its number in the whole stream.
+        previous: The `seq` of the same clock's row before it.
+        clock: The clock's position in the run's header.
+        kind: `block`, `gap`, or `omitted` for pruned raw data.
+        start: In s.
+        stop: In s.
+        samples: How many each channel has.
+        rate: In Hz.
+        origin: The time of the device's sample 0, in s.
+        first: The first sample's number, counted from `origin`.
+        data: The samples and any time stamps as little-endian doubles, or a gap's reason.
+    """
 
     seq: int
     previous: int
@@ -39,7 +53,14 @@ class Row(NamedTuple):
 
 
 def encode(item: Block | Gap, clock: StoredClock, index: int, seq: int, previous: int) -> Row:
-    """The row that stores a block or a gap."""
+    """
+    Args:
+        item: What to store.
+        clock: Its clock.
+        index: The clock's position in the run's header.
+        seq: The new row's number.
+        previous: The number of the same clock's last row.
+    """
     if isinstance(item, Gap):
         return Row(seq, previous, index, "gap", item.start, item.end, data=item.reason.encode())
     columns = [item.values[channel.name] for channel in clock.channels]
@@ -51,7 +72,7 @@ def encode(item: Block | Gap, clock: StoredClock, index: int, seq: int, previous
 
 
 def decode(row: Row, clock: StoredClock, names: Collection[str] | None = None) -> Block | Gap:
-    """The inverse of `encode`, for some of the channels."""
+    """The block or gap in a row of `clock`, with the channels `names` (default: all)."""
     if row.kind != "block":
         lost = row.kind == "gap"
         return Gap(row.start, row.stop, row.data.decode() if lost else OMITTED, clock.name, lost)
@@ -95,7 +116,12 @@ def _join(blocks: list[Block]) -> Block:
 
 @dataclass
 class Cursor:
-    """How far the stream has been read or written: `seq`, and each clock's last `[seq, stop]`."""
+    """How far the stream has been read or written.
+
+    Attributes:
+        seq: The last row's number.
+        tails: By the clock's position, the `[seq, stop]` of its last row, with `stop` in s.
+    """
 
     seq: int = 0
     tails: list[list[Any]] = field(default_factory=list)
@@ -111,13 +137,19 @@ class Cursor:
         return seq, stop
 
     def advance(self, clock: int, seq: int, stop: float) -> None:
-        """Move past a row."""
+        """
+        Args:
+            clock: The position of its clock.
+            seq: Its number.
+            stop: Its end, in s.
+        """
         self.tails += [[0, 0.0]] * (clock + 1 - len(self.tails))
         self.tails[clock] = [seq, stop]
         self.seq = max(self.seq, seq)
 
 
 def row_at(db: sqlite3.Connection, seq: int) -> Row | None:
+    """The row with the number `seq`, unless it is absent or damaged."""
     stored = db.execute("SELECT * FROM stream WHERE seq = ?", (seq,)).fetchone()
     return Row(*stored[:-1]) if stored and intact(stored) else None
 
@@ -134,10 +166,19 @@ def batches(
     wanted: Mapping[int, Collection[str]],
     end: Cursor | None = None,
 ) -> Iterator[tuple[list[Block | Gap], float]]:
-    """What lies beyond `cursor` now, of the `wanted` clocks and channels, with the share done.
+    """Read the stream in batches, each in a short transaction of its own.
 
-    `cursor` moves past each batch as it is yielded. A row that is damaged or missing breaks the
-    chain of its clock, and so becomes a gap. `end`, one of `cuts`, stops the reading early.
+    A row that is damaged or missing breaks the chain of its clock, and so becomes a gap.
+
+    Args:
+        folder: The run's folder.
+        clocks: Those of its header.
+        cursor: Where to begin. It moves past each batch as that is yielded.
+        wanted: The channels to read, by their clock's position.
+        end: Where to stop: one of `cuts` (default: what is written now).
+
+    Yields:
+        Each batch, and the share of the stream that has been read.
     """
     with reading(folder) as db:
         written = end or end_of(db)
@@ -171,7 +212,16 @@ def batches(
 
 
 def cuts(folder: Path, clocks: int, pieces: int) -> list[Cursor]:
-    """The ends of about so many pieces that can be read apart, each cut behind intact rows."""
+    """Divide the stream, behind intact rows, into pieces that can be read separately.
+
+    Args:
+        folder: The run's folder.
+        clocks: How many clocks it has.
+        pieces: About how many are wanted.
+
+    Returns:
+        The beginning, then each piece's end. Empty if nothing is written.
+    """
     query = "SELECT * FROM stream WHERE seq <= ? AND +clock = ? ORDER BY seq DESC"
     with reading(folder) as db:
         written = end_of(db)

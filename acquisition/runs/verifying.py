@@ -12,9 +12,11 @@ from rigbench.core.log import Progress
 
 
 def verify_copy(copy: Run, samples: Counter[str], progress: Progress) -> bool:
-    """Whether every row is intact, and each clock has so many samples.
+    """Whether every row of a copy is intact, and no sample is missing.
 
-    The stretches that the original had lost to damage are added to `copy.warnings`.
+    Args:
+        copy: Its `warnings` get the stretches that the original had lost to damage.
+        samples: How many were copied, by clock.
     """
     with reading(copy.folder) as db:
         try:

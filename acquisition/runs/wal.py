@@ -19,10 +19,10 @@ _HEADER_BYTES = 32
 
 
 class WalKeeper:
-    """Watches the log of the writer's connection `db`.
+    """Keeps the write-ahead log of the writer's connection `db` short.
 
-    A long log is folded into the database by a second thread. Within a commit, as SQLite would do
-    it, gigabytes would hold up the writer for long enough to stop the rig.
+    A second thread moves a long log into the database. Within a commit, as SQLite would do it,
+    gigabytes would hold up the writer for long enough to stop the rig.
     """
 
     def __init__(self, db: sqlite3.Connection, folder: Path) -> None:

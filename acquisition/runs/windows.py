@@ -1,4 +1,4 @@
-"""Any range of time as a few thousand points, with no peak lost."""
+"""Any time range of a run, decimated to minima and maxima for plotting."""
 
 import math
 import sqlite3
@@ -26,7 +26,11 @@ Piece = tuple[Floats, Floats, Floats, float]
 class Trace:
     """A channel's lowest and highest value around each time. NaN breaks the line at a gap.
 
-    Where the range is short enough to show single samples, `low` equals `high`.
+    Attributes:
+        time: In s.
+        low: The minima, in `unit`.
+        high: The maxima. They equal `low` where the range is short enough for single samples.
+        unit: The channel's.
     """
 
     time: Floats
@@ -38,7 +42,16 @@ class Trace:
 def window(
     db: sqlite3.Connection, index: int, clock: StoredClock, start: float, stop: float, points: int
 ) -> dict[str, Trace]:
-    """Each channel of a clock from `start` to `stop`, in about `points` steps at most."""
+    """A trace of each channel of a clock, from the overview or else from the raw samples.
+
+    Args:
+        db: The run's database.
+        index: The clock's position in the run's header.
+        clock: That clock.
+        start: The range's start, in s.
+        stop: Its end, in s.
+        points: About the most points in a trace.
+    """
     step = max(stop - start, 1e-9) / points
     fitting = [level for level in overview.levels(clock) if overview.width(level) <= step]
     if fitting:
@@ -55,7 +68,15 @@ def window(
 def blocks(
     db: sqlite3.Connection, index: int, clock: StoredClock, start: float, stop: float
 ) -> Iterator[Block]:
-    """The stored samples from `start` to `stop`, both included."""
+    """The stored samples of a clock in a range of time, both ends included.
+
+    Args:
+        db: The run's database.
+        index: The clock's position in the run's header.
+        clock: That clock.
+        start: The range's start, in s.
+        stop: Its end, in s.
+    """
     for row in _rows(db, index, "block", start, stop):
         block = decode(row, clock)
         assert isinstance(block, Block)

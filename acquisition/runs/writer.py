@@ -24,7 +24,13 @@ _LONGEST_ROW_S = 0.5
 def create(
     folder: Path, clocks: Sequence[StoredClock], facts: Mapping[str, Any], **notes: Any
 ) -> None:
-    """Make an empty run. It appears whole or not at all."""
+    """
+    Args:
+        folder: The run's folder, which exists.
+        clocks: What the run will store.
+        facts: The further keys of its header.
+        notes: Its first notes, by name.
+    """
     try:
         with new_file(folder / DATABASE) as scratch, closing(sqlite3.connect(scratch)) as db:
             begin_database(db)
@@ -72,7 +78,12 @@ class Writer:
                 _add_event(db, Event(self.written.time, "data_lost", sentence.rstrip(".")))
 
     def write(self, items: Sequence[Item], notes: Mapping[str, Any]) -> None:
-        """Store all of this or, if it raises `sqlite3.Error`, none."""
+        """Store a batch in one transaction: all of it or, if it raises `sqlite3.Error`, none.
+
+        Args:
+            items: Blocks, gaps and events.
+            notes: The notes to set, by name.
+        """
         written = deepcopy(self.written)
         data = [item for item in items if not isinstance(item, Event)]
         with self._db as db:
@@ -93,7 +104,7 @@ class Writer:
         highwater.save(self.folder, self._db, written)
 
     def prune(self, policy: Recording, analysed: int, before: float) -> bool:
-        """See `retention.prune`."""
+        """Run `retention.prune`, which describes the arguments, in a transaction."""
         with self._db as db:
             return prune(db, self.clocks, policy, analysed, before)
 

@@ -1,4 +1,7 @@
-"""An endurance test: its cycles, and its end."""
+"""Counting the cycles of an endurance test, and detecting its end.
+
+The criteria are our own, and are described in docs/recording.md.
+"""
 
 import math
 from collections.abc import Mapping
@@ -28,14 +31,33 @@ _RELEASE_S = 0.25
 
 
 def load_measure(spec: Endurance, peak: float, valley: float) -> float:
-    """A cycle's maximum, amplitude or range, as `spec.measure` says."""
+    """A cycle's largest magnitude, amplitude or range, as `spec.measure` says.
+
+    Args:
+        spec: The rig's `[endurance]`.
+        peak: The highest load, in any unit, which is also the result's.
+        valley: The lowest load.
+    """
     if spec.measure == "maximum":
         return max(abs(peak), abs(valley))
     return (peak - valley) / (2 if spec.measure == "amplitude" else 1)
 
 
 class EnduranceTest:
-    """The recorder's `CycleCounter`. `counters` is stored with the run, and updated in place."""
+    """Counts cycles until a failure or a run-out. It implements `CycleCounter`.
+
+    Args:
+        spec: The rig's `[endurance]`.
+        channels: All of the rig's, by key.
+        counters: The test's counters, which are stored with the run and updated in place.
+
+    Attributes:
+        verdict: How the test ended, or None while it goes on.
+        load: The load's channel.
+        travel: The displacement's channel, or the load's if there is none.
+        displacement_limit: In the unit of `travel`; infinite if there is none.
+        columns: Those of the per-cycle table, on the clock `CLOCK`.
+    """
 
     def __init__(
         self, rig: Rig, spec: Endurance, channels: Mapping[str, Channel], counters: dict[str, Any]
@@ -173,7 +195,7 @@ class EnduranceTest:
             self.verdict = EndOfTest("runout", text, loop.time)
 
     def health_checks(self, running: RunningTimes) -> list[HealthCheck]:
-        """Whether the machine has stalled, a failure could be seen, and the load has drifted."""
+        """Check for a stalled machine, an unusable displacement, and a drifting load."""
         return [
             HealthCheck("cycles", self._stall(running), self.spec.stall == "trip"),
             HealthCheck("softening", self._stiffness.problem, self.spec.stall == "trip"),

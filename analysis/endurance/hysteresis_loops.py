@@ -13,10 +13,17 @@ MAX_LOOP_SAMPLES = 1 << 18
 
 
 class Loop(NamedTuple):
-    """One cycle, from a valley of the load to the next, in the units of its inputs.
+    """One load cycle, from a valley to the next, in the units of the load and the displacement.
 
-    `valley` is the one that ends it, at `time`. `stiffness` is the range of the load over that of
-    the displacement, and `energy` the area that the two enclose.
+    Attributes:
+        time: Of the valley that ends it, in s.
+        period: In s.
+        peak: The highest load.
+        valley: The load at its end.
+        displacement_max: NaN, like all that follow, if the loop could not be measured.
+        displacement_min: The lowest displacement.
+        stiffness: The range of the load over that of the displacement.
+        energy: The area of the hysteresis loop, in load x displacement.
     """
 
     time: float
@@ -30,15 +37,26 @@ class Loop(NamedTuple):
 
 
 def loop_energy(load: Floats, displacement: Floats) -> float:
-    """|closed integral of F dx|, by trapezoids, with a straight line from the end to the start."""
+    """The area of a hysteresis loop: |closed integral of F dx|, by the trapezoidal rule.
+
+    Args:
+        load: The samples of one cycle. A straight line closes the loop.
+        displacement: At the same times.
+
+    Returns:
+        The energy, in the product of their units.
+    """
     steps = np.roll(displacement, -1) - displacement
     return abs(float((load + np.roll(load, -1)) @ steps)) / 2
 
 
 class LoopFinder(Stateful):
-    """Finds cycles whose load rises and falls by more than `gate`, at any level and frequency.
+    """Finds load cycles at any level and frequency, by our own rule.
 
     A cycle is complete once the load has risen by the gate again. A missing load breaks it.
+
+    Args:
+        gate: The load must rise and fall by more than this, in its unit.
     """
 
     STATE = ("rising", "extreme", "extreme_time", "begin", "peak", "samples")
@@ -56,7 +74,12 @@ class LoopFinder(Stateful):
         self.samples: Floats = np.empty((3, 0))
 
     def feed(self, time: Floats, load: Floats, displacement: Floats | None = None) -> list[Loop]:
-        """The cycles that these samples complete."""
+        """
+        Args:
+            time: In s.
+            load: In the gate's unit.
+            displacement: In any unit. Without it, stiffness and energy are NaN.
+        """
         travel = np.full(len(time), np.nan) if displacement is None else displacement
         self.samples = np.concatenate([self.samples, [time, load, travel]], axis=1)
         turns = np.ones(len(load), bool)

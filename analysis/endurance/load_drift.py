@@ -37,7 +37,14 @@ def _maximum_and_range(peak: float, valley: float) -> list[float]:
 class LoadDrift:
     """Compares each cycle with the stated load, or else with the first cycles after running in.
 
-    `counters` gets the number of cycles that `drifted`, and of `overloads` with their largest.
+    By our own rule, a cycle is off if its maximum or its range differs from the reference's by more
+    than `load_tolerance` times the reference maximum.
+
+    Args:
+        spec: The rig's `[endurance]`.
+        load: The load's channel.
+        counters: Gets the number of cycles that `drifted`, the `overloads` with their largest, and
+            the reference as `first_load`.
     """
 
     def __init__(self, rig: Rig, spec: Endurance, load: Channel, counters: dict[str, Any]) -> None:
@@ -55,11 +62,11 @@ class LoadDrift:
 
     @property
     def problem(self) -> str | None:
-        """What is wrong, while a load that is meant to be constant is off."""
+        """The alarm's text, while a load that is meant to be constant has drifted."""
         return self._drift if self._alarms else None
 
     def check(self, loop: Loop) -> None:
-        """Take the next cycle."""
+        """Compare the next cycle with the reference, or use it to build the reference."""
         self._running_in -= 1
         measured = _maximum_and_range(loop.peak, loop.valley)
         if self._reference is None:

@@ -1,4 +1,4 @@
-"""Whether a specimen has lost its stiffness, and whether that can be told."""
+"""The failure criterion of lost stiffness. The numbers of cycles are our own rule."""
 
 import math
 import statistics
@@ -11,15 +11,19 @@ REFERENCE_CYCLES = 20
 SOFT_CYCLES = 3
 """So many cycles in a row must be too soft, so that one spike ends no test."""
 UNCHECKED_CYCLES = 20
-"""So many cycles without a usable displacement are worth an alarm if in a row, and else a note."""
+"""So many cycles without a usable displacement give an alarm if in a row, and else a note."""
 _LEAST_TRAVEL_SHARE = 0.5
 """A softer specimen never moves less. A cycle that does shows a weak machine or a loose sensor."""
 
 
 class StiffnessLoss:
-    """Judges the cycles after running in. `counters` is stored with the run, and updated in place.
+    """Compares the stiffness of each cycle after running in with the median of the first ones.
 
     Until the reference is complete, the median of its cycles so far stands in for it.
+
+    Args:
+        spec: The rig's `[endurance]`.
+        counters: The test's counters, which are stored with the run and updated in place.
     """
 
     def __init__(self, spec: Endurance, counters: dict[str, Any]) -> None:
@@ -29,14 +33,14 @@ class StiffnessLoss:
 
     @property
     def problem(self) -> str | None:
-        """What is wrong, while a failure could not be seen."""
+        """The alarm's text, while the displacement is too poor to show a failure."""
         if self._unchecked_in_a_row < UNCHECKED_CYCLES:
             return None
         name = self._spec.displacement
         return f"{name} lacks samples or hardly moves, so a failure could not be seen"
 
     def check(self, loop: Loop) -> float | None:
-        """The share of its stiffness that the specimen has lost, once that is a failure."""
+        """Take the next cycle. Returns the share of stiffness lost, once that is a failure."""
         counters, drop = self._counters, self._spec.stiffness_drop
         travel = loop.displacement_max - loop.displacement_min
         least = _LEAST_TRAVEL_SHARE * counters.get("reference_travel", 0.0)

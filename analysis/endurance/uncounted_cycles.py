@@ -8,13 +8,15 @@ from rigbench.core.arrays import Floats
 from rigbench.core.supervision import RunningTimes
 
 EDGE_CYCLES = 2
-"""So many cycles may fall into a start or a stop of the machine without a word."""
+"""So many cycles may fall into a start or a stop of the machine without a note."""
 
 
 class UncountedTime:
-    """Adds lost stretches to `counters["uncounted_s"]`, with the cycles that they cut in two.
+    """Adds up the time in which the load was unknown, with the cycles that it cuts in two.
 
-    A frozen sensor is noticed late, so a stretch may have begun `unnoticed_s` earlier.
+    Args:
+        counters: Its `uncounted_s` gets the sum, in s.
+        unnoticed_s: How much earlier a gap may have begun, since a frozen sensor is noticed late.
     """
 
     def __init__(self, counters: dict[str, Any], unnoticed_s: float) -> None:
@@ -29,19 +31,25 @@ class UncountedTime:
         return self._lost is not None
 
     def add_gap(self, start: float, end: float, running: RunningTimes) -> None:
-        """The load is unknown over this time, which matters while the machine may run."""
+        """Note a time in which the load is unknown.
+
+        Args:
+            start: In s.
+            end: In s.
+            running: Only the part in which the machine was free to run counts.
+        """
         start, end = max(start, running.start), min(end, running.end)
         if start <= end:
             self._lost = (self._lost[0] if self._lost else start, end)
             self._not_before = running.start
 
     def add_missing_samples(self, times: Floats, running: RunningTimes) -> None:
-        """The same for the missing samples at these times."""
+        """`add_gap` from the first to the last of these `times`, in s."""
         if len(times):
             self.add_gap(float(times[0]), float(times[-1]), running)
 
     def close_gap(self, loop: Loop | None = None) -> None:
-        """A stretch ends: with the first whole cycle after it, or with the test."""
+        """Count the open gap. `loop` is the first whole cycle after it, or None at the end."""
         latest, known = self._latest, loop or self._latest
         if self._lost:
             period = known.period if known else 0.0
@@ -55,7 +63,15 @@ class UncountedTime:
 def note_pause(
     counters: dict[str, Any], left_at: float, now: float, *, closed: bool, had_relay: bool
 ) -> None:
-    """The test, which was left in the state `old`, is resumed at the time `now`."""
+    """Record the cycles that may have gone uncounted between two sessions.
+
+    Args:
+        counters: The test's counters, which are stored with the run and updated in place.
+        left_at: The end of the last session, in s.
+        now: The start of the next, in s.
+        closed: Whether the last session was closed, and did not crash.
+        had_relay: Whether it had a relay to stop the machine.
+    """
     since = counters.pop("counted_until", left_at)
     if counters.pop("left_running", not had_relay) and closed:
         counters["paused_s"] = counters.get("paused_s", 0.0) + now - since

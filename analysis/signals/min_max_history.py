@@ -13,7 +13,16 @@ from rigbench.core.state import Stateful
 
 @dataclass(frozen=True)
 class MinMaxHistory:
-    """The least and greatest value of each `stride` samples, and the time of the first of them."""
+    """A channel decimated to the minimum and maximum of each group of samples.
+
+    Attributes:
+        time: Of each group's first sample, in s.
+        low: Each group's minimum, in the channel's unit.
+        high: Each group's maximum.
+        stride: The number of samples in a group.
+        end: The time of the last sample, in s.
+        samples: The number of samples in all.
+    """
 
     time: Floats
     low: Floats
@@ -23,14 +32,19 @@ class MinMaxHistory:
     samples: int
 
     def time_of(self, index: ArrayLike) -> Floats:
-        """The time of samples by their number in the log."""
+        """The time, in s, of the samples with these numbers, interpolated within each group."""
         known = np.append(np.arange(len(self.time)) * self.stride, max(self.samples - 1, 0))
         time = np.interp(np.asarray(index, np.float64), known, np.append(self.time, self.end))
         return np.asarray(time)
 
 
 class MinMaxDecimator(Stateful):
-    """Keeps at most `points` (an even number) stretches of a channel, joining pairs when full."""
+    """Builds a `MinMaxHistory` in bounded memory, by joining pairs of groups when it is full.
+
+    Args:
+        name: The channel's.
+        points: The most groups, an even number.
+    """
 
     STATE = ("time", "low", "high", "stride", "samples", "end")
 
@@ -57,7 +71,7 @@ class MinMaxDecimator(Stateful):
         self.end = block.end
 
     def merge(self, later: "MinMaxDecimator") -> None:
-        """Add the piece that follows. Its peaks are kept, and move by one stretch at most."""
+        """Append the piece that follows. Its peaks are kept, and move by one group at most."""
         while self.samples + later.samples > self.stride * len(self.time):
             self._coarsen()
         theirs = later.result()

@@ -1,4 +1,4 @@
-"""A random rig, and all that befalls it. Times are seconds on the run's timeline."""
+"""A random rig, with its excursions, faults and stalls. Times are in s on the run's timeline."""
 
 import random
 from dataclasses import dataclass, field
@@ -41,7 +41,7 @@ def usual(key):
 
 @dataclass
 class Episode:
-    """`what` befalls a channel or a device. For an excursion it is the true value."""
+    """A fault or an excursion of a channel or a device. `what` is its kind, or the true value."""
 
     subject: str
     what: str | float

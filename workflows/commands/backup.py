@@ -36,9 +36,17 @@ _SPARE = 1.05
 
 @dataclass(frozen=True)
 class Backup(JsonResult):
-    """A copy of `run` in `folder`, up to `time` seconds on the run's timeline.
+    """The result of `backup`.
 
-    `closed` is False if the run was being recorded, or had crashed. `samples` are by clock.
+    Attributes:
+        run: The original's folder.
+        folder: The copy's.
+        simulated: Whether the run is of simulated hardware.
+        closed: False if the run was being recorded, or had crashed.
+        time: The end of the copy, in s on the run's timeline.
+        size_bytes: Of all the copy's files.
+        samples: How many were copied, by clock.
+        warnings: The run's own, and one for each file that could not be read.
     """
 
     kind: ClassVar[str] = "backup"
@@ -63,9 +71,13 @@ class Backup(JsonResult):
 
 
 def backup(run: PathLike, out: PathLike, *, progress: Progress = no_progress) -> Backup:
-    """Copy a run into the new folder `out`, also while it is being recorded.
+    """Copy a run and verify the copy, also while it is being recorded.
 
     The copy is a run like any other. Of a damaged run, it holds what can still be read.
+
+    Args:
+        run: The run's folder.
+        out: A new or empty folder.
     """
     original, folder = open_run(run), within_reach(out)
     with _new_folder(original, folder) as scratch:

@@ -15,7 +15,13 @@ _LIVE_SECONDS = 7200.0
 
 @dataclass(frozen=True)
 class Example:
-    """A rig file, and a run of it. `unknowns` are the keys in which the model is wrong."""
+    """A recorded example.
+
+    Attributes:
+        rig: The rig file.
+        run: The run's folder.
+        unknowns: The keys in which the model differs from the simulated machine.
+    """
 
     rig: Path
     run: Path
@@ -31,7 +37,14 @@ def record_example(folder: PathLike, progress: Progress = no_progress) -> Exampl
 
 
 def start_example(folder: PathLike, rig: PathLike | None = None) -> Path:
-    """Start the rig in real time, in a process of its own, for two hours at most."""
+    """
+    Args:
+        folder: Where the run is made.
+        rig: A rig file (default: a new one of the example, in `folder`).
+
+    Returns:
+        The run's folder.
+    """
     file = rig or init("drivetrain", unused(Path(folder) / "example-rig.toml"))
     run = unused(Path(folder) / "example-live")
     return start_recording(file, run, simulate=True, duration=_LIVE_SECONDS)

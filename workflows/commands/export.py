@@ -31,9 +31,17 @@ _WRITERS = {
 
 @dataclass(frozen=True)
 class Export(JsonResult):
-    """What was written. `samples` counts each channel's samples, without the missing ones.
+    """The result of `export`.
 
-    `notes_file` holds the start and the gaps' reasons of a CSV file that has any.
+    Attributes:
+        log: The name of the log that was read.
+        file: The file that was written.
+        channels: Those in it.
+        samples: The number of each channel's samples, without the missing ones.
+        gaps: The number of gaps.
+        how: How the log was read, by topic.
+        warnings: From reading and from writing.
+        notes_file: Holds the start and the gaps' reasons of a CSV file that has any.
     """
 
     kind: ClassVar[str] = "export"
@@ -71,9 +79,13 @@ def export(
     channels: Sequence[str] | None = None,
     progress: Progress = no_progress,
 ) -> Export:
-    """Write a log, after the rig's conditioning, in the format of `out`'s extension.
+    """Write a log in another format. An existing file is never replaced.
 
-    An existing file is never replaced.
+    Args:
+        source: A file, a run or an open log.
+        out: The new file, whose extension chooses the format.
+        rig: Its conditioning is applied first, and its keys may name channels.
+        channels: The channels to write (default: all).
     """
     check_target(out)
     described = None if rig is None else load_rig(rig)

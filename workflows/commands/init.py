@@ -8,7 +8,12 @@ from rigbench.core.rig.templates import templates
 
 
 def init(template: str, out: PathLike = "rig.toml") -> Path:
-    """Write a template to `out`, which must not exist, and return its path."""
+    """Write a rig file from a template, and return its path.
+
+    Args:
+        template: The template's name, such as `drivetrain`.
+        out: The new file, which must not exist.
+    """
     known = templates()
     if template not in known:
         raise InputError(f'there is no template "{template}"', cure=suggest(template, known))

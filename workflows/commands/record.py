@@ -42,7 +42,7 @@ from rigbench.workflows.recording.resuming import Resumption, resumption
 from rigbench.workflows.recording.specimen import list_leftovers, listed_at_once, specimen_note
 
 RECORDING = "Recording"
-"""How the progress begins that is reported just before the rig starts."""
+"""The beginning of the last progress message before the rig starts."""
 
 
 def record(
@@ -54,11 +54,18 @@ def record(
     resume: bool = False,
     progress: Progress = no_progress,
 ) -> RecordResult:
-    """Record into the new folder `out`, or with `resume` carry on with the run in it.
+    """Record a rig into a run, while guarding its limits.
 
-    It ends after `duration` (seconds, or text such as "10 min"), on a trip, at the end of an
-    endurance test, on a request to stop, or on Ctrl+C. A trip is a result, not an error.
-    `progress` is not called while the rig runs, since no limit may wait for a screen.
+    It ends after `duration`, on a trip, at the end of an endurance test, on a request to stop, or
+    on Ctrl+C. A trip is a result, not an error.
+
+    Args:
+        rig: A rig, or its file.
+        out: A new folder for the run.
+        simulate: Whether to use simulated hardware.
+        duration: In s, or text such as "10 min" (default: no limit).
+        resume: Whether to carry on with the run in `out`.
+        progress: Not called while the rig runs, since no limit may wait for a screen.
     """
     described, folder, seconds = load_rig(rig), Path(out), seconds_of(duration)
     folders.specimen_table(described, folder)
@@ -78,7 +85,12 @@ def record(
 
 
 def prepare(rig: Rig, bench: Bench, state: State) -> tuple[Channels, EnduranceTest | None]:
-    """Whatever in the rig file could fail later, fails here, before the rig starts."""
+    """Build the channels and the endurance test, so that a fault in the rig file shows early.
+
+    Args:
+        bench: Its devices need not be open.
+        state: Holds the tares and the counters, which the results update in place.
+    """
     channels = Channels(rig, bench.channels, state.tare)
     # A run of an earlier release may hold a mistake in [conditioning], which cannot be changed.
     analysed = rig.changed({"conditioning": None}) if state.session > 1 else rig

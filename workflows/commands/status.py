@@ -24,11 +24,12 @@ _STATUS_KEYS = (
 
 @dataclass(frozen=True)
 class RunStatus(JsonResult):
-    """A run at a glance.
+    """The result of `status`.
 
     Attributes:
         now: What `watching.status` gives.
         disk_hours_left: Of recording, until the free space is down to `recording.disk_trip`.
+        warnings: About the run, a hung recorder or a lagging analysis.
     """
 
     kind: ClassVar[str] = "status"

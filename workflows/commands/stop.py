@@ -29,12 +29,14 @@ Relay = Literal["dropped", "unknown", "none"]
 
 @dataclass(frozen=True)
 class StopResult(JsonResult):
-    """What came of a request to stop.
+    """The result of `stop`.
 
     Attributes:
-        answer: What the recorder did. `message` says it in words.
+        answer: What the recorder did.
+        message: The same in words.
         relay: `dropped` only if the recorder has said so; `none` for a rig without a relay.
         now: The run's status afterwards.
+        warnings: Among them, that the machine may still be running.
     """
 
     kind: ClassVar[str] = "stop"
@@ -60,10 +62,14 @@ class StopResult(JsonResult):
 
 
 def stop(run: PathLike, *, timeout: float | str = TIMEOUT_S) -> StopResult:
-    """Stop the rig that is recorded into this folder, and wait until the run is closed.
+    """Stop the rig that is being recorded, and wait until its run is closed.
 
-    `timeout` is in seconds, or text such as "1 min". A recorder that is dead or does not answer is
-    a result, not an error: look at `ok`.
+    Args:
+        run: The run's folder.
+        timeout: The longest wait, in s or as text such as "1 min".
+
+    Returns:
+        What happened. A recorder that is dead or does not answer is no error, so look at `ok`.
     """
     folder, timeout_s = Path(run), _seconds(timeout)
     asked, alive, now = _ask_and_wait(folder, timeout_s)

@@ -25,9 +25,19 @@ def start_recording(
     duration: float | str | None = None,
     resume: bool = False,
 ) -> Path:
-    """Start `record`, and return the run's folder once it records. Raises what `record` would.
+    """Start `record` in a process of its own. It raises what `record` would at its start.
 
     Follow and stop it through `rigbench.workflows.watching`.
+
+    Args:
+        rig: A rig, or its file.
+        out: The run's folder.
+        simulate: Whether to use simulated hardware.
+        duration: In s, or text such as "10 min" (default: no limit).
+        resume: Whether to carry on with the run in `out`.
+
+    Returns:
+        The run's folder, once it is being recorded.
     """
     described, folder = load_rig(rig), Path(out)
     check_folder(folder, resume)

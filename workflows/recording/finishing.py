@@ -26,7 +26,13 @@ _MOST_WARNINGS = 20
 def finish(
     writer: Writer, rig: Rig, state: State, disk_failure: str | None, progress: Progress
 ) -> RecordResult:
-    """None of this can harm the run, so what fails is a warning."""
+    """List the specimen, complete the analysis and prune. What fails here is only a warning.
+
+    Args:
+        writer: The run's, still open.
+        state: As the recorder left it.
+        disk_failure: The disk's fault, if there was one. It makes the outcome a trip.
+    """
     folder, warnings = writer.folder, list[str]()
     outcome, reason = state.outcome or "stopped", state.reason
     if disk_failure and outcome != "tripped":

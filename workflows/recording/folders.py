@@ -25,7 +25,7 @@ LOG_FILE = "recorder.log"
 
 
 def check_folder(folder: Path, resume: bool) -> None:
-    """Refuse to overwrite anything, or to resume what is no run."""
+    """Raise `InputError` unless `folder` is free for a new run or, with `resume`, holds one."""
     if resume:
         if not is_run(folder):
             raise InputError("there is no run to resume", file=folder, cure="check the path")
@@ -51,7 +51,7 @@ def make_folder(folder: Path) -> None:
 
 @contextmanager
 def claimed(folder: Path, resume: bool) -> Iterator[None]:
-    """Be the folder's one writer. If no run comes of it, nothing is left behind."""
+    """Check, make and lock a run's folder. If no run comes of it, nothing is left behind."""
     check_folder(folder, resume)
     existed, ours = folder.exists(), False
     make_folder(folder)
@@ -86,7 +86,11 @@ def rig_of(run: Run) -> Rig:
 
 
 def portable(rig: Rig) -> tuple[Rig, dict[str, Path]]:
-    """The rig with its channels' S-N curves moved into the run, and where these come from."""
+    """Point the rig's S-N curves at copies in the run.
+
+    Returns:
+        The changed rig, and each curve's original file by its name in the run.
+    """
     changes: dict[str, str] = {}
     files: dict[str, Path] = {}
     for key, channel in rig.channels.items():
@@ -98,7 +102,12 @@ def portable(rig: Rig) -> tuple[Rig, dict[str, Path]]:
 
 
 def session_note(rig: Rig, state: State, devices: dict[str, str]) -> dict[str, Any]:
-    """The notes that begin a session."""
+    """The notes that begin a session, by name.
+
+    Args:
+        state: The state at its start.
+        devices: Each device's identity, by its name.
+    """
     facts = {"start_s": state.time, "started": wall_time(time.time()), "devices": devices}
     facts |= {"rigbench": metadata.version("rigbench"), "rig": portable(rig)[0].text}
     return {f"session {state.session}": facts, "state": asdict(state)}
@@ -107,7 +116,13 @@ def session_note(rig: Rig, state: State, devices: dict[str, str]) -> dict[str, A
 def new_run(
     folder: Path, rig: Rig, clocks: Sequence[StoredClock], simulated: bool, notes: dict[str, Any]
 ) -> None:
-    """Make the run, and put the rig file and its curves beside it."""
+    """
+    Args:
+        folder: The claimed folder.
+        clocks: What the run will store.
+        simulated: Whether the hardware is simulated.
+        notes: The first session's, from `session_note`.
+    """
     facts = {"started": wall_time(time.time()), "simulated": simulated, "raw": rig.recording.raw}
     create(folder, clocks, facts, **notes)
     stored, curves = portable(rig)

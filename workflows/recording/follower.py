@@ -26,7 +26,7 @@ _SAVED_BYTES_A_SECOND = 500e3
 
 
 class Restarts:
-    """How the followers of a session have fared.
+    """The back-off for restarting a follower, the process of the live analysis, that keeps dying.
 
     Attributes:
         pause: The seconds to wait before the next one is started.
@@ -39,7 +39,7 @@ class Restarts:
         self._deaths = 0
 
     def note_alive(self, seconds: float) -> None:
-        """The present follower has lived for so long."""
+        """Note that the present follower has lived for so many `seconds`."""
         if seconds >= WORKING_AFTER_S:
             self.pause, self.warning, self._deaths = FIRST_START_S, None, 0
 
@@ -56,7 +56,11 @@ class Restarts:
 
 @contextmanager
 def followed(folder: Path, session: int) -> Iterator[Restarts]:
-    """Keep a follower running. It can be ended at any moment, since its checkpoint is atomic."""
+    """
+    Args:
+        folder: The run's folder.
+        session: The number of the session that is about to be recorded.
+    """
     _replace_checkpoint_if_ahead(folder)
     done, restarts = threading.Event(), Restarts()
 
@@ -88,7 +92,7 @@ def _replace_checkpoint_if_ahead(folder: Path) -> None:
 
 
 def follow(folder: Path, session: int) -> None:
-    """Analyse and save, for as long as this session's recorder lives."""
+    """Analyse the run in `folder` and save checkpoints, while the recorder of `session` lives."""
     from rigbench.workflows.recording.live import LiveAnalysis
 
     live = LiveAnalysis(open_run(folder))

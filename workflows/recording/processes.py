@@ -8,7 +8,13 @@ from rigbench.workflows.recording.folders import LOG_FILE
 
 
 def spawn(module: str, folder: Path, *arguments: str) -> "subprocess.Popen[bytes]":
-    """Run `module` on a run's folder. What it prints is added to the log in that folder."""
+    """Start a detached Python process. What it prints is added to the run's `LOG_FILE`.
+
+    Args:
+        module: The name of a module of this package.
+        folder: The run's folder, which is its first argument.
+        arguments: Further ones.
+    """
     flags = 0
     if sys.platform == "win32":
         flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW

@@ -18,14 +18,25 @@ if TYPE_CHECKING:
 class RecordResult(JsonResult):
     """A run after a session. All but `outcome` and `reason` cover its earlier sessions too.
 
-    `specimen` is the row that was added to `table`. `tare` is in each channel's unit.
+    Attributes:
+        folder: The run's.
+        simulated: Whether the hardware was simulated.
+        outcome: How the session ended.
+        reason: The same in words.
+        cycles: The count of an endurance test, if there is one.
+        specimen: Its row by column, after a failure or a run-out.
+        table: The specimen table that the row was added to.
+        tare: By channel, what is subtracted, in its unit.
+        events: All of the run's.
+        analysis: The live analysis of every sample.
+        warnings: Those of the recording, then those of the analysis.
     """
 
     kind: ClassVar[str] = "record"
     JSON_KEYS = (
         Key("run", "folder"), "simulated", "outcome", "reason", "cycles", "specimen",
         Key("events", keys=(Key("time_s", "time"), "kind", "message", "channel")),
-        "analysis", "warnings",
+        Key("analysis", lambda result: result.analysis.to_json()), "warnings",
     )  # fmt: skip
 
     folder: Path

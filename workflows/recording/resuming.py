@@ -39,10 +39,14 @@ _MAY_CHANGE: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Resumption:
-    """A run's state as it was left, `old`, and the `state` with which the next session begins.
+    """How a run carries on.
 
-    `changes` are sentences on how the rig file differs, and `devices` those of the last session.
-    `rig` is the one to record with.
+    Attributes:
+        rig: The one to record with.
+        old: The state in which the run was left.
+        state: The state with which the next session begins.
+        changes: A sentence for each key of the rig file that differs.
+        devices: Each device's identity in the last session, by its name.
     """
 
     rig: Rig
@@ -58,7 +62,14 @@ class Resumption:
         written: Cursor,
         devices: Mapping[str, str],
     ) -> list[Item]:
-        """The events and gaps between the two sessions, around the event of the `resume`."""
+        """The events and gaps between the two sessions.
+
+        Args:
+            resume: The event of resuming, which takes its place among them.
+            clocks: What the run stores.
+            written: The end of its stream, where the gaps begin.
+            devices: Each device's identity now, by its name.
+        """
         old, now = self.old, self.state.time
         reason = "recording was paused" if old.closed else "the recorder was interrupted"
         items: list[Item] = []
@@ -80,7 +91,13 @@ class Resumption:
 
 
 def resumption(folder: Path, rig: Rig, simulate: bool) -> Resumption:
-    """How the run in `folder` carries on with `rig`. Raises `InputError` if it cannot."""
+    """Check that a run can carry on, or raise `InputError`, and prepare its next session.
+
+    Args:
+        folder: The run's folder.
+        rig: The rig as it is now.
+        simulate: Whether the hardware is simulated, which must be as before.
+    """
     run = open_run(folder)
     old = run.state()
     if not old.session or not run.rig_text:
@@ -126,7 +143,7 @@ def _on_the_same_simulator(rig: Rig, devices: Mapping[str, str]) -> Rig:
 
 
 def _next_state(old: State) -> State:
-    """Tares, counters and doubts carry on. The pause is as long as the wall clock says."""
+    """Tares, counters and warnings carry on. The pause is as long as the wall clock says."""
     now = time.time()
     return replace(
         copy.deepcopy(old),

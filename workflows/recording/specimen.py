@@ -1,4 +1,4 @@
-"""The result of an endurance test, and how it reaches the specimen table whatever happens."""
+"""Getting a run's specimen into the specimen table, also after a kill or a locked file."""
 
 import sqlite3
 import threading
@@ -57,7 +57,11 @@ def list_leftovers(folder: Path) -> None:
 
 @contextmanager
 def listed_at_once(folder: Path, test: EnduranceTest | None) -> Iterator[None]:
-    """List the specimen as soon as the run holds it, from a thread, so that no limit waits."""
+    """
+    Args:
+        folder: The run's folder.
+        test: Its endurance test. Without one, or without a table, this does nothing.
+    """
     if test is None or not test.spec.table:
         yield
         return

@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 
-from rigbench.acquisition.recorder import loop, storage
+from rigbench.acquisition.recorder import loop, supervisor, storage
 from rigbench.acquisition.recorder.os_signals import on_console_event
 from rigbench.acquisition.runs import open_run
 from rigbench.acquisition.runs.writer import Writer
@@ -157,6 +157,7 @@ def test_a_wall_clock_that_jumps_moves_no_sample(tmp_path, monkeypatch):
             return time.time() - 3600 * (self.calls > 30)
 
     monkeypatch.setattr(loop, "time", Jumping())
+    monkeypatch.setattr(supervisor, "time", loop.time)
     result = record(sine(), tmp_path, simulate=True, duration=2)
     (jump,) = (event for event in result.events if event.kind == "wall_clock")
     assert "-3600 s" in jump.message

@@ -43,11 +43,15 @@ _REHEARSAL_S = 0.5
 def check(
     rig: RigSource, *, simulate: bool = False, alert: bool = False, progress: Progress = no_progress
 ) -> CheckResult:
-    """A fault in the file raises `InputError`; a device that fails is part of the result.
+    """Validate a rig file, and rehearse the start of a recording with the relay held open.
 
-    It rehearses the start of a recording, watchdog included, with the relay held open. A real
-    relay is never energised. A simulated one then is, so that there is something to read.
-    `alert` sends a trial alert to each address of `[alerts]`, and a heartbeat.
+    A fault in the file raises `InputError`; a device that fails is part of the result. A real relay
+    is never energised. A simulated one then is, so that there is something to read.
+
+    Args:
+        rig: A rig, or its file.
+        simulate: Whether to use simulated hardware.
+        alert: Whether to send a trial alert to each address of `[alerts]`, and a heartbeat.
     """
     described = load_rig(rig)
     _check_model(described)
@@ -127,7 +131,7 @@ def _check_model(rig: Rig) -> None:
 
 
 def _open(part: Driver | NiRelay) -> str | None:
-    """What went wrong, if anything."""
+    """Open a device or the relay. If that fails, close it and return the error."""
     if error := _error_of(part.open):
         part.close()
     return error
@@ -164,7 +168,7 @@ def _read(bench: Bench, items: list[Item], seconds: float) -> str | None:
 
 
 def _error_of(step: Callable[[], None]) -> str | None:
-    """What went wrong, if anything."""
+    """Run `step`, and return the text of its `HardwareError`, if any."""
     try:
         step()
     except HardwareError as error:

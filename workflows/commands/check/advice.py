@@ -61,7 +61,12 @@ def _against_the_stated_load(rig: Rig, test: EnduranceTest) -> Iterator[str]:
 def start_obstacles(
     rig: Rig, drivers: Sequence[Driver], clock: Clock, at_rest: Sequence[Item]
 ) -> list[str]:
-    """Why the recorder's own tares and guards would keep the relay open on these readings."""
+    """
+    Args:
+        drivers: All of the rig's.
+        clock: Their timeline.
+        at_rest: The raw items that were read with the relay open.
+    """
     state = State(1)
     channels = Channels(rig, [c for driver in drivers for c in driver.channels], state.tare)
     blocks = [channels.calibrate(item) for item in at_rest if isinstance(item, Block)]

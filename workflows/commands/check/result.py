@@ -14,7 +14,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class DeviceCheck:
-    """A device or the relay: what it says that it is, or else what is wrong."""
+    """How a device or the relay answered.
+
+    Attributes:
+        name: The device's name in the rig file.
+        driver: Its driver's name.
+        identity: What it says that it is; for the relay, its line.
+        error: What is wrong, or None.
+    """
 
     name: str
     driver: str
@@ -26,8 +33,11 @@ class DeviceCheck:
 class Rehearsal:
     """The start of a recording, gone through with the relay held open.
 
-    The watchdog, where `watchdog_s` is not 0, was started first and fed for `duration_s`.
-    `energised_after` is true only of a simulated relay.
+    Attributes:
+        ok: Whether a recording would start.
+        watchdog_s: The watchdog's timeout in s, or 0 if there is none.
+        duration_s: How long the relay was held open, with any watchdog being fed, in s.
+        energised_after: Whether it was then energised, which only a simulated relay is.
     """
 
     ok: bool
@@ -38,7 +48,20 @@ class Rehearsal:
 
 @dataclass(frozen=True)
 class ChannelCheck:
-    """A channel over a moment: calibrated, not tared. A derived one has no raw value."""
+    """A channel's readings over a moment: calibrated, not tared.
+
+    Attributes:
+        name: The channel's key.
+        device: Its device's name.
+        unit: After calibration.
+        rate_hz: The nominal sample rate.
+        samples: The number of valid samples.
+        mean: In `unit`. None, like `min` and `max`, without a valid sample.
+        min: In `unit`.
+        max: In `unit`.
+        raw_mean: Before calibration, in `raw_unit`. None for a derived channel.
+        raw_unit: The device's.
+    """
 
     name: str
     device: str
@@ -54,11 +77,18 @@ class ChannelCheck:
 
 @dataclass(frozen=True)
 class CheckResult(JsonResult):
-    """A valid rig file, and how its hardware answered.
-
-    `ports` and `ni_devices` are this computer's, by name. They are None where they were not
-    looked for, as in a simulation, and `ni_devices` also without NI-DAQmx. `alerts` tells how a
-    trial alert fared at each address, if one was sent.
+    """
+    Attributes:
+        rig: The rig.
+        simulated: Whether the hardware was simulated.
+        devices: One for each device that a channel uses.
+        relay: None if the rig has none.
+        channels: One for each channel.
+        ports: This computer's serial ports, described by name. None in a simulation.
+        ni_devices: Its NI devices likewise. None also without NI-DAQmx.
+        warnings: About settings and readings.
+        rehearsal: None without a relay.
+        alerts: How a trial alert fared at each address, if one was sent.
     """
 
     kind: ClassVar[str] = "check"
