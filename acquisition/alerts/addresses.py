@@ -14,7 +14,7 @@ from urllib.error import HTTPError
 from urllib.parse import unquote, urlsplit
 
 from rigbench.acquisition.alerts.messages import Message
-from rigbench.acquisition.alerts.secrecy import NO_ANSWER, run_redacted
+from rigbench.acquisition.alerts.redaction import NO_ANSWER, run_redacted
 from rigbench.core.errors import InputError
 from rigbench.core.rig.model import Rig
 

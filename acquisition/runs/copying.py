@@ -15,7 +15,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from rigbench.acquisition.runs import checkpoint, highwater, losses, overview, stream
+from rigbench.acquisition.runs import checkpoint, data_loss, highwater, overview, stream
 from rigbench.acquisition.runs.database import get_note, intact_rows, put_note, reading
 from rigbench.acquisition.runs.layout import DATABASE, StoredClock, begin_database, intact
 from rigbench.acquisition.runs.lock import is_being_written
@@ -41,7 +41,7 @@ def copy_run(run: Run, target: Path, progress: Progress) -> Counter[str]:
     Returns:
         The number of samples copied, by clock.
     """
-    lost = losses.find(run.folder)
+    lost = data_loss.find(run.folder)
     with new_file(target / DATABASE) as scratch, closing(sqlite3.connect(scratch)) as db:
         db.execute("PRAGMA journal_mode = OFF")
         begin_database(db)
@@ -49,7 +49,7 @@ def copy_run(run: Run, target: Path, progress: Progress) -> Counter[str]:
         for _ in range(2):  # the second takes what was recorded during the first
             copier.copy_settled(progress)
         analysis = copier.copy_the_rest()
-        losses.store_warnings(db, [*lost, *copier.damage], checkpoint.parse(analysis).cursor)
+        data_loss.store_warnings(db, [*lost, *copier.damage], checkpoint.parse(analysis).cursor)
         db.commit()
         highwater.save(target, db, stream.end_of(db))
     if analysis:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rigbench.acquisition.runs import layout, losses, stream, windows
+from rigbench.acquisition.runs import data_loss, layout, stream, windows
 from rigbench.acquisition.runs.database import get_note, pragma, reading
 from rigbench.acquisition.runs.layout import DATABASE, StoredClock, intact, is_run
 from rigbench.acquisition.runs.lock import is_being_written
@@ -199,9 +199,9 @@ def open_run(folder: PathLike) -> Run:
         stored = get_note(db, "state")
         state = State.from_json(stored)
         session = get_note(db, f"session {state.session or 1}")
-        lost, backup = losses.stored_warnings(db), get_note(db, "backup")
+        lost, backup = data_loss.stored_warnings(db), get_note(db, "backup")
     if not recording:  # a recorder has put on record what there was to find
-        lost += losses.find(path)
+        lost += data_loss.find(path)
     run = Run(path, header, session["rig"] if session else "")
     ending = "finished" if state.closed else "recording" if recording else "interrupted"
     run.how.update(format=f"rigbench run, format {version}", started=run.started, state=ending)

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from rigbench.acquisition.runs import checkpoint, highwater, losses, overview, stream
+from rigbench.acquisition.runs import checkpoint, data_loss, highwater, overview, stream
 from rigbench.acquisition.runs.database import get_note, put_note
 from rigbench.acquisition.runs.layout import DATABASE, StoredClock, begin_database, sealed
 from rigbench.acquisition.runs.retention import prune
@@ -51,8 +51,8 @@ class Writer:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        if lost := losses.find(folder):
-            losses.make_writable(folder)
+        if lost := data_loss.find(folder):
+            data_loss.make_writable(folder)
         self._db = db = sqlite3.connect(folder / DATABASE, timeout=10, check_same_thread=False)
         try:
             db.execute("PRAGMA journal_mode = WAL")
@@ -73,7 +73,7 @@ class Writer:
 
     def _keep_on_record(self, lost: Sequence[str]) -> None:
         with self._db as db:
-            losses.store_warnings(db, lost, checkpoint.peek(self.folder).cursor)
+            data_loss.store_warnings(db, lost, checkpoint.peek(self.folder).cursor)
             for sentence in lost:
                 _add_event(db, Event(self.written.time, "data_lost", sentence.rstrip(".")))
 

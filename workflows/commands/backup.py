@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, ClassVar
 
 from rigbench.acquisition.recorder.storage import RESERVE
 from rigbench.acquisition.runs import Run, checkpoint, highwater, open_run, requests
+from rigbench.acquisition.runs.copy_check import verify_copy
 from rigbench.acquisition.runs.copying import copy_run
 from rigbench.acquisition.runs.database import pragma, reading
 from rigbench.acquisition.runs.layout import DATABASE, SHM, WAL
 from rigbench.acquisition.runs.lock import LOCK, is_being_written
-from rigbench.acquisition.runs.verifying import verify_copy
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike, within_reach
 from rigbench.core.json_keys import JsonResult, Key

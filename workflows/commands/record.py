@@ -11,7 +11,7 @@ from typing import Any
 from rigbench.acquisition.alerts import Alerter
 from rigbench.acquisition.drivers.bench import Bench
 from rigbench.acquisition.recorder.channels import Channels
-from rigbench.acquisition.recorder.disk import hours_left
+from rigbench.acquisition.recorder.disk_forecast import hours_left
 from rigbench.acquisition.recorder.journal import wall_time
 from rigbench.acquisition.recorder.loop import Recorder
 from rigbench.acquisition.recorder.os_signals import stop_requests
@@ -39,7 +39,11 @@ from rigbench.workflows.recording.follower import followed
 from rigbench.workflows.recording.live import check_analysis
 from rigbench.workflows.recording.result import RecordResult
 from rigbench.workflows.recording.resuming import Resumption, resumption
-from rigbench.workflows.recording.specimen import list_leftovers, listed_at_once, specimen_note
+from rigbench.workflows.recording.specimen_listing import (
+    list_leftovers,
+    listed_at_once,
+    specimen_note,
+)
 
 RECORDING = "Recording"
 """The beginning of the last progress message before the rig starts."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from rigbench.acquisition.recorder import disk
+from rigbench.acquisition.recorder.disk_forecast import hours_left
 from rigbench.acquisition.runs import Run, checkpoint, open_run
 from rigbench.acquisition.runs.reader import GROWING, SNAPSHOTS
 from rigbench.core.files import PathLike
@@ -60,7 +60,7 @@ def status(run: PathLike) -> RunStatus:
         warnings.append("The recorder lives, but has stopped writing: it or its disk may be hung.")
     if now.headline and now.time - now.analysed > checkpoint.LAGGING_S:
         warnings.append(f"The live analysis is {now.time - now.analysed:.0f} s behind the data.")
-    hours = disk.hours_left(opened.clocks, now.rig, now.disk_free_bytes, _cycle_hz(opened))
+    hours = hours_left(opened.clocks, now.rig, now.disk_free_bytes, _cycle_hz(opened))
     return RunStatus(now, hours, tuple(warnings))
 
 

@@ -17,7 +17,7 @@ from rigbench.core.log import Progress
 from rigbench.core.rig.model import Rig
 from rigbench.workflows.recording.live import RESULTS_FILE, LiveAnalysis
 from rigbench.workflows.recording.result import RecordResult
-from rigbench.workflows.recording.specimen import list_specimen
+from rigbench.workflows.recording.specimen_listing import list_specimen
 
 _WARNING_EVENTS = ("warning", "trip", "device_note", "alert_failed")
 _MOST_WARNINGS = 20

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from rigbench.acquisition.runs import open_run, specimen_of
+from rigbench.acquisition.runs.data_loss import find, stored_warnings
 from rigbench.acquisition.runs.database import get_note, reading
 from rigbench.acquisition.runs.layout import StoredClock
-from rigbench.acquisition.runs.losses import find, stored_warnings
 from rigbench.acquisition.runs.state import State
 from rigbench.acquisition.runs.stream import Cursor
 from rigbench.analysis.endurance.uncounted_cycles import note_pause

@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from rigbench.acquisition.alerts import Alerter, send_trial
-from rigbench.acquisition.alerts.secrecy import run_redacted
+from rigbench.acquisition.alerts.redaction import run_redacted
 from rigbench.core import parse_rig
 from rigbench.core.block import Event
 from rigbench.core.errors import InputError

@@ -8,7 +8,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from rigbench.acquisition.recorder.disk import bytes_per_second, hours_left
+from rigbench.acquisition.recorder.disk_forecast import bytes_per_second, hours_left
 from rigbench.acquisition.runs.layout import StoredClock
 from rigbench.acquisition.runs.writer import Writer, create
 from rigbench.core import parse_rig

@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 
-from rigbench.acquisition.recorder import loop, supervisor, storage
+from rigbench.acquisition.recorder import loop, storage, supervisor
 from rigbench.acquisition.recorder.os_signals import on_console_event
 from rigbench.acquisition.runs import open_run
 from rigbench.acquisition.runs.writer import Writer

@@ -9,7 +9,8 @@ import pytest
 from rigbench.acquisition.runs import open_run
 from rigbench.core import InputError
 from rigbench.workflows.commands import record as session
-from rigbench.workflows.recording import record, specimen
+from rigbench.workflows.recording import record
+from rigbench.workflows.recording import specimen_listing as specimen
 from tests.workflows.recording.rigs import at_times, first, sine, stall, template, wait_for
 
 HZ = 12

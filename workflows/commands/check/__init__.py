@@ -24,13 +24,13 @@ from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.calibration_dates import calibration_warnings
 from rigbench.core.rig.loading import RigSource, load_rig
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.commands.check.advice import setting_warnings, start_obstacles
 from rigbench.workflows.commands.check.result import (
     ChannelCheck,
     CheckResult,
     DeviceCheck,
     Rehearsal,
 )
+from rigbench.workflows.commands.check.rig_warnings import setting_warnings, start_obstacles
 from rigbench.workflows.commands.record import prepare
 from rigbench.workflows.devices import assemble
 

@@ -28,7 +28,7 @@ _CAUSES: dict[type[BaseException], str] = {
 }
 _DEEPEST_CAUSE = 10
 
-_logged_causes: ContextVar[list[str] | None] = ContextVar("overheard", default=None)
+_logged_causes: ContextVar[list[str] | None] = ContextVar("logged_causes", default=None)
 
 
 def run_redacted(action: Callable[[], bool]) -> str | None:
