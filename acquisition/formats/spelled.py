@@ -17,7 +17,8 @@ from rigbench.acquisition.formats.text import stamps
 from rigbench.acquisition.formats.text.calendar import Calendar, period_of
 from rigbench.acquisition.formats.text.cells import Kind, Style, kind_of, shown
 from rigbench.acquisition.formats.text.header import Form
-from rigbench.acquisition.formats.text.sniff import body_of, find_styles
+from rigbench.acquisition.formats.text.number_styles import find_styles
+from rigbench.acquisition.formats.text.sniff import body_of
 from rigbench.acquisition.formats.text.stamp_forms import respelled, settle_fields
 from rigbench.acquisition.formats.text.times import stamp_cells, stamp_groups
 from rigbench.acquisition.formats.time_axis.epochs import Moment
@@ -111,16 +112,10 @@ def _dates(
         raise InputError(f'"{first}" is no date in the order {order}', cure="correct date_order")
     warnings += [f"{d} (only the first {_SAMPLE_ROWS:,} rows were weighed)" for d in doubts if d]
     calendar = Calendar(order, origin, stamps.has_date(first), form=form, period=period_of(first))
-    since = Moment(sum(origin), stamps.has_zone(first), calendar.dated)
     is_duration = " day" in first or form is Form.MINUTES
-    return replace(
-        columns[-1],
-        name=name,
-        unit="s",
-        read=partial(_seconds, columns, calendar),
-        since=None if is_duration else since,
-        spelled=False,
-    )
+    since = None if is_duration else Moment(sum(origin), stamps.has_zone(first), calendar.dated)
+    read = partial(_seconds, columns, calendar)
+    return replace(columns[-1], name=name, unit="s", read=read, since=since, spelled=False)
 
 
 def _numbers(column: Column, style: Style, warnings: list[str], file: Any, rows: int) -> Pieces:

@@ -14,9 +14,9 @@ def joined(upper: str, lower: str) -> str:
     """Two cells of one heading as one text. A unit below a name gets brackets."""
     if not lower.strip("-–—[] ") or lower == upper:
         return upper
-    return (
-        f"{upper} [{bare_unit(lower)}]" if upper and _is_unit(lower) else f"{upper} {lower}".strip()
-    )
+    if upper and _is_unit(lower):
+        return f"{upper} [{bare_unit(lower)}]"
+    return f"{upper} {lower}".strip()
 
 
 def continues_heading(cells: Cells, values: Sequence[int]) -> bool:

@@ -16,7 +16,7 @@ from rigbench.acquisition.formats.registry import FORMATS
 from rigbench.acquisition.formats.table_headings import continues_heading, joined
 from rigbench.acquisition.formats.text import cells as text
 from rigbench.acquisition.formats.text.cells import Cells, Kind, Style, TextLine, cell_at, kind_of
-from rigbench.acquisition.formats.text.head import Head, encoding_facts, read_head
+from rigbench.acquisition.formats.text.head import Head, encoding_facts, find_rows, head_of
 from rigbench.acquisition.formats.text.layout import labelled
 from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.core.errors import InputError
@@ -45,12 +45,13 @@ def read_table(path: PathLike, reading: ReadOptions | None = None) -> pd.DataFra
             is_workbook = re.match(FORMATS["excel"].signature, stream.read(8)) is not None
         if is_workbook:
             sheet, lines = _sheet(file, reading)
-            head = read_head(lines, reading.model_copy(update=AS_WRITTEN))
+            options = reading.model_copy(update=AS_WRITTEN)
+            head = head_of(find_rows(lines, options), options)
             how, warnings = {"format": "Excel", "sheet": sheet.name}, sheet.warnings
         else:
             source = TextSource(file, reading.encoding)
             lines = _lines(source)
-            head = read_head(lines, reading)
+            head = head_of(find_rows(lines, reading), reading)
             how, warnings = encoding_facts(source)
             how = {"format": "text", **how, **head.how()}
         table = _table(lines, head, reading, warnings, sure=is_workbook or head.decimal_shown)
@@ -95,16 +96,15 @@ def _table(
     records = list(text.records(lines[first - 1 :], first, head.separator))
     lower = _lower_headings(records, head) if reading.data_line is None else {}
     records = records[len(lower) :]
-    width = max(len(header.labels), len(head.body.kinds))
     rows = {
         line.number: cells
         for line in records
         if (cells := text.split(line.text, head.separator)) not in lower.values()
         and _is_row(line, cells, head, warnings)
     }
-    styles = [*head.styles, *[head.style] * (width - len(head.styles))]
+    styles = head.all_styles
     columns, kept = {}, []
-    for index, channel in enumerate(labelled(header, width, styles)):
+    for index, channel in enumerate(labelled(header, len(styles), styles)):
         values = [_value(cell_at(row, index), styles[index], sure) for row in rows.values()]
         if cell_at(header.labels, index) or any(cell_at(row, index) for row in rows.values()):
             kind = object if any(isinstance(value, str) for value in values) else float
@@ -134,9 +134,8 @@ def _lower_headings(records: Sequence[TextLine], head: Head) -> dict[int, Cells]
     found: dict[int, Cells] = {}
     for line in records[:_MOST_HEADING_ROWS]:
         cells = text.split(line.text, head.separator)
-        if text.is_comment(line.text, head.separator):
-            break
-        if not continues_heading(cells, head.body.values):
+        is_comment = text.is_comment(line.text, head.separator)
+        if is_comment or not continues_heading(cells, head.body.values):
             break
         found[line.number] = cells
     return found
@@ -165,15 +164,14 @@ def _is_row(line: TextLine, cells: Cells, head: Head, warnings: list[str]) -> bo
         return False
     width = max(len(head.header.labels), *head.body.widths)
     numbers = any(kind_of(cell) is Kind.NUMBER for cell in cells)
+    usual_width = len(cells) in head.body.widths
     if text.is_comment(line.text, head.separator):
-        is_name = head.body.kinds[0] is Kind.TEXT and re.match(r"#\w", line.text)
-        if not (is_name and numbers and len(cells) in head.body.widths):
-            if numbers and len(cells) in head.body.widths:
-                warnings.append(f"{line.quoted} is a comment, so it is left out")
+        if not (numbers and usual_width):
             return False
-    if text.is_label(filled[0]) or (
-        not numbers and (len(filled) < 2 or len(cells) not in head.body.widths)
-    ):
+        if not (head.body.kinds[0] is Kind.TEXT and re.match(r"#\w", line.text)):  # a name like #3
+            warnings.append(f"{line.quoted} is a comment, so it is left out")
+            return False
+    if text.is_label(filled[0]) or (not numbers and (len(filled) < 2 or not usual_width)):
         warnings.append(f"{line.quoted} is no row of the table, so it is left out")
         return False
     names = [cell_at(cells, index) for index in head.body.values]

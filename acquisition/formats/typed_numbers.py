@@ -8,7 +8,8 @@ from statistics import median
 from typing import Any
 
 from rigbench.acquisition.formats.text.cells import Kind, Style, readings, shown, split_suffix
-from rigbench.acquisition.formats.text.sniff import SampledRows, decimal_votes, find_styles
+from rigbench.acquisition.formats.text.number_styles import decimal_votes, find_styles
+from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.core.rig.reading import ReadOptions
 
 _NUMBER_LIKE = re.compile(r"\s*[-+−–]?[.,]?\d[\d.,'’\s]*([eEdD][-+]?\d+)?\s*([^\d\s:/-].{0,11}|-)?")
@@ -125,8 +126,7 @@ def _half_converted(column: _Column, style: Style) -> str | None:
         return None
     if median(map(abs, wrong)) < 100 * max(typed):
         return None
-    cause = (
-        f"a column holds text such as {shown(column.texts[0])} and numbers such as {wrong[0]:.0f}"
-    )
+    text, number = shown(column.texts[0]), wrong[0]
+    cause = f"a column holds text such as {text} and numbers such as {number:.0f}"
     doubt = "the spreadsheet may have taken their decimal mark for a thousands separator"
     return f"{cause}; {doubt}; if so, read the file that the sheet was made from"

@@ -1,10 +1,11 @@
 """Logs whose newest row comes first."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import accumulate
 
-from rigbench.acquisition.formats.text.rows import RowParser
+import numpy as np
+
+from rigbench.acquisition.formats.text.batches import RowParser
 from rigbench.acquisition.formats.text.source import TextSource
 
 MOST_BYTES = 32 << 20
@@ -29,6 +30,4 @@ def can_be_turned(source: TextSource) -> bool:
 def turned(batches: Iterable[RowParser]) -> Iterator[RowParser]:
     """The rows from the last to the first."""
     for rows in reversed(list(batches)):
-        values = {name: column[::-1].copy() for name, column in rows.values.items()}
-        time = None if rows.time is None else rows.time[::-1].copy()
-        yield replace(rows, lines=rows.lines[::-1], time=time, values=values)
+        yield rows.only(np.arange(len(rows.lines))[::-1])

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from rigbench.acquisition.formats.text import stamps
-from rigbench.acquisition.formats.text.cells import cell_at
+from rigbench.acquisition.formats.text.cells import cell_at, stamp_at
 from rigbench.acquisition.formats.text.head import Head, probed_rows
 from rigbench.acquisition.formats.text.header import Form, Time
 from rigbench.acquisition.formats.text.source import TextSource
@@ -75,13 +75,8 @@ def calendar_of(
         form, doubt = settle_fields(name, [*cells[:1], *further] if further else cells)
     cells = [cell for cell in respelled(cells, form) if stamps.is_stamp(cell)] or [""]
     calendar = _calendar(source, head, time.columns, cells, order)
-    return replace(
-        calendar,
-        how={} if form is Form.MINUTES else calendar.how,
-        warning=doubt or calendar.warning,
-        form=form,
-        period=period_of(cells[0]),
-    )
+    how, warning = {} if form is Form.MINUTES else calendar.how, doubt or calendar.warning
+    return replace(calendar, how=how, warning=warning, form=form, period=period_of(cells[0]))
 
 
 def period_of(stamp: str) -> int:
@@ -108,7 +103,7 @@ def _calendar(
         time_of_day = Moment(sum(origin), zoned=False, dated=False).iso
         return Calendar(order, origin, dated, {"start": time_of_day})
     how = {"start": Moment(sum(origin), stamps.has_zone(cells[0])).iso}
-    zone = _ZONE.search(" ".join(cell_at(head.header.labels, index) for index in columns))
+    zone = _ZONE.search(stamp_at(head.header.labels, columns))
     if zone and not stamps.has_zone(cells[0]):
         offset = 3600 * int(zone[1] + zone[2]) + 60 * int(zone[1] + (zone[3] or "0"))
         how["start"] = Moment(sum(origin) - offset, zoned=True).iso
@@ -126,4 +121,4 @@ def _first_subseconds(head: Head, columns: Sequence[int]) -> float:
 def _further(source: TextSource, head: Head, columns: Sequence[int]) -> Iterator[str]:
     """Stamps from all over the file: a 13th settles the order."""
     for cells in probed_rows(source, head, spread=500, last=30):
-        yield " ".join(cell_at(cells, index) for index in columns)
+        yield stamp_at(cells, columns)

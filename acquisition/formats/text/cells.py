@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache
@@ -130,17 +131,12 @@ def kind_of(cell: str) -> Kind:
 def split(text: str, separator: str) -> list[str]:
     """A line's cells, without quotes and padding. A space stands for any run of blanks."""
     if separator == " ":
-        cells = (
-            re.findall(r'"[^"]*"|[^ \t]+', text) if '"' in text else re.findall(r"[^ \t]+", text)
-        )
+        cells = re.findall(r'"[^"]*"|[^ \t]+' if '"' in text else r"[^ \t]+", text)
         return [cell.strip('"').strip() for cell in cells]
+    cells = text.split(separator)
     if '"' in text and text.count('"') % 2 == 0:
-        try:
+        with suppress(csv.Error):
             cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            cells = text.split(separator)
-    else:
-        cells = text.split(separator)
     return [cell.strip() for cell in cells]
 
 
@@ -181,6 +177,10 @@ def is_summary_word(cell: str) -> bool:
 def cell_at(cells: Cells, index: int) -> str:
     """A cell, which is empty beyond the row's end."""
     return cells[index] if index < len(cells) else ""
+
+
+def stamp_at(cells: Cells, columns: Sequence[int]) -> str:
+    return " ".join(cell_at(cells, index) for index in columns)
 
 
 def shown(text: str) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 
 import numpy as np
 
+from rigbench.acquisition.formats.text.batches import RowParser
 from rigbench.acquisition.formats.text.cells import cell_at, kind_of
 from rigbench.acquisition.formats.text.head import Head, probed_rows
 from rigbench.acquisition.formats.text.header import Time
 from rigbench.acquisition.formats.text.layout import Layout
-from rigbench.acquisition.formats.text.rows import RowParser
 from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.acquisition.formats.time_axis.epochs import TimeOrigin
@@ -33,12 +33,11 @@ def group_by_clock(
     for layout in layouts:
         if layout.columns.keys() <= clocks.keys():
             continue
-        keys = {time: key(time) for time in {column.time for column in layout.columns.values()}}
+        keys = {time: key(time) for time in layout.times}
         known = {keys[c.time]: clocks[n] for n, c in layout.columns.items() if n in clocks}
         for name, column in layout.columns.items():
-            fresh = (
-                max([*clocks.values(), 0]) + 1 if known and keys[column.time] not in known else 0
-            )
+            is_new = known and keys[column.time] not in known
+            fresh = max([*clocks.values(), 0]) + 1 if is_new else 0
             clocks.setdefault(name, known.setdefault(keys[column.time], fresh))
     groups: dict[int, list[str]] = {}
     for name, clock in clocks.items():
@@ -76,9 +75,8 @@ class Stamper:
         if rows.time is None:
             return self._counted(rows, rows.source)
         if rows.source.scale is not None:
-            return self._scaled(
-                rows.time, rows.source.scale, rows.layout.names[rows.source.columns[0]]
-            )
+            name = rows.layout.names[rows.source.columns[0]]
+            return self._scaled(rows.time, rows.source.scale, name)
         return self._unwrapped(rows.time, self._period) if self._period else rows.time
 
     def _scaled(self, values: Floats, scale: float, name: str) -> Floats:

@@ -69,7 +69,5 @@ def _shape(cell: str) -> tuple[int, int]:
     """The number of decimals, and of digits in the exponent; -1 where there is no such part."""
     match = _SHAPE.fullmatch(cell)
     decimals, exponent = match.groups() if match else (None, None)
-    return (
-        -1 if decimals is None else len(decimals),
-        -1 if exponent is None else len(exponent.lstrip("+-")),
-    )
+    exponent_digits = -1 if exponent is None else len(exponent.lstrip("+-"))
+    return -1 if decimals is None else len(decimals), exponent_digits

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from rigbench.acquisition.formats.limits import MAX_PREAMBLE_LINES
-from rigbench.acquisition.formats.text import sniff
 from rigbench.acquisition.formats.text.beside import Beside
 from rigbench.acquisition.formats.text.cells import (
     SINGLE,
@@ -22,6 +21,9 @@ from rigbench.acquisition.formats.text.dialects import Dialect, dialect_of
 from rigbench.acquisition.formats.text.header import Declared, Header
 from rigbench.acquisition.formats.text.keyed import below_keys
 from rigbench.acquisition.formats.text.labels import header_cells
+from rigbench.acquisition.formats.text.number_styles import find_styles
+from rigbench.acquisition.formats.text.separator import find_separator
+from rigbench.acquisition.formats.text.sniff import SampledRows, find_start, no_numbers, sample_body
 from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.acquisition.formats.text.start_date import StartDate
 from rigbench.core.errors import InputError
@@ -54,7 +56,7 @@ class Head:
     separator: str
     header: Header
     data_line: int
-    body: sniff.SampledRows
+    body: SampledRows
     styles: Sequence[Style]
     style: Style
     decimal_shown: bool
@@ -64,6 +66,11 @@ class Head:
     stepped: Header | None = None
     start: StartDate | None = None
     declared: Declared = field(default_factory=Declared)
+
+    @property
+    def all_styles(self) -> list[Style]:
+        """The style of each column, also of those that have a name but no cells."""
+        return [*self.styles, *[self.style] * (len(self.header.labels) - len(self.styles))]
 
     def how(self) -> dict[str, str]:
         """The guesses, under the keys that overrule them."""
@@ -107,11 +114,6 @@ def encoding_facts(source: TextSource) -> tuple[dict[str, str], list[str]]:
     return how, [f"{doubt}; if names look wrong, give --read encoding=NAME"] if others else []
 
 
-def read_head(texts: Sequence[str], reading: ReadOptions) -> Head:
-    """Make sense of the first lines."""
-    return head_of(find_rows(texts, reading), reading)
-
-
 def find_rows(texts: Sequence[str], reading: ReadOptions) -> Top:
     """How the first lines are split, and where the rows begin."""
     dialect = dialect_of(texts)
@@ -122,11 +124,11 @@ def find_rows(texts: Sequence[str], reading: ReadOptions) -> Top:
     stated = max(reading.header_line or 0, reading.units_line or 0)
     skipped = reading.data_line - 1 if reading.data_line else stated or dialect.preamble
     below = texts[max(skipped - 1, 0) :]
-    separator = reading.separator or dialect.separator or _separator(below, reading)
+    separator = reading.separator or dialect.separator or find_separator(below, reading)
     lines = list(records(texts, 1, separator))
     start = sum(line.number <= skipped for line in lines)
     if not reading.data_line:
-        start += sniff.find_start(lines[start:], separator, headed=skipped > 1)
+        start += find_start(lines[start:], separator, headed=skipped > 1)
         start = below_keys(lines, start, separator)
     return Top(dialect, separator, lines, start)
 
@@ -134,12 +136,12 @@ def find_rows(texts: Sequence[str], reading: ReadOptions) -> Top:
 def head_of(top: Top, reading: ReadOptions) -> Head:
     """The header above the rows, and the spelling of their numbers."""
     dialect, separator, lines, start = top
-    body = sniff.sample_body(lines[start:] or [TextLine(0, "")], separator, tags=dialect.segmented)
+    body = sample_body(lines[start:] or [TextLine(0, "")], separator, tags=dialect.segmented)
     if not body.values:
-        raise sniff.no_numbers(len(lines))
+        raise no_numbers(len(lines))
     header = _header(lines[:start], separator, body, dialect, reading)
     if separator == " " and not header.line and body.kinds.count(Kind.TEXT) > len(body.values):
-        raise sniff.no_numbers(0)  # prose
+        raise no_numbers(0)  # prose
     warnings = [] if reading.header_line is not None else list(header.warnings)
     named = header.line or reading.header_line == 0
     if not named and (line := next((x for x in lines[:start][::-1] if x.text.strip()), None)):
@@ -150,23 +152,16 @@ def head_of(top: Top, reading: ReadOptions) -> Head:
         start, skipped_rows = _earlier_rows(lines, start, separator, header, dialect)
         warnings += skipped_rows
     decimal = dialect.decimal or (None if separator == ";" else ".")
-    styles, style, shown = sniff.find_styles(body, reading, decimal)
+    styles, style, shown = find_styles(body, reading, decimal)
     return Head(
         dialect, separator, header, lines[start].number, body, styles, style, shown, warnings
     )
 
 
-def _separator(texts: Sequence[str], reading: ReadOptions) -> str:
-    if "," in (reading.decimal, reading.thousands):
-        unquoted = [text if '"' in text else text.replace(",", "") for text in texts]
-        return sniff.find_separator(unquoted)
-    return sniff.find_separator(texts)
-
-
 def _header(
     lines: Sequence[TextLine],
     separator: str,
-    body: sniff.SampledRows,
+    body: SampledRows,
     dialect: Dialect,
     reading: ReadOptions,
 ) -> Header:
@@ -190,7 +185,7 @@ def _header(
     return header
 
 
-def _refuse_misfit(line: TextLine, separator: str, body: sniff.SampledRows) -> None:
+def _refuse_misfit(line: TextLine, separator: str, body: SampledRows) -> None:
     """Too few names, just above the rows, mean that the rows are not split as they were meant."""
     if separator == " " or is_comment(line.text, separator):
         return

@@ -4,10 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from rigbench.acquisition.formats.text.cells import (
-    Cells,
-    cell_at,
-)
+from rigbench.acquisition.formats.text.cells import Cells, cell_at
 
 
 class Form(Enum):

@@ -4,12 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rigbench.acquisition.formats.names import (
-    bare_unit,
-    is_unit_like,
-    is_unit_symbol,
-    split_unit,
-)
+from rigbench.acquisition.formats.names import bare_unit, is_unit_like, is_unit_symbol, split_unit
 from rigbench.acquisition.formats.text.cells import (
     Cells,
     Kind,
@@ -73,6 +68,11 @@ def _among(rows: NumberedCells, body: SampledRows) -> Header | None:
             break
     if not found or len(found[-1].labels) == 1:
         return found[-1] if found else None
+    return _best_names(found, rows, body)
+
+
+def _best_names(found: Sequence[Header], rows: NumberedCells, body: SampledRows) -> Header:
+    """The likeliest line of names, with units from the line above it, or a warning of a tie."""
     best, *others = sorted(found, key=lambda header: _weight(header.labels, body), reverse=True)
     line, above = next(((n, c) for n, c in reversed(rows) if n < best.line), (0, ()))
     units = [unit for index in body.values if (unit := cell_at(above, index))]
@@ -185,12 +185,9 @@ def _units_under(names: Cells, cells: Cells, body: SampledRows) -> list[str] | N
         return None
     if named:
         return units if not has_time(cells) or has_time(names) or any(second[:1]) else None
-    numbered = all(
-        re.fullmatch(r"\d{1,4}(\.0)?", cell_at(names, index)) for index in body.values[1:]
-    )
-    several = sum(kind_of(name) is Kind.NUMBER for name in names) > 1 or seconds_in(
-        bare_unit(cells[0])
-    )
+    numbered = all(re.fullmatch(r"\d{1,4}(\.0)?", cell_at(names, i)) for i in body.values[1:])
+    timed = seconds_in(bare_unit(cell_at(cells, 0)))
+    several = timed or sum(kind_of(name) is Kind.NUMBER for name in names) > 1
     fits = len(body.values) > 1 and several and not any(names[len(body.kinds) :])
     return units if numbered and fits and len(set(names)) == len(names) else None
 
@@ -229,13 +226,10 @@ def _is_units(cells: Cells, names: Cells) -> bool:
     sure = sum(map(is_plain_unit, filled))
     if 2 * sure > len(filled) or is_unit_key(cells[0]):
         return True
-    timed = any(
-        has_time([name]) and seconds_in(bare_unit(cell_at(cells, i)))
-        for i, name in enumerate(names)
-    )
-    return timed or (
-        has_time(names) and all(map(is_unit_like, filled)) and len(cells) == len(names)
-    )
+    below_time = (cell_at(cells, index) for index, name in enumerate(names) if has_time([name]))
+    if any(seconds_in(bare_unit(cell)) for cell in below_time):
+        return True
+    return has_time(names) and all(map(is_unit_like, filled)) and len(cells) == len(names)
 
 
 def last_two(lines: Sequence[TextLine], separator: str, body: SampledRows) -> Header | None:

@@ -3,20 +3,8 @@
 import re
 from itertools import pairwise
 
-from rigbench.acquisition.formats.names import (
-    bare_unit,
-    is_time_name,
-    is_unit_symbol,
-    split_unit,
-)
-from rigbench.acquisition.formats.text.cells import (
-    SINGLE,
-    Cells,
-    Kind,
-    is_comment,
-    readings,
-    split,
-)
+from rigbench.acquisition.formats.names import bare_unit, is_time_name, is_unit_symbol, split_unit
+from rigbench.acquisition.formats.text.cells import SINGLE, Cells, Kind, is_comment, readings, split
 from rigbench.acquisition.formats.text.keyed import name_rank
 from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.acquisition.formats.timing import seconds_in

@@ -57,15 +57,18 @@ class Layout:
     needed: int
     anchor: int
 
+    @property
+    def times(self) -> list[Time | None]:
+        """The distinct sources of the channels' time, in the order of the columns."""
+        return list(dict.fromkeys(column.time for column in self.columns.values()))
+
 
 def labelled(header: Header, width: int, styles: Sequence[Style] = ()) -> list[Channel]:
     """A unique name and the unit for each of `width` columns."""
     pairs = []
     for index in range(width):
-        label, stated = (
-            clean(cell_at(header.labels, index)),
-            bare_unit(cell_at(header.units, index)),
-        )
+        label = clean(cell_at(header.labels, index))
+        stated = bare_unit(cell_at(header.units, index))
         if label[:2] in ("'=", "'+", "'-", "'@"):  # how we keep a spreadsheet from running it
             label = label[1:]
         name, unit = split_unit(label)
@@ -94,9 +97,8 @@ class Layouts:
         self.thousands_stated = reading.thousands is not None
         self.units: dict[str, str | None] = {}
         header, body = head.header, head.body
-        width = max(len(body.kinds), len(header.labels))
-        styles = [*head.styles, *[head.style] * (width - len(head.styles))]
-        columns = labelled(header, width, styles)
+        styles = head.all_styles
+        columns = labelled(header, len(styles), styles)
         self.times = Times()
         if header.times is None or reading.time is not None or reading.time_unit:
             self.times = choose_times(
@@ -105,8 +107,7 @@ class Layouts:
         self.warnings = list(self.times.warnings)
         self._time = self.times.main
         self.first = self._layout(header, body, columns, styles, self.times)
-        clocks = {column.time for column in self.first.columns.values()}
-        if min(body.widths) < self.first.needed and len(clocks - {None}) < 2:
+        if min(body.widths) < self.first.needed and len({*self.first.times} - {None}) < 2:
             last = self.first.names[self.first.needed - 1]
             cause = f'rows have fewer cells than there are columns, and end before "{last}"'
             self.warnings.append(f"{cause}; cells are matched to columns from the left")
@@ -134,9 +135,8 @@ class Layouts:
         times = self._later_times(columns, body, spelled)
         known = any(name in styles or name in self.units for name in names if "column" not in name)
         labels = _filled(header.labels)
-        fresh = len(set(labels)) == len(labels) > 1 and (
-            apart or bool(times.main) == bool(self._time)
-        )
+        distinct = len(set(labels)) == len(labels) > 1
+        fresh = distinct and (apart or bool(times.main) == bool(self._time))
         if not (known or fresh or header.times):
             return None
         # One row says little about a column: a channel stays one, whatever that row holds.

@@ -11,6 +11,7 @@ import numpy as np
 
 from rigbench.acquisition.formats.marks import Marks
 from rigbench.acquisition.formats.text import backward
+from rigbench.acquisition.formats.text.batches import RowParser
 from rigbench.acquisition.formats.text.calendar import Calendar, calendar_of
 from rigbench.acquisition.formats.text.clocks import Stamper, digests, group_by_clock
 from rigbench.acquisition.formats.text.head import Head, encoding_facts, top_lines
@@ -18,7 +19,7 @@ from rigbench.acquisition.formats.text.header import Time
 from rigbench.acquisition.formats.text.layout import Layout, Layouts
 from rigbench.acquisition.formats.text.log_head import read_log_head
 from rigbench.acquisition.formats.text.lookout import unread_measurements
-from rigbench.acquisition.formats.text.rows import Parser, RowParser
+from rigbench.acquisition.formats.text.rows import Parser
 from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.acquisition.formats.text.tags import merged_tags
 from rigbench.acquisition.formats.text.transposed import (
@@ -65,9 +66,8 @@ def open_text(path: PathLike, reading: ReadOptions | None = None) -> Log:
 
 def _open_copy(copy: Path, reading: ReadOptions) -> Log:
     source = TextSource(copy, "utf-8")
-    reading = (
-        reading.model_copy(update={"separator": None}) if reading.separator == " " else reading
-    )
+    if reading.separator == " ":
+        reading = reading.model_copy(update={"separator": None})
     return TextLog(source, top_lines(source, reading), reading)
 
 
@@ -88,25 +88,32 @@ class TextLog(Log):
         super().__init__(source.path.name, (), [source.path])
         self._reading, self._source = reading, source
         self._head, self._layouts = _first_header(texts, reading)
-        head = self._head
-        first = self._layouts.first
-        how, doubts = encoding_facts(self._source)
-        self.how = {"format": head.dialect.name, **how, **head.how()}
-        time = next(column.time for column in first.columns.values())
-        times = self._layouts.times
+        head, first, times = self._head, self._layouts.first, self._layouts.times
+        encoding, doubts = encoding_facts(source)
+        self.how = {"format": head.dialect.name, **encoding, **head.how()}
         doubts += merged_tags(head, first, as_stated=reading.data_line is not None)
         doubts += maybe_transposed(head)
         self._turned = times.backward and backward.can_be_turned(source)
         if times.backward:
             self.warn(backward.TURNED if self._turned else backward.NOT_TURNED)
         self._calendar = Calendar()
-        if time and time.scale is None:
+        if (time := first.times[0]) and time.scale is None:
             name, order = first.names[time.columns[-1]], reading.date_order
             self._calendar = calendar_of(source, head, time, name, order, turned=self._turned)
         self._marks = Marks(head.dialect.marks, reading.missing, self.warn, head.declared.missing)
         self._zero = TimeOrigin(reading.epoch, self.warn)
-        further = digests(self._source, head, times.columns if times.own else ())
-        groups = group_by_clock(self._survey(), head.body, further)
+        self._find_clocks()
+        doubts += [*head.warnings, *self._layouts.warnings, *unread_measurements(first, head.body)]
+        doubts += self._describe()
+        doubts += [] if reading.rate else head.dialect.warnings
+        for doubt in filter(None, [*doubts, self._calendar.warning]):
+            self.warn(doubt)
+
+    def _find_clocks(self) -> None:
+        """Group the channels by clock, and give each its rate."""
+        times = self._layouts.times
+        further = digests(self._source, self._head, times.columns if times.own else ())
+        groups = group_by_clock(self._survey(), self._head.body, further)
         self._several = len(groups) > 1
         self._clocks = [self._clock(names) for names in groups]
         self.channels = tuple(
@@ -114,19 +121,20 @@ class TextLog(Log):
             for clock in self._clocks
             for name in clock.channels
         )
+
+    def _describe(self) -> list[str]:
+        """Add the time, its start and the unread columns to `how`. Returns any warning on these."""
+        first, stamped = self._layouts.first, self._clocks[0].stamped
         if start := self._zero.moment or self._layouts.times.start:
             self.how["start"] = start.iso
-        self.how |= self._calendar.how if self._clocks[0].stamped else {}
-        self.how |= _time_facts(first, time if self._clocks[0].stamped else None, reading)
+        self.how |= self._calendar.how if stamped else {}
+        self.how |= _time_facts(first, first.times[0] if stamped else None, self._reading)
         if first.text:
             self.how["left_out"] = f"{', '.join(first.text[:20])} (text)"
-        doubts += [*head.warnings, *self._layouts.warnings, *unread_measurements(first, head.body)]
-        if head.start and "start" not in self.how:
-            self.how |= {"start": head.start.iso, "start_from": f"line {head.start.line}"}
-            doubts += filter(None, [head.start.warning])
-        doubts += [] if reading.rate else head.dialect.warnings
-        for doubt in filter(None, [*doubts, self._calendar.warning]):
-            self.warn(doubt)
+        if not (stated := self._head.start) or "start" in self.how:
+            return []
+        self.how |= {"start": stated.iso, "start_from": f"line {stated.line}"}
+        return [stated.warning] if stated.warning else []
 
     def read(self, names: Collection[str] | None = None) -> Iterator[Block | Gap]:
         passes = [
@@ -158,9 +166,9 @@ class TextLog(Log):
         ):
             yield from (rows.layout for rows in self._parser((), ()).read())
 
-    def _clock(self, names: Sequence[str]) -> _Clock:
-        """Learn a clock's pace, and which marks its channels may hold, from its first rows."""
-        rate, stamper = self._reading.rate, self._stamper()
+    def _first_times(self, names: Sequence[str]) -> tuple[Time | None, Floats]:
+        """A clock's source of time and first times in seconds. Also learns its over-range codes."""
+        stamper = self._stamper()
         times: list[Floats] = []
         source, count, ticks = None, 0, 0
         with closing(self._rows(self._parser(names, names), names)) as batches:
@@ -174,7 +182,12 @@ class TextLog(Log):
                     break
         if not count:
             raise InputError("there is no whole row of data", cure="copy or export the file again")
-        stamps = np.concatenate(times)
+        return source, np.concatenate(times)
+
+    def _clock(self, names: Sequence[str]) -> _Clock:
+        """The clock of these channels, with the rate that its first rows or the user give."""
+        source, stamps = self._first_times(names)
+        rate, count = self._reading.rate, len(stamps)
         tenth_tick = np.flatnonzero(stamps[1:] > stamps[:-1])[:11].max(initial=0)
         pace = pace_of(stamps[: max(_PACE_ROWS, tenth_tick + 2)])
         label = names[0] if self._several else ""
@@ -252,8 +265,7 @@ def _first_header(texts: Sequence[str], reading: ReadOptions) -> tuple[Head, Lay
     """A step that the header states is used only if no column is the time."""
     head = read_log_head(texts, reading)
     layouts = Layouts(head, reading)
-    timed = any(column.time for column in layouts.first.columns.values())
-    if timed or head.stepped is None or reading.time is not None:
+    if any(layouts.first.times) or head.stepped is None or reading.time is not None:
         return head, layouts
     head = replace(head, header=head.stepped, warnings=[*head.warnings, *head.stepped.warnings])
     return head, Layouts(head, reading)
@@ -270,7 +282,7 @@ def _time_facts(layout: Layout, time: Time | None, reading: ReadOptions) -> dict
         return {"time": "from the stated rate" if reading.rate else "none"}
     if not time.columns:
         return {"time": "from the step in the header"}
-    times = dict.fromkeys([time, *(column.time for column in layout.columns.values())])
+    times = dict.fromkeys([time, *layout.times])
     places = [list(each.columns) for each in times if each and each.columns]
     places[0] += [part.column for part in layout.header.subseconds if part.stamp in time.columns]
     facts = {"time": ", ".join(" and ".join(layout.names[i] for i in p) for p in places[:10])}

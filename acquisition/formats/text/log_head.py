@@ -15,15 +15,15 @@ from rigbench.acquisition.formats.text.cells import (
     kind_of,
     split,
 )
-from rigbench.acquisition.formats.text.declared import declared_missing, declared_time_unit
-from rigbench.acquisition.formats.text.first_row import judge_first_row
-from rigbench.acquisition.formats.text.first_table import below_first_table
+from rigbench.acquisition.formats.text.first_row import below_first_table, judge_first_row
 from rigbench.acquisition.formats.text.head import Head, Top, find_rows, head_of
 from rigbench.acquisition.formats.text.header import Declared, Header
 from rigbench.acquisition.formats.text.keyed import is_unit_key, name_rank
 from rigbench.acquisition.formats.text.labels import DATED_LABEL
 from rigbench.acquisition.formats.text.settings import (
     Setting,
+    declared_missing,
+    declared_time_unit,
     settings_in,
     stated_start,
     stated_steps,
@@ -108,12 +108,11 @@ def _timed(head: Head, top: Top, reading: ReadOptions) -> Head:
     settings += [setting for block in head.beside for setting in settings_in(block.rows)]
     steps = stated_steps(settings, head.style.decimal)
     start = stated_start(settings, head.style.decimal)
-    head = replace(
-        head, start=stated_date([*settings, *_date_in_name(above, head)], reading.date_order)
-    )
+    date = stated_date([*settings, *_date_in_name(above, head)], reading.date_order)
     cells = [cells for block in [rows, *(b.rows for b in head.beside)] for _, cells in block]
     missing = declared_missing(cells, head.style.decimal)
-    head = replace(head, declared=Declared(declared_time_unit(cells), sure_rate(steps), missing))
+    declared = Declared(declared_time_unit(cells), sure_rate(steps), missing)
+    head = replace(head, start=date, declared=declared)
     header = with_time_columns(head.header, head.body, head.styles, steps)
     if header.times or not steps:
         return replace(head, header=header)

@@ -16,7 +16,8 @@ from rigbench.acquisition.formats.text.cells import (
 )
 from rigbench.acquisition.formats.text.head import Head
 from rigbench.acquisition.formats.text.layout import Layout
-from rigbench.acquisition.formats.text.sniff import SampledRows, ambiguous_number, decimal_votes
+from rigbench.acquisition.formats.text.number_styles import ambiguous_number, decimal_votes
+from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.acquisition.formats.text.source import Chunk, TextSource
 from rigbench.acquisition.formats.text.stamps import is_stamp
 from rigbench.core.arrays import Floats, Ints

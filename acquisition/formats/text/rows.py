@@ -2,57 +2,28 @@
 
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import reduce
-
-import numpy as np
+from collections.abc import Iterable, Iterator, Sequence
 
 from rigbench.acquisition.formats.limits import MAX_PREAMBLE_LINES
 from rigbench.acquisition.formats.text import cells as text
+from rigbench.acquisition.formats.text.batches import BatchBuilder, RowParser
 from rigbench.acquisition.formats.text.beside import cleared
 from rigbench.acquisition.formats.text.calendar import Calendar
 from rigbench.acquisition.formats.text.cells import Cells, Kind, TextLine, cell_at, kind_of
-from rigbench.acquisition.formats.text.fast import parse_clean
 from rigbench.acquisition.formats.text.faults import RowFaults, is_cut
 from rigbench.acquisition.formats.text.head import Head
-from rigbench.acquisition.formats.text.header import Time
 from rigbench.acquisition.formats.text.layout import Layout, Layouts
-from rigbench.acquisition.formats.text.lookout import Lookout
-from rigbench.acquisition.formats.text.numbers import Numbers
 from rigbench.acquisition.formats.text.signs import joined_chunk
 from rigbench.acquisition.formats.text.source import Chunk, TextSource
-from rigbench.acquisition.formats.text.summaries import Summaries
-from rigbench.acquisition.formats.text.totals import SummaryRows
-from rigbench.core.arrays import Bools, Floats, Ints
+from rigbench.acquisition.formats.text.summaries import Summaries, SummaryRows
 
 _PIECE_LINES = 1500
 _SHORT_RUN = 3
 _RECENT_LINES = 100
 _NO_ROW = "{}: no row of data, so left out"
+_NEW_COLUMNS = "the columns change at {}; they follow their names"
 _RAGGED = "{}: the cells do not match the columns, so none of them is used"
 _SHORT = "{}: the row ends early; its cells are matched to columns from the left"
-
-
-@dataclass(frozen=True)
-class RowParser:
-    """Rows under one header. `time` is the time column: its numbers, or its stamps in seconds."""
-
-    layout: Layout
-    source: Time | None
-    lines: Ints
-    time: Floats | None
-    values: dict[str, Floats]
-
-    def only(self, kept: Bools) -> "RowParser":
-        """Some of the rows."""
-        values = {name: column[kept] for name, column in self.values.items()}
-        time = None if self.time is None else self.time[kept]
-        return replace(self, lines=self.lines[kept], time=time, values=values)
-
-    def place(self, position: int) -> str:
-        """What messages call a row."""
-        return f"line {self.lines[position]}"
 
 
 class Parser:
@@ -72,10 +43,9 @@ class Parser:
         names: Sequence[str],
     ) -> None:
         self._source, self._head, self._layouts = source, head, layouts
-        self._calendar, self._clock, self._names = calendar, clock, names
-        self._faults = RowFaults()
-        self._numbers = Numbers(self._faults, thousands_stated=layouts.thousands_stated)
-        self._lookout = Lookout(source, head, thousands_stated=layouts.thousands_stated)
+        self._clock, self._names, self._faults = clock, names, RowFaults()
+        stated = layouts.thousands_stated
+        self._builder = BatchBuilder(source, head, calendar, self._faults, thousands_stated=stated)
         self._text: deque[TextLine] = deque(maxlen=MAX_PREAMBLE_LINES)
         self._short: list[tuple[TextLine, Cells]] = []
         self._rows: list[tuple[int, Cells]] = []
@@ -102,7 +72,7 @@ class Parser:
 
     def warnings(self) -> list[str]:
         """What was wrong with the rows so far."""
-        return [*self._faults.messages(), *self._lookout.messages()]
+        return [*self._faults.messages(), *self._builder.lookout.messages()]
 
     def _chunks(self) -> Iterator[Chunk]:
         head = self._head
@@ -124,15 +94,7 @@ class Parser:
     def _use(self, layout: Layout) -> None:
         self._layout, self._widths = layout, set(layout.widths)
         self._totals.use(layout)
-        present = [name for name in self._clock if name in layout.columns] or layout.columns
-        self._time = next((layout.columns[name].time for name in present), None)
-        self._stamps = self._time.columns if self._time else ()
-        self._subseconds = [part for part in layout.header.subseconds if part.stamp in self._stamps]
-
-    def _wanted(self) -> dict[str, int]:
-        """The positions of the channels to read, under the present header."""
-        columns = self._layout.columns
-        return {name: columns[name].index for name in self._names if name in columns}
+        self._builder.use(layout, self._clock, self._names)
 
     def _was_cut(self, chunk: Chunk, recent: Iterable[Chunk]) -> bool:
         line = TextLine(chunk.first_line, self._source.lines(chunk)[0])
@@ -140,9 +102,8 @@ class Parser:
         under_header = min(line.number - self._layout.header.line - 1, _RECENT_LINES)
         before = [text for tail in recent for text in self._source.lines(tail)][-under_header:]
         starts = any(kind_of(cell).is_value for cell in cells) or re.match(r"\s*[-+\d]", line.text)
-        if not starts or self._aside or self._text or self._is_comment(line):
-            return False
-        if self.summaries.fault:
+        outside_table = self._aside or self._text or self.summaries.fault
+        if not starts or outside_table or self._is_comment(line):
             return False
         if cut := is_cut(cells, [self._split(earlier) for earlier in before], self._layout.needed):
             self._faults.add("the last row, {}, is cut short, so it is left out", line.quoted)
@@ -154,47 +115,7 @@ class Parser:
         last = self._split(self._source.lines(chunk.last())[0])
         if self._totals.held or self._totals.may_be(last):
             return None
-        layout = self._layout
-        wanted = self._wanted()
-        texts = set(self._stamps) if self._time and self._time.scale is None else set()
-        numbers = {*wanted.values(), *self._stamps, *layout.spare, layout.anchor} - texts
-        numbers |= {part.column for part in self._subseconds}
-        numbers |= set() if layout.header.counter is None else {layout.header.counter}
-        time: Floats | None
-        separator = self._head.separator
-        columns = parse_clean(chunk, separator, layout, self._widths, numbers, texts)
-        if columns is None or all(columns[i].has_nulls() for i in {*self._stamps, layout.anchor}):
-            return None
-        if any(columns[index].count() for index in layout.spare):
-            return None
-        if texts:
-            parts = (columns[index].str.strip_chars() for index in self._stamps)
-            time = self._calendar.seconds(reduce(lambda left, right: left + " " + right, parts))
-            if np.isnan(time).any():
-                return None
-        else:
-            time = columns[self._stamps[0]].to_numpy() if self._stamps else None
-        values = {name: columns[index].to_numpy() for name, index in wanted.items()}
-        read = [*values.values()] if time is None or texts else [*values.values(), time]
-        if not self._lookout.passes(chunk, layout, read):
-            return None
-        lines = np.arange(chunk.first_line, chunk.first_line + len(chunk))
-        return self._completed(lines, time, values, lambda index: columns[index].to_numpy())
-
-    def _completed(
-        self,
-        lines: Ints,
-        time: Floats | None,
-        values: dict[str, Floats],
-        column: Callable[[int], Floats],
-    ) -> RowParser:
-        """Rows with the parts of a second added to their time, and their numbering checked."""
-        for part in self._subseconds:
-            fraction = column(part.column) * part.scale
-            time = (time + np.where(abs(fraction) < 1, fraction, np.nan)).round(9)
-        if (counter := self._layout.header.counter) is not None:
-            self._lookout.check_numbering(column(counter), lines)
-        return RowParser(self._layout, self._time, lines, time, values)
+        return self._builder.from_chunk(chunk, self._widths)
 
     def _line_by_line(self, chunk: Chunk) -> Iterator[RowParser]:
         aside = self._head.dialect.aside
@@ -212,14 +133,18 @@ class Parser:
             elif not self._is_row(line, cells):
                 self._text.append(line)
             else:
-                if self._text or self._blank:
-                    yield from self._between(cells)
-                if self.summaries.fault:
-                    self._faults.add(self.summaries.fault, line.quoted)
-                else:
-                    for sample in self._totals.samples(line, cells):
-                        self._add(*sample)
+                yield from self._take_row(line, cells)
         yield from self._gathered()
+
+    def _take_row(self, line: TextLine, cells: Cells) -> Iterator[RowParser]:
+        """Add a row, unless it belongs to a summary. A new header above it ends the batch."""
+        if self._text or self._blank:
+            yield from self._between(cells)
+        if self.summaries.fault:
+            self._faults.add(self.summaries.fault, line.quoted)
+        else:
+            for sample in self._totals.samples(line, cells):
+                self._add(*sample)
 
     def _is_row(self, line: TextLine, cells: Cells) -> bool:
         """Whether a line is meant as a row of data, sound or not."""
@@ -232,17 +157,14 @@ class Parser:
         kinds = [kind_of(cell) for cell in cells if cell] or [Kind.EMPTY]
         values = sum(kind.is_value for kind in kinds)
         if not values:
-            return (
-                Kind.TEXT not in kinds
-                and not self._text
-                and not re.match(r"\W*[-*#]{4}", line.text)
-            )
+            is_rule = re.match(r"\W*[-*#]{4}", line.text)
+            return Kind.TEXT not in kinds and not self._text and not is_rule
         tagged = kind_of(cells[0]) is Kind.TEXT and layout.names[0] not in layout.text
         if anchor is not Kind.TEXT and not tagged:
             return kinds[0] is not Kind.TEXT or len(cells) in self._widths
         # Text in the first column of values: a faulty reading, unless it is the time or a setting.
         fits = len(cells) in self._widths and not self._head.dialect.segmented
-        return fits and layout.anchor not in self._stamps and not self._text
+        return fits and layout.anchor not in self._builder.time_columns and not self._text
 
     def _between(self, row: Cells) -> Iterator[RowParser]:
         """Deal with the lines since the last row, which may hold a new header."""
@@ -259,28 +181,30 @@ class Parser:
         if self.summaries.begins(lines, layout, apart=bool(blank)):
             return
         if layout:
-            cells = self._split(lines[0].text)
-            follows = blank is None or blank > lines[0].number
-            if follows and len(cells) in self._widths and Kind.NUMBER in map(kind_of, cells):
-                self._faults.add(_NO_ROW, lines[0].quoted)
-            if (
-                layout.names != self._layout.names
-                or layout.columns.keys() != self._layout.columns.keys()
-            ):
-                self._faults.add(
-                    "the columns change at {}; they follow their names",
-                    f"line {layout.header.line}",
-                )
+            self._note_new_header(layout, lines[0], blank)
             yield from self._gathered()
             self._use(layout)
-            return
+        elif lines:
+            self._skip(lines)
+        elif not self._builder.time_columns and not self._totals.may_be(row):
+            self._faults.add("{}: empty, and not counted as a sample", f"line {blank}")
+
+    def _note_new_header(self, layout: Layout, first: TextLine, blank: int | None) -> None:
+        """Warn if the columns change, or if the `first` line of text looks like a damaged row."""
+        cells, old = self._split(first.text), self._layout
+        follows = blank is None or blank > first.number
+        if follows and len(cells) in self._widths and Kind.NUMBER in map(kind_of, cells):
+            self._faults.add(_NO_ROW, first.quoted)
+        if layout.names != old.names or layout.columns.keys() != old.columns.keys():
+            self._faults.add(_NEW_COLUMNS, f"line {layout.header.line}")
+
+    def _skip(self, lines: Sequence[TextLine]) -> None:
+        """Leave out lines of text between two rows. One as wide as a row is a lost sample."""
         for line in lines:
             if not self._is_comment(line):
                 self._faults.add(_NO_ROW, line.quoted)
                 if len(self._split(line.text)) in self._widths:
                     self._keep_place(line)
-        if blank and not lines and not self._stamps and not self._totals.may_be(row):
-            self._faults.add("{}: empty, and not counted as a sample", f"line {blank}")
 
     def _add(self, line: TextLine, cells: Cells) -> None:
         needed = self._layout.needed
@@ -320,29 +244,13 @@ class Parser:
 
     def _keep_place(self, line: TextLine) -> None:
         """Without a time column, a lost row is a missing sample: later ones keep their time."""
-        if not self._stamps:
+        if not self._builder.time_columns:
             self._rows.append((line.number, ()))
 
     def _gathered(self) -> Iterator[RowParser]:
-        if not self._rows:
-            return
-        layout, time = self._layout, None
-        wanted = self._wanted()
-        self._lookout.check(self._rows, layout, [*wanted.values(), *self._stamps])
-        if self._time and self._time.scale is None:
-            time = self._calendar.seconds(
-                [" ".join(cell_at(c, i) for i in self._stamps) for _, c in self._rows]
-            )
-        elif self._stamps:
-            time = self._column(self._stamps[0])
-        values = {name: self._column(index) for name, index in wanted.items()}
-        lines = np.array([number for number, _ in self._rows])
-        rows = self._completed(lines, time, values, self._column)
-        self._rows = []
-        yield rows
-
-    def _column(self, index: int) -> Floats:
-        return self._numbers.column(self._rows, self._layout, index)
+        if self._rows:
+            rows, self._rows = self._rows, []
+            yield self._builder.from_cells(rows)
 
     def _split(self, line: str) -> list[str]:
         return text.split(line, self._head.separator)

@@ -4,7 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rigbench.acquisition.formats.text.cells import NumberedCells, cell_at, number_in, readings
+from rigbench.acquisition.formats.text.cells import (
+    Cells,
+    NumberedCells,
+    cell_at,
+    number_in,
+    readings,
+)
 from rigbench.acquisition.formats.text.stamps import is_stamp
 from rigbench.acquisition.formats.timing import rates_agree, seconds_in
 
@@ -40,6 +46,18 @@ _DURATION = re.compile(r"(\d\d?):(\d\d):(\d\d(?:\.\d+)?)")
 _HERTZ = re.compile(r"([kKMG]?)(?i:hz|sps|(?:1|sa?|samples?|scans?) ?(?:/|per) ?s(?:ec(?:ond)?)?)")
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 _MOST_CELLS = 2000
+_TIME_UNIT = re.compile(
+    r"(?i)(?:^|[\t,;.])[\W_]*(?:"
+    r"(?:(?:h|x|x.?axis|horz|horizontal|time|time.?stamp)[ _-]?units?"
+    r"|units? of time|zeiteinheit)\W+"
+    r"|(?:all )?(?:times?|time ?stamps?|zeit(?:en)?)(?: values)?(?: is| are)?(?: given)? in \W?"
+    r")([^\W\d_]+)\b(?![/*]|[\s\])]*[:=\t]\s*[-+]?\d| \d)"
+)
+_MISSING = re.compile(
+    r"(?i)[\W_]*(?:(?:missing|invalid|fill|null|nan|bad)[ _-]?(?:data[ _-]?)?"
+    r"(?:value|code|flag|marker)|no[ _-]?data(?:[ _-]?(?:value|code))?|fehlwert"
+    r"|missing(?: data| values)?(?=[\s:=]+-))[\s:=]+([-+]?\d[\d.,]*(?:e[-+]?\d+)?)\s*"
+)
 
 
 @dataclass(frozen=True)
@@ -133,34 +151,34 @@ def axis_unit(settings: Sequence[Setting]) -> str:
 
 def stated_steps(settings: Sequence[Setting], decimal: str) -> list[Step]:
     """The steps in time that these settings state, those beyond doubt first."""
-    steps = []
-    for setting in settings:
-        kind, quantity = _kind(setting.key), _quantity(setting, decimal)
-        if not kind or not quantity or not 1e-15 < quantity[0] < 1e15:
-            continue
-        number, unit = quantity
-        unit = unit or (axis_unit(settings) if kind == "interval" else "")
-        if not quantity[1] and number < 1e-3 and (seconds_in(unit) or 1) < 1:
-            unit = "s"  # nobody writes 0.000002 us: that is the unit of the screen
-        doubt = "it does not say of what" if kind == "vague" else ""
-        if hertz := _HERTZ.fullmatch(unit):
-            if not quantity[1]:
-                continue  # the lines of a spectrum
-            seconds = 1 / (number * _PREFIXES[hertz[1]])
-            doubt = doubt or ("" if hertz[1] else _other_reading(setting, number))
-        elif scale := seconds_in(unit):
-            seconds = number * scale
-        elif unit or kind == "vague":
-            continue
-        else:
-            seconds = 1 / number if kind == "rate" else number
-            if seconds > (0.01 if kind == "rate" else 0.05) or not _is_of_time(setting, settings):
-                doubt = "it has no unit"
-        if seconds >= 1 and not doubt and setting.key.endswith(("time", "zeit", "period")):
-            doubt = "it may be the length of the log"
-        doubt = doubt or _decimated(settings, seconds)
-        steps.append(Step(seconds, setting.line, setting.column, doubt))
+    steps = filter(None, (_step_of(setting, settings, decimal) for setting in settings))
     return sorted(steps, key=lambda step: bool(step.doubt))
+
+
+def _step_of(setting: Setting, settings: Sequence[Setting], decimal: str) -> Step | None:
+    """The time step that one of the `settings` states, as a rate or as an interval."""
+    kind, quantity = _kind(setting.key), _quantity(setting, decimal)
+    if not kind or not quantity or not 1e-15 < quantity[0] < 1e15:
+        return None
+    number, own_unit = quantity
+    unit = own_unit or (axis_unit(settings) if kind == "interval" else "")
+    if not own_unit and number < 1e-3 and (seconds_in(unit) or 1) < 1:
+        unit = "s"  # nobody writes 0.000002 us: that is the unit of the screen
+    doubt = "it does not say of what" if kind == "vague" else ""
+    if own_unit and (hertz := _HERTZ.fullmatch(unit)):  # an axis in Hz is that of a spectrum
+        seconds = 1 / (number * _PREFIXES[hertz[1]])
+        doubt = doubt or ("" if hertz[1] else _other_reading(setting, number))
+    elif scale := seconds_in(unit):
+        seconds = number * scale
+    elif unit or kind == "vague":
+        return None
+    else:
+        seconds = 1 / number if kind == "rate" else number
+        if seconds > (0.01 if kind == "rate" else 0.05) or not _is_of_time(setting, settings):
+            doubt = "it has no unit"
+    if seconds >= 1 and not doubt and setting.key.endswith(("time", "zeit", "period")):
+        doubt = "it may be the length of the log"
+    return Step(seconds, setting.line, setting.column, doubt or _decimated(settings, seconds))
 
 
 def sure_rate(steps: Sequence[Step]) -> float | None:
@@ -201,3 +219,20 @@ def stated_start(settings: Sequence[Setting], decimal: str) -> float:
             if scale and (unit or not setting.value.isdecimal()) and abs(number * scale) < 1e6:
                 return number * scale
     return 0.0
+
+
+def declared_time_unit(rows: Sequence[Cells]) -> str | None:
+    """The unit in a line like `Time unit,ms` or `# time in ms`."""
+    units = (match[1] for text in _texts(rows) for match in _TIME_UNIT.finditer(text))
+    return next(filter(seconds_in, units), None)
+
+
+def declared_missing(rows: Sequence[Cells], decimal: str) -> tuple[float, ...]:
+    """The codes in lines like `Missing value: -777`. `decimal` decides one like `-9,999`."""
+    matches = filter(None, map(_MISSING.fullmatch, _texts(rows)))
+    codes = (number_in(match[1], decimal) for match in matches)
+    return tuple(code for code in codes if code is not None)
+
+
+def _texts(rows: Sequence[Cells]) -> list[str]:
+    return ["\t".join(filter(None, cells))[:200] for cells in rows]

@@ -20,6 +20,7 @@ from rigbench.core.errors import InputError
 CHUNK_BYTES = 8 << 20
 _HEAD_BYTES = 1 << 20
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_CODECS = {b"shift_jis": "cp932", b"shift-jis": "cp932", b"gb2312": "gbk"}
 _DECLARED = re.compile(rb"^Language Code[\t, ]+([\w-]{1,20})", re.MULTILINE)
 
 
@@ -133,9 +134,8 @@ class TextSource:
             raise error.at(self.path) from None
         except OSError as error:
             cure = "close the program that holds it, or check its drive"
-            raise InputError(
-                f"cannot be read ({error.strerror})", file=self.path, cure=cure
-            ) from None
+            cause = f"cannot be read ({error.strerror})"
+            raise InputError(cause, file=self.path, cure=cure) from None
 
     def _unpacked(self, stream: BufferedReader, size: int) -> Iterator[bytes]:
         piece = bytearray()
@@ -162,9 +162,7 @@ def _to_line_end(stream: BufferedReader, size: int) -> bytes:
 def _declared(head: bytes) -> list[str]:
     """The encoding that a Yokogawa recorder names, unless the file was saved again as UTF-8."""
     named = _DECLARED.search(head[:500]) if head.startswith(b"YREC") else None
-    codec = {b"shift_jis": "cp932", b"shift-jis": "cp932", b"gb2312": "gbk"}.get(
-        named[1].lower() if named else b""
-    )
+    codec = _CODECS.get(named[1].lower()) if named else None
     return [codec] if codec and likely_encodings(head) != ["utf-8"] else []
 
 

@@ -14,6 +14,7 @@ _MONTHS = (
     "jul|juil|lug|lip|июл|лип", "aug|aoû|ago|sie|авг|сер", "sep|set|wrz|сен|вер",
     "oct|okt|ott|out|paź|окт|жов", "nov|lis|ноя|лис", "dec|dez|déc|dic|gru|дек|гру",
 )  # fmt: skip
+_ORDERS = ("dmy", "mdy", "ymd")
 _WORD = r"[^\W\d_]{3,12}\.?"
 _DATE = re.compile(
     rf"(?:{_WORD},? )??(?:(\d{{1,4}})([-./]|\. |[年년] ?| (?=\d\d \d{{4}}$))"
@@ -41,9 +42,7 @@ def is_stamp(cell: str) -> bool:
     day, clock = _parts(cell)
     if not clock and re.fullmatch(r"[\d ]+", day):
         return False  # three numbers
-    return (
-        any(_day(day, order) is not None for order in ("dmy", "mdy", "ymd")) if day else bool(clock)
-    )
+    return any(_day(day, order) is not None for order in _ORDERS) if day else bool(clock)
 
 
 def has_date(cell: str) -> bool:
@@ -104,7 +103,7 @@ def open_orders(cells: Iterable[str]) -> dict[str, list[int]]:
     """The orders of day, month and year that fit these stamps, each with the days that it gives."""
     dates = [text for text in dict.fromkeys(_parts(cell[:70])[0] for cell in cells) if text]
     orders: dict[str, list[int]] = {}
-    for order in ("dmy", "mdy", "ymd"):
+    for order in _ORDERS:
         days = [day for text in dates if (day := _day(text, order)) is not None]
         if days not in orders.values():
             orders[order] = days
@@ -123,9 +122,6 @@ def settle_order(orders: dict[str, list[int]], example: str) -> tuple[str, str |
     running = [o for o, days in orders.items() if days == list(range(days[0], days[0] + len(days)))]
     if not running:
         raise InputError(cause, cure=cure)
-    why = (
-        "which gives days in a row"
-        if len(orders[running[0]]) > 1
-        else "which affects only the start"
-    )
+    several = len(orders[running[0]]) > 1
+    why = "which gives days in a row" if several else "which affects only the start"
     return running[0], f"{cause}; it is read as {running[0]}, {why}; {cure}"

@@ -72,13 +72,9 @@ def with_stated_step(
         own = {}
     times = [Time(origin=start, step=own.get(index, first).seconds) for index in range(width)]
     others = [step for step in steps if step not in own.values()]
-    return replace(
-        header,
-        times=times,
-        counter=counter,
-        ignored=header.ignored | ({counter} if counter is not None else set()),
-        warnings=_doubts(first, others, rate),
-    )
+    ignored = header.ignored | ({counter} if counter is not None else set())
+    warnings = _doubts(first, others, rate)
+    return replace(header, times=times, counter=counter, ignored=ignored, warnings=warnings)
 
 
 def _doubts(used: Step, others: Sequence[Step], rate: float | None) -> list[str]:

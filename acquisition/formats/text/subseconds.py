@@ -14,6 +14,7 @@ _NAMES = {
 }
 _SECONDS_NAME = re.compile(r"(?i)(.*[\W_]|)sec(?:ond)?s?")
 _PART_NAME = re.compile(r"(?i)(?:(n|nano)|u|micro)sec(?:ond)?s?")
+_COUNT = re.compile(r"\d{1,9}([.,]0+)?")
 _WHOLE_SECONDS = re.compile(r".*\d:\d\d:\d\d(?![.,:\d]).*")
 
 
@@ -53,20 +54,13 @@ def _with_stamp_pair(header: Header, body: SampledRows) -> Header:
     return header
 
 
-def _whole(cell: str) -> float:
-    return float(cell.replace(",", "."))
-
-
 def _complete(body: SampledRows, parts: list[Subsecond]) -> bool:
     times = []
     for row in body.rows:
         stamp, cells = cell_at(row, parts[0].stamp), [cell_at(row, part.column) for part in parts]
-        if _WHOLE_SECONDS.fullmatch(stamp) and all(
-            re.fullmatch(r"\d{1,9}([.,]0+)?", c) for c in cells
-        ):
-            times.append(
-                (stamp, sum(_whole(c) * p.scale for c, p in zip(cells, parts, strict=True)))
-            )
+        if _WHOLE_SECONDS.fullmatch(stamp) and all(map(_COUNT.fullmatch, cells)):
+            counts = (float(cell.replace(",", ".")) for cell in cells)
+            times.append((stamp, sum(n * p.scale for n, p in zip(counts, parts, strict=True))))
     if len(times) < 0.9 * len(body.rows) or any(fraction >= 1 for _, fraction in times):
         return False
     within = [b >= a for (one, a), (other, b) in pairwise(times) if one == other]

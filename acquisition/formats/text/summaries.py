@@ -4,16 +4,27 @@ import re
 from collections.abc import Sequence
 
 from rigbench.acquisition.formats.names import split_unit
-from rigbench.acquisition.formats.text.cells import TextLine, is_label
+from rigbench.acquisition.formats.text.cells import (
+    Cells,
+    TextLine,
+    cell_at,
+    is_label,
+    is_summary_word,
+)
+from rigbench.acquisition.formats.text.faults import RowFaults
 from rigbench.acquisition.formats.text.layout import Layout
+from rigbench.acquisition.formats.text.sniff import SampledRows
 
 _STATISTICS = (
     r"summary|statistics?|extremes?|totals?|(peak|extreme|mean) values|min\W*max|max\W*min"
     r"|zusammenfassung|statistik|extremwerte|résumé|resumen"
 )
-_RESULTS = r"results?|ergebnisse?"
+_TITLES = rf"{_STATISTICS}|results?|ergebnisse?"
 _LEFT_OUT = "its rows are left out: {}; to read them instead, give their line as --read data_line=…"
 _TITLED = f"a block has the title of a summary, so {_LEFT_OUT}"
+_MOST_TOTALS = 20
+_DIGIT = re.compile(r"\d")
+_TOTALS = "{}: at the end, without a time or with a word like Sum, so left out as totals"
 
 
 class Summaries:
@@ -39,7 +50,7 @@ class Summaries:
             self.columns.update(layout.columns)
             names = ", ".join(list(layout.columns)[:10])
             self.fault = f"the block of {names} is taken for a summary, so {_LEFT_OUT}"
-        elif not layout and apart and _follows_summary_title(lines):
+        elif not layout and apart and lines and _is_title(lines[-1], _TITLES):
             self.fault = _TITLED
         elif layout or self.fault == _TITLED:
             self.fault = None
@@ -60,13 +71,65 @@ def _is_summary(later: Layout, first: Layout, lines: Sequence[TextLine]) -> bool
 
 def _is_timed(layout: Layout) -> bool:
     """Whether a column of these rows holds their time."""
-    return any(column.time and column.time.columns for column in layout.columns.values())
-
-
-def _follows_summary_title(lines: Sequence[TextLine]) -> bool:
-    """Whether the last of the lines above some rows announces a summary."""
-    return bool(lines) and _is_title(lines[-1], f"{_STATISTICS}|{_RESULTS}")
+    return any(time and time.columns for time in layout.times)
 
 
 def _is_title(line: TextLine, words: str) -> bool:
     return re.fullmatch(rf"(?i)[\W_]*(test )?({words})[\W_]*", line.text[:200]) is not None
+
+
+class SummaryRows:
+    """Holds such rows back until it is known whether samples follow them.
+
+    Attributes:
+        held: The rows that are waiting.
+    """
+
+    def __init__(self, first: Layout, body: SampledRows, faults: RowFaults) -> None:
+        self._faults = faults
+        self.held: list[tuple[TextLine, Cells]] = []
+        self._too_many = False
+        self.use(first)
+        # What the first rows have too marks no totals: a mode "max", a time in every tenth row.
+        early = body.rows[: min(len(body.rows) // 2 + 1, 100)]
+        words = (i for i in range(len(body.kinds)) if i not in body.values)
+        self._modes = {i for i in words if any(is_summary_word(cell_at(r, i)) for r in early)}
+        self._seldom_timed = sum(map(self._lacks_time, early)) > max(len(early) / 10, 1)
+
+    def use(self, layout: Layout) -> None:
+        """Go on under another header."""
+        self._times = {time.columns[-1] for time in layout.times if time and time.columns}
+
+    def may_be(self, cells: Cells) -> bool:
+        """Whether a row is one of totals if it comes last."""
+        if self._lacks_time(cells) and not self._seldom_timed:
+            return True
+        return any(
+            cell[:1].isalpha() and index not in self._modes and is_summary_word(cell)
+            for index, cell in enumerate(cells)
+        )
+
+    def samples(self, line: TextLine, cells: Cells) -> list[tuple[TextLine, Cells]]:
+        """Take the next row, and give those that are now known to be samples."""
+        self.held.append((line, cells))
+        if not self.may_be(cells):
+            self._too_many = False
+        elif len(self.held) <= _MOST_TOTALS and not self._too_many:
+            return []
+        else:
+            self._too_many = True
+        rows, self.held = self.held, []
+        return rows
+
+    def passed_samples(self) -> None:
+        """Note that rows were read in bulk, of which the last was a plain sample."""
+        self._too_many = False
+
+    def close(self) -> None:
+        """The table ends here."""
+        for line, _ in self.held:
+            self._faults.add(_TOTALS, line.quoted)
+        self.held = []
+
+    def _lacks_time(self, cells: Cells) -> bool:
+        return bool(self._times) and not any(_DIGIT.search(cell_at(cells, i)) for i in self._times)

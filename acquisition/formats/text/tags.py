@@ -20,7 +20,7 @@ _CURE = "export it with a column for each, or make that with a pivot table"
 
 def merged_tags(head: Head, layout: Layout, *, as_stated: bool) -> list[str]:
     """Refuse rows that belong to several signals; only warn if they are to be read `as_stated`."""
-    time = next(column.time for column in layout.columns.values())
+    time = layout.times[0]
     clock = time.columns if time and time.columns else head.body.values[:-1][:1]
     valued = any(_VALUE.fullmatch(name) for name in layout.columns)
     for index, (name, kind) in enumerate(zip(layout.names, head.body.kinds, strict=False)):

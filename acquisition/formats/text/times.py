@@ -8,7 +8,7 @@ import numpy as np
 
 from rigbench.acquisition.formats.names import is_time_name
 from rigbench.acquisition.formats.text import stamps
-from rigbench.acquisition.formats.text.cells import Kind, Style, cell_at, shown
+from rigbench.acquisition.formats.text.cells import Kind, Style, cell_at, shown, stamp_at
 from rigbench.acquisition.formats.text.header import Declared, Subsecond, Time
 from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.acquisition.formats.text.stamp_forms import (
@@ -197,7 +197,7 @@ def stamp_columns(body: SampledRows) -> list[tuple[int, ...]]:
 
 def stamp_cells(body: SampledRows, positions: Sequence[int]) -> list[str]:
     """The stamp of each row."""
-    return [" ".join(cell_at(row, index) for index in positions).strip() for row in body.rows]
+    return [stamp_at(row, positions).strip() for row in body.rows]
 
 
 def _named(places: dict[Series, Time], columns: Sequence[Channel], name: str) -> Series:

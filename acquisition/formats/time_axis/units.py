@@ -49,17 +49,21 @@ def unit_of(
         overruled = f'the time "{name}" is in "{own}", but "{stated}" is used, as stated'
         return TimeUnit(seconds, True, overruled if length_of(own) not in (None, seconds) else None)
     if own == "m" and not stated:
-        return TimeUnit(
-            60.0, False, f'the time "{name}" is read in minutes; if not, {NAME_THE_UNIT}'
-        )
+        warning = f'the time "{name}" is read in minutes; if not, {NAME_THE_UNIT}'
+        return TimeUnit(60.0, False, warning)
     if stated or own not in NO_UNIT:
         raise InputError(f'"{stated or own}" is no unit of time', place=name, cure=NAME_THE_UNIT)
+    return _guess_unit(name, values, true_step, dates=reading.epoch is None)
+
+
+def _guess_unit(name: str, values: Floats, true_step: float | None, dates: bool) -> TimeUnit:
+    """The unit of a bare time: from `true_step`, else from its size, else from a round step."""
     step = usual_step(values)
     if step and true_step:
         for seconds in _UNITS:
             if abs(step * seconds / true_step - 1) < 0.05:
                 return TimeUnit(seconds, True)
-    if len(values) and reading.epoch is None and (dated := _as_date(name, values[0], step)):
+    if len(values) and dates and (dated := _as_date(name, values[0], step)):
         return dated
     if step and _is_one_of(step * DAY, _QUICK_STEPS, 1e-3):
         return _in_doubt(name, DAY, "a spreadsheet's days")

@@ -25,9 +25,8 @@ class Catman(Dialect):
         self._top = line_after(lines[:100], "MAXLINES")
         below = self._top + 3  # an empty line, the names and the units
         settings = line_after(lines[below:100], r" *$") if self._top else 0
-        self.preamble = (
-            below + settings if line_after(lines[below : below + settings], "dt ?=") else self._top
-        )
+        states_step = line_after(lines[below : below + settings], "dt ?=")
+        self.preamble = below + settings if states_step else self._top
         self.marks = CATMAN
         rows = setting(lines, r"MAXLINES: *(\d{1,15})")
         self.rows = int(rows) if rows else None
