@@ -17,9 +17,15 @@ from rigbench.core.rig.recording import Derived
 
 
 def with_derived(log: Log, rig: Rig) -> Log:
-    """`log` with the derived channels that it lacks. One that it holds stays as it is.
+    """Add the rig file's derived channels to a log. One that it already holds stays as it is.
 
     A channel that cannot be derived gets a warning, or an error if it has a fatigue table.
+
+    Args:
+        log: The log as it was opened.
+
+    Returns:
+        The log with the channels that it lacked.
     """
     for key, wanted in rig.channels.items():
         if wanted.derived is None or name_in_log(log.channels, rig, key):
@@ -49,7 +55,13 @@ def _inputs(log: Log, rig: Rig, spec: Derived) -> list[BoundChannel]:
 
 
 class DerivedLog(Log):
-    """`log` and one more channel, which `rule` works out from `inputs`."""
+    """A log with one more channel, which is computed while it is read.
+
+    Args:
+        log: The log that holds the inputs.
+        rule: The channel and its formula.
+        inputs: The formula's inputs, in its order.
+    """
 
     def __init__(self, log: Log, rig: Rig, rule: Formula, inputs: Sequence[BoundChannel]) -> None:
         super().__init__(log.name, [*log.channels, rule.channel], log.files)
@@ -63,15 +75,19 @@ class DerivedLog(Log):
         own = self._rule.channel
         wanted = [c.name for c in self.channels if names is None or c.name in names]
         inputs = self._inputs if own.name in wanted else ()
-        apart = {b.key: self._other_clock(b) for b in inputs if b.channel.clock != own.clock}
-        needed = {*wanted, *(b.channel.name for b in inputs if b.key not in apart)} - {own.name}
+        other_clocks = {b.key: self._other_clock(b) for b in inputs if b.channel.clock != own.clock}
+        needed = {*wanted, *(b.channel.name for b in inputs if b.key not in other_clocks)} - {
+            own.name
+        }
         for item in self._log.read(needed):
             self.fraction_read = self._log.fraction_read
             if isinstance(item, Gap) or item.clock != own.clock or not inputs:
                 yield item
                 continue
             columns = [
-                apart[b.key].at(item.time) if b.key in apart else item.values[b.channel.name]
+                other_clocks[b.key].at(item.time)
+                if b.key in other_clocks
+                else item.values[b.channel.name]
                 for b in inputs
             ]
             values = {**item.values, own.name: self._rule(columns)}
@@ -92,15 +108,15 @@ class _OtherClock:
 
     def at(self, times: Floats) -> Floats:
         """Its value at each of these times, in seconds, which follow those asked for before."""
-        found = []
+        pieces = []
         while len(times):
             ready = np.searchsorted(times, self._time[-1], "right") if len(self._time) else 0
             if not ready and self._read_on():
                 continue
             ready = ready or len(times)
-            found.append(self._rule.beside(times[:ready], self._time, self._values, self._stale))
+            pieces.append(self._rule.beside(times[:ready], self._time, self._values, self._stale))
             times = times[ready:]
-        return np.concatenate(found)
+        return np.concatenate(pieces)
 
     def _read_on(self) -> bool:
         """Take the next item, and forget what is too old. No value is held across a gap."""

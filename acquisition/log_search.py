@@ -17,9 +17,14 @@ _NOT_LOGS = {
 
 
 def entries(folder: Path, depth: int = _DEPTH) -> Iterator[Path]:
-    """Files and runs in and below `folder`, but for hidden ones and rigbench's own tables.
+    """Walk a folder, without following links to folders.
 
-    Links to folders are not followed.
+    Args:
+        folder: The folder, which may be a run itself.
+        depth: How many levels of subfolders to enter.
+
+    Yields:
+        Its files and runs, except hidden ones and rigbench's own tables.
     """
     if is_run(folder):
         yield folder
@@ -39,7 +44,11 @@ def entries(folder: Path, depth: int = _DEPTH) -> Iterator[Path]:
 
 
 def may_be_log(entry: Path) -> bool:
-    """False for files whose names say that they are something else."""
+    """Whether an entry may be a log: not if its name says that it is something else.
+
+    Args:
+        entry: A file or a run.
+    """
     if entry.is_dir():
         return True
     suffix = entry.suffix.lower()
@@ -59,14 +68,25 @@ def _is_zipped_log(archive: Path) -> bool:
 
 
 def names_many(source: PathLike) -> bool:
-    """Whether this is a folder of logs, or a pattern."""
+    """Whether a source is a folder of logs or a pattern, and not one file or run.
+
+    Args:
+        source: A path as the user gave it.
+    """
     path = Path(source)
     return not is_run(path) if path.is_dir() else _is_pattern(path)
 
 
 def find_logs(sources: Sequence[PathLike]) -> list[Path]:
-    """The logs that these files, runs, folders and patterns name, each once."""
-    found: dict[str, Path] = {}
+    """List the logs that the user named.
+
+    Args:
+        sources: Files, runs, folders and patterns.
+
+    Returns:
+        Each log once, in the order of the sources.
+    """
+    paths: dict[str, Path] = {}
     for source in map(Path, sources):
         logs = [source]
         if names_many(source):
@@ -77,12 +97,20 @@ def find_logs(sources: Sequence[PathLike]) -> list[Path]:
         if not logs:
             raise InputError("there is no log here", file=source, cure="check the path")
         for log in logs:
-            found.setdefault(os.path.realpath(log), log)
-    return list(found.values())
+            paths.setdefault(os.path.realpath(log), log)
+    return list(paths.values())
 
 
 def version(log: Path) -> list[tuple[int, int, int]]:
-    """What changes when a file or a run does."""
+    """Fingerprint a log, to notice when it changes.
+
+    Args:
+        log: A file or a run.
+
+    Returns:
+        For each of its files that is not empty: the size in bytes, and the times of the last write
+        and the last change of status in ns. The latter is 0 in a run.
+    """
     parts = sorted(log.glob("*.sqlite")) + sorted(log.glob("*-wal")) if log.is_dir() else [log]
     stats = []
     for part in parts:
@@ -97,8 +125,8 @@ def version(log: Path) -> list[tuple[int, int, int]]:
 
 def _matches(pattern: Path) -> list[Path]:
     """The parts of a run are no logs of their own."""
-    found = map(Path, sorted(glob.glob(str(pattern), recursive=True)))  # noqa: PTH207
-    return [path for path in found if not is_run(path.parent)]
+    paths = map(Path, sorted(glob.glob(str(pattern), recursive=True)))  # noqa: PTH207
+    return [path for path in paths if not is_run(path.parent)]
 
 
 def _is_pattern(path: Path) -> bool:

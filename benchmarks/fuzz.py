@@ -38,10 +38,10 @@ def read_log(path: Path) -> None:
 
 def read_long_text(path: Path) -> None:
     """As a file of many megabytes is read: in several chunks, by the compiled parser."""
-    from rigbench.acquisition.formats.text import fast, source
+    from rigbench.acquisition.formats.text import bulk, source
 
     size = max(path.stat().st_size // 4, 1024)
-    with patch.object(fast, "WORTH_COMPILING", 0), patch.object(source, "CHUNK_BYTES", size):
+    with patch.object(bulk, "WORTH_COMPILING", 0), patch.object(source, "CHUNK_BYTES", size):
         read_log(path)
 
 

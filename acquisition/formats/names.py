@@ -1,4 +1,4 @@
-"""Channel names as headers spell them: unit suffixes, repeats, and names for time."""
+"""Column names in headers: their unit suffixes, repeats, and the names for time."""
 
 import re
 import unicodedata
@@ -34,12 +34,20 @@ _DATE = re.compile(r"dat[eaou]m?|datenum|дата|fecha|日期|日付|stamp", re
 
 
 def is_unit_symbol(text: str) -> bool:
-    """Whether `text` is one of the units that logs usually have. It asks no unit library."""
+    """Whether `text` is one of the units that logs usually have. It asks no unit library.
+
+    Args:
+        text: A cell, or a part of a name.
+    """
     return _SYMBOL.fullmatch(text) is not None
 
 
 def is_unit_like(text: str) -> bool:
-    """Whether `text` could be a unit, judged by its shape: short symbols, or a unit's name."""
+    """Whether `text` has the shape of a unit: short symbols, or a unit's name.
+
+    Args:
+        text: A cell, or a part of a name.
+    """
     if is_unit_symbol(text) or text == "1":
         return True
     if not _UNIT_LIKE.fullmatch(text) or (_NOT_UNITS.fullmatch(text) and len(text.split("/")) < 2):
@@ -55,6 +63,12 @@ def split_unit(label: str) -> tuple[str, str | None]:
 
     Round brackets count only around something like a unit. After an underscore or a space, the
     name stays whole, since the ending may be part of it.
+
+    Args:
+        label: A column's heading.
+
+    Returns:
+        The name, and the unit or None.
     """
     text = clean(label)
     if len(text) > 500:
@@ -81,7 +95,14 @@ def _is_time_of(name: str, inside: str) -> bool:
 
 
 def bare_unit(cell: str) -> str | None:
-    """A cell of a row of units, without its brackets."""
+    """Take the brackets off a unit.
+
+    Args:
+        cell: A cell in a row of units.
+
+    Returns:
+        The unit, or None if it is empty.
+    """
     text = clean(cell)
     if text[:1] + text[-1:] in ("[]", "()"):
         text = text[1:-1].strip()
@@ -89,13 +110,27 @@ def bare_unit(cell: str) -> str | None:
 
 
 def clean(text: str) -> str:
-    """`text` on one line, with single spaces and without invisible characters."""
+    """Tidy a name or a cell.
+
+    Args:
+        text: Any text.
+
+    Returns:
+        The text on one line, with single spaces and without invisible characters.
+    """
     visible = re.sub(r"[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\u2060\ufeff]", "", text)
     return " ".join(unicodedata.normalize("NFC", visible).split())
 
 
 def unique_names(names: Iterable[str]) -> list[str]:
-    """Repeats become `name #2`, `name #3`; a column without a name becomes `column 4`."""
+    """Make column names unique.
+
+    Args:
+        names: The names in order, some perhaps empty.
+
+    Returns:
+        The names, with repeats as `name #2` and an empty one as `column 4`.
+    """
     wanted = [name or f"column {index}" for index, name in enumerate(names, start=1)]
     taken, counts, unique = set(wanted), dict.fromkeys(wanted, 0), []
     for name in wanted:
@@ -107,29 +142,59 @@ def unique_names(names: Iterable[str]) -> list[str]:
 
 
 def is_time_name(name: str) -> bool:
-    """Whether a column of this name, without its unit, usually holds the time."""
+    """Whether a column of this name, without its unit, usually holds the time.
+
+    Args:
+        name: The column's name.
+    """
     words = re.sub(r"[\W_]+", " ", name.casefold().replace("č", "c")).strip()
     return _TIME.fullmatch(words) is not None
 
 
 def is_date_name(name: str) -> bool:
-    """Whether a column of this name usually holds dates."""
+    """Whether a column of this name usually holds dates.
+
+    Args:
+        name: The column's name.
+    """
     return _DATE.fullmatch(name) is not None
 
 
 def words_of(name: str) -> list[str]:
-    """The words and numbers of a name, in lower case: `OilTime_2` has three."""
+    """Split a name into words and numbers: `OilTime_2` has three.
+
+    Args:
+        name: The column's name.
+
+    Returns:
+        The parts, in lower case.
+    """
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])(?!Hz)", " ", name)
     return re.findall(r"[^\W\d_]+|\d+", apart.casefold())
 
 
-def words_beside_time(name: str) -> list[str] | None:
-    """The other words of a name that has a word for time in it, such as `Oil_time`."""
+def words_except_time(name: str) -> list[str] | None:
+    """Take the word for time out of a name such as `Oil_time`.
+
+    Args:
+        name: The column's name.
+
+    Returns:
+        The other words in lower case, or None if it has no word for time.
+    """
     words = words_of(re.sub(r"(?<![^\W_])T(?![^\W\d_])", "temperature", name))
     others = [word for word in words if not _TIME_WORD.fullmatch(word)]
     return others if len(others) < len(words) else None
 
 
 def first_few(names: Sequence[str], most: int) -> str:
-    """Up to `most` names for a message, and how many more there are."""
+    """List names for a message.
+
+    Args:
+        names: All the names.
+        most: How many to show.
+
+    Returns:
+        A text like `a, b and 3 more`.
+    """
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)

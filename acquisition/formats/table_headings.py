@@ -11,7 +11,15 @@ _VALUE = re.compile(r"[^\w]*\d")
 
 
 def joined(upper: str, lower: str) -> str:
-    """Two cells of one heading as one text. A unit below a name gets brackets."""
+    """Join two cells of one heading.
+
+    Args:
+        upper: The heading so far.
+        lower: The cell below it.
+
+    Returns:
+        One text, in which a unit below a name has brackets.
+    """
     if not lower.strip("-–—[] ") or lower == upper:
         return upper
     if upper and _is_unit(lower):
@@ -20,7 +28,12 @@ def joined(upper: str, lower: str) -> str:
 
 
 def continues_heading(cells: Cells, values: Sequence[int]) -> bool:
-    """Whether a row below the names holds units or more words. `values` are columns of numbers."""
+    """Whether a row below the names holds units or more words of the heading.
+
+    Args:
+        cells: The cells of a row.
+        values: The positions of the columns of numbers.
+    """
     filled = [cell for index in values if (cell := cell_at(cells, index)).strip("-–— ")]
     if not filled or any(_VALUE.match(c) and not _MULTIPLE.search(c) for c in filled):
         return False

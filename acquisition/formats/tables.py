@@ -1,9 +1,13 @@
-"""Small tables with text cells, such as specimen tables, read whole."""
+"""Small tables with text cells, such as specimen tables, read whole.
+
+It uses the text reader's header search, and not `pandas.read_csv`: see `formats.text` for why.
+"""
 
 import math
 import re
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -16,8 +20,8 @@ from rigbench.acquisition.formats.registry import FORMATS
 from rigbench.acquisition.formats.table_headings import continues_heading, joined
 from rigbench.acquisition.formats.text import cells as text
 from rigbench.acquisition.formats.text.cells import Cells, Kind, Style, TextLine, cell_at, kind_of
-from rigbench.acquisition.formats.text.head import Head, encoding_facts, find_rows, head_of
-from rigbench.acquisition.formats.text.layout import labelled
+from rigbench.acquisition.formats.text.head import FileHead, describe_encoding, find_rows, head_of
+from rigbench.acquisition.formats.text.layout import column_labels
 from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike, existing_file
@@ -38,6 +42,13 @@ def read_table(path: PathLike, reading: ReadOptions | None = None) -> pd.DataFra
     Rows of units or further words below the names are part of the names. What else the file says
     is kept by line: `attrs["above"]` has the cells over each column of the lines above the names,
     and `attrs["notes"]` the text of every line that is neither a heading nor a row.
+
+    Args:
+        path: The file.
+        reading: Options that overrule what would be guessed.
+
+    Returns:
+        The table, with its numbers in the units of the file.
     """
     file, reading = existing_file(path), reading or ReadOptions()
     try:
@@ -46,15 +57,15 @@ def read_table(path: PathLike, reading: ReadOptions | None = None) -> pd.DataFra
         if is_workbook:
             sheet, lines = _sheet(file, reading)
             options = reading.model_copy(update=AS_WRITTEN)
-            head = head_of(find_rows(lines, options), options)
+            head = replace(head_of(find_rows(lines, options), options), decimal_shown=True)
             how, warnings = {"format": "Excel", "sheet": sheet.name}, sheet.warnings
         else:
             source = TextSource(file, reading.encoding)
             lines = _lines(source)
             head = head_of(find_rows(lines, reading), reading)
-            how, warnings = encoding_facts(source)
+            how, warnings = describe_encoding(source)
             how = {"format": "text", **how, **head.how()}
-        table = _table(lines, head, reading, warnings, sure=is_workbook or head.decimal_shown)
+        table = _table(lines, head, reading, warnings)
     except InputError as error:
         raise error.at(file) from None
     table.attrs.update(how=how | table.attrs["how"], warnings=warnings)
@@ -87,7 +98,7 @@ def _sheet(file: Path, reading: ReadOptions) -> tuple[Sheet, list[str]]:
 
 
 def _table(
-    lines: Sequence[str], head: Head, reading: ReadOptions, warnings: list[str], *, sure: bool
+    lines: Sequence[str], head: FileHead, reading: ReadOptions, warnings: list[str]
 ) -> pd.DataFrame:
     header = head.header
     if not header.line:
@@ -104,9 +115,10 @@ def _table(
     }
     styles = head.all_styles
     columns, kept = {}, []
-    for index, channel in enumerate(labelled(header, len(styles), styles)):
-        values = [_value(cell_at(row, index), styles[index], sure) for row in rows.values()]
-        if cell_at(header.labels, index) or any(cell_at(row, index) for row in rows.values()):
+    for index, channel in enumerate(column_labels(header, len(styles), styles)):
+        cells = [cell_at(row, index) for row in rows.values()]
+        values = [_value(cell, styles[index], head.decimal_shown) for cell in cells]
+        if cell_at(header.labels, index) or any(cells):
             kind = object if any(isinstance(value, str) for value in values) else float
             label = channel.label
             for more in lower.values():
@@ -129,36 +141,36 @@ def _table(
     return table
 
 
-def _lower_headings(records: Sequence[TextLine], head: Head) -> dict[int, Cells]:
+def _lower_headings(records: Sequence[TextLine], head: FileHead) -> dict[int, Cells]:
     """The rows just below the names that belong to them, by line."""
-    found: dict[int, Cells] = {}
+    by_line: dict[int, Cells] = {}
     for line in records[:_MOST_HEADING_ROWS]:
         cells = text.split(line.text, head.separator)
         is_comment = text.is_comment(line.text, head.separator)
-        if is_comment or not continues_heading(cells, head.body.values):
+        if is_comment or not continues_heading(cells, head.body.value_columns):
             break
-        found[line.number] = cells
-    return found
+        by_line[line.number] = cells
+    return by_line
 
 
-def _other_lines(lines: Sequence[str], head: Head, used: set[int]) -> dict[int, Cells]:
+def _other_lines(lines: Sequence[str], head: FileHead, used: set[int]) -> dict[int, Cells]:
     """The cells of each line that has words, is not `used` and repeats no heading."""
-    found: dict[int, Cells] = {}
+    by_line: dict[int, Cells] = {}
     for line in text.records(lines, 1, head.separator):
         if line.number not in used and re.search(r"\w", line.text):
             cells = [clean(cell) for cell in text.split(line.text, head.separator)]
             if not _repeats_heading(cells, head):
-                found[line.number] = cells
-    return found
+                by_line[line.number] = cells
+    return by_line
 
 
-def _repeats_heading(cells: Cells, head: Head) -> bool:
+def _repeats_heading(cells: Cells, head: FileHead) -> bool:
     rows = (head.header.labels, head.header.units)
     return list(filter(None, cells)) in (list(filter(None, row)) for row in rows)
 
 
-def _is_row(line: TextLine, cells: Cells, head: Head, warnings: list[str]) -> bool:
-    """Empty lines, comments and repeated headers are not; notes and totals get a warning."""
+def _is_row(line: TextLine, cells: Cells, head: FileHead, warnings: list[str]) -> bool:
+    """Whether a line is a row of the table. Notes and totals are not, and get a warning."""
     filled = [cell for cell in cells if cell.strip("-=_*")]
     if not filled or _repeats_heading(filled, head):
         return False
@@ -174,7 +186,7 @@ def _is_row(line: TextLine, cells: Cells, head: Head, warnings: list[str]) -> bo
     if text.is_label(filled[0]) or (not numbers and (len(filled) < 2 or not usual_width)):
         warnings.append(f"{line.quoted} is no row of the table, so it is left out")
         return False
-    names = [cell_at(cells, index) for index in head.body.values]
+    names = [cell_at(cells, index) for index in head.body.value_columns]
     if all(name[:1].isalpha() for name in names) and any(split_unit(name)[1] for name in names):
         cause = "a second table with other headings starts here"
         raise InputError(cause, place=f"line {line.number}", cure="save each in a file of its own")
@@ -187,12 +199,13 @@ def _is_row(line: TextLine, cells: Cells, head: Head, warnings: list[str]) -> bo
     return True
 
 
-def _value(cell: str, style: Style, sure: bool) -> float | str:
+def _value(cell: str, style: Style, certain: bool) -> float | str:
+    """A cell as a number, NaN or text. `1.234` stays text unless the decimal mark is `certain`."""
     cell = clean(cell)
     if not cell:
         return math.nan
-    point, comma = text.readings(cell)
-    if not sure and None not in (point, comma) and point != comma:
+    point, comma = text.parse_both(cell)
+    if not certain and None not in (point, comma) and point != comma:
         return cell
     number = style.parse(cell)
     return number if number is not None and math.isfinite(number) else cell

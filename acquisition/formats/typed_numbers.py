@@ -1,4 +1,4 @@
-"""Numbers that a sheet stores as text, in whichever spelling, beside true numbers."""
+"""Numbers that a sheet stores as text, in whichever format, beside true numbers."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -7,9 +7,9 @@ from itertools import zip_longest
 from statistics import median
 from typing import Any
 
-from rigbench.acquisition.formats.text.cells import Kind, Style, readings, shown, split_suffix
+from rigbench.acquisition.formats.text.cells import Kind, Style, excerpt, parse_both, split_suffix
+from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.number_styles import decimal_votes, find_styles
-from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.core.rig.reading import ReadOptions
 
 _NUMBER_LIKE = re.compile(r"\s*[-+−–]?[.,]?\d[\d.,'’\s]*([eEdD][-+]?\d+)?\s*([^\d\s:/-].{0,11}|-)?")
@@ -18,7 +18,11 @@ _MOST_SHAPES, _MOST_NUMBERS, _FEWEST_CELLS = 200, 500, 3
 
 
 def holds_number(cell: object) -> bool:
-    """Whether a cell is a number, or text that spells one."""
+    """Whether a cell is a number, or text that looks like one.
+
+    Args:
+        cell: The cell's value, of any type.
+    """
     if isinstance(cell, str):
         return len(cell) < 60 and _NUMBER_LIKE.fullmatch(cell) is not None
     return type(cell) in (float, int)
@@ -40,9 +44,14 @@ class _Column:
 
 
 class TypedNumbers:
-    """Learns each column's spelling from all rows of a sheet, by the rules for CSV files.
+    """Learns each column's number format from all rows of a sheet, by the rules for CSV files.
 
-    `decimal` is the decimal mark for a sheet that does not show it; with None, that is refused.
+    Attributes:
+        warnings: About columns that the spreadsheet may have converted in part, and wrongly.
+
+    Args:
+        rows: The cells of each row.
+        decimal: The decimal mark for a sheet that does not show it. With None, that is refused.
     """
 
     def __init__(
@@ -56,11 +65,19 @@ class TypedNumbers:
         body = SampledRows(cells, frozenset({len(texts)}), (Kind.NUMBER,) * len(texts))
         styles = find_styles(body, reading, decimal)[0] if texts else []
         self._styles = dict(zip(columns, styles, strict=True))
-        doubts = (_half_converted(columns[index], style) for index, style in self._styles.items())
-        self.warnings = list(filter(None, doubts))[:3]
+        notes = (_half_converted(columns[index], style) for index, style in self._styles.items())
+        self.warnings = list(filter(None, notes))[:3]
 
     def converted(self, row: Sequence[Any]) -> Sequence[Any]:
-        """A row in which such numbers have a decimal point and nothing between thousands."""
+        """Convert the numbers that a row stores as text.
+
+        Args:
+            row: Its cells.
+
+        Returns:
+            The cells, with floats for such numbers. One with a unit stays text, with a decimal
+            point.
+        """
         if not self._styles:
             return row
         cells = list(row)
@@ -89,7 +106,7 @@ def _survey(rows: Iterable[Sequence[Any]]) -> dict[int, _Column]:
             text = cell.strip()
             shape = text.translate(_SHAPE)
             shape = shape[:1] + shape[1:].replace("0", "1")
-            if shape not in column.shapes and readings(split_suffix(text)[0]) == (None, None):
+            if shape not in column.shapes and parse_both(split_suffix(text)[0]) == (None, None):
                 continue
             if len(column.shapes) < _MOST_SHAPES:
                 column.shapes.setdefault(shape, text)
@@ -111,7 +128,7 @@ def _by_size(columns: Iterable[_Column]) -> str | None:
         sizes = [abs(number) for number in column.numbers if number]
         usual = median(sizes) if sizes else None
         for text in column.texts:
-            point, comma = readings(split_suffix(text)[0])
+            point, comma = parse_both(split_suffix(text)[0])
             if usual and point and comma and point != comma:
                 fits = {m: 1 / 20 < abs(n) / usual < 20 for m, n in ((".", point), (",", comma))}
                 marks |= {mark for mark, fit in fits.items() if fit}
@@ -126,7 +143,7 @@ def _half_converted(column: _Column, style: Style) -> str | None:
         return None
     if median(map(abs, wrong)) < 100 * max(typed):
         return None
-    text, number = shown(column.texts[0]), wrong[0]
+    text, number = excerpt(column.texts[0]), wrong[0]
     cause = f"a column holds text such as {text} and numbers such as {number:.0f}"
-    doubt = "the spreadsheet may have taken their decimal mark for a thousands separator"
-    return f"{cause}; {doubt}; if so, read the file that the sheet was made from"
+    guess = "the spreadsheet may have taken their decimal mark for a thousands separator"
+    return f"{cause}; {guess}; if so, read the file that the sheet was made from"

@@ -1,4 +1,4 @@
-"""Lines as cells, and cells as numbers."""
+"""Splitting lines into cells, and parsing cells as numbers."""
 
 import csv
 import re
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rigbench.acquisition.formats.names import is_unit_symbol
 from rigbench.acquisition.formats.text.stamps import is_stamp
 
-SINGLE = "\x1f"
+ONE_COLUMN = "\x1f"
 """The separator of a file with one column."""
 
 Cells = Sequence[str]
@@ -36,7 +36,12 @@ _SUMMARY = re.compile(
 
 
 class TextLine(NamedTuple):
-    """A line of the file, numbered from 1."""
+    """A line of the file.
+
+    Attributes:
+        number: Its line number, from 1.
+        text: Its text, without the line end.
+    """
 
     number: int
     text: str
@@ -44,7 +49,7 @@ class TextLine(NamedTuple):
     @property
     def quoted(self) -> str:
         """The line as messages show it."""
-        return f"line {self.number} ({shown(self.text)})"
+        return f"line {self.number} ({excerpt(self.text)})"
 
 
 class Kind(Enum):
@@ -54,14 +59,18 @@ class Kind(Enum):
 
     @property
     def is_value(self) -> bool:
+        """Whether it is a number or a timestamp."""
         return self in (Kind.NUMBER, Kind.STAMP)
 
 
 @dataclass(frozen=True)
 class Style:
-    """How a column spells its numbers. `decimal` is empty while only whole ones were seen.
+    """The number format of a column.
 
-    `thousands` holds the marks that were seen or stated. `suffix` is a unit typed in each cell.
+    Attributes:
+        decimal: The decimal mark; empty while only whole numbers were seen.
+        thousands: The thousands separators that were seen or stated.
+        suffix: A unit that is typed in each cell.
     """
 
     decimal: str = ""
@@ -69,13 +78,20 @@ class Style:
     suffix: str = ""
 
     def parse(self, cell: str) -> float | None:
-        """The cell's number, or None if it holds none."""
+        """Parse a cell in this format.
+
+        Args:
+            cell: The cell's text.
+
+        Returns:
+            Its number, or None if it holds none.
+        """
         if "_" not in cell and not (self.decimal == "," and "." in cell):
             try:
                 return float(cell.replace(",", ".") if self.decimal == "," else cell)
             except ValueError:
                 pass
-        return _spelled(cell.removesuffix(self.suffix), self.decimal or ".", self.thousands)
+        return _parse_number(cell.removesuffix(self.suffix), self.decimal or ".", self.thousands)
 
 
 @cache
@@ -87,7 +103,7 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     return re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d+|[dD][-+]\d+)?")
 
 
-def _spelled(cell: str, decimal: str, thousands: str) -> float | None:
+def _parse_number(cell: str, decimal: str, thousands: str) -> float | None:
     text = cell.translate(_TYPESET).strip()
     if text[:2] in ("+ ", "- "):
         text = text[0] + text[1:].lstrip()
@@ -95,41 +111,91 @@ def _spelled(cell: str, decimal: str, thousands: str) -> float | None:
         text = "-" + text[:-1]
     if len(text) > _LONGEST_NUMBER or not _pattern(decimal, thousands).fullmatch(text):
         return None
-    for mark in thousands:
-        text = text.replace(mark, "")
+    for character in thousands:
+        text = text.replace(character, "")
     return float(text.replace(decimal, ".").lower().replace("d", "e"))
 
 
-def readings(cell: str) -> tuple[float | None, float | None]:
-    """The cell's number if the decimal mark is a point, and if it is a comma."""
-    return _spelled(cell, ".", ", '"), _spelled(cell, ",", ". '")
+def parse_both(cell: str) -> tuple[float | None, float | None]:
+    """Parse a cell with each of the two decimal marks.
+
+    Args:
+        cell: The cell's text.
+
+    Returns:
+        Its number with a decimal point, and with a decimal comma. Each is None if it does not fit.
+    """
+    return _parse_number(cell, ".", ", '"), _parse_number(cell, ",", ". '")
 
 
 def number_in(cell: str, decimal: str) -> float | None:
-    """The cell's number in either spelling. `decimal` decides one like `1,000`."""
-    point, comma = readings(cell)
+    """Parse a cell with whichever decimal mark fits.
+
+    Args:
+        cell: The cell's text.
+        decimal: The decimal mark for a number like `1,000`, which fits both.
+
+    Returns:
+        Its number, or None if it holds none.
+    """
+    point, comma = parse_both(cell)
     return comma if point is None or (decimal == "," and comma is not None) else point
 
 
+def rough_number(cell: str) -> float:
+    """Parse a cell whose format is not known yet, to compare sizes.
+
+    Args:
+        cell: The cell's text.
+
+    Returns:
+        Its number, with a decimal point if that fits; 0 if it holds none.
+    """
+    point, comma = parse_both(cell)
+    return point or comma or 0.0
+
+
 def split_suffix(cell: str) -> tuple[str, str]:
-    """`"12.5 kN"` as `("12.5", "kN")`. Without a unit, the second part is empty."""
+    """Split `"12.5 kN"` into `("12.5", "kN")`.
+
+    Args:
+        cell: The cell's text.
+
+    Returns:
+        The number's text and the unit, or the whole cell and an empty text.
+    """
     match = re.fullmatch(r"([^a-zA-Z]*(?:\d[eE][-+]?)?\d)\s*([^\d\s].{0,11})", cell[:60])
     return (match[1], match[2]) if match and is_unit_symbol(match[2]) else (cell, "")
 
 
 def kind_of(cell: str) -> Kind:
-    """What a cell holds, in any spelling."""
+    """Classify a cell, in any number or date format.
+
+    Args:
+        cell: The cell's text.
+
+    Returns:
+        What it holds.
+    """
     if _pattern(".,", "").fullmatch(cell[:_LONGEST_NUMBER]):
         return Kind.NUMBER
     if not cell or _NO_READING.fullmatch(cell):
         return Kind.EMPTY
-    if readings(split_suffix(cell)[0]) != (None, None):
+    if parse_both(split_suffix(cell)[0]) != (None, None):
         return Kind.NUMBER
     return Kind.STAMP if is_stamp(cell) else Kind.TEXT
 
 
 def split(text: str, separator: str) -> list[str]:
-    """A line's cells, without quotes and padding. A space stands for any run of blanks."""
+    """Split a line into cells.
+
+    Args:
+        text: The line.
+        separator: The character between cells; a space stands for any run of blanks.
+
+    Returns:
+        The cells, without quotes and padding.
+    """
     if separator == " ":
         cells = re.findall(r'"[^"]*"|[^ \t]+' if '"' in text else r"[^ \t]+", text)
         return [cell.strip('"').strip() for cell in cells]
@@ -141,9 +207,18 @@ def split(text: str, separator: str) -> list[str]:
 
 
 def records(texts: Sequence[str], first: int, separator: str) -> Iterator[TextLine]:
-    """Numbered lines; those of a quoted cell with line breaks in it are joined."""
-    mark = re.escape(separator)
-    opens, closes = re.compile(rf'(^|{mark}) ?"[^"]*$'), re.compile(rf'([^"]|"")*"({mark}|$)')
+    """Number lines, and join those of a quoted cell that has line breaks in it.
+
+    Args:
+        texts: Consecutive lines.
+        first: The line number of the first.
+        separator: The character between cells; a space stands for any run of blanks.
+
+    Yields:
+        Each record, with the number of its first line.
+    """
+    sep = re.escape(separator)
+    opens, closes = (re.compile(rf'(^|{sep}) ?"[^"]*$'), re.compile(rf'([^"]|"")*"({sep}|$)'))
     index = 0
     while index < len(texts):
         text, count = texts[index], 1
@@ -157,7 +232,12 @@ def records(texts: Sequence[str], first: int, separator: str) -> Iterator[TextLi
 
 
 def is_comment(text: str, separator: str) -> bool:
-    """Whether a line is a comment, and not a row that starts with something like `#N/A`."""
+    """Whether a line is a comment, and not a row that starts with something like `#N/A`.
+
+    Args:
+        text: The line.
+        separator: The character between cells; a space stands for any run of blanks.
+    """
     if not _COMMENT.match(text):
         return False
     first = split(text, separator)[0]
@@ -165,25 +245,69 @@ def is_comment(text: str, separator: str) -> bool:
 
 
 def is_label(cell: str) -> bool:
-    """Whether a row that starts with this cell is a summary or a setting, and no sample."""
+    """Whether a row that starts with this cell is a summary or a setting, and no sample.
+
+    Args:
+        cell: The cell's text.
+    """
     return cell.endswith((":", "=")) or is_summary_word(cell)
 
 
 def is_summary_word(cell: str) -> bool:
-    """Whether a cell is a word like `Total` or `Mean`."""
+    """Whether a cell is a word like `Total` or `Mean`.
+
+    Args:
+        cell: The cell's text.
+    """
     return _SUMMARY.fullmatch(cell) is not None
 
 
 def cell_at(cells: Cells, index: int) -> str:
-    """A cell, which is empty beyond the row's end."""
+    """Look up a cell in a row that may be short.
+
+    Args:
+        cells: The cells of a row.
+        index: The column's position, from 0.
+
+    Returns:
+        The cell, or an empty text beyond the row's end.
+    """
     return cells[index] if index < len(cells) else ""
 
 
+def trimmed(cells: Cells) -> list[str]:
+    """Drop the empty cells at the end of a row.
+
+    Args:
+        cells: The cells of a row.
+
+    Returns:
+        The other cells.
+    """
+    return list(cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)])
+
+
 def stamp_at(cells: Cells, columns: Sequence[int]) -> str:
+    """Join the cells that make up a row's timestamp.
+
+    Args:
+        cells: The cells of a row.
+        columns: Their positions.
+
+    Returns:
+        The cells, with spaces between them.
+    """
     return " ".join(cell_at(cells, index) for index in columns)
 
 
-def shown(text: str) -> str:
-    """The start of some text from the file, in quotes, fit for a message."""
+def excerpt(text: str) -> str:
+    """Quote text from the file for a message.
+
+    Args:
+        text: Any text.
+
+    Returns:
+        Its first 40 characters in quotes, with spaces for those that cannot be printed.
+    """
     start = "".join(c if c.isprintable() else " " for c in text[:40]).strip()
     return f'"{start}{"…" * (len(text) > 40)}"'

@@ -1,13 +1,12 @@
-"""Everything that the top of a file tells: dialect, separator, header and spelling of numbers."""
+"""Reading the top of a text file: its dialect, separator, header and number format."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from rigbench.acquisition.formats.limits import MAX_PREAMBLE_LINES
-from rigbench.acquisition.formats.text.beside import Beside
 from rigbench.acquisition.formats.text.cells import (
-    SINGLE,
+    ONE_COLUMN,
     Cells,
     Kind,
     Style,
@@ -17,25 +16,38 @@ from rigbench.acquisition.formats.text.cells import (
     records,
     split,
 )
+from rigbench.acquisition.formats.text.data_rows import (
+    SampledRows,
+    find_start,
+    no_rows_error,
+    sample_rows,
+)
 from rigbench.acquisition.formats.text.dialects import Dialect, dialect_of
-from rigbench.acquisition.formats.text.header import Declared, Header
-from rigbench.acquisition.formats.text.keyed import below_keys
+from rigbench.acquisition.formats.text.header import Header, StatedFacts
+from rigbench.acquisition.formats.text.keyed_header import below_keys
 from rigbench.acquisition.formats.text.labels import header_cells
 from rigbench.acquisition.formats.text.number_styles import find_styles
 from rigbench.acquisition.formats.text.separator import find_separator
-from rigbench.acquisition.formats.text.sniff import SampledRows, find_start, no_numbers, sample_body
+from rigbench.acquisition.formats.text.side_settings import SideBlock
 from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.acquisition.formats.text.start_date import StartDate
 from rigbench.core.errors import InputError
 from rigbench.core.rig.reading import MARKS, ReadOptions
 
-_LINES = MAX_PREAMBLE_LINES + 2000
-_BYTES = 3 << 20
-_WORDS = {mark: word for word, mark in MARKS.items()} | {SINGLE: "none"}
+_TOP_LINES = MAX_PREAMBLE_LINES + 2000
+_TOP_BYTES = 3 << 20
+_MARK_NAMES = {mark: word for word, mark in MARKS.items()} | {ONE_COLUMN: "none"}
 
 
-class Top(NamedTuple):
-    """The first lines of a file. The rows begin at the position `start`."""
+class TopLines(NamedTuple):
+    """The top lines of a file, before its header is read.
+
+    Attributes:
+        dialect: The program that wrote it.
+        separator: The character between cells; a space stands for any run of blanks.
+        lines: The lines, with their numbers.
+        start: The position in `lines` of the first row.
+    """
 
     dialect: Dialect
     separator: str
@@ -44,12 +56,24 @@ class Top(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Head:
-    """The top of a file. `styles` has each column's spelling, and `style` the file's.
+class FileHead:
+    """What the top of a file says about how to read its rows.
 
-    `decimal_shown` is False if the decimal mark was neither stated nor shown by any number.
-    `beside` are the settings beside the rows. `stepped` is the header with the time step that it
-    states, for use if no column is the time; likewise `start`, if no column holds dates.
+    Attributes:
+        dialect: The program that wrote it.
+        separator: The character between cells; a space stands for any run of blanks.
+        header: The first header.
+        data_line: The line number of the first row.
+        body: A sample of the rows of data.
+        styles: The number format of each column.
+        style: That of the file as a whole.
+        decimal_shown: Whether the decimal mark was stated, or evident from some number.
+        warnings: What had to be assumed.
+        spaced_signs: Whether signs stand apart from their digits.
+        beside: The blocks of settings beside the first rows.
+        stepped: The header with the time step that it states, for use if no column is the time.
+        start: The start that the header states, for use if no column holds dates.
+        declared: What the lines above the table state.
     """
 
     dialect: Dialect
@@ -62,10 +86,10 @@ class Head:
     decimal_shown: bool
     warnings: Sequence[str]
     spaced_signs: bool = False
-    beside: Sequence[Beside] = ()
+    beside: Sequence[SideBlock] = ()
     stepped: Header | None = None
     start: StartDate | None = None
-    declared: Declared = field(default_factory=Declared)
+    declared: StatedFacts = field(default_factory=StatedFacts)
 
     @property
     def all_styles(self) -> list[Style]:
@@ -77,9 +101,9 @@ class Head:
         decimals = {style.decimal or "." for style in self.styles} or {"."}
         beside = [f"columns {b.columns.start + 1} to {b.columns.stop}" for b in self.beside]
         return {
-            "separator": _WORDS.get(self.separator, self.separator),
-            "decimal": " and ".join(sorted(_WORDS[mark] for mark in decimals)),
-            "thousands": " and ".join(_WORDS[mark] for mark in self.style.thousands) or "none",
+            "separator": _MARK_NAMES.get(self.separator, self.separator),
+            "decimal": " and ".join(sorted(_MARK_NAMES[mark] for mark in decimals)),
+            "thousands": " and ".join(_MARK_NAMES[mark] for mark in self.style.thousands) or "none",
             "header_line": str(self.header.line or "none"),
             "units_line": str(self.header.units_line or "none"),
             "data_line": str(self.data_line),
@@ -87,35 +111,58 @@ class Head:
 
 
 def top_lines(source: TextSource, reading: ReadOptions) -> list[str]:
-    """Enough lines to hold the preamble and a sample of the rows."""
+    """Read the top of a file.
+
+    Returns:
+        Enough lines to hold the preamble and a sample of the rows.
+    """
     lines: list[str] = []
-    size, wanted = 0, _LINES + (reading.data_line or reading.header_line or 0)
+    size, wanted = 0, _TOP_LINES + (reading.data_line or reading.header_line or 0)
     for chunk in source.chunks():
         lines += source.lines(chunk.cut(0, wanted - len(lines)))
         size += len(chunk.data)
-        if len(lines) >= wanted or size > _BYTES:
+        if len(lines) >= wanted or size > _TOP_BYTES:
             break
     return lines
 
 
-def probed_rows(source: TextSource, head: Head, *, spread: int, last: int) -> Iterator[Cells]:
-    """Rows from all over a file: of each chunk, about `spread` evenly apart, and its `last`."""
+def probed_rows(source: TextSource, head: FileHead, *, evenly: int, last: int) -> Iterator[Cells]:
+    """Pick rows from all over a file.
+
+    Args:
+        evenly: About how many to take from each chunk, evenly apart.
+        last: How many to take from the end of each chunk as well.
+
+    Yields:
+        The cells of each row, in order.
+    """
     for chunk in source.chunks(head.data_line):
         count = len(chunk)
-        for position in sorted({*range(0, count, count // spread + 1), *range(count)[-last:]}):
+        for position in sorted({*range(0, count, count // evenly + 1), *range(count)[-last:]}):
             yield split(source.lines(chunk.cut(position, position + 1))[0], head.separator)
 
 
-def encoding_facts(source: TextSource) -> tuple[dict[str, str], list[str]]:
-    """What `how` says about the bytes, and a warning if another encoding fits as well."""
+def describe_encoding(source: TextSource) -> tuple[dict[str, str], list[str]]:
+    """Describe a file's encoding and compression.
+
+    Returns:
+        The entries for `how`, and a warning if another encoding fits as well.
+    """
     used, *others = source.encodings
     how = {"encoding": used} | ({"compression": "gzip"} if source.compressed else {})
-    doubt = f"the text is read as {used}, but may be {' or '.join(others[:3])}"
-    return how, [f"{doubt}; if names look wrong, give --read encoding=NAME"] if others else []
+    cause = f"the text is read as {used}, but may be {' or '.join(others[:3])}"
+    return how, [f"{cause}; if names look wrong, give --read encoding=NAME"] if others else []
 
 
-def find_rows(texts: Sequence[str], reading: ReadOptions) -> Top:
-    """How the first lines are split, and where the rows begin."""
+def find_rows(texts: Sequence[str], reading: ReadOptions) -> TopLines:
+    """Find a file's dialect, its separator and its first row.
+
+    Args:
+        texts: The top lines of the file.
+
+    Returns:
+        The lines with these findings.
+    """
     dialect = dialect_of(texts)
     for key in ("header_line", "units_line", "data_line"):
         if (getattr(reading, key) or 0) > len(texts):
@@ -130,41 +177,46 @@ def find_rows(texts: Sequence[str], reading: ReadOptions) -> Top:
     if not reading.data_line:
         start += find_start(lines[start:], separator, headed=skipped > 1)
         start = below_keys(lines, start, separator)
-    return Top(dialect, separator, lines, start)
+    return TopLines(dialect, separator, lines, start)
 
 
-def head_of(top: Top, reading: ReadOptions) -> Head:
-    """The header above the rows, and the spelling of their numbers."""
+def head_of(top: TopLines, reading: ReadOptions) -> FileHead:
+    """Read the header above the rows, and the format of their numbers.
+
+    Args:
+        top: What `find_rows` gave.
+
+    Returns:
+        How to read the rows.
+    """
     dialect, separator, lines, start = top
-    body = sample_body(lines[start:] or [TextLine(0, "")], separator, tags=dialect.segmented)
-    if not body.values:
-        raise no_numbers(len(lines))
-    header = _header(lines[:start], separator, body, dialect, reading)
-    if separator == " " and not header.line and body.kinds.count(Kind.TEXT) > len(body.values):
-        raise no_numbers(0)  # prose
+    body = sample_rows(lines[start:] or [TextLine(0, "")], separator, tags=dialect.segmented)
+    if not body.value_columns:
+        raise no_rows_error(len(lines))
+    header = _header(top, body, reading)
+    mostly_text = body.kinds.count(Kind.TEXT) > len(body.value_columns)
+    if separator == " " and not header.line and mostly_text:
+        raise no_rows_error(0)  # prose
     warnings = [] if reading.header_line is not None else list(header.warnings)
     named = header.line or reading.header_line == 0
     if not named and (line := next((x for x in lines[:start][::-1] if x.text.strip()), None)):
-        _refuse_misfit(line, separator, body)
+        _refuse_too_few_names(line, separator, body)
         cause = f"the columns have no names, since {line.quoted} does not fit them"
         warnings.append(f"{cause}; to use it all the same, give --read header_line={line.number}")
     if not reading.data_line:
-        start, skipped_rows = _earlier_rows(lines, start, separator, header, dialect)
+        start, skipped_rows = _earlier_rows(top, header)
         warnings += skipped_rows
     decimal = dialect.decimal or (None if separator == ";" else ".")
-    styles, style, shown = find_styles(body, reading, decimal)
-    return Head(
-        dialect, separator, header, lines[start].number, body, styles, style, shown, warnings
+    styles, style, is_certain = find_styles(body, reading, decimal)
+    return FileHead(
+        dialect, separator, header, lines[start].number, body, styles, style, is_certain, warnings
     )
 
 
-def _header(
-    lines: Sequence[TextLine],
-    separator: str,
-    body: SampledRows,
-    dialect: Dialect,
-    reading: ReadOptions,
-) -> Header:
+def _header(top: TopLines, body: SampledRows, reading: ReadOptions) -> Header:
+    """The header that the dialect finds, overruled by the lines that the user names."""
+    lines, separator = top.lines[: top.start], top.separator
+
     def cells(number: int) -> list[str]:
         text = next((line.text for line in lines if line.number == number), None)
         if number and text is None:
@@ -172,7 +224,7 @@ def _header(
             raise InputError(cause, cure="correct header_line, units_line or data_line")
         return header_cells(text, separator, body) or split(text, separator) if text else []
 
-    header = dialect.header(lines, separator, body) or Header()
+    header = top.dialect.header(lines, separator, body) or Header()
     if reading.header_line not in (None, header.line):
         number = reading.header_line or 0
         units_line = header.units_line if header.units_line > number > 0 else 0
@@ -185,12 +237,12 @@ def _header(
     return header
 
 
-def _refuse_misfit(line: TextLine, separator: str, body: SampledRows) -> None:
+def _refuse_too_few_names(line: TextLine, separator: str, body: SampledRows) -> None:
     """Too few names, just above the rows, mean that the rows are not split as they were meant."""
     if separator == " " or is_comment(line.text, separator):
         return
     names = [cell for cell in split(line.text, separator) if cell]
-    width = body.values[-1] + 1
+    width = body.value_columns[-1] + 1
     if 1 < len(names) < width and all(kind_of(name) is Kind.TEXT for name in names):
         cause = f"the header names {len(names)} columns, but rows have {width}"
         commas = "if numbers hold commas, save the file with semicolons; else " * (separator == ",")
@@ -198,10 +250,9 @@ def _refuse_misfit(line: TextLine, separator: str, body: SampledRows) -> None:
         raise InputError(cause, place=f"line {line.number}", cure=cure)
 
 
-def _earlier_rows(
-    lines: Sequence[TextLine], start: int, separator: str, header: Header, dialect: Dialect
-) -> tuple[int, list[str]]:
+def _earlier_rows(top: TopLines, header: Header) -> tuple[int, list[str]]:
     """Faulty first rows belong to the data too. Other lines with numbers are named in a warning."""
+    dialect, separator, lines, start = top
     above = max(header.line, header.units_line, dialect.preamble)
     for position in reversed(range(start)):
         line = lines[position]

@@ -1,12 +1,19 @@
-"""A line of names or units as cells that stand over their columns."""
+"""Splitting a line of names or units, so that each cell stands over its column."""
 
 import re
 from itertools import pairwise
 
 from rigbench.acquisition.formats.names import bare_unit, is_time_name, is_unit_symbol, split_unit
-from rigbench.acquisition.formats.text.cells import SINGLE, Cells, Kind, is_comment, readings, split
-from rigbench.acquisition.formats.text.keyed import name_rank
-from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.cells import (
+    ONE_COLUMN,
+    Cells,
+    Kind,
+    is_comment,
+    rough_number,
+    split,
+)
+from rigbench.acquisition.formats.text.data_rows import SampledRows
+from rigbench.acquisition.formats.text.keyed_header import name_rank
 from rigbench.acquisition.formats.timing import seconds_in
 
 _BRACKETS = r"[\[(][^\])]{0,60}[\])]"
@@ -20,16 +27,22 @@ DATED_LABEL = re.compile(r"(.{1,100}?) ?\[(\d[^\[\]]{5,12} \d\d?:\d\d:\d\d[^\[\]
 
 
 def header_cells(text: str, separator: str, body: SampledRows) -> list[str]:
-    """A line of names or units as cells. It may be a comment, or use another separator.
+    """Split a line of names or units. It may be a comment, or use another separator.
 
-    Between spaces, there are no cells unless the line can be split into one for each column.
+    Args:
+        text: The line.
+        separator: The character between cells; a space stands for any run of blanks.
+        body: A sample of the rows of data.
+
+    Returns:
+        Its cells. Between spaces there are none, unless there is one for each column.
     """
     cells = _split(text, separator, body)
     return _plain(cells[1:] if _starts_with_keyword(cells, body) else cells)
 
 
 def _split(text: str, separator: str, body: SampledRows) -> list[str]:
-    width = max(body.values, default=0) + 1
+    width = max(body.value_columns, default=0) + 1
     if is_comment(text, separator):
         bare = text.lstrip().lstrip("#/%")
         text = text if separator != " " and bare.lstrip(" ").startswith(separator) else bare
@@ -44,7 +57,7 @@ def _split(text: str, separator: str, body: SampledRows) -> list[str]:
         if body.kinds[:2] == (Kind.STAMP, Kind.STAMP):  # one name over a date and a time
             ways += [[way[0], "", *way[1:]] for way in ways if way]
         return next((way for way in ways if len(way) in body.widths), [])
-    if len(cells) < width and separator != SINGLE:
+    if len(cells) < width and separator != ONE_COLUMN:
         ways = [split(text, other) for other in ",;\t"]
         return next((way for way in ways if len(way) in body.widths), cells)
     return cells
@@ -55,7 +68,7 @@ def _starts_with_keyword(cells: Cells, body: SampledRows) -> bool:
     width = max((i + 1 for i, kind in enumerate(body.kinds) if kind is not Kind.EMPTY), default=0)
     if len(cells) <= width or not cells[width] or any(cells[width + 1 :]) or width < 2:
         return False
-    if not has_time(cells[1:2]) or has_time(cells[:1]):
+    if not names_time(cells[1:2]) or names_time(cells[:1]):
         return False
     if name_rank(cells[0]) is not None and width == len(body.kinds):
         return True
@@ -63,7 +76,7 @@ def _starts_with_keyword(cells: Cells, body: SampledRows) -> bool:
 
 
 def _rises(body: SampledRows, index: int) -> bool:
-    numbers = [point or comma or 0.0 for point, comma in map(readings, body.column(index)[:50])]
+    numbers = [rough_number(cell) for cell in body.column(index)[:50]]
     return body.kinds[index] is Kind.STAMP or all(a <= b for a, b in pairwise(numbers))
 
 
@@ -80,12 +93,20 @@ def _plain(cells: Cells) -> list[str]:
 
 
 def is_plain_unit(cell: str) -> bool:
-    """Whether a cell can hardly be anything but a unit."""
+    """Whether a cell can hardly be anything but a unit.
+
+    Args:
+        cell: The cell's text.
+    """
     return is_unit_symbol(cell) or _UNIT_CELL.fullmatch(cell) is not None
 
 
-def has_time(cells: Cells) -> bool:
-    """Whether one of these cells is a name for the time, and no mere unit."""
+def names_time(cells: Cells) -> bool:
+    """Whether one of these cells is a name for the time, and no mere unit.
+
+    Args:
+        cells: The cells of a row.
+    """
     return any(
         is_time_name(split_unit(cell)[0]) and not seconds_in(bare_unit(cell)) for cell in cells
     )

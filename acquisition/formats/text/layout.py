@@ -1,4 +1,4 @@
-"""What each cell of a row means, under the first header and under later ones."""
+"""Which column holds which channel, under the first header and under later ones."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,11 +12,11 @@ from rigbench.acquisition.formats.names import (
     split_unit,
     unique_names,
 )
-from rigbench.acquisition.formats.text.cells import Cells, Kind, Style, TextLine, cell_at
-from rigbench.acquisition.formats.text.head import Head
-from rigbench.acquisition.formats.text.header import Header, Time
-from rigbench.acquisition.formats.text.sniff import SampledRows, body_of
-from rigbench.acquisition.formats.text.times import Times, choose_times
+from rigbench.acquisition.formats.text.cells import Cells, Kind, Style, TextLine, cell_at, trimmed
+from rigbench.acquisition.formats.text.data_rows import SampledRows, describe_rows
+from rigbench.acquisition.formats.text.head import FileHead
+from rigbench.acquisition.formats.text.header import Header, TimeSource
+from rigbench.acquisition.formats.text.time_columns import TableTimes, choose_times
 from rigbench.acquisition.formats.timing import seconds_in
 from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
@@ -26,11 +26,17 @@ from rigbench.core.spellings import standard_spelling
 
 @dataclass(frozen=True)
 class TextColumn:
-    """A channel's place in the rows."""
+    """A channel's place in the rows.
+
+    Attributes:
+        index: The column's position, from 0.
+        unit: Its unit, as the file writes it.
+        time: Where its time comes from, if it has any.
+    """
 
     index: int
     unit: str | None
-    time: Time | None
+    time: TimeSource | None
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,9 @@ class Layout:
     """The rows under one header.
 
     Attributes:
-        names: Of all columns, by position; likewise `styles`.
+        header: That header.
+        names: The names of all columns, by position.
+        styles: Their number formats.
         columns: The channels, by name.
         text: The names of the columns that hold no numbers.
         spare: The empty columns without a name. A number there means that cells have moved.
@@ -58,13 +66,21 @@ class Layout:
     anchor: int
 
     @property
-    def times(self) -> list[Time | None]:
+    def times(self) -> list[TimeSource | None]:
         """The distinct sources of the channels' time, in the order of the columns."""
         return list(dict.fromkeys(column.time for column in self.columns.values()))
 
 
-def labelled(header: Header, width: int, styles: Sequence[Style] = ()) -> list[Channel]:
-    """A unique name and the unit for each of `width` columns."""
+def column_labels(header: Header, width: int, styles: Sequence[Style] = ()) -> list[Channel]:
+    """Name the columns.
+
+    Args:
+        width: The number of columns.
+        styles: Their number formats, whose suffixes are units too.
+
+    Returns:
+        A unique name and the unit for each column.
+    """
     pairs = []
     for index in range(width):
         label = clean(cell_at(header.labels, index))
@@ -83,23 +99,26 @@ def labelled(header: Header, width: int, styles: Sequence[Style] = ()) -> list[C
     return [Channel(name, unit) for name, (_, unit) in zip(names, pairs, strict=True)]
 
 
-class Layouts:
-    """The first layout of a file, and the maker of later ones.
+class LayoutTracker:
+    """Builds the layout under a file's first header, and under each later one.
 
     Attributes:
+        head: The top of the file.
+        first: The layout under the first header.
         units: Every channel seen so far, with its unit.
         times: The time under the first header.
+        thousands_stated: Whether the user stated the thousands separator.
         warnings: What had to be assumed.
     """
 
-    def __init__(self, head: Head, reading: ReadOptions) -> None:
-        self._head, self._reading = head, reading
+    def __init__(self, head: FileHead, reading: ReadOptions) -> None:
+        self.head, self._reading = head, reading
         self.thousands_stated = reading.thousands is not None
         self.units: dict[str, str | None] = {}
         header, body = head.header, head.body
         styles = head.all_styles
-        columns = labelled(header, len(styles), styles)
-        self.times = Times()
+        columns = column_labels(header, len(styles), styles)
+        self.times = TableTimes()
         if header.times is None or reading.time is not None or reading.time_unit:
             self.times = choose_times(
                 columns[: len(body.kinds)], body, styles, reading, header.subseconds, head.declared
@@ -116,25 +135,32 @@ class Layouts:
     def after(
         self, lines: Sequence[TextLine], row: Cells, current: Layout, *, apart: bool
     ) -> Layout | None:
-        """The layout from `row` on, if the lines of text above it hold a header.
+        """Look for a new header in lines of text between two rows.
 
-        `apart` says that an empty line sets them off from the rows before.
+        Args:
+            lines: The lines of text.
+            row: The cells of the row below them.
+            current: The layout of the rows above them.
+            apart: Whether an empty line sets them off from the rows before.
+
+        Returns:
+            The layout from `row` on, or None if the lines hold no header.
         """
-        body = body_of([row])
-        header = self._head.dialect.header(lines, self._head.separator, body)
+        body = describe_rows([row])
+        header = self.head.dialect.header(lines, self.head.separator, body)
         if header is None:
             return None
-        same = _filled(header.labels) == _filled(current.header.labels) and not header.times
-        if same and _filled(header.units) in (_filled(current.header.units), []):
+        same = trimmed(header.labels) == trimmed(current.header.labels) and not header.times
+        if same and trimmed(header.units) in (trimmed(current.header.units), []):
             return current
         width = max(len(row), len(header.labels))
-        columns = labelled(header, width)
+        columns = column_labels(header, width)
         names = [column.name for column in columns]
         styles = dict(zip(self.first.names, self.first.styles, strict=True))
-        spelled = [styles.get(name, self._head.style) for name in names]
-        times = self._later_times(columns, body, spelled)
+        later_styles = [styles.get(name, self.head.style) for name in names]
+        times = self._later_times(columns, body, later_styles)
         known = any(name in styles or name in self.units for name in names if "column" not in name)
-        labels = _filled(header.labels)
+        labels = trimmed(header.labels)
         distinct = len(set(labels)) == len(labels) > 1
         fresh = distinct and (apart or bool(times.main) == bool(self._time))
         if not (known or fresh or header.times):
@@ -143,13 +169,13 @@ class Layouts:
         kinds = [
             Kind.NUMBER if n in self.units else k for n, k in zip(names, body.kinds, strict=False)
         ]
-        return self._layout(header, replace(body, kinds=tuple(kinds)), columns, spelled, times)
+        return self._layout(header, replace(body, kinds=tuple(kinds)), columns, later_styles, times)
 
     def _later_times(
         self, columns: Sequence[Channel], body: SampledRows, styles: Sequence[Style]
-    ) -> Times:
+    ) -> TableTimes:
         if self._time is None:
-            return Times()
+            return TableTimes()
         names = [column.name for column in columns]
         if self.times.own and names == self.first.names:
             return self.times
@@ -158,10 +184,10 @@ class Layouts:
             positions = tuple(map(names.index, wanted))
             stated = self._reading.time_unit or columns[positions[0]].unit
             scale = self._time.scale and (seconds_in(stated) or self._time.scale)
-            return Times(replace(self._time, columns=positions, scale=scale))
+            return TableTimes(replace(self._time, columns=positions, scale=scale))
         times = choose_times(columns[: len(body.kinds)], body, styles, ReadOptions())
         alike = times.main and (times.main.scale is None) == (self._time.scale is None)
-        return times if alike else Times()
+        return times if alike else TableTimes()
 
     def _layout(
         self,
@@ -169,7 +195,7 @@ class Layouts:
         body: SampledRows,
         channels: Sequence[Channel],
         styles: Sequence[Style],
-        times: Times,
+        times: TableTimes,
     ) -> Layout:
         declared = header.times if times.main is None and self._reading.time is None else None
         clocks = {index for own in header.times or () if own for index in own.columns}
@@ -205,7 +231,7 @@ class Layouts:
             spare=spare,
             widths=body.widths,
             needed=max(used, default=0) + 1,
-            anchor=min(set(body.values) & set(used), default=0),
+            anchor=min(set(body.value_columns) & set(used), default=0),
         )
 
 
@@ -218,8 +244,3 @@ def _contradictions(header: Header) -> Iterator[str]:
         if len({standard_spelling(unit) for unit in (named, stated)}) > 1:
             cause = f'"{label}" is read in "{stated}", as line {header.units_line} says'
             yield f"{cause}; if its name is right, give --read units_line=0"
-
-
-def _filled(cells: Cells) -> list[str]:
-    """Cells without the empty ones at the end."""
-    return list(cells[: max((index + 1 for index, cell in enumerate(cells) if cell), default=0)])

@@ -10,22 +10,22 @@ from pathlib import Path
 import numpy as np
 
 from rigbench.acquisition.formats.marks import Marks
-from rigbench.acquisition.formats.text import backward
-from rigbench.acquisition.formats.text.batches import RowParser
-from rigbench.acquisition.formats.text.calendar import Calendar, calendar_of
-from rigbench.acquisition.formats.text.clocks import Stamper, digests, group_by_clock
-from rigbench.acquisition.formats.text.head import Head, encoding_facts, top_lines
-from rigbench.acquisition.formats.text.header import Time
-from rigbench.acquisition.formats.text.layout import Layout, Layouts
+from rigbench.acquisition.formats.text import newest_first
+from rigbench.acquisition.formats.text.batches import RowBatch
+from rigbench.acquisition.formats.text.clocks import RowTimer, column_hashes, group_by_clock
+from rigbench.acquisition.formats.text.head import describe_encoding, top_lines
+from rigbench.acquisition.formats.text.header import TimeSource
+from rigbench.acquisition.formats.text.layout import Layout, LayoutTracker
 from rigbench.acquisition.formats.text.log_head import read_log_head
-from rigbench.acquisition.formats.text.lookout import unread_measurements
-from rigbench.acquisition.formats.text.rows import Parser
+from rigbench.acquisition.formats.text.long_format import check_long_format
+from rigbench.acquisition.formats.text.row_checks import unread_measurements
+from rigbench.acquisition.formats.text.rows import RowParser
 from rigbench.acquisition.formats.text.source import TextSource
-from rigbench.acquisition.formats.text.tags import merged_tags
+from rigbench.acquisition.formats.text.stamp_parser import StampParser, stamp_parser_for
 from rigbench.acquisition.formats.text.transposed import (
     find_transposed,
-    maybe_transposed,
     open_transposed,
+    transposed_warnings,
 )
 from rigbench.acquisition.formats.time_axis.epochs import TimeOrigin
 from rigbench.acquisition.formats.timing import (
@@ -51,7 +51,15 @@ _PACE_ROWS, _MOST_PACE_ROWS = 1 << 13, 1 << 21
 
 
 def open_text(path: PathLike, reading: ReadOptions | None = None) -> Log:
-    """Open delimited text of any dialect. `reading` overrules what would be guessed."""
+    """Open delimited text of any dialect.
+
+    Args:
+        path: The file, which may be compressed with gzip.
+        reading: Options that overrule what would be guessed.
+
+    Returns:
+        The log. Its rows are read when they are asked for.
+    """
     file = existing_file(path)
     reading = reading or ReadOptions()
     try:
@@ -73,7 +81,14 @@ def _open_copy(copy: Path, reading: ReadOptions) -> Log:
 
 @dataclass(frozen=True)
 class _Clock:
-    """Without `stamped`, a row's time follows from its position and the rate."""
+    """Channels that are sampled together.
+
+    Attributes:
+        name: The clock's name; empty if the file has only one.
+        channels: The names of its channels.
+        pace: Its rate and regularity.
+        stamped: Whether the file gives each row's time. Else it follows from position and rate.
+    """
 
     name: str
     channels: Sequence[str]
@@ -82,39 +97,45 @@ class _Clock:
 
 
 class TextLog(Log):
-    """Each clock is read in a pass of its own, which parses only the columns that are asked for."""
+    """A text file as a log. Each clock is read in its own pass, of only the wanted columns.
+
+    Args:
+        texts: The top lines of the file.
+    """
 
     def __init__(self, source: TextSource, texts: Sequence[str], reading: ReadOptions) -> None:
         super().__init__(source.path.name, (), [source.path])
         self._reading, self._source = reading, source
-        self._head, self._layouts = _first_header(texts, reading)
+        self._layouts = _first_layouts(texts, reading)
+        self._head = self._layouts.head
         head, first, times = self._head, self._layouts.first, self._layouts.times
-        encoding, doubts = encoding_facts(source)
+        encoding, warnings = describe_encoding(source)
         self.how = {"format": head.dialect.name, **encoding, **head.how()}
-        doubts += merged_tags(head, first, as_stated=reading.data_line is not None)
-        doubts += maybe_transposed(head)
-        self._turned = times.backward and backward.can_be_turned(source)
+        warnings += check_long_format(head, first, as_stated=reading.data_line is not None)
+        warnings += transposed_warnings(head)
+        self._reverse = times.backward and newest_first.can_reverse(source)
         if times.backward:
-            self.warn(backward.TURNED if self._turned else backward.NOT_TURNED)
-        self._calendar = Calendar()
+            self.warn(newest_first.REVERSED if self._reverse else newest_first.NOT_REVERSED)
+        self._stamps = StampParser()
         if (time := first.times[0]) and time.scale is None:
             name, order = first.names[time.columns[-1]], reading.date_order
-            self._calendar = calendar_of(source, head, time, name, order, turned=self._turned)
-        self._marks = Marks(head.dialect.marks, reading.missing, self.warn, head.declared.missing)
-        self._zero = TimeOrigin(reading.epoch, self.warn)
+            self._stamps = stamp_parser_for(source, head, time, name, order, self._reverse)
+        codes = head.dialect.over_range_codes
+        self._over_range = Marks(codes, reading.missing, self.warn, head.declared.missing)
+        self._origin = TimeOrigin(reading.epoch, self.warn)
         self._find_clocks()
-        doubts += [*head.warnings, *self._layouts.warnings, *unread_measurements(first, head.body)]
-        doubts += self._describe()
-        doubts += [] if reading.rate else head.dialect.warnings
-        for doubt in filter(None, [*doubts, self._calendar.warning]):
-            self.warn(doubt)
+        warnings += [*head.warnings, *self._layouts.warnings]
+        warnings += unread_measurements(first, head.body) + self._describe()
+        warnings += [] if reading.rate else head.dialect.warnings
+        for warning in filter(None, [*warnings, self._stamps.warning]):
+            self.warn(warning)
 
     def _find_clocks(self) -> None:
         """Group the channels by clock, and give each its rate."""
         times = self._layouts.times
-        further = digests(self._source, self._head, times.columns if times.own else ())
-        groups = group_by_clock(self._survey(), self._head.body, further)
-        self._several = len(groups) > 1
+        hashes = column_hashes(self._source, self._head, times.columns if times.own else ())
+        groups = group_by_clock(self._scan_layouts(), self._head.body, hashes)
+        self._multi_clock = len(groups) > 1
         self._clocks = [self._clock(names) for names in groups]
         self.channels = tuple(
             Channel(name, self._layouts.units[name], clock.pace.rate_hz, clock.name)
@@ -125,10 +146,10 @@ class TextLog(Log):
     def _describe(self) -> list[str]:
         """Add the time, its start and the unread columns to `how`. Returns any warning on these."""
         first, stamped = self._layouts.first, self._clocks[0].stamped
-        if start := self._zero.moment or self._layouts.times.start:
+        if start := self._origin.moment or self._layouts.times.start:
             self.how["start"] = start.iso
-        self.how |= self._calendar.how if stamped else {}
-        self.how |= _time_facts(first, first.times[0] if stamped else None, self._reading)
+        self.how |= self._stamps.how if stamped else {}
+        self.how |= _describe_time(first, first.times[0] if stamped else None, self._reading)
         if first.text:
             self.how["left_out"] = f"{', '.join(first.text[:20])} (text)"
         if not (stated := self._head.start) or "start" in self.how:
@@ -154,10 +175,10 @@ class TextLog(Log):
                 items.close()
         self.fraction_read = 1.0
 
-    def _parser(self, clock: Sequence[str], names: Sequence[str]) -> Parser:
-        return Parser(self._source, self._head, self._layouts, self._calendar, clock, names)
+    def _parser(self, clock: Sequence[str], names: Sequence[str]) -> RowParser:
+        return RowParser(self._source, self._layouts, self._stamps, clock, names)
 
-    def _survey(self) -> Iterator[Layout]:
+    def _scan_layouts(self) -> Iterator[Layout]:
         """The first layout, and the later ones that can be found at small cost."""
         yield self._layouts.first
         if self._head.dialect.segmented or (
@@ -166,7 +187,7 @@ class TextLog(Log):
         ):
             yield from (rows.layout for rows in self._parser((), ()).read())
 
-    def _first_times(self, names: Sequence[str]) -> tuple[Time | None, Floats]:
+    def _first_times(self, names: Sequence[str]) -> tuple[TimeSource | None, Floats]:
         """A clock's source of time and first times in seconds. Also learns its over-range codes."""
         stamper = self._stamper()
         times: list[Floats] = []
@@ -174,7 +195,7 @@ class TextLog(Log):
         with closing(self._rows(self._parser(names, names), names)) as batches:
             for rows in batches:
                 for name, values in rows.values.items():
-                    self._marks.learn(name, values)
+                    self._over_range.learn(name, values)
                 times.append(stamper.stamps(rows))
                 source, count = source or rows.source, count + len(rows.lines)
                 ticks += int(np.count_nonzero(times[-1][1:] > times[-1][:-1]))
@@ -190,9 +211,9 @@ class TextLog(Log):
         rate, count = self._reading.rate, len(stamps)
         tenth_tick = np.flatnonzero(stamps[1:] > stamps[:-1])[:11].max(initial=0)
         pace = pace_of(stamps[: max(_PACE_ROWS, tenth_tick + 2)])
-        label = names[0] if self._several else ""
-        stated = rate or (_rate_of(source.step) if source and source.step else None)
-        if source is None or (self._layouts.times.backward and not self._turned):
+        label = names[0] if self._multi_clock else ""
+        stated = rate or (_tidy_rate(source.step) if source and source.step else None)
+        if source is None or (self._layouts.times.backward and not self._reverse):
             return _Clock(label, names, Pace(rate), stamped=False)
         if pace.rate_hz is None and source.columns:
             if count > 1:
@@ -205,27 +226,29 @@ class TextLog(Log):
             return _Clock(label, names, Pace(rate), stamped=False)
         return _Clock(label, names, pace, stamped=True)
 
-    def _stamper(self) -> Stamper:
-        period = None if self._calendar.dated else self._calendar.period
-        return Stamper(self._reading.rate, self._zero, period)
+    def _stamper(self) -> RowTimer:
+        period = None if self._stamps.dated else self._stamps.period
+        return RowTimer(self._reading.rate, self._origin, period)
 
-    def _rows(self, parser: Parser, clock: Sequence[str]) -> Generator[RowParser, None, None]:
+    def _rows(self, parser: RowParser, clock: Sequence[str]) -> Generator[RowBatch, None, None]:
         """The clock's rows, without the padding below a clock that has fewer than the others."""
-        for rows in backward.turned(parser.read()) if self._turned else parser.read():
+        batches = parser.read()
+        for rows in newest_first.reversed_batches(batches) if self._reverse else batches:
             if not any(name in rows.layout.columns for name in clock):
                 continue
-            if self._several:
+            if self._multi_clock:
                 columns = [*rows.values.values(), *([] if rows.time is None else [rows.time])]
                 rows = rows.only(np.isfinite(columns).sum(axis=0) > 0)
             if len(rows.lines):
                 yield rows
 
     def _items(self, clock: _Clock, names: Sequence[str]) -> Generator[Block | Gap, None, None]:
-        parser = self._parser(clock.channels, clock.channels if self._several else names)
+        """One clock's blocks and gaps, with the channels `names`."""
+        parser = self._parser(clock.channels, clock.channels if self._multi_clock else names)
         timeline = Timeline(self, clock.pace, clock.name, self._reading.gap)
         stamper, count = self._stamper(), 0
 
-        def batches() -> Iterator[tuple[RowParser, dict[str, Floats]]]:
+        def batches() -> Iterator[tuple[RowBatch, dict[str, Floats]]]:
             nonlocal count
             for rows in self._rows(parser, clock.channels):
                 yield rows, {name: self._values(rows, name) for name in names}
@@ -239,19 +262,19 @@ class TextLog(Log):
                     block = Block(values, clock.pace.rate_hz, 0.0, count, clock=clock.name)
                     for begin in range(0, len(block), BLOCK_SAMPLES):
                         yield block.cut(begin, begin + BLOCK_SAMPLES)
-            self._warn_of_the_whole(count, parser.summaries.columns)
+            self._warn_at_end(count, parser.summaries.columns)
         finally:
             for message in parser.warnings():
                 self.warn(message)
 
-    def _values(self, rows: RowParser, name: str) -> Floats:
+    def _values(self, rows: RowBatch, name: str) -> Floats:
         if name not in rows.values:
             return np.full(len(rows.lines), np.nan)
-        return self._marks.without(name, rows.values[name])
+        return self._over_range.without(name, rows.values[name])
 
-    def _warn_of_the_whole(self, count: int, left_out: Collection[str]) -> None:
+    def _warn_at_end(self, count: int, left_out: Collection[str]) -> None:
         declared = self._head.dialect.rows
-        if declared and count < declared and not self._several:
+        if declared and count < declared and not self._multi_clock:
             self.warn(f"the header declares {declared:,} rows, but the file holds {count:,}")
         if self._source.broken_off:
             self.warn("the compressed file breaks off; the rows up to there are read")
@@ -261,23 +284,26 @@ class TextLog(Log):
             self.warn(f"{cause}, which is not read; split the file at that header")
 
 
-def _first_header(texts: Sequence[str], reading: ReadOptions) -> tuple[Head, Layouts]:
-    """A step that the header states is used only if no column is the time."""
+def _first_layouts(texts: Sequence[str], reading: ReadOptions) -> LayoutTracker:
+    """The layouts of a file. A stated time step is used only if no column is the time."""
     head = read_log_head(texts, reading)
-    layouts = Layouts(head, reading)
+    layouts = LayoutTracker(head, reading)
     if any(layouts.first.times) or head.stepped is None or reading.time is not None:
-        return head, layouts
+        return layouts
     head = replace(head, header=head.stepped, warnings=[*head.warnings, *head.stepped.warnings])
-    return head, Layouts(head, reading)
+    return LayoutTracker(head, reading)
 
 
-def _rate_of(step: float) -> float:
-    """One over the step, without the division's rounding error."""
+def _tidy_rate(step: float) -> float:
+    """The rate in Hz for a step in seconds, without the division's rounding error.
+
+    `contents.rate_of` tidies only whole rates: for 0.00064 s it gives 1562.4999999999998.
+    """
     tidy = float(f"{1 / step:.12g}")
     return tidy if abs(tidy * step - 1) < 1e-15 else 1 / step
 
 
-def _time_facts(layout: Layout, time: Time | None, reading: ReadOptions) -> dict[str, str]:
+def _describe_time(layout: Layout, time: TimeSource | None, reading: ReadOptions) -> dict[str, str]:
     if time is None:
         return {"time": "from the stated rate" if reading.rate else "none"}
     if not time.columns:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import mode
 
-from rigbench.acquisition.formats.text.cells import Kind, Style, readings, split_suffix
-from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.cells import Kind, Style, parse_both, split_suffix
+from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.core.errors import InputError
 from rigbench.core.rig.reading import ReadOptions
 
@@ -16,9 +16,15 @@ _ONES = str.maketrans("0123456789", "1" * 10)
 def find_styles(
     body: SampledRows, reading: ReadOptions, default: str | None
 ) -> tuple[list[Style], Style, bool]:
-    """The style of each column and of the file, and whether the decimal mark is certain.
+    """Find the number format of each column.
 
-    `default` is the decimal mark for when every number could be read either way.
+    Args:
+        body: A sample of the rows of data.
+        default: The decimal mark for when every number could be read either way. With None, such
+            numbers are refused.
+
+    Returns:
+        The format of each column, that of the file, and whether the decimal mark is certain.
     """
     cells = (body.column(i) if kind is Kind.NUMBER else [] for i, kind in enumerate(body.kinds))
     columns = [[split_suffix(cell) for cell in _examples(column)] for column in cells]
@@ -27,11 +33,11 @@ def find_styles(
     ]
     votes = [decimal_votes(column) for column in marked]
     stated = reading.decimal or {",": ".", ".": ","}.get(reading.thousands or "")
-    shown = stated or _winner(sum(votes, Counter()))
+    evident = stated or _winner(sum(votes, Counter()))
     mixed = (c for c, m in zip(columns, marked, strict=True) if 0 < len(m) < len(c))
     if any(len(text) == 3 for column in mixed for text, _ in column):
         default = None  # 1.100 beside 950
-    usual = shown or _undecided(marked, reading, default)
+    usual = evident or _undecided(marked, reading, default)
     styles = []
     for column, texts, own in zip(columns, marked, votes, strict=True):
         decimal = stated or (_winner(own) if own[usual] == 0 and own.total() > 1 else "") or usual
@@ -40,7 +46,7 @@ def find_styles(
         styles.append(Style(decimal, seen.replace(decimal or ".", ""), suffix))
     thousands = "".join(sorted({m for s in styles if s.decimal == usual for m in s.thousands}))
     styles = [replace(s, thousands=thousands) if s.decimal == usual else s for s in styles]
-    return styles, Style(usual, thousands), bool(shown) or reading.thousands is not None
+    return styles, Style(usual, thousands), bool(evident) or reading.thousands is not None
 
 
 def _examples(cells: Sequence[str]) -> list[str]:
@@ -53,8 +59,15 @@ def _examples(cells: Sequence[str]) -> list[str]:
 
 
 def decimal_votes(texts: Sequence[str]) -> Counter[str]:
-    """How many numbers make sense with only one of the decimal marks."""
-    pairs = [readings(text) for text in texts]
+    """Count the numbers that make sense with only one of the decimal marks.
+
+    Args:
+        texts: Numbers as text.
+
+    Returns:
+        The count for `"."` and for `","`.
+    """
+    pairs = [parse_both(text) for text in texts]
     return Counter("." if b is None else "," for a, b in pairs if (a is None) != (b is None))
 
 
@@ -64,17 +77,24 @@ def _winner(votes: Counter[str]) -> str:
 
 def _undecided(marked: Sequence[Sequence[str]], reading: ReadOptions, default: str | None) -> str:
     """The decimal mark where every number with a mark is like `1,234` or `1.234`."""
-    doubtful = sorted(text for column in marked for text in column if len(set(readings(text))) > 1)
-    if not doubtful:
+    ambiguous = sorted(t for column in marked for t in column if len(set(parse_both(t))) > 1)
+    if not ambiguous:
         return ""
-    marks = {"," if "," in text else "." for text in doubtful}
+    marks = {"," if "," in text else "." for text in ambiguous}
     if len(marks) == 1 and (reading.thousands is not None or default in marks):
         return marks.pop()
-    raise ambiguous_number(doubtful[0])
+    raise ambiguous_number(ambiguous[0])
 
 
 def ambiguous_number(text: str) -> InputError:
-    """The error for `1,234` in a file that does not show its decimal mark."""
+    """Word the error for `1,234` in a file that does not show its decimal mark.
+
+    Args:
+        text: The number.
+
+    Returns:
+        The error to raise.
+    """
     word = "comma" if "," in text else "point"
     cause = f'the {word} in "{text}" may be a decimal mark or a thousands separator'
     cure = f"say which with --read decimal={word} or --read thousands={word}"

@@ -1,4 +1,7 @@
-"""One pass over the rows of a file: quickly where they are clean, and else line by line."""
+"""One pass over a file, which sorts its lines into rows, headers, summaries and faults.
+
+Clean chunks are read in bulk, and the others line by line.
+"""
 
 import re
 from collections import deque
@@ -6,16 +9,15 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rigbench.acquisition.formats.limits import MAX_PREAMBLE_LINES
 from rigbench.acquisition.formats.text import cells as text
-from rigbench.acquisition.formats.text.batches import BatchBuilder, RowParser
-from rigbench.acquisition.formats.text.beside import cleared
-from rigbench.acquisition.formats.text.calendar import Calendar
+from rigbench.acquisition.formats.text.batches import BatchBuilder, RowBatch
 from rigbench.acquisition.formats.text.cells import Cells, Kind, TextLine, cell_at, kind_of
-from rigbench.acquisition.formats.text.faults import RowFaults, is_cut
-from rigbench.acquisition.formats.text.head import Head
-from rigbench.acquisition.formats.text.layout import Layout, Layouts
-from rigbench.acquisition.formats.text.signs import joined_chunk
+from rigbench.acquisition.formats.text.layout import Layout, LayoutTracker
+from rigbench.acquisition.formats.text.row_faults import RowFaults, is_truncated
+from rigbench.acquisition.formats.text.side_settings import blank_out
 from rigbench.acquisition.formats.text.source import Chunk, TextSource
-from rigbench.acquisition.formats.text.summaries import Summaries, SummaryRows
+from rigbench.acquisition.formats.text.spaced_signs import join_signs_in_chunk
+from rigbench.acquisition.formats.text.stamp_parser import StampParser
+from rigbench.acquisition.formats.text.summaries import SummaryBlocks, TotalsRows
 
 _PIECE_LINES = 1500
 _SHORT_RUN = 3
@@ -26,62 +28,64 @@ _RAGGED = "{}: the cells do not match the columns, so none of them is used"
 _SHORT = "{}: the row ends early; its cells are matched to columns from the left"
 
 
-class Parser:
-    """Reads the channels `names`, which share the clock of the channels `clock`.
+class RowParser:
+    """Reads some channels of one clock, in one pass.
 
     Attributes:
         summaries: The blocks that were passed over.
+
+    Args:
+        clock: The names of all channels on the clock.
+        names: Those of them to read.
     """
 
     def __init__(
         self,
         source: TextSource,
-        head: Head,
-        layouts: Layouts,
-        calendar: Calendar,
+        layouts: LayoutTracker,
+        stamp_parser: StampParser,
         clock: Sequence[str],
         names: Sequence[str],
     ) -> None:
-        self._source, self._head, self._layouts = source, head, layouts
+        self._source, self._head, self._layouts = source, layouts.head, layouts
         self._clock, self._names, self._faults = clock, names, RowFaults()
-        stated = layouts.thousands_stated
-        self._builder = BatchBuilder(source, head, calendar, self._faults, thousands_stated=stated)
+        self._builder = BatchBuilder(source, layouts, stamp_parser, self._faults)
         self._text: deque[TextLine] = deque(maxlen=MAX_PREAMBLE_LINES)
         self._short: list[tuple[TextLine, Cells]] = []
         self._rows: list[tuple[int, Cells]] = []
         self._blank: int | None = None
-        self._aside = False
-        self.summaries = Summaries(layouts.first)
-        self._totals = SummaryRows(layouts.first, head.body, self._faults)
+        self._in_aside = False
+        self.summaries = SummaryBlocks(layouts.first)
+        self._totals = TotalsRows(layouts.first, layouts.head.body, self._faults)
         self._use(layouts.first)
 
-    def read(self) -> Iterator[RowParser]:
+    def read(self) -> Iterator[RowBatch]:
         """All rows, in order."""
         recent: deque[Chunk] = deque(maxlen=_RECENT_LINES)
         for chunk in self._chunks():
-            if chunk.open_ended and self._was_cut(chunk, recent):
+            if chunk.open_ended and self._is_truncated(chunk, recent):
                 break
             recent.append(chunk.cut(max(len(chunk) - _RECENT_LINES, 0)))
             yield from self._parsed(chunk)
         self._drop_short()
         self._totals.close()
-        yield from self._gathered()
+        yield from self._flush()
         for line in self._text:  # a footer
             if re.search(r"[\d\x01]", line.text) and not self._is_comment(line):
                 self._faults.add(_NO_ROW, line.quoted)
 
     def warnings(self) -> list[str]:
         """What was wrong with the rows so far."""
-        return [*self._faults.messages(), *self._builder.lookout.messages()]
+        return [*self._faults.messages(), *self._builder.checks.messages()]
 
     def _chunks(self) -> Iterator[Chunk]:
         head = self._head
         for chunk in self._source.chunks(head.data_line):
-            yield joined_chunk(chunk, head.separator) if head.spaced_signs else chunk
+            yield join_signs_in_chunk(chunk, head.separator) if head.spaced_signs else chunk
 
-    def _parsed(self, chunk: Chunk) -> Iterator[RowParser]:
+    def _parsed(self, chunk: Chunk) -> Iterator[RowBatch]:
         """A chunk with a fault is tried again in pieces, so that one bad line costs little."""
-        if rows := self._clean(chunk):
+        if rows := self._in_bulk(chunk):
             self._totals.passed_samples()
             yield rows
         elif len(chunk) <= _PIECE_LINES:
@@ -96,37 +100,38 @@ class Parser:
         self._totals.use(layout)
         self._builder.use(layout, self._clock, self._names)
 
-    def _was_cut(self, chunk: Chunk, recent: Iterable[Chunk]) -> bool:
+    def _is_truncated(self, chunk: Chunk, recent: Iterable[Chunk]) -> bool:
         line = TextLine(chunk.first_line, self._source.lines(chunk)[0])
         cells = self._split(line.text)
         under_header = min(line.number - self._layout.header.line - 1, _RECENT_LINES)
         before = [text for tail in recent for text in self._source.lines(tail)][-under_header:]
         starts = any(kind_of(cell).is_value for cell in cells) or re.match(r"\s*[-+\d]", line.text)
-        outside_table = self._aside or self._text or self.summaries.fault
+        outside_table = self._in_aside or self._text or self.summaries.fault
         if not starts or outside_table or self._is_comment(line):
             return False
-        if cut := is_cut(cells, [self._split(earlier) for earlier in before], self._layout.needed):
+        if cut := is_truncated(cells, list(map(self._split, before)), self._layout.needed):
             self._faults.add("the last row, {}, is cut short, so it is left out", line.quoted)
         return cut
 
-    def _clean(self, chunk: Chunk) -> RowParser | None:
-        if self._text or self._short or self._aside or self._blank or self.summaries.fault:
+    def _in_bulk(self, chunk: Chunk) -> RowBatch | None:
+        """The chunk's rows, if it is clean and no earlier line is still undecided."""
+        if self._text or self._short or self._in_aside or self._blank or self.summaries.fault:
             return None
         last = self._split(self._source.lines(chunk.last())[0])
         if self._totals.held or self._totals.may_be(last):
             return None
         return self._builder.from_chunk(chunk, self._widths)
 
-    def _line_by_line(self, chunk: Chunk) -> Iterator[RowParser]:
+    def _line_by_line(self, chunk: Chunk) -> Iterator[RowBatch]:
         aside = self._head.dialect.aside
         for line in text.records(self._source.lines(chunk), chunk.first_line, self._head.separator):
-            if aside and re.match(aside[self._aside], line.text):
-                self._aside = not self._aside
+            if aside and re.match(aside[self._in_aside], line.text):
+                self._in_aside = not self._in_aside
                 continue
-            if self._aside:
+            if self._in_aside:
                 continue
             if self._head.beside:
-                line = cleared(line, self._head.beside, self._head.separator)
+                line = blank_out(line, self._head.beside, self._head.separator)
             cells = self._split(line.text)
             if not any(cells) and line.text != '""':
                 self._blank = self._blank or line.number
@@ -134,12 +139,12 @@ class Parser:
                 self._text.append(line)
             else:
                 yield from self._take_row(line, cells)
-        yield from self._gathered()
+        yield from self._flush()
 
-    def _take_row(self, line: TextLine, cells: Cells) -> Iterator[RowParser]:
+    def _take_row(self, line: TextLine, cells: Cells) -> Iterator[RowBatch]:
         """Add a row, unless it belongs to a summary. A new header above it ends the batch."""
         if self._text or self._blank:
-            yield from self._between(cells)
+            yield from self._handle_text(cells)
         if self.summaries.fault:
             self._faults.add(self.summaries.fault, line.quoted)
         else:
@@ -166,7 +171,7 @@ class Parser:
         fits = len(cells) in self._widths and not self._head.dialect.segmented
         return fits and layout.anchor not in self._builder.time_columns and not self._text
 
-    def _between(self, row: Cells) -> Iterator[RowParser]:
+    def _handle_text(self, row: Cells) -> Iterator[RowBatch]:
         """Deal with the lines since the last row, which may hold a new header."""
         lines, blank = list(self._text), self._blank
         self._text.clear()
@@ -182,7 +187,7 @@ class Parser:
             return
         if layout:
             self._note_new_header(layout, lines[0], blank)
-            yield from self._gathered()
+            yield from self._flush()
             self._use(layout)
         elif lines:
             self._skip(lines)
@@ -204,9 +209,10 @@ class Parser:
             if not self._is_comment(line):
                 self._faults.add(_NO_ROW, line.quoted)
                 if len(self._split(line.text)) in self._widths:
-                    self._keep_place(line)
+                    self._add_missing_sample(line)
 
     def _add(self, line: TextLine, cells: Cells) -> None:
+        """Keep a row whose cells match the columns. Any other is a fault."""
         needed = self._layout.needed
         if self._short and len(self._short[0][1]) != len(cells):
             self._drop_short()
@@ -226,7 +232,7 @@ class Parser:
                 self._short = []
         else:
             self._faults.add(_RAGGED, line.quoted)
-            self._keep_place(line)
+            self._add_missing_sample(line)
 
     def _is_harmless(self, cells: Cells) -> bool:
         """Whether an unusual width is only a matter of remarks or separators at the row's end."""
@@ -239,15 +245,16 @@ class Parser:
     def _drop_short(self) -> None:
         for line, _ in self._short:
             self._faults.add(_RAGGED, line.quoted)
-            self._keep_place(line)
+            self._add_missing_sample(line)
         self._short = []
 
-    def _keep_place(self, line: TextLine) -> None:
+    def _add_missing_sample(self, line: TextLine) -> None:
         """Without a time column, a lost row is a missing sample: later ones keep their time."""
         if not self._builder.time_columns:
             self._rows.append((line.number, ()))
 
-    def _gathered(self) -> Iterator[RowParser]:
+    def _flush(self) -> Iterator[RowBatch]:
+        """The rows kept so far, as one batch."""
         if self._rows:
             rows, self._rows = self._rows, []
             yield self._builder.from_cells(rows)

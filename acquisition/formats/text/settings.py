@@ -1,4 +1,4 @@
-"""The sample rate and the start, where a header states them among its settings."""
+"""What the settings in a header state: rate, start time, unit of time and missing-value codes."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ from rigbench.acquisition.formats.text.cells import (
     NumberedCells,
     cell_at,
     number_in,
-    readings,
+    parse_both,
 )
 from rigbench.acquisition.formats.text.stamps import is_stamp
 from rigbench.acquisition.formats.timing import rates_agree, seconds_in
@@ -62,7 +62,15 @@ _MISSING = re.compile(
 
 @dataclass(frozen=True)
 class Setting:
-    """A key, in small letters without spaces, with the value at a line and a column."""
+    """A key and its value in a header.
+
+    Attributes:
+        key: The key, in lower case and without spaces or punctuation.
+        value: The value as it is written.
+        unit: A unit in the key or in the next cell, else empty.
+        line: The value's line number.
+        column: The value's position in that line.
+    """
 
     key: str
     value: str
@@ -72,19 +80,33 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Step:
-    """A stated time between samples. `doubt` says why it may be something else."""
+class StatedStep:
+    """A time between samples that a setting states.
+
+    Attributes:
+        seconds: The step in seconds.
+        line: The value's line number.
+        column: The value's position in that line.
+        caveat: Why it may be something else; empty if it is certain.
+    """
 
     seconds: float
     line: int
     column: int
-    doubt: str = ""
+    caveat: str = ""
 
 
 def settings_in(rows: NumberedCells) -> list[Setting]:
-    """The settings that bear on time. A value stands in its key's cell, beside it or below it."""
+    """Find the settings that bear on time. A value is in its key's cell, beside it or below it.
+
+    Args:
+        rows: The line number and cells of each line to search.
+
+    Returns:
+        The settings, in the order of their keys.
+    """
     rows = [(number, cells[:_MOST_CELLS]) for number, cells in rows if any(cells)]
-    found = []
+    settings = []
     for position, (line, cells) in enumerate(rows):
         for column, cell in enumerate(cells):
             match = _KEYED.fullmatch(cell) if len(cell) < 100 else None
@@ -97,11 +119,11 @@ def settings_in(rows: NumberedCells) -> list[Setting]:
                 values = [(value, cell_at(cells, column + 1), line, column)]
             else:
                 values = list(_values(rows[position:], column, words=bool(_X_UNIT.fullmatch(key))))
-            found += [
+            settings += [
                 Setting(key, text, unit or after * _is_unit(after), *place)
                 for text, after, *place in values
             ]
-    return found
+    return settings
 
 
 def _values(rows: NumberedCells, key: int, *, words: bool) -> Iterator[tuple[str, str, int, int]]:
@@ -144,30 +166,38 @@ def _quantity(setting: Setting, decimal: str) -> tuple[float, str] | None:
     return None if number is None else (number, (match[2] or setting.unit).strip())
 
 
-def axis_unit(settings: Sequence[Setting]) -> str:
+def _axis_unit(settings: Sequence[Setting]) -> str:
     """The unit of the horizontal axis, or nothing."""
     return next((s.value for s in settings if _X_UNIT.fullmatch(s.key)), "")
 
 
-def stated_steps(settings: Sequence[Setting], decimal: str) -> list[Step]:
-    """The steps in time that these settings state, those beyond doubt first."""
+def stated_steps(settings: Sequence[Setting], decimal: str) -> list[StatedStep]:
+    """Read the time steps that settings state, as rates or as intervals.
+
+    Args:
+        settings: What `settings_in` gave.
+        decimal: The decimal mark for a number like `1,000`, which fits both.
+
+    Returns:
+        The steps, those without a caveat first.
+    """
     steps = filter(None, (_step_of(setting, settings, decimal) for setting in settings))
-    return sorted(steps, key=lambda step: bool(step.doubt))
+    return sorted(steps, key=lambda step: bool(step.caveat))
 
 
-def _step_of(setting: Setting, settings: Sequence[Setting], decimal: str) -> Step | None:
+def _step_of(setting: Setting, settings: Sequence[Setting], decimal: str) -> StatedStep | None:
     """The time step that one of the `settings` states, as a rate or as an interval."""
     kind, quantity = _kind(setting.key), _quantity(setting, decimal)
     if not kind or not quantity or not 1e-15 < quantity[0] < 1e15:
         return None
     number, own_unit = quantity
-    unit = own_unit or (axis_unit(settings) if kind == "interval" else "")
+    unit = own_unit or (_axis_unit(settings) if kind == "interval" else "")
     if not own_unit and number < 1e-3 and (seconds_in(unit) or 1) < 1:
         unit = "s"  # nobody writes 0.000002 us: that is the unit of the screen
-    doubt = "it does not say of what" if kind == "vague" else ""
+    caveat = "it does not say of what" if kind == "vague" else ""
     if own_unit and (hertz := _HERTZ.fullmatch(unit)):  # an axis in Hz is that of a spectrum
         seconds = 1 / (number * _PREFIXES[hertz[1]])
-        doubt = doubt or ("" if hertz[1] else _other_reading(setting, number))
+        caveat = caveat or ("" if hertz[1] else _other_reading(setting, number))
     elif scale := seconds_in(unit):
         seconds = number * scale
     elif unit or kind == "vague":
@@ -175,27 +205,35 @@ def _step_of(setting: Setting, settings: Sequence[Setting], decimal: str) -> Ste
     else:
         seconds = 1 / number if kind == "rate" else number
         if seconds > (0.01 if kind == "rate" else 0.05) or not _is_of_time(setting, settings):
-            doubt = "it has no unit"
-    if seconds >= 1 and not doubt and setting.key.endswith(("time", "zeit", "period")):
-        doubt = "it may be the length of the log"
-    return Step(seconds, setting.line, setting.column, doubt or _decimated(settings, seconds))
+            caveat = "it has no unit"
+    if seconds >= 1 and not caveat and setting.key.endswith(("time", "zeit", "period")):
+        caveat = "it may be the length of the log"
+    caveat = caveat or _decimated(settings, seconds)
+    return StatedStep(seconds, setting.line, setting.column, caveat)
 
 
-def sure_rate(steps: Sequence[Step]) -> float | None:
-    """The rate in Hz, if the steps that are beyond doubt agree on one."""
-    rates = [1 / step.seconds for step in steps if not step.doubt]
+def certain_rate(steps: Sequence[StatedStep]) -> float | None:
+    """Find the rate on which all steps without a caveat agree.
+
+    Args:
+        steps: What `stated_steps` gave.
+
+    Returns:
+        The rate in Hz, or None.
+    """
+    rates = [1 / step.seconds for step in steps if not step.caveat]
     return rates[0] if rates and all(rates_agree(rate, rates[0]) for rate in rates) else None
 
 
 def _other_reading(rate: Setting, used: float) -> str:
-    """The doubt about a rate like `2.400`, whose mark may part decimals or thousands."""
+    """The caveat for a rate like `2.400`, whose point may separate decimals or thousands."""
     match = _VALUE.fullmatch(rate.value)
-    others = [n for n in readings(match[1]) if n not in (None, used)] if match else []
+    others = [n for n in parse_both(match[1]) if n not in (None, used)] if match else []
     return f'"{rate.value}" may also mean {others[0]:.6g} Hz' if others else ""
 
 
 def _decimated(settings: Sequence[Setting], seconds: float) -> str:
-    """The doubt about a step that may be the one before decimation."""
+    """The caveat for a step that may be the one before decimation."""
     for setting in settings:
         factor = _quantity(setting, ".") if _DECIMATION.fullmatch(setting.key) else None
         if factor and factor[0] > 1:
@@ -211,24 +249,47 @@ def _is_of_time(step: Setting, settings: Sequence[Setting]) -> bool:
 
 
 def stated_start(settings: Sequence[Setting], decimal: str) -> float:
-    """The time of the first sample in seconds; 0 unless it is stated as a number."""
+    """Read the time of the first sample.
+
+    Args:
+        settings: What `settings_in` gave.
+        decimal: The decimal mark for a number like `1,000`, which fits both.
+
+    Returns:
+        The time in seconds; 0 unless it is stated as a number.
+    """
     for setting in settings:
         if _START.fullmatch(setting.key) and ":" not in setting.value:
             number, unit = _quantity(setting, decimal) or (0.0, "?")
-            scale = seconds_in(unit or axis_unit(settings) or "s")
+            scale = seconds_in(unit or _axis_unit(settings) or "s")
             if scale and (unit or not setting.value.isdecimal()) and abs(number * scale) < 1e6:
                 return number * scale
     return 0.0
 
 
 def declared_time_unit(rows: Sequence[Cells]) -> str | None:
-    """The unit in a line like `Time unit,ms` or `# time in ms`."""
+    """Read the unit in a line like `Time unit,ms` or `# time in ms`.
+
+    Args:
+        rows: The cells of each line to search.
+
+    Returns:
+        The first unit of time, or None.
+    """
     units = (match[1] for text in _texts(rows) for match in _TIME_UNIT.finditer(text))
     return next(filter(seconds_in, units), None)
 
 
 def declared_missing(rows: Sequence[Cells], decimal: str) -> tuple[float, ...]:
-    """The codes in lines like `Missing value: -777`. `decimal` decides one like `-9,999`."""
+    """Read the codes in lines like `Missing value: -777`.
+
+    Args:
+        rows: The cells of each line to search.
+        decimal: The decimal mark for a number like `1,000`, which fits both.
+
+    Returns:
+        The codes.
+    """
     matches = filter(None, map(_MISSING.fullmatch, _texts(rows)))
     codes = (number_in(match[1], decimal) for match in matches)
     return tuple(code for code in codes if code is not None)

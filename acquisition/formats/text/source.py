@@ -26,9 +26,14 @@ _DECLARED = re.compile(rb"^Language Code[\t, ]+([\w-]{1,20})", re.MULTILINE)
 
 @dataclass(frozen=True)
 class Chunk:
-    """Lines that each end in a line feed.
+    """Whole lines of a file, as bytes.
 
-    A last line that had no line end comes in a chunk of its own, which is `open_ended`.
+    Attributes:
+        data: The lines, each ending in a line feed.
+        lines: How many there are.
+        first_line: The line number of the first, from 1.
+        open_ended: Whether this is a last line that had no line end. It comes in a chunk of its
+            own.
     """
 
     data: bytes
@@ -55,7 +60,15 @@ class Chunk:
         return Chunk(data, 1, self.first_line + self.lines - 1, self.open_ended)
 
     def cut(self, begin: int, stop: int | None = None) -> "Chunk":
-        """The lines from position `begin` up to `stop`. There must be at least one."""
+        """Take some of the lines, at least one.
+
+        Args:
+            begin: The position of the first.
+            stop: The position after the last. Default: the end.
+
+        Returns:
+            Those lines.
+        """
         offset, ends = int(self.ends[begin - 1]) + 1 if begin else 0, self.ends[begin:stop]
         data = self.data[offset : ends[-1] + 1]
         return Chunk(data, len(ends), self.first_line + begin, self.open_ended)
@@ -68,6 +81,10 @@ class TextSource:
         encodings: The one in use, then others that would fit as well.
         fraction_read: How far the latest pass has come.
         broken_off: Whether a pass found the compressed stream to end early.
+
+    Args:
+        path: The file, which may be compressed with gzip.
+        encoding: Its encoding. Default: guessed from its first bytes.
     """
 
     def __init__(self, path: Path, encoding: str | None = None) -> None:
@@ -85,12 +102,23 @@ class TextSource:
             raise InputError(cause, cure="export it as CSV or TDMS from the program that wrote it")
 
     def lines(self, chunk: Chunk) -> list[str]:
-        """A chunk as text."""
+        """Decode a chunk.
+
+        Returns:
+            Its lines, without their line ends.
+        """
         encoding = "utf-8" if self._wide else self.encodings[0]
         return decode(chunk.data, encoding).replace("\ufeff", "").split("\n")[:-1]
 
     def chunks(self, first_line: int = 1) -> Iterator[Chunk]:
-        """The file from a line on. Its bytes agree with ASCII on digits and separators."""
+        """Read the file in one pass.
+
+        Args:
+            first_line: The line number to start at, from 1.
+
+        Yields:
+            Chunks whose bytes agree with ASCII on digits and separators.
+        """
         for chunk in self._all_chunks():
             skipped = max(first_line - chunk.first_line, 0)
             if skipped < len(chunk):
@@ -167,7 +195,14 @@ def _declared(head: bytes) -> list[str]:
 
 
 def line_ends(data: bytes) -> Ints:
-    """The positions of the line feeds."""
+    """Find the line feeds.
+
+    Args:
+        data: Text as bytes.
+
+    Returns:
+        Their positions.
+    """
     return np.flatnonzero(np.frombuffer(data, np.uint8) == 10)
 
 

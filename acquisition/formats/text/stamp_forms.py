@@ -1,4 +1,4 @@
-"""Stamps that their cells alone do not explain: `05:30`, `20240313100000`, a date in parts."""
+"""Timestamps that their cells alone do not explain: `05:30`, `20240313100000`, a date in parts."""
 
 import re
 from collections.abc import Sequence
@@ -10,8 +10,8 @@ import polars as pl
 from rigbench.acquisition.formats.names import is_time_name
 from rigbench.acquisition.formats.text import stamps
 from rigbench.acquisition.formats.text.cells import Kind
-from rigbench.acquisition.formats.text.header import Form
-from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.data_rows import SampledRows
+from rigbench.acquisition.formats.text.header import StampForm
 from rigbench.acquisition.formats.time_axis.digits import (
     DATE_DIGITS,
     PARTS,
@@ -25,16 +25,16 @@ from rigbench.core.channel import Channel
 _TWO_FIELDS = re.compile(r"(\d{1,5}):([0-5]\d)")
 _HOURS = re.compile(r"(?i)\b(hh?|hrs?|hours?|std)\W?:")
 _MINUTES = re.compile(r"(?i)\b(mm?|mins?|minutes?) ?: ?(ss?|se[ck]s?|seconds?)\b")
-_RESPELLINGS = {
-    Form.MINUTES: [(r"^(\d+:\d\d)$", "${1}.0")],
-    Form.DIGITS: [
+_REWRITES = {
+    StampForm.MINUTES: [(r"^(\d+:\d\d)$", "${1}.0")],
+    StampForm.DIGITS: [
         (r"[.,]0+( |$)", "${1}"),
         (r"^(\d{8}) (\d{1,6})([.,]\d+)?$", "${1} 00000${2}${3}"),
         (r"^(\d{8}) 0*(\d{6})([.,]\d+)?$", "${1}${2}${3}"),
         (r"^(\d{12})$", "${1}00"),
         (rf"^{DATE_DIGITS}(\d\d)(\d\d)(\d\d)[.,]?(\d*)$", "${1}-${2}-${3} ${4}:${5}:${6}.${7}0"),
     ],
-    Form.PARTS: [
+    StampForm.PARTS: [
         (r"[.,]0+( |$)", "${1}"),
         (r"^(\d\d) (\d\d? \d\d? \S+:.*|\d\d? \d\d? \d\d? \d.*)$", "20${1} ${2}"),
         (r"^(\d{4}) (\d\d?) (\d\d?) ", "${1}-${2}-${3} "),
@@ -45,36 +45,54 @@ _RESPELLINGS = {
 }
 
 
-def respelled(cells: Sequence[str] | pl.Series, form: Form) -> pl.Series:
-    """Stamps, with a space between their columns, in a spelling that `parse_stamp` reads."""
+def standardized(cells: Sequence[str] | pl.Series, form: StampForm) -> pl.Series:
+    """Rewrite timestamps in a format that `parse_stamp` reads.
+
+    Args:
+        cells: The timestamps, with a space between their columns.
+        form: Their format.
+
+    Returns:
+        The rewritten texts.
+    """
     texts = pl.Series("text", cells, pl.String).fill_null("").str.strip_chars()
-    for pattern, replacement in _RESPELLINGS.get(form, ()):
+    for pattern, replacement in _REWRITES.get(form, ()):
         texts = texts.str.replace_all(pattern, replacement)
     return texts
 
 
-def dates_in_numbers(columns: Sequence[Channel], body: SampledRows) -> dict[tuple[int, ...], Form]:
-    """The groups of columns whose numbers spell a date or a time of day, each with its form."""
-    names = {index: columns[index].name for index in body.values if index < len(columns)}
-    groups = dict.fromkeys(_part_columns(names, body), Form.PARTS)
+def dates_in_numbers(
+    columns: Sequence[Channel], body: SampledRows
+) -> dict[tuple[int, ...], StampForm]:
+    """Find the columns whose numbers make up a date or a time of day.
+
+    Args:
+        columns: The name and unit of each column.
+        body: A sample of the rows of data.
+
+    Returns:
+        The positions of each group of columns, with its format.
+    """
+    names = {index: columns[index].name for index in body.value_columns if index < len(columns)}
+    groups = dict.fromkeys(_part_columns(names, body), StampForm.PARTS)
     for index, name in names.items():
         named = index == 0 or may_be_named_for_digits(name)
         if not (named and re.match(DATE_DIGITS, body.column(index)[0])):
             continue
-        groups[(index,)] = Form.DIGITS
+        groups[(index,)] = StampForm.DIGITS
         if is_time_name(names.get(index + 1, "")) and not seconds_in(columns[index + 1].unit):
-            groups[index, index + 1] = Form.DIGITS
+            groups[index, index + 1] = StampForm.DIGITS
     return {group: form for group, form in groups.items() if _are_stamps(body, group, form)}
 
 
 def _part_columns(names: dict[int, str], body: SampledRows) -> list[tuple[int, ...]]:
     """Year, month and day, or a date, or neither; then hour, minute and second, or a time."""
     numbers = {name.lower(): i for i, name in names.items() if body.kinds[i] is Kind.NUMBER}
-    found = [
+    part_columns = [
         [i for name, i in numbers.items() if part_of(name) == p][:1] for p in range(len(PARTS))
     ]
-    day = [index for part in found[:3] for index in part] if all(found[:3]) else []
-    clock = [index for part in found[3:] for index in part] if all(found[3:5]) else []
+    day = [index for part in part_columns[:3] for index in part] if all(part_columns[:3]) else []
+    clock = [index for part in part_columns[3:] for index in part] if all(part_columns[3:5]) else []
     for index in (i for i in names if body.kinds[i] is Kind.STAMP and (day or clock)):
         cell = body.column(index)[0]
         day = day or [index] * (not stamps.has_clock(cell))
@@ -82,47 +100,75 @@ def _part_columns(names: dict[int, str], body: SampledRows) -> list[tuple[int, .
     return [(*day, *clock)] if clock and (day or len(clock) == 3) else []
 
 
-def _are_stamps(body: SampledRows, group: Sequence[int], form: Form) -> bool:
+def _are_stamps(body: SampledRows, group: Sequence[int], form: StampForm) -> bool:
     rows = [row for row in body.rows if len(row) > max(group)]
-    cells = respelled([" ".join(row[index] for index in group) for row in rows], form)
+    cells = standardized([" ".join(row[index] for index in group) for row in rows], form)
     fits = sum(stamps.has_clock(cell) and stamps.is_stamp(cell) for cell in cells)
     return fits > 0.9 * len(cells)
 
 
-def clock_form(column: Channel, cells: Sequence[str], unit: str | None, rate: float | None) -> Form:
-    """What stamps like `05:30` are by the stated `unit` of their last field, heading or `rate`."""
+def clock_form(
+    column: Channel, cells: Sequence[str], unit: str | None, rate: float | None
+) -> StampForm:
+    """Decide whether timestamps like `05:30` are hh:mm or mm:ss.
+
+    Args:
+        column: Their column's name and unit.
+        cells: The timestamps.
+        unit: The unit of their last field, if the user stated it.
+        rate: A stated rate in Hz.
+
+    Returns:
+        Their format; `OPEN` if neither unit, heading nor rate shows it.
+    """
     fields = _fields(cells)
     if not fields or len(fields) < 0.9 * len(cells):
-        return Form.PLAIN
+        return StampForm.PLAIN
     if seconds := seconds_in(unit):
-        return Form.MINUTES if seconds < 60 else Form.PLAIN
+        return StampForm.MINUTES if seconds < 60 else StampForm.PLAIN
     if _HOURS.search(column.label) or seconds_in(column.unit) == 3600:
-        return Form.PLAIN
+        return StampForm.PLAIN
     if _MINUTES.search(column.label) or seconds_in(column.unit) == 1:
-        return Form.MINUTES
+        return StampForm.MINUTES
     step = usual_step(np.array([60.0 * first + last for first, last in fields]))
-    for form, seconds in (Form.MINUTES, 1), (Form.PLAIN, 60):
+    for form, seconds in (StampForm.MINUTES, 1), (StampForm.PLAIN, 60):
         if rate and step and 0.5 < step * seconds * rate < 2:
             return form
-    return Form.OPEN
+    return StampForm.OPEN
 
 
-def settle_fields(name: str, cells: Sequence[str]) -> tuple[Form, str | None]:
-    """The form that stamps from all over a file show, with a warning if the other fits too."""
+def choose_clock_form(name: str, cells: Sequence[str]) -> tuple[StampForm, str | None]:
+    """Decide between hh:mm and mm:ss by where the timestamps start again.
+
+    Args:
+        name: The column's name.
+        cells: Timestamps from all over the file.
+
+    Returns:
+        The format, and a warning if the other fits too.
+    """
     firsts = [first for first, _ in _fields(cells)]
     highest = max(firsts, default=0)
     restarts = {before for before, after in pairwise(firsts) if after == 0 < before}
     if highest in restarts and highest in (23, 59):
-        return (Form.MINUTES if highest == 59 else Form.PLAIN), None
+        return (StampForm.MINUTES if highest == 59 else StampForm.PLAIN), None
     cause = f'the time "{name}" ("{cells[0]}") may be hh:mm or mm:ss, and is read as'
     cure = "say which with --read time_unit=min (hh:mm) or --read time_unit=s (mm:ss)"
     if highest > 24 or (highest == 24 and not restarts):
-        return Form.MINUTES, f"{cause} mm:ss, since it passes 23:59; {cure}"
-    return Form.PLAIN, f"{cause} hh:mm; {cure}"
+        return StampForm.MINUTES, f"{cause} mm:ss, since it passes 23:59; {cure}"
+    return StampForm.PLAIN, f"{cause} hh:mm; {cure}"
 
 
-def misfit_heading(column: Channel, cells: Sequence[str]) -> list[str]:
-    """A warning for `05:30:00` under mm:ss, which is what a spreadsheet makes of `05:30`."""
+def heading_mismatch(column: Channel, cells: Sequence[str]) -> list[str]:
+    """Check for `05:30:00` under mm:ss, which is what a spreadsheet makes of `05:30`.
+
+    Args:
+        column: The column's name and unit.
+        cells: Its timestamps.
+
+    Returns:
+        A warning, if it is so.
+    """
     if _HOURS.search(column.label) or not (match := _MINUTES.search(column.label)):
         return []
     three = [cell for cell in cells if re.fullmatch(r"\d+:\d\d:\d\d", cell)]

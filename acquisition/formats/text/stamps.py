@@ -1,4 +1,8 @@
-"""Dates and times of day, in local spellings."""
+"""Parsing timestamps ("stamps"): dates and times of day, in local formats.
+
+Why not a library: `pandas.to_datetime` reads `01/02/2024` and `02/02/2024` month first, without a
+warning, so one day becomes 31. This parser lists every order that fits, and warns or refuses.
+"""
 
 import re
 from collections.abc import Iterable
@@ -36,7 +40,11 @@ def _parts(cell: str) -> tuple[str, re.Match[str] | None]:
 
 
 def is_stamp(cell: str) -> bool:
-    """Whether a cell is a date, a time of day, or both."""
+    """Whether a cell is a date, a time of day, or both.
+
+    Args:
+        cell: The cell's text.
+    """
     if not 0 < len(cell) < 70:
         return False
     day, clock = _parts(cell)
@@ -46,14 +54,29 @@ def is_stamp(cell: str) -> bool:
 
 
 def has_date(cell: str) -> bool:
+    """Whether a timestamp has a date, or a count of days.
+
+    Args:
+        cell: The timestamp.
+    """
     return bool(_parts(cell)[0])
 
 
 def has_zone(cell: str) -> bool:
+    """Whether a timestamp ends in a time zone.
+
+    Args:
+        cell: The timestamp.
+    """
     return re.search(r"(?i)(z|utc|gmt|:\d\d\S* ?[-+]\d\d:?(\d\d)?)$", cell) is not None
 
 
 def has_clock(cell: str) -> bool:
+    """Whether a timestamp has a time of day.
+
+    Args:
+        cell: The timestamp.
+    """
     return _parts(cell)[1] is not None
 
 
@@ -81,7 +104,16 @@ def _day(text: str, order: str) -> int | None:
 
 
 def parse_stamp(cell: str, order: str) -> tuple[int, float] | None:
-    """Whole seconds since 1970 (since midnight, without a date), and the fraction left over."""
+    """Parse a date, a time of day, or both.
+
+    Args:
+        cell: The cell's text.
+        order: The order of day, month and year, such as `dmy`, where the format leaves it open.
+
+    Returns:
+        The whole seconds since 1970 (since midnight, without a date) and the fraction of a second;
+        None if the cell is no timestamp.
+    """
     if not 0 < len(cell) < 70:
         return None
     text, clock = _parts(cell)
@@ -99,8 +131,15 @@ def parse_stamp(cell: str, order: str) -> tuple[int, float] | None:
     return whole, float(f"0.{fraction or 0}")
 
 
-def open_orders(cells: Iterable[str]) -> dict[str, list[int]]:
-    """The orders of day, month and year that fit these stamps, each with the days that it gives."""
+def possible_orders(cells: Iterable[str]) -> dict[str, list[int]]:
+    """Find the orders of day, month and year that fit the most timestamps.
+
+    Args:
+        cells: The timestamps.
+
+    Returns:
+        For each order that gives other dates, the distinct dates in days since 1970.
+    """
     dates = [text for text in dict.fromkeys(_parts(cell[:70])[0] for cell in cells) if text]
     orders: dict[str, list[int]] = {}
     for order in _ORDERS:
@@ -113,8 +152,16 @@ def open_orders(cells: Iterable[str]) -> dict[str, list[int]]:
     return {"dmy": orders["dmy"]} if dotted and "dmy" in orders else orders
 
 
-def settle_order(orders: dict[str, list[int]], example: str) -> tuple[str, str | None]:
-    """The order to use, with a warning if another fits. It is refused if time depends on it."""
+def choose_date_order(orders: dict[str, list[int]], example: str) -> tuple[str, str | None]:
+    """Choose the order that gives consecutive days, and refuse the dates if none does.
+
+    Args:
+        orders: What `possible_orders` gave.
+        example: A timestamp to quote in messages.
+
+    Returns:
+        The order, and a warning if another fits.
+    """
     if len(orders) == 1:
         return next(iter(orders)), None
     cause = f'the date in "{example}" can be read day first or month first'

@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from rigbench.acquisition.formats.text.cells import Kind, cell_at
+from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.header import Header, Subsecond
-from rigbench.acquisition.formats.text.sniff import SampledRows
 
 _NAMES = {
     1e-3: re.compile(r"(time)?(ms|msecs?|milli(s|tm|secs?|seconds?|sekunden?)?)(ms)?"),
@@ -19,8 +19,15 @@ _WHOLE_SECONDS = re.compile(r".*\d:\d\d:\d\d(?![.,:\d]).*")
 
 
 def with_subseconds(header: Header, body: SampledRows) -> Header:
-    """The header with the columns that follow such a time, and start again with each second."""
-    for stamp in body.values:
+    """Find the columns that follow a time of whole seconds, and start again with each second.
+
+    Args:
+        body: A sample of the rows of data.
+
+    Returns:
+        The header with those as `subseconds`, and no longer as channels.
+    """
+    for stamp in body.value_columns:
         if body.kinds[stamp] is not Kind.STAMP:
             continue
         parts: list[Subsecond] = []
@@ -38,7 +45,7 @@ def with_subseconds(header: Header, body: SampledRows) -> Header:
 
 def _with_stamp_pair(header: Header, body: SampledRows) -> Header:
     """The header with a `nanosec` that follows a `sec`, as ROS and POSIX write a time."""
-    for index in body.values:
+    for index in body.value_columns:
         whole = _SECONDS_NAME.fullmatch(cell_at(header.labels, index))
         name = cell_at(header.labels, index + 1)
         if not whole or not name.startswith(whole[1]):
@@ -55,6 +62,7 @@ def _with_stamp_pair(header: Header, body: SampledRows) -> Header:
 
 
 def _complete(body: SampledRows, parts: list[Subsecond]) -> bool:
+    """Whether the `parts` are fractions of a second that rise within each second."""
     times = []
     for row in body.rows:
         stamp, cells = cell_at(row, parts[0].stamp), [cell_at(row, part.column) for part in parts]

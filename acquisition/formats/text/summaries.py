@@ -1,4 +1,4 @@
-"""Blocks of rows that are no part of the log: extremes, statistics and results."""
+"""Rows that are no part of the log: blocks of statistics or results, and totals below a table."""
 
 import re
 from collections.abc import Sequence
@@ -11,9 +11,9 @@ from rigbench.acquisition.formats.text.cells import (
     is_label,
     is_summary_word,
 )
-from rigbench.acquisition.formats.text.faults import RowFaults
+from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.layout import Layout
-from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.row_faults import RowFaults
 
 _STATISTICS = (
     r"summary|statistics?|extremes?|totals?|(peak|extreme|mean) values|min\W*max|max\W*min"
@@ -27,12 +27,15 @@ _DIGIT = re.compile(r"\d")
 _TOTALS = "{}: at the end, without a time or with a word like Sum, so left out as totals"
 
 
-class Summaries:
+class SummaryBlocks:
     """Follows one pass over a file, and knows whether its rows are those of a summary.
 
     Attributes:
         fault: The warning for the present rows, with a `{}` for their place; None for the log's.
         columns: The names in later headers that are no channels.
+
+    Args:
+        first: The layout under the file's first header.
     """
 
     def __init__(self, first: Layout) -> None:
@@ -41,10 +44,15 @@ class Summaries:
         self.columns: set[str] = set()
 
     def begins(self, lines: Sequence[TextLine], layout: Layout | None, *, apart: bool) -> bool:
-        """Whether a summary follows these lines of text, whose header, if any, gives `layout`.
+        """Whether a summary follows some lines of text.
 
-        One with a header lasts until the next header. One with only a title must be set `apart`
-        by an empty line, and ends at the next line that is no row.
+        One with a header lasts until the next header. One with only a title must be set apart, and
+        ends at the next line that is no row.
+
+        Args:
+            lines: The lines of text.
+            layout: The layout that their header gives, if they hold one.
+            apart: Whether an empty line sets them off from the rows before.
         """
         if layout and _is_summary(layout, self._first, lines):
             self.columns.update(layout.columns)
@@ -78,11 +86,16 @@ def _is_title(line: TextLine, words: str) -> bool:
     return re.fullmatch(rf"(?i)[\W_]*(test )?({words})[\W_]*", line.text[:200]) is not None
 
 
-class SummaryRows:
-    """Holds such rows back until it is known whether samples follow them.
+class TotalsRows:
+    """Holds back rows without a time, or with a word like `Sum`, until samples follow them.
 
     Attributes:
         held: The rows that are waiting.
+
+    Args:
+        first: The layout under the file's first header.
+        body: A sample of the rows of data.
+        faults: Where rows that are left out are counted.
     """
 
     def __init__(self, first: Layout, body: SampledRows, faults: RowFaults) -> None:
@@ -92,7 +105,7 @@ class SummaryRows:
         self.use(first)
         # What the first rows have too marks no totals: a mode "max", a time in every tenth row.
         early = body.rows[: min(len(body.rows) // 2 + 1, 100)]
-        words = (i for i in range(len(body.kinds)) if i not in body.values)
+        words = (i for i in range(len(body.kinds)) if i not in body.value_columns)
         self._modes = {i for i in words if any(is_summary_word(cell_at(r, i)) for r in early)}
         self._seldom_timed = sum(map(self._lacks_time, early)) > max(len(early) / 10, 1)
 
@@ -101,7 +114,11 @@ class SummaryRows:
         self._times = {time.columns[-1] for time in layout.times if time and time.columns}
 
     def may_be(self, cells: Cells) -> bool:
-        """Whether a row is one of totals if it comes last."""
+        """Whether a row is one of totals if it comes last.
+
+        Args:
+            cells: The cells of a row.
+        """
         if self._lacks_time(cells) and not self._seldom_timed:
             return True
         return any(
@@ -110,7 +127,15 @@ class SummaryRows:
         )
 
     def samples(self, line: TextLine, cells: Cells) -> list[tuple[TextLine, Cells]]:
-        """Take the next row, and give those that are now known to be samples."""
+        """Take the next row.
+
+        Args:
+            line: Its line.
+            cells: The cells of a row.
+
+        Returns:
+            The rows that are now known to be samples.
+        """
         self.held.append((line, cells))
         if not self.may_be(cells):
             self._too_many = False

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from rigbench.acquisition.formats.names import is_time_name, split_unit
 from rigbench.acquisition.formats.temporary import CopiedLog
-from rigbench.acquisition.formats.text.cells import Cells, Kind, is_label, kind_of, split
-from rigbench.acquisition.formats.text.head import Head
+from rigbench.acquisition.formats.text.cells import Cells, Kind, is_label, kind_of, split, trimmed
+from rigbench.acquisition.formats.text.head import FileHead
 from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.core.errors import InputError
 from rigbench.core.log import Log
@@ -24,7 +24,13 @@ _CURE = "save it with a column for each channel"
 
 @dataclass(frozen=True)
 class Transposed:
-    """The lines `above` such a table, and its rows."""
+    """A table with a row for each channel.
+
+    Attributes:
+        separator: The character between cells; a space stands for any run of blanks.
+        above: The lines above the table.
+        rows: The cells of each row: a name, perhaps a unit, and values.
+    """
 
     separator: str
     above: Sequence[str]
@@ -32,7 +38,14 @@ class Transposed:
 
 
 def find_transposed(texts: Sequence[str], reading: ReadOptions) -> Transposed | None:
-    """The table, if each of its rows is a name and values, and no line names the columns."""
+    """Recognise a table whose rows are each a name and values, and whose columns have no names.
+
+    Args:
+        texts: The top lines of the file.
+
+    Returns:
+        The table, or None.
+    """
     if reading.data_line or reading.header_line is not None:
         return None
     last = max([text for text in texts[-100:] if text][-_LAST_LINES:], key=len, default="")
@@ -47,7 +60,7 @@ def find_transposed(texts: Sequence[str], reading: ReadOptions) -> Transposed | 
         if _is_channel(cells):
             if cells[0] in names and len(names) < 2:
                 return None  # a tag before each row of samples
-            rows.append(cells[: max(i for i, cell in enumerate(cells) if cell) + 1])
+            rows.append(trimmed(cells))
             names.add(cells[0])
         elif (sum(map(bool, cells)) >= _FEWEST_SAMPLES and separator != " ") or (
             rows and any(kind_of(cell).is_value for cell in cells)
@@ -66,7 +79,16 @@ def find_transposed(texts: Sequence[str], reading: ReadOptions) -> Transposed | 
 def open_transposed(
     table: Transposed, source: TextSource, lines: int, open_copy: Callable[[Path], Log]
 ) -> Log:
-    """The log, from a copy in columns. `table` came from the first `lines` of `source`."""
+    """Open such a table by way of a temporary copy with a column for each channel.
+
+    Args:
+        table: What `find_transposed` gave.
+        lines: How many lines of `source` it was given. A longer file is refused.
+        open_copy: Opens the copy.
+
+    Returns:
+        The log.
+    """
     if any(source.chunks(lines + 1)):
         cause = "it has a row for each channel, and is too large to be turned"
         raise InputError(cause, cure=_CURE)
@@ -85,9 +107,9 @@ def open_transposed(
     return CopiedLog(source.path, write_and_open)
 
 
-def maybe_transposed(head: Head) -> list[str]:
+def transposed_warnings(head: FileHead) -> list[str]:
     """A warning for a few very wide rows whose columns have no names."""
-    width, count = len(head.body.values), len(head.body.rows)
+    width, count = len(head.body.value_columns), len(head.body.rows)
     if head.header.line or width < _FEWEST_UNNAMED or count >= 5 + width / _WIDER:
         return []
     if (count + 1) * width > 25_000:  # the sample of rows is not the whole file

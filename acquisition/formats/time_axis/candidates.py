@@ -1,4 +1,4 @@
-"""How strongly a column's name, unit and first values speak for its being a time."""
+"""The evidence in a column's name, unit and first values that it is a time."""
 
 import re
 from collections.abc import Callable
@@ -11,11 +11,11 @@ import numpy as np
 from rigbench.acquisition.formats.names import (
     is_date_name,
     is_time_name,
-    words_beside_time,
+    words_except_time,
     words_of,
 )
 from rigbench.acquisition.formats.time_axis.epochs import is_day_number, usual_step
-from rigbench.acquisition.formats.time_axis.units import NO_UNIT, length_of
+from rigbench.acquisition.formats.time_axis.units import NO_UNIT, seconds_per
 from rigbench.acquisition.formats.timing import seconds_in
 from rigbench.core.arrays import Floats
 
@@ -26,8 +26,8 @@ _TEMPERATURE = re.compile(r"T(?![^\W\d_])")
 """`T`, `T1` and `T_min` are more often a temperature or a torque than a time."""
 
 
-class Claim(IntEnum):
-    """A column's claim to be the time, weakest first."""
+class Evidence(IntEnum):
+    """The evidence that a column is the time, weakest first."""
 
     NONE = 0
     STILL = 1
@@ -43,13 +43,15 @@ class Claim(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A column as the detector sees it.
+    """A column as a candidate for the time.
 
     Attributes:
-        head: Gives the first values, NaN where a row has none. Few columns are asked.
-        dated: The column holds dates or times of day, which `head` gives in seconds.
+        name: The column's name.
+        unit: Its unit, as the file writes it.
+        head: Gives the first values, NaN where a row has none. It is called only if needed.
+        dated: Whether it holds dates or times of day, which `head` gives in seconds.
         declared: Whether the format says that it is a time; None where it does not say.
-        numbered: Its name is ours, such as `column 1` or `data_1`.
+        numbered: Whether we made up its name, such as `column 1` or `data_1`.
     """
 
     name: str
@@ -61,15 +63,18 @@ class Series:
 
     @cached_property
     def rows(self) -> Floats:
+        """The first values in the column's unit; NaN where there is none, or a huge one."""
         values = self.head()
         return np.where(np.abs(values) < 1e19, values, np.nan)
 
     @cached_property
     def values(self) -> Floats:
+        """`rows` without the NaNs."""
         return self.rows[np.isfinite(self.rows)]
 
     @cached_property
     def steps(self) -> Floats:
+        """The differences between consecutive `values`."""
         return np.diff(self.values)
 
     @cached_property
@@ -84,6 +89,7 @@ class Series:
 
     @property
     def falls(self) -> int:
+        """How many steps go backward."""
         return int(np.count_nonzero(self.steps < 0))
 
     @property
@@ -99,12 +105,14 @@ class Series:
 
     @property
     def rises_evenly(self) -> bool:
+        """Whether nine in ten steps are within 35 % of the usual step."""
         if len(self.steps) < 3 or not self.step:
             return False
         return bool(np.mean(np.abs(self.steps - self.step) < 0.35 * self.step) >= _MOSTLY)
 
     @property
     def is_whole(self) -> bool:
+        """Whether all values are whole numbers."""
         return bool(np.all(self.values == np.round(self.values)))
 
     @cached_property
@@ -112,7 +120,7 @@ class Series:
         """Its unit, or the unit of time that its name gives, as `time_min` and `Hours` do."""
         words = words_of(self.plain_name)
         if self.unit in NO_UNIT and (inside := _UNIT_INSIDE.match(self.name)):
-            return inside[2] if is_time_name(inside[1]) and length_of(inside[2]) else self.unit
+            return inside[2] if is_time_name(inside[1]) and seconds_per(inside[2]) else self.unit
         if self.unit not in NO_UNIT or not words or not seconds_in(words[-1]):
             return self.unit
         if re.search(r"\d[^\W\d_]+\W*$", self.plain_name):
@@ -128,46 +136,56 @@ class Series:
         return re.sub(rf" #\d+$| \({re.escape(self.unit or '')}\)$", "", self.name)
 
 
-def claim_of(series: Series, *, first: bool, paired: bool) -> Claim:
-    """`first` says that it leads the table, and `paired` that it is named for another column."""
+def evidence_for(series: Series, *, first: bool, paired: bool) -> Evidence:
+    """Rate a column as the time.
+
+    Args:
+        series: The column.
+        first: Whether it is the table's first.
+        paired: Whether it is named for another column, as `Oil_time` is for `Oil`.
+
+    Returns:
+        The strength of the evidence.
+    """
     if series.declared is not None:
-        return Claim.DECLARED if series.declared else Claim.NONE
+        return Evidence.DECLARED if series.declared else Evidence.NONE
     if series.dated:
-        return Claim.DATED if series.rising else Claim.STILL
+        return Evidence.DATED if series.rising else Evidence.STILL
     name = series.plain_name
     in_minutes = series.unit == "m" and len(name) > 3 and is_time_name(name)
-    timed = in_minutes or length_of(series.time_unit) is not None
+    timed = in_minutes or seconds_per(series.time_unit) is not None
     if not timed and series.unit not in NO_UNIT:
-        return Claim.NONE
+        return Evidence.NONE
     by_words = is_time_name(" ".join(words_of(name.partition(" - ")[0]))) or (
-        series.time_unit != series.unit and words_beside_time(name)
+        series.time_unit != series.unit and words_except_time(name)
     )
     if is_time_name(name) or by_words or paired:
-        return _claim_by_name(series, timed=timed, first=first, paired=paired)
+        return _evidence_by_name(series, timed=timed, first=first, paired=paired)
     if is_date_name(name) and series.rising > _MOSTLY and is_day_number(series.values[0]):
-        return Claim.NAMED
+        return Evidence.NAMED
     if timed and first and series.rising > _MOSTLY:
-        return Claim.NAMED
+        return Evidence.NAMED
     if timed and first and series.rising and not series.falls and series.unit != "min":
-        return Claim.COARSE
+        return Evidence.COARSE
     unnamed = first and series.numbered
-    if (timed or words_beside_time(name) is not None or unnamed) and series.rises_evenly:
+    if (timed or words_except_time(name) is not None or unnamed) and series.rises_evenly:
         is_row_number = series.is_whole and not timed and not is_day_number(series.values[0])
-        return Claim.NONE if is_row_number and series.values[0] < 6e8 else Claim.HINTED
-    return Claim.NONE
+        return Evidence.NONE if is_row_number and series.values[0] < 6e8 else Evidence.HINTED
+    return Evidence.NONE
 
 
-def _claim_by_name(series: Series, *, timed: bool, first: bool, paired: bool) -> Claim:
+def _evidence_by_name(series: Series, *, timed: bool, first: bool, paired: bool) -> Evidence:
     if not len(series.values) or series.wanders:
-        return Claim.NONE
+        return Evidence.NONE
     name, rises = series.plain_name, series.rising > _MOSTLY
     if _TEMPERATURE.match(name) and not timed:
         if name != "T" or series.values[0] != 0 or not rises:
-            return Claim.NONE
-        return Claim.NAMED if first else Claim.HINTED if series.rises_evenly else Claim.NONE
+            return Evidence.NONE
+        if not first:
+            return Evidence.HINTED if series.rises_evenly else Evidence.NONE
     if rises:
-        return Claim.NAMED
+        return Evidence.NAMED
     if paired or re.fullmatch(r"[tT][\W_]*\d*", name):
         coarse = len(name) > 1 and series.rising and not series.falls and timed
-        return Claim.COARSE if coarse else Claim.NONE
-    return Claim.COARSE if series.rising else Claim.STILL
+        return Evidence.COARSE if coarse else Evidence.NONE
+    return Evidence.COARSE if series.rising else Evidence.STILL

@@ -1,4 +1,4 @@
-"""Weighing the columns that may be the time against one another, and against a stated rate."""
+"""Choosing among the columns that may be the time, and checking them against a stated rate."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rigbench.acquisition.formats.names import is_time_name
-from rigbench.acquisition.formats.time_axis.candidates import Claim, Series, claim_of
-from rigbench.acquisition.formats.time_axis.pairs import by_name, by_place
-from rigbench.acquisition.formats.time_axis.units import TimeUnit, length_of, unit_of
+from rigbench.acquisition.formats.time_axis.candidates import Evidence, Series, evidence_for
+from rigbench.acquisition.formats.time_axis.pairing import pair_by_name, pair_by_position
+from rigbench.acquisition.formats.time_axis.units import TimeUnit, find_unit, seconds_per
 from rigbench.core.rig.reading import ReadOptions
 
 ALIKE = 0.02
-"""Two times that differ by less are one time, told by two clocks."""
+"""Two durations or rates that differ by less than this fraction count as the same."""
 
 
 @dataclass
@@ -20,9 +20,10 @@ class Choice:
     """The time of a table.
 
     Attributes:
-        seconds: The time columns, the main one first, each with the length of its unit.
+        seconds: The time columns, the main one first, each with the seconds in its unit.
         own: The columns that have a time column of their own. The others have the main one.
         calendar: A column of dates that keeps step with the main time, and so gives its start.
+        warnings: What had to be assumed.
     """
 
     seconds: dict[Series, float] = field(default_factory=dict)
@@ -32,9 +33,18 @@ class Choice:
 
     @property
     def main(self) -> Series | None:
+        """The main time column, if there is one."""
         return next(iter(self.seconds), None)
 
     def time_of(self, column: Series) -> Series | None:
+        """Look up a column's time.
+
+        Args:
+            column: A column of the table.
+
+        Returns:
+            Its own time column, else the main one, else None.
+        """
         return self.own.get(column, self.main)
 
     @property
@@ -54,84 +64,92 @@ def choose(
     named: Series | None = None,
     rate: float | None = None,
 ) -> Choice:
-    """The time among columns of one length.
+    """Choose the time among columns of one length.
 
-    `named` is the column that the user chose, and `rate` one that the file states, in Hz.
+    Args:
+        table: The columns, in order.
+        named: The column that the user chose.
+        rate: A rate that the file states, in Hz.
+
+    Returns:
+        The time columns with their units, and warnings about what had to be assumed.
     """
     if reading.time is False:
         return Choice()
-    pairs = by_name(table)
+    pairs = pair_by_name(table)
     paired = set(pairs.values())
-    claims = {
-        series: claim
+    evidence = {
+        series: strength
         for series in table
-        if (claim := claim_of(series, first=series is table[0], paired=series in paired))
+        if (strength := evidence_for(series, first=series is table[0], paired=series in paired))
     }
-    judge = _Judge(claims, reading, rate)
+    chooser = _Chooser(evidence, reading, rate)
     if named is not None:
-        return judge.one(named, asked=True)
-    claims = {series: claim for series, claim in claims.items() if judge.may_be(series, table)}
-    if not claims:
-        return Choice(warnings=judge.doubts_without_time(table))
-    times = [series for series, claim in claims.items() if claim >= Claim.HINTED]
+        return chooser.shared_time(named, asked=True)
+    evidence = {s: strength for s, strength in evidence.items() if chooser.may_be_time(s, table)}
+    if not evidence:
+        return Choice(warnings=chooser.warnings_without_time(table))
+    times = [series for series, strength in evidence.items() if strength >= Evidence.HINTED]
     own = {column: time for column, time in pairs.items() if time in times}
     if len({*own.values()}) < 2:
-        own = by_place(table, times) or own
-    best = max(claims, key=lambda series: _rank(series, claims[series]))
-    return judge.each(own, table, best) if own and len(times) > 1 else judge.one(best)
+        own = pair_by_position(table, times) or own
+    best = max(evidence, key=lambda series: _rank(series, evidence[series]))
+    if own and len(times) > 1:
+        return chooser.own_times(own, table, best)
+    return chooser.shared_time(best)
 
 
-def _rank(series: Series, claim: Claim) -> tuple[object, ...]:
-    if claim is Claim.DECLARED:
-        return (claim,)
-    return claim, not series.falls, not series.numbered, round(series.rising, 1)
+def _rank(series: Series, strength: Evidence) -> tuple[object, ...]:
+    if strength is Evidence.DECLARED:
+        return (strength,)
+    return strength, not series.falls, not series.numbered, round(series.rising, 1)
 
 
-class _Judge:
-    """Settles units, and says which other readings the data allow."""
+class _Chooser:
+    """Finds the units of time columns, and warns of other choices that the data allow."""
 
     def __init__(
-        self, claims: dict[Series, Claim], reading: ReadOptions, rate: float | None
+        self, evidence: dict[Series, Evidence], reading: ReadOptions, rate: float | None
     ) -> None:
-        self._claims, self._reading, self._rate = claims, reading, rate
+        self._evidence, self._reading, self._rate = evidence, reading, rate
 
-    def may_be(self, series: Series, table: Sequence[Series]) -> bool:
-        """A weak claim, or a count of rows, gives way to a rate that says otherwise."""
-        hinted = self._claims[series] is Claim.HINTED
+    def may_be_time(self, series: Series, table: Sequence[Series]) -> bool:
+        """False for a mere hint, or a count of rows, that contradicts a stated rate."""
+        hinted = self._evidence[series] is Evidence.HINTED
         if hinted and len(table) < 2:
             return False
         rate = (self._reading.rate if hinted else None) or self._rate
         counts = series.time_unit is None and not series.dated and self._counts_rows(series)
         return not (rate and (hinted or counts)) or self._has_rate(series, rate)
 
-    def one(self, time: Series, *, asked: bool = False) -> Choice:
+    def shared_time(self, time: Series, *, asked: bool = False) -> Choice:
         """One time for all columns. Unless the user `asked` for it, its rivals are named."""
-        rivals = [series for series in self._claims if self._is_rival(series, time)]
+        rivals = [series for series in self._evidence if self._is_rival(series, time)]
         sure = (other for other in rivals if self._own_unit(other).known)
         unit = self._unit(time, next(sure, None))
         choice = Choice({time: unit.seconds}, warnings=[unit.warning] if unit.warning else [])
-        hinted = self._claims.get(time) is Claim.HINTED and not asked
+        hinted = self._evidence.get(time) is Evidence.HINTED and not asked
         if hinted:
             which = "the first column" if time.name == "column 1" else f'"{time.name}"'
             cause = f"{which} rises evenly, so it is taken as the time"
             choice.warnings.append(f"{cause}; if it is not, give --read time=false")
         others = [other for other in rivals if not self._agree(time, unit, other)]
-        dates = (s for s in self._claims if s.dated and s not in (time, *others) and not s.falls)
-        if not time.dated and self._claims.get(time) is not Claim.DECLARED:
+        dates = (s for s in self._evidence if s.dated and s not in (time, *others) and not s.falls)
+        if not time.dated and self._evidence.get(time) is not Evidence.DECLARED:
             choice.calendar = next((s for s in dates if self._agree(time, unit, s)), None)
         if not asked and not self._reading.rate:
             choice.warnings += [self._other_time(time, unit, other) for other in others[:3]]
             choice.warnings += self._other_rate(time, unit)
         return choice
 
-    def each(self, own: dict[Series, Series], table: Sequence[Series], best: Series) -> Choice:
+    def own_times(self, own: dict[Series, Series], table: Sequence[Series], best: Series) -> Choice:
         """A time column for each channel, or for each few."""
         times = list(dict.fromkeys(own.values()))
         units = {time: self._unit(time, None) for time in times}
         choice = Choice(own=own, warnings=[u.warning for u in units.values() if u.warning][:3])
-        loose = [s for s in table if s not in own and s not in units and s not in self._claims]
+        loose = [s for s in table if s not in own and s not in units and s not in self._evidence]
         if loose and best not in units:
-            main = self.one(best, asked=True)
+            main = self.shared_time(best, asked=True)
             choice.seconds, choice.warnings = main.seconds, choice.warnings + main.warnings
         elif loose and not all(self._agree(times[0], units[times[0]], time) for time in times):
             cause = f'"{loose[0].name}" has no time column of its own, and gets "{times[0].name}"'
@@ -139,31 +157,31 @@ class _Judge:
         choice.seconds |= {time: unit.seconds for time, unit in units.items()}
         return choice
 
-    def doubts_without_time(self, table: Sequence[Series]) -> list[str]:
+    def warnings_without_time(self, table: Sequence[Series]) -> list[str]:
         """Why the columns that are named for time are not the time."""
-        doubts = []
+        warnings = []
         for series in table:
             if series.declared is not None or series.numbered or self._reading.rate:
                 continue
             cure = f'if it is the time, give --read time="{series.name}"'
-            if self._claims.get(series, Claim.NONE) > Claim.HINTED and self._rate:
+            if self._evidence.get(series, Evidence.NONE) > Evidence.HINTED and self._rate:
                 cause = f'"{series.name}" counts the rows, so the rate is the file\'s'
-                doubts.append(f"{cause}, {self._rate:.6g} Hz; {cure}")
+                warnings.append(f"{cause}, {self._rate:.6g} Hz; {cure}")
             elif len(series.name) > 2 and is_time_name(series.name) and series.wanders:
-                doubts.append(f'"{series.name}" goes up and down, so it is a channel; {cure}')
+                warnings.append(f'"{series.name}" goes up and down, so it is a channel; {cure}')
             elif _rises_in_another_unit(series):
                 cause = f'"{series.name}" is a channel, since "{series.unit}" is no unit of time'
-                doubts.append(f"{cause}; {cure} and --read time_unit=…")
-        return doubts[:3]
+                warnings.append(f"{cause}; {cure} and --read time_unit=…")
+        return warnings[:3]
 
     def _counts_rows(self, series: Series) -> bool:
-        claimed = self._claims[series] is not Claim.DECLARED
+        claimed = self._evidence[series] is not Evidence.DECLARED
         return claimed and series.is_whole and series.step in (0, 1)
 
     def _is_rival(self, series: Series, time: Series) -> bool:
-        """One that starts again more often than the time does is the time within a step."""
-        weakest = min(self._claims.get(time, Claim.NAMED), Claim.COARSE)
-        if series is time or self._claims[series] < weakest:
+        """Whether `series` could be the time instead. One that restarts more often cannot."""
+        weakest = min(self._evidence.get(time, Evidence.NAMED), Evidence.COARSE)
+        if series is time or self._evidence[series] < weakest:
             return False
         return series.rising > 0 and series.falls <= time.falls
 
@@ -171,16 +189,16 @@ class _Judge:
         """The unit of a column that is not the time, and so not the one that the user means."""
         if series.dated:
             return TimeUnit(1.0, True)
-        return unit_of(series.name, series.time_unit, series.values, ReadOptions(), true_step)
+        return find_unit(series.name, series.time_unit, series.values, ReadOptions(), true_step)
 
-    def _unit(self, time: Series, witness: Series | None) -> TimeUnit:
+    def _unit(self, time: Series, reference: Series | None) -> TimeUnit:
         if time.dated:
             return TimeUnit(1.0, True)
         rate = self._reading.rate or self._rate
         step = 1 / rate if rate else None
-        if witness is not None:
-            step = witness.step * self._own_unit(witness).seconds
-        return unit_of(time.name, time.time_unit, time.values, self._reading, step)
+        if reference is not None:
+            step = reference.step * self._own_unit(reference).seconds
+        return find_unit(time.name, time.time_unit, time.values, self._reading, step)
 
     def _has_rate(self, series: Series, rate: float) -> bool:
         step = series.step * self._unit(series, None).seconds
@@ -203,13 +221,13 @@ class _Judge:
         return abs(spans[0] - spans[1]) <= ALIKE * max(spans) + slack
 
     def _other_time(self, time: Series, unit: TimeUnit, other: Series) -> str:
-        ours, theirs = _pace(time, unit), _pace(other, self._own_unit(other))
+        ours, theirs = _describe_rate(time, unit), _describe_rate(other, self._own_unit(other))
         cause = f'the time may be "{time.name}" ({ours}) or "{other.name}" ({theirs})'
         return f'{cause}; the first is used; for the other, give --read time="{other.name}"'
 
     def _other_rate(self, time: Series, unit: TimeUnit) -> list[str]:
         step = time.step * unit.seconds
-        if not (self._rate and step) or self._claims[time] is Claim.DECLARED:
+        if not (self._rate and step) or self._evidence[time] is Evidence.DECLARED:
             return []
         if abs(step * self._rate - 1) < ALIKE:
             return []
@@ -218,11 +236,11 @@ class _Judge:
 
 
 def _rises_in_another_unit(series: Series) -> bool:
-    named = len(series.name) > 2 and is_time_name(series.name)
-    return named and series.unit is not None and not length_of(series.unit) and series.rising > 0.9
+    other_unit = series.unit is not None and not seconds_per(series.unit)
+    return other_unit and len(series.name) > 2 and is_time_name(series.name) and series.rising > 0.9
 
 
-def _pace(series: Series, unit: TimeUnit) -> str:
+def _describe_rate(series: Series, unit: TimeUnit) -> str:
     step = series.step * unit.seconds
     if not step:
         return "standing still"

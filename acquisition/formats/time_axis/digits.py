@@ -1,4 +1,4 @@
-"""The signs that plain numbers spell a date: `20240313100000`, or a column for each part."""
+"""Recognising plain numbers that are a date: `20240313100000`, or a column for each part."""
 
 import re
 
@@ -13,10 +13,21 @@ DATE_DIGITS = r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)"
 
 
 def may_be_named_for_digits(name: str) -> bool:
-    """Whether a column of this name may hold a date or a time of day as one number."""
+    """Whether a column of this name may hold a date or a time of day as one number.
+
+    Args:
+        name: The column's name.
+    """
     return is_date_name(name) or re.search(r"(?i)time|zeit|yymmdd", name) is not None
 
 
 def part_of(name: str) -> int | None:
-    """Which of `PARTS` a column is named for."""
+    """Find which part of a date a column is named for.
+
+    Args:
+        name: The column's name.
+
+    Returns:
+        Its position in `PARTS`, or None.
+    """
     return next((i for i, part in enumerate(PARTS) if re.fullmatch(part, name.lower())), None)

@@ -15,7 +15,13 @@ from rigbench.core.units import Conversion
 
 @dataclass(frozen=True)
 class Moment:
-    """Seconds since 1970, or since midnight unless it is `dated`. A local time is not `zoned`."""
+    """A date and time, or a time of day.
+
+    Attributes:
+        seconds: The seconds since 1970, or since midnight if it has no date.
+        zoned: Whether it is in UTC, and not in an unknown local time.
+        dated: Whether it has a date.
+    """
 
     seconds: float
     zoned: bool
@@ -23,6 +29,7 @@ class Moment:
 
     @property
     def iso(self) -> str:
+        """The moment in ISO 8601, or `unknown` if it is out of range."""
         zero = datetime(1970, 1, 1, tzinfo=UTC if self.zoned else None)
         try:
             moment = zero + timedelta(seconds=self.seconds)
@@ -36,9 +43,10 @@ class Epoch:
     """A way to write dates as numbers, known by the size that dates from 1989 to 2055 have in it.
 
     Attributes:
+        title: What messages call it.
         units: The lengths of the units that it is written in, in seconds.
         zero: The date that it counts from.
-        decimals: So many decimals of a second survive in such large numbers.
+        decimals: How many decimals of a second survive in such large numbers.
     """
 
     title: str
@@ -47,6 +55,11 @@ class Epoch:
     decimals: int
 
     def holds(self, seconds: float) -> bool:
+        """Whether a time is a date from 1989 to 2055.
+
+        Args:
+            seconds: The time in seconds from this epoch's zero.
+        """
         return 6e8 < seconds + self.zero.seconds < 2.68e9
 
 
@@ -67,17 +80,36 @@ _NTP = Epoch("network time", _FINE, Moment(-2_208_988_800.0, zoned=True), 6)
 
 
 def epoch_of(first: float, seconds: float) -> Epoch | None:
-    """The epoch in which a time that starts at `first`, in units of `seconds`, is a date."""
+    """Find the epoch in which a time column holds dates.
+
+    Args:
+        first: Its first value, in its own unit.
+        seconds: The seconds in that unit.
+
+    Returns:
+        The first of `EPOCHS` that fits, or None.
+    """
     return next((e for e in EPOCHS if seconds in e.units and e.holds(first * seconds)), None)
 
 
 def is_day_number(first: float) -> bool:
-    """Whether a number may be a date that is counted in days."""
+    """Whether a number may be a date that is counted in days.
+
+    Args:
+        first: A column's first value.
+    """
     return epoch_of(first, DAY) is not None
 
 
 def usual_step(values: Floats) -> float | None:
-    """The mean step of a rising series, without its gaps; None if it does not rise."""
+    """Find the mean step of a rising series, without gaps of over three median steps.
+
+    Args:
+        values: The series, without NaN.
+
+    Returns:
+        The step in the unit of the values; None if they do not rise.
+    """
     steps = np.diff(values)
     if not len(forward := steps[steps > 0]):
         return None
@@ -87,7 +119,12 @@ def usual_step(values: Floats) -> float | None:
 class TimeOrigin:
     """The moment from which all clocks of a log count: the first date that any of them gives.
 
-    `stated` is the user's epoch, or False if numbers are never dates.
+    Attributes:
+        moment: That moment, once it is known.
+
+    Args:
+        stated: The user's epoch; False if numbers are never dates; None to guess.
+        warn: Takes a warning about the guess.
     """
 
     def __init__(self, stated: date | Literal[False] | None, warn: Callable[[str], None]) -> None:
@@ -95,7 +132,16 @@ class TimeOrigin:
         self.moment: Moment | None = None
 
     def for_numbers(self, name: str, first: float, seconds: float) -> Callable[[Floats], Floats]:
-        """What turns a time column that starts at `first` into the log's seconds."""
+        """Make the converter for a time column of numbers.
+
+        Args:
+            name: The column's name.
+            first: Its first value, in its own unit.
+            seconds: The seconds in that unit.
+
+        Returns:
+            A function from its values to the log's seconds.
+        """
         epoch = self._epoch(name, first, seconds)
         if epoch is None:
             return Conversion(seconds).to_si
@@ -109,7 +155,14 @@ class TimeOrigin:
         return convert
 
     def for_dates(self, since: Moment) -> Callable[[Floats], Floats]:
-        """What turns seconds after a moment into the log's seconds."""
+        """Make the converter for a column of seconds after a moment.
+
+        Args:
+            since: That moment.
+
+        Returns:
+            A function from its values to the log's seconds.
+        """
         shift = self._after(since)
         return lambda values: values + shift if shift else values
 

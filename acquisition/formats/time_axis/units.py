@@ -23,15 +23,28 @@ _LOGGING_STEPS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600)
 
 @dataclass(frozen=True)
 class TimeUnit:
-    """Its length in seconds, whether that is `known` and not assumed, and what to say of it."""
+    """The unit of a time column.
+
+    Attributes:
+        seconds: Its length in seconds.
+        known: Whether that is stated or confirmed, and not assumed.
+        warning: What had to be assumed, if anything.
+    """
 
     seconds: float
     known: bool
     warning: str | None = None
 
 
-def length_of(unit: str | None) -> float | None:
-    """The seconds in a unit of time, which may have a factor, as `10ms` and `x0.1 s` have."""
+def seconds_per(unit: str | None) -> float | None:
+    """Read a unit of time, which may have a factor, as `10ms` and `x0.1 s` have.
+
+    Args:
+        unit: The unit as it is written.
+
+    Returns:
+        Its length in seconds, or None if it is no unit of time.
+    """
     if seconds := seconds_in(unit):
         return seconds
     match = re.fullmatch(r"[x×*]? ?(\d{1,6}(?:[.,]\d{1,9})?) ?[x×*]? ?(\w+)", unit or "")
@@ -40,14 +53,24 @@ def length_of(unit: str | None) -> float | None:
     return None
 
 
-def unit_of(
+def find_unit(
     name: str, own: str | None, values: Floats, reading: ReadOptions, true_step: float | None = None
 ) -> TimeUnit:
-    """`true_step` is the step in seconds that a rate or another time column gives, if any."""
+    """Find the unit of a time column: the user's, else its own, else a guess from its values.
+
+    Args:
+        name: The column's name.
+        own: The unit that the file gives it.
+        values: Its first values, without NaN.
+        true_step: The step in seconds that a rate or another time column gives, if any.
+
+    Returns:
+        The unit, with any warning about it.
+    """
     stated = reading.time_unit
-    if seconds := length_of(stated or own):
+    if seconds := seconds_per(stated or own):
         overruled = f'the time "{name}" is in "{own}", but "{stated}" is used, as stated'
-        return TimeUnit(seconds, True, overruled if length_of(own) not in (None, seconds) else None)
+        return TimeUnit(seconds, True, None if seconds_per(own) in (None, seconds) else overruled)
     if own == "m" and not stated:
         warning = f'the time "{name}" is read in minutes; if not, {NAME_THE_UNIT}'
         return TimeUnit(60.0, False, warning)
@@ -57,7 +80,7 @@ def unit_of(
 
 
 def _guess_unit(name: str, values: Floats, true_step: float | None, dates: bool) -> TimeUnit:
-    """The unit of a bare time: from `true_step`, else from its size, else from a round step."""
+    """The unit of a bare time: from `true_step`, else as a date if `dates`, else by its step."""
     step = usual_step(values)
     if step and true_step:
         for seconds in _UNITS:
@@ -66,17 +89,17 @@ def _guess_unit(name: str, values: Floats, true_step: float | None, dates: bool)
     if len(values) and dates and (dated := _as_date(name, values[0], step)):
         return dated
     if step and _is_one_of(step * DAY, _QUICK_STEPS, 1e-3):
-        return _in_doubt(name, DAY, "a spreadsheet's days")
+        return _with_warning(name, DAY, "a spreadsheet's days")
     if step and _is_one_of(step * DAY, _LOGGING_STEPS[4:11], 1e-3):
-        return _in_doubt(name, 1.0, "seconds, not as a spreadsheet's days")
+        return _with_warning(name, 1.0, "seconds, not as a spreadsheet's days")
     if step is None or np.median(np.diff(values)) < 1:
         return TimeUnit(1.0, False)
-    return _in_doubt(name, 1.0, "seconds")
+    return _with_warning(name, 1.0, "seconds")
 
 
-def _in_doubt(name: str, seconds: float, title: str) -> TimeUnit:
-    doubt = f'the time "{name}" has no unit, and is read as {title}'
-    return TimeUnit(seconds, False, f"{doubt}; if it is not, {NAME_THE_UNIT}")
+def _with_warning(name: str, seconds: float, title: str) -> TimeUnit:
+    cause = f'the time "{name}" has no unit, and is read as {title}'
+    return TimeUnit(seconds, False, f"{cause}; if it is not, {NAME_THE_UNIT}")
 
 
 def _as_date(name: str, first: float, step: float | None) -> TimeUnit | None:
@@ -90,7 +113,7 @@ def _as_date(name: str, first: float, step: float | None) -> TimeUnit | None:
                 if between < 50 or abs(between / 60 - round(between / 60)) < 0.02:
                     return TimeUnit(seconds, True)
                 # A controller's count of microseconds is this large after ten minutes.
-                return _in_doubt(name, seconds, f"{epoch.title} in {unit_name(seconds)}")
+                return _with_warning(name, seconds, f"{epoch.title} in {unit_name(seconds)}")
     return None
 
 
@@ -101,8 +124,8 @@ def _days_or_seconds(name: str, days: Epoch, step: float) -> TimeUnit | None:
             return None
         usual = _is_one_of(step * DAY, _LOGGING_STEPS, 0.01)
         if not (usual or _is_round(step * DAY) or step < 1e-5):
-            return _in_doubt(name, 1.0, f"seconds, not as {days.title}")
-    return _in_doubt(name, DAY, days.title)
+            return _with_warning(name, 1.0, f"seconds, not as {days.title}")
+    return _with_warning(name, DAY, days.title)
 
 
 def _is_one_of(seconds: float, steps: tuple[float, ...], tolerance: float) -> bool:

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rigbench.acquisition.formats import open_log
-from rigbench.acquisition.formats.text import fast
+from rigbench.acquisition.formats.text import bulk
 from rigbench.acquisition.formats.text.decimals import parse_decimals
 
 NUMBER = st.from_regex(r"[-+]?[0-9]{1,7}(\.[0-9]{0,8})?([eE][-+]?0?[0-9])?", fullmatch=True)
@@ -39,7 +39,7 @@ def test_a_log_reads_alike_either_way(tmp_path, monkeypatch):
     rows = [f"{i / 100},{np.sin(i):.6f},{np.cos(i):.3e}" for i in range(3000)]
     rows[2000] = "20.0,,1"
     (tmp_path / "log.csv").write_text("\n".join(["time [s],a,b", *rows, ""]))
-    monkeypatch.setattr(fast, "WORTH_COMPILING", 0)
+    monkeypatch.setattr(bulk, "WORTH_COMPILING", 0)
     monkeypatch.setattr("rigbench.acquisition.formats.text.source.CHUNK_BYTES", 9000)
     read = np.hstack([[b.time, *b.values.values()] for b in open_log(tmp_path / "log.csv").read()])
     np.testing.assert_array_equal(read.T, np.genfromtxt(rows, delimiter=","))

@@ -170,7 +170,7 @@ def test_chunks_may_end_anywhere(tmp_path, monkeypatch, encoding):
     ["{},1.5,2\n", "{};1,5;2\r\n", " {:5}  1.5   2 \n", '"{}","1.5","2"\n', "{} ,1.5 ,2 ,\n"],
 )
 def test_clean_rows_are_never_read_line_by_line(tmp_path, monkeypatch, row):
-    monkeypatch.delattr(rows.Parser, "_line_by_line")
+    monkeypatch.delattr(rows.RowParser, "_line_by_line")
     assert read(tmp_path, "".join(map(row.format, range(50))))["column 2"] == [1.5] * 50
 
 

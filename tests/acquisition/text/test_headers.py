@@ -106,7 +106,7 @@ def test_a_sheet_reads_alike(tmp_path, layout):
 
 @pytest.mark.parametrize("layout", ["spaced signs", "second names among the units"])
 def test_such_rows_are_read_in_bulk(tmp_path, monkeypatch, layout):
-    monkeypatch.delattr(row_parser.Parser, "_line_by_line")
+    monkeypatch.delattr(row_parser.RowParser, "_line_by_line")
     assert read(tmp_path, LAYOUTS[layout])["F"] == F
 
 

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from rigbench.acquisition.formats.text import backward
+from rigbench.acquisition.formats.text import newest_first
 from tests.acquisition.text.reading import read
 
 COUNT = 80
@@ -130,7 +130,7 @@ def test_newest_first_is_read_from_the_end(tmp_path, times):
 
 
 def test_newest_first_and_too_long_to_turn(tmp_path, monkeypatch):
-    monkeypatch.setattr(backward, "MOST_BYTES", 100)
+    monkeypatch.setattr(newest_first, "MOST_BYTES", 100)
     found = read(tmp_path, log("Time,M", MOMENTS[::-1]))
     assert (found["M"], found.rate) == (TORQUE, None)
     assert "backward in time" in found.said

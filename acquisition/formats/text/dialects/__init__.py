@@ -15,6 +15,13 @@ DIALECTS: tuple[type[Dialect], ...] = (Lvm, Catman, Yokogawa, Mts793, MtsSuite, 
 
 
 def dialect_of(lines: Sequence[str]) -> Dialect:
-    """The dialect of a file that starts with these lines."""
+    """Recognise the program that wrote a file.
+
+    Args:
+        lines: The top lines of the file.
+
+    Returns:
+        Its dialect, or the plain `Dialect`.
+    """
     top = "\n".join(line[:1000] for line in lines[:8]).lstrip()
     return next((kind for kind in DIALECTS if re.search(kind.signature, top)), Dialect)(lines)

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from rigbench.acquisition.formats.text.cells import TextLine
+from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.header import Header
-from rigbench.acquisition.formats.text.header_lines import find_header
-from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.header_search import find_header
 
 
 class Dialect:
@@ -20,7 +20,7 @@ class Dialect:
         preamble: How many lines at the top are certainly no data.
         separator: The one that the file declares.
         decimal: The mark for numbers that could be read either way.
-        marks: Numbers that stand for over-range; None to judge by the data.
+        over_range_codes: Numbers that stand for over-range; None to find them in the data.
         rows: How many rows the file declares.
         warnings: What the header gives reason to say.
     """
@@ -34,20 +34,45 @@ class Dialect:
         self.preamble = 0
         self.separator: str | None = None
         self.decimal: str | None = None
-        self.marks: tuple[float, ...] | None = None
+        self.over_range_codes: tuple[float, ...] | None = None
         self.rows: int | None = None
         self.warnings: list[str] = []
 
     def header(self, lines: Sequence[TextLine], separator: str, body: SampledRows) -> Header | None:
-        """The header in the lines above some rows, at the top of the file or further down."""
+        """Find the header above some rows, at the top of the file or further down.
+
+        Args:
+            lines: The lines above the rows.
+            separator: The character between cells; a space stands for any run of blanks.
+            body: A sample of the rows of data.
+
+        Returns:
+            The header, or None if there is none.
+        """
         return find_header(lines, separator, body)
 
 
 def line_after(lines: Sequence[str], pattern: str) -> int:
-    """How many lines there are up to and with the first that starts with `pattern`; else 0."""
+    """Find the first line that starts with a pattern.
+
+    Args:
+        lines: The lines to search.
+        pattern: A regular expression.
+
+    Returns:
+        Its number, from 1; 0 if there is none.
+    """
     return next((number for number, text in enumerate(lines, 1) if re.match(pattern, text)), 0)
 
 
 def setting(lines: Sequence[str], pattern: str) -> str | None:
-    """The group of `pattern` in the first of the top lines that starts with it."""
+    """Read a value from the first 100 lines.
+
+    Args:
+        lines: The top lines of the file.
+        pattern: A regular expression for the start of a line, with one group.
+
+    Returns:
+        The group in the first line that matches, or None.
+    """
     return next((match[1] for text in lines[:100] if (match := re.match(pattern, text))), None)

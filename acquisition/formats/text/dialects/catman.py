@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from rigbench.acquisition.formats.marks import CATMAN
 from rigbench.acquisition.formats.names import is_time_name
 from rigbench.acquisition.formats.text.cells import Cells, TextLine, cell_at, split
+from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after, setting
-from rigbench.acquisition.formats.text.header import Header, Time
-from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.header import Header, TimeSource
 from rigbench.acquisition.formats.timing import seconds_in
 
 _STEP = re.compile(r"dt ?= ?(\d+(?:[.,]\d*)?(?:[eE][-+]?\d\d?)?) ?(\w+)")
@@ -27,7 +27,7 @@ class Catman(Dialect):
         settings = line_after(lines[below:100], r" *$") if self._top else 0
         states_step = line_after(lines[below : below + settings], "dt ?=")
         self.preamble = below + settings if states_step else self._top
-        self.marks = CATMAN
+        self.over_range_codes = CATMAN
         rows = setting(lines, r"MAXLINES: *(\d{1,15})")
         self.rows = int(rows) if rows else None
 
@@ -43,15 +43,15 @@ class Catman(Dialect):
         return Header(labels, units, line, units_line, times if any(times) else None, clocks)
 
 
-def _times(labels: Cells, units: Cells, steps: Cells) -> list[Time | None]:
+def _times(labels: Cells, units: Cells, steps: Cells) -> list[TimeSource | None]:
     """Each column's time: the time channel with its `dt`, nearest on the left; or `dt` alone."""
     clocks = {
-        index: Time((index,), scale)
+        index: TimeSource((index,), scale)
         for index, label in enumerate(labels)
         if (scale := seconds_in(cell_at(units, index)))
         and is_time_name(re.split(r"[\s_]", label)[0])
     }
-    times: list[Time | None] = []
+    times: list[TimeSource | None] = []
     for index in range(len(labels)):
         step = cell_at(steps, index)
         same = [clock for clock in clocks if cell_at(steps, clock) == step]
@@ -60,5 +60,5 @@ def _times(labels: Cells, units: Cells, steps: Cells) -> list[Time | None]:
         if candidates := same or ([] if seconds else list(clocks)):
             times.append(clocks[max((c for c in candidates if c <= index), default=candidates[0])])
         else:
-            times.append(Time(step=seconds) if seconds else None)
+            times.append(TimeSource(step=seconds) if seconds else None)
     return times

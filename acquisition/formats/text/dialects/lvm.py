@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping, Sequence
 
 from rigbench.acquisition.formats.text.cells import Cells, TextLine, cell_at, split
+from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after, setting
-from rigbench.acquisition.formats.text.header import Header, Time
-from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.header import Header, TimeSource
 from rigbench.acquisition.formats.text.stamps import parse_stamp
 
 Tags = Mapping[str, tuple[int, Cells]]
@@ -26,7 +26,7 @@ class Lvm(Dialect):
         self.preamble = line_after(lines, "X_Value") or line_after(lines, r"\*\*\*End_of_Header")
         self.separator = setting(lines, r"Writer_Version([\t,;])")
         self.decimal = setting(lines, r"Decimal_Separator.([.,])")
-        self.marks = ()
+        self.over_range_codes = ()
         self._x_columns = setting(lines, r"X_Columns.(\w+)") or "One"
         self._first: tuple[float, tuple[int, float] | None] | None = None
 
@@ -38,7 +38,7 @@ class Lvm(Dialect):
         line, cells = tags["X_Value"]
         labels = [_unescaped(cell) for cell in cells]
         xs = [index for index, label in enumerate(labels) if label == "X_Value"]
-        units, times, ignored = [""] * len(labels), list[Time | None](), set(xs)
+        units, times, ignored = [""] * len(labels), list[TimeSource | None](), set(xs)
         for index, label in enumerate(labels):
             x = max(x for x in xs if x <= index)
             timed = _tag(tags, "X_Dimension", index, len(xs) > 1) in ("Time", "")
@@ -51,13 +51,13 @@ class Lvm(Dialect):
             if not timed or index in ignored:
                 times.append(None)
             elif self._x_columns == "No" or (len(xs) == 1 and _has_own_step(tags, index)):
-                times.append(self._counted(tags, index))
+                times.append(self._time_from_step(tags, index))
             else:
-                times.append(Time((x,)))
+                times.append(TimeSource((x,)))
         units_line = tags.get("Y_Unit_Label", (0, ()))[0]
         return Header(labels, units, line, units_line, times, frozenset(ignored))
 
-    def _counted(self, tags: Tags, index: int) -> Time | None:
+    def _time_from_step(self, tags: Tags, index: int) -> TimeSource | None:
         """Time from `Delta_X`. A later segment starts at its `X0`, or else at its date and time."""
         text = _tag(tags, "Delta_X", index)
         step, x0 = _number(text), _number(_tag(tags, "X0", index))
@@ -75,7 +75,7 @@ class Lvm(Dialect):
             cause = f"Delta_X in line {tags['Delta_X'][0]} is rounded to {text}"
             bounds = f"{1 / (step + slack):.5g} to {1 / (step - slack):.5g} Hz"
             self.warnings.append(f"{cause}, so the rate is {bounds}; give the true one with --rate")
-        return Time(origin=x0, step=step, slack=slack)
+        return TimeSource(origin=x0, step=step, slack=slack)
 
 
 def _has_own_step(tags: Tags, column: int) -> bool:

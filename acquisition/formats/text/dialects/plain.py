@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from rigbench.acquisition.formats.text.cells import TextLine
+from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after, setting
 from rigbench.acquisition.formats.text.header import Header
-from rigbench.acquisition.formats.text.header_lines import last_two
-from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.header_search import names_over_units
 
 
 class Instron(Dialect):
@@ -18,7 +18,7 @@ class Instron(Dialect):
 
 class _WithUnits(Dialect):
     def header(self, lines: Sequence[TextLine], separator: str, body: SampledRows) -> Header | None:
-        return last_two(lines, separator, body)
+        return names_over_units(lines, separator, body)
 
 
 class Mts793(_WithUnits):
@@ -51,4 +51,4 @@ class OpenFast(_WithUnits):
     def __init__(self, lines: Sequence[str]) -> None:
         super().__init__(lines)
         self.preamble = line_after(lines[:100], r"\s*\((s|sec)\)")
-        self.decimal, self.marks = ".", ()
+        self.decimal, self.over_range_codes = ".", ()

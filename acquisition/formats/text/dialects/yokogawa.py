@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from rigbench.acquisition.formats.marks import YOKOGAWA
 from rigbench.acquisition.formats.text.cells import TextLine, cell_at, split
+from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after
 from rigbench.acquisition.formats.text.header import Header
-from rigbench.acquisition.formats.text.sniff import SampledRows
 from rigbench.core.errors import InputError
 
 
@@ -27,7 +27,7 @@ class Yokogawa(Dialect):
         self.decimal = "."
         extra = " ".join(text for text in lines[: self.preamble] if text.startswith("Extra Data"))
         declared = re.findall(r"[A-Za-z][\t,; ]+([-+]?\d{4,15})\b", extra)
-        self.marks = tuple({*YOKOGAWA, *map(float, declared)})
+        self.over_range_codes = tuple({*YOKOGAWA, *map(float, declared)})
 
     def header(self, lines: Sequence[TextLine], separator: str, body: SampledRows) -> Header | None:
         rows = [(line.number, split(line.text, separator)) for line in lines]

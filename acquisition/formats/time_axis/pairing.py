@@ -3,17 +3,24 @@
 import re
 from collections.abc import Sequence
 
-from rigbench.acquisition.formats.names import is_time_name, words_beside_time, words_of
+from rigbench.acquisition.formats.names import is_time_name, words_except_time, words_of
 from rigbench.acquisition.formats.time_axis.candidates import Series
 
 _VALUE_WORDS = frozenset({"value", "values", "valuey", "y", "data", "wert", "signal"})
 
 
-def by_name(table: Sequence[Series]) -> dict[Series, Series]:
-    """The time of each column that has one named for it, as `Oil` has in `Oil_time` or `t_oil`."""
+def pair_by_name(table: Sequence[Series]) -> dict[Series, Series]:
+    """Pair columns with times that are named for them, as `Oil_time` or `t_oil` is for `Oil`.
+
+    Args:
+        table: The columns, in order.
+
+    Returns:
+        The time of each column that has one.
+    """
     times: dict[tuple[str, ...], Series] = {}
     for series in table:
-        if series.declared is not False and (words := words_beside_time(series.plain_name)):
+        if series.declared is not False and (words := words_except_time(series.plain_name)):
             times.setdefault(_key(words), series)
     taken = set(times.values())
     return {
@@ -27,17 +34,23 @@ def _key(words: Sequence[str]) -> tuple[str, ...]:
     return tuple(word for word in words if word not in _VALUE_WORDS) or tuple(words)
 
 
-def by_place(table: Sequence[Series], times: Sequence[Series]) -> dict[Series, Series]:
-    """The time of each column, if times that are named alike take turns with channels.
+def pair_by_position(table: Sequence[Series], times: Sequence[Series]) -> dict[Series, Series]:
+    """Pair columns with times that are named alike and take turns with them.
 
-    Those that are not named for time are alike if they have one unit, as `Oil X [s]` and
-    `Torque X [s]` have. A time stands before its channels, or after them in a table that ends
-    with one.
+    Those that are not named for time are alike if they have one unit, as `Oil X [s]` and `Torque X
+    [s]` have. A time stands before its channels, or after them in a table that ends with one.
+
+    Args:
+        table: The columns, in order.
+        times: Those columns that may be times.
+
+    Returns:
+        The time of each column; empty if the table is not laid out so.
     """
     kinds: dict[tuple[str, bool], list[Series]] = {}
     for time in times:
         stem = re.sub(r"[\W\d_]+", " ", time.plain_name).strip().casefold()
-        if not (time.dated or is_time_name(stem) or words_beside_time(stem) is not None):
+        if not (time.dated or is_time_name(stem) or words_except_time(stem) is not None):
             stem = time.time_unit or stem
         kinds.setdefault((stem, time.dated), []).append(time)
     most: list[Series] = max(kinds.values(), key=len, default=[])

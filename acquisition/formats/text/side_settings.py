@@ -11,19 +11,34 @@ _SAMPLE_CELLS = 30_000
 
 
 @dataclass(frozen=True)
-class Beside:
-    """A block of settings: its columns, the first of which holds the keys, and its lines."""
+class SideBlock:
+    """A block of settings beside the rows.
+
+    Attributes:
+        columns: The positions of its columns, the first of which holds the keys.
+        rows: The line number and the block's cells in each of its lines.
+    """
 
     columns: range
     rows: Sequence[tuple[int, Cells]]
 
     @property
     def last_line(self) -> int:
+        """The number of its last line."""
         return self.rows[-1][0]
 
 
-def find_beside(lines: Sequence[TextLine], start: int, separator: str) -> list[Beside]:
-    """The blocks beside the rows that begin at about the position `start`."""
+def find_side_blocks(lines: Sequence[TextLine], start: int, separator: str) -> list[SideBlock]:
+    """Find the blocks of settings beside the first rows.
+
+    Args:
+        lines: The top lines of the file.
+        start: About the position at which the rows begin.
+        separator: The character between cells; a space stands for any run of blanks.
+
+    Returns:
+        The blocks, from left to right.
+    """
     if separator == " ":
         return []
     count = min(3 * _MOST_SETTINGS, _SAMPLE_CELLS // len(split(lines[start].text, separator)))
@@ -46,17 +61,22 @@ def find_beside(lines: Sequence[TextLine], start: int, separator: str) -> list[B
     return [block for block in blocks if block]
 
 
-def without(cells: Cells, blocks: Sequence[Beside]) -> list[str]:
-    """A row with the cells of the settings emptied."""
-    return ["" if any(i in b.columns for b in blocks) else cell for i, cell in enumerate(cells)]
+def blank_out(line: TextLine, blocks: Sequence[SideBlock], separator: str) -> TextLine:
+    """Empty the cells of a line that belong to settings.
 
+    Args:
+        line: Any line of the file.
+        blocks: What `find_side_blocks` gave.
+        separator: The character between cells; a space stands for any run of blanks.
 
-def cleared(line: TextLine, blocks: Sequence[Beside], separator: str) -> TextLine:
-    """A line with the cells of the settings emptied."""
+    Returns:
+        The line with only the cells of its row.
+    """
     own = [block for block in blocks if block.rows[0][0] <= line.number <= block.last_line]
     if not own:
         return line
-    cells = without(split(line.text, separator), own)
+    emptied = {index for block in own for index in block.columns}
+    cells = ["" if i in emptied else c for i, c in enumerate(split(line.text, separator))]
     return TextLine(line.number, separator.join(f'"{c}"' if separator in c else c for c in cells))
 
 
@@ -66,11 +86,11 @@ def _is_numeric(cells: Cells) -> bool:
 
 
 def _free_runs(used: set[int], width: int) -> Iterator[range]:
-    marks = "".join("x" if index in used else " " for index in range(width))
-    return (range(*run.span()) for run in re.finditer(" {2,}", marks))
+    usage = "".join("x" if index in used else " " for index in range(width))
+    return (range(*run.span()) for run in re.finditer(" {2,}", usage))
 
 
-def _block(table: Sequence[tuple[int, Cells]], run: range, first_row: int) -> Beside | None:
+def _block(table: Sequence[tuple[int, Cells]], run: range, first_row: int) -> SideBlock | None:
     """Distinct keys with values on their right. Channels would have names, or follow the others."""
     filled = [(n, row) for n, row in table if any(cell_at(row, index) for index in run)]
     below = [row for number, row in filled if number >= first_row]
@@ -89,4 +109,4 @@ def _block(table: Sequence[tuple[int, Cells]], run: range, first_row: int) -> Be
             return None
     columns = range(key, run.stop)
     rows = [(number, row[key : run.stop]) for number, row in filled]
-    return Beside(columns, [(number, cells) for number, cells in rows if any(cells)])
+    return SideBlock(columns, [(number, cells) for number, cells in rows if any(cells)])

@@ -1,4 +1,4 @@
-"""The columns of a text file as the time-axis detector sees them, and its choice as `Time`."""
+"""Finding the time columns of a text file, by way of the detector in `time_axis`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -8,14 +8,14 @@ import numpy as np
 
 from rigbench.acquisition.formats.names import is_time_name
 from rigbench.acquisition.formats.text import stamps
-from rigbench.acquisition.formats.text.cells import Kind, Style, cell_at, shown, stamp_at
-from rigbench.acquisition.formats.text.header import Declared, Subsecond, Time
-from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.cells import Kind, Style, cell_at, excerpt, stamp_at
+from rigbench.acquisition.formats.text.data_rows import SampledRows
+from rigbench.acquisition.formats.text.header import StatedFacts, Subsecond, TimeSource
 from rigbench.acquisition.formats.text.stamp_forms import (
     clock_form,
     dates_in_numbers,
-    misfit_heading,
-    respelled,
+    heading_mismatch,
+    standardized,
 )
 from rigbench.acquisition.formats.time_axis.candidates import Series
 from rigbench.acquisition.formats.time_axis.choice import Choice, choose
@@ -27,21 +27,25 @@ from rigbench.core.channel import Channel, find_channel
 from rigbench.core.errors import InputError
 from rigbench.core.rig.reading import ReadOptions
 
-_NOTHING = Declared()
+_NOTHING = StatedFacts()
+_Places = dict[Series, TimeSource]
+"""Each candidate for the time, with the columns that it is read from."""
 
 
 @dataclass(frozen=True)
-class Times:
+class TableTimes:
     """The time of a file's columns.
 
     Attributes:
-        own: By position, the time of each column that has another than `main`.
+        main: The time of most columns, if there is one.
+        own: By position, the time of each column that has another.
         start: When the main time is zero, if a column of dates beside it tells.
+        warnings: What had to be assumed.
         backward: Whether the newest row comes first.
     """
 
-    main: Time | None = None
-    own: dict[int, Time] = field(default_factory=dict)
+    main: TimeSource | None = None
+    own: dict[int, TimeSource] = field(default_factory=dict)
     start: Moment | None = None
     warnings: list[str] = field(default_factory=list)
     backward: bool = False
@@ -58,11 +62,19 @@ def choose_times(
     styles: Sequence[Style],
     reading: ReadOptions,
     parts: Sequence[Subsecond] = (),
-    declared: Declared = _NOTHING,
-) -> Times:
-    """The time among these columns, if any, and warnings about what had to be assumed.
+    declared: StatedFacts = _NOTHING,
+) -> TableTimes:
+    """Choose the time among a file's columns.
 
-    The columns in `parts` hold fractions of another's seconds, and are no times of their own.
+    Args:
+        columns: The name and unit of each column.
+        body: A sample of the rows of data.
+        styles: The number format of each column.
+        parts: The columns of fractions of a second, which are no times of their own.
+        declared: What the lines above the table state.
+
+    Returns:
+        The time of each column, with warnings about what had to be assumed.
     """
     places = _candidates(columns, body, styles, reading, parts, declared)
     choice = _choice(places, columns, reading, declared)
@@ -75,19 +87,19 @@ def choose_times(
     own = {places[column].columns[-1]: times[time] for column, time in choice.own.items()}
     main, start, warnings = times[choice.main] if choice.main else None, None, choice.warnings
     if choice.calendar is not None:
-        start = _start(_spelled(body, places[choice.calendar]), choice.date_at_zero, reading)
+        start = _start(_stamp_texts(body, places[choice.calendar]), choice.date_at_zero, reading)
     if main and main.scale is None:
-        warnings += misfit_heading(columns[main.columns[-1]], body.column(main.columns[-1]))
+        warnings += heading_mismatch(columns[main.columns[-1]], body.column(main.columns[-1]))
     if main is None and reading.time is None and not (reading.rate or declared.rate):
         warnings += _unread_stamps(columns, body)
-    return Times(main, own, start, warnings, backward)
+    return TableTimes(main, own, start, warnings, backward)
 
 
 def _unread_stamps(columns: Sequence[Channel], body: SampledRows) -> list[str]:
     """A warning for a column of text that is named for time."""
     for index, column in enumerate(columns):
         if body.kinds[index] is Kind.TEXT and is_time_name(column.name):
-            cause = f'"{column.name}" is no time that we read ({shown(body.column(index)[0])})'
+            cause = f'"{column.name}" is no time that we read ({excerpt(body.column(index)[0])})'
             return [f"{cause}; write it like 2024-03-13 10:00:00, or give --rate"]
     return []
 
@@ -98,23 +110,23 @@ def _candidates(
     styles: Sequence[Style],
     reading: ReadOptions,
     parts: Sequence[Subsecond],
-    declared: Declared,
-) -> dict[Series, Time]:
-    """Each column of numbers, and each group that spells stamps, with its place."""
+    declared: StatedFacts,
+) -> _Places:
+    """Each column of numbers, and each group that makes up timestamps, with its place."""
     stamped = stamp_groups(columns, body, reading, declared)
     taken = {index for time in stamped.values() for index in time.columns}
     taken |= {part.column for part in parts}
-    places: dict[Series, Time] = {}
+    places: _Places = {}
     for index, (column, style) in enumerate(zip(columns, styles, strict=False)):
         if time := stamped.get(index):
-            head = partial(_seconds, _spelled(body, time), reading.date_order)
+            head = partial(_seconds, _stamp_texts(body, time), reading.date_order)
             places[Series(column.name, None, head, dated=True)] = time
         elif body.kinds[index] in (Kind.NUMBER, Kind.EMPTY) and index not in taken:
             numbered = column.name == f"column {index + 1}"
             own = [part for part in parts if part.stamp == index]
             if body.kinds[index] is Kind.NUMBER or not numbered:
                 head, unit = partial(_numbers, body, index, style, own), "s" if own else column.unit
-                places[Series(column.name, unit, head, numbered=numbered)] = Time((index,))
+                places[Series(column.name, unit, head, numbered=numbered)] = TimeSource((index,))
     return places
 
 
@@ -122,21 +134,30 @@ def stamp_groups(
     columns: Sequence[Channel],
     body: SampledRows,
     reading: ReadOptions,
-    declared: Declared = _NOTHING,
-) -> dict[int, Time]:
-    """The groups of columns that spell stamps, by the position of the last."""
+    declared: StatedFacts = _NOTHING,
+) -> dict[int, TimeSource]:
+    """Find the groups of columns that make up timestamps.
+
+    Args:
+        columns: The name and unit of each column.
+        body: A sample of the rows of data.
+        declared: What the lines above the table state.
+
+    Returns:
+        Each group, by the position of its last column.
+    """
     as_numbers = reading.time_unit or reading.epoch is not None
     forms = {} if as_numbers else dates_in_numbers(columns, body)
     taken = {index for group in forms for index in group}
     unit, rate = reading.time_unit, reading.rate or declared.rate
-    for group in stamp_columns(body):
+    for group in _stamp_columns(body):
         if taken.isdisjoint(group) and group[-1] < len(columns):
             forms[group] = clock_form(columns[group[-1]], stamp_cells(body, group), unit, rate)
-    return {group[-1]: Time(group, None, form=form) for group, form in forms.items()}
+    return {group[-1]: TimeSource(group, None, form=form) for group, form in forms.items()}
 
 
 def _choice(
-    places: dict[Series, Time], columns: Sequence[Channel], reading: ReadOptions, declared: Declared
+    places: _Places, columns: Sequence[Channel], reading: ReadOptions, declared: StatedFacts
 ) -> Choice:
     """The detector's choice. A time that has no unit gets the declared one, also in `places`."""
 
@@ -176,11 +197,11 @@ def _runs_backward(time: Series) -> bool:
     return time.falls >= 3 and time.falls > 9 * int(np.count_nonzero(time.steps > 0))
 
 
-def _spelled(body: SampledRows, time: Time) -> list[str]:
-    return respelled(stamp_cells(body, time.columns), time.form).to_list()
+def _stamp_texts(body: SampledRows, time: TimeSource) -> list[str]:
+    return standardized(stamp_cells(body, time.columns), time.form).to_list()
 
 
-def stamp_columns(body: SampledRows) -> list[tuple[int, ...]]:
+def _stamp_columns(body: SampledRows) -> list[tuple[int, ...]]:
     """Each column of dates with times; or time of day, with the date beside it; or dates alone."""
     first = {i: body.column(i)[:50] for i, kind in enumerate(body.kinds) if kind is Kind.STAMP}
     clocks = [index for index, cells in first.items() if any(map(stamps.has_clock, cells))]
@@ -196,11 +217,19 @@ def stamp_columns(body: SampledRows) -> list[tuple[int, ...]]:
 
 
 def stamp_cells(body: SampledRows, positions: Sequence[int]) -> list[str]:
-    """The stamp of each row."""
+    """Collect the timestamps of the sampled rows.
+
+    Args:
+        body: A sample of the rows of data.
+        positions: The columns that make them up.
+
+    Returns:
+        One text for each row.
+    """
     return [stamp_at(row, positions).strip() for row in body.rows]
 
 
-def _named(places: dict[Series, Time], columns: Sequence[Channel], name: str) -> Series:
+def _named(places: _Places, columns: Sequence[Channel], name: str) -> Series:
     index = columns.index(find_channel(columns, name))
     for series, time in places.items():
         if index in time.columns and len(series.values):
@@ -221,7 +250,7 @@ def _numbers(
 def _seconds(cells: Sequence[str], order: str | None) -> Floats:
     """Seconds from the first stamp, in the order of day and month that keeps them closest."""
     ways = []
-    for each in [order] if order else stamps.open_orders(cells):
+    for each in [order] if order else stamps.possible_orders(cells):
         parsed = [stamps.parse_stamp(cell, each) for cell in cells]
         whole, part = next(filter(None, parsed), (0, 0.0))
         seconds = np.array([p[0] - whole + (p[1] - part) if p else np.nan for p in parsed])
@@ -234,7 +263,7 @@ def _seconds(cells: Sequence[str], order: str | None) -> Floats:
 
 def _start(cells: Sequence[str], at_zero: float, reading: ReadOptions) -> Moment | None:
     """The date that lies `at_zero` seconds after the first stamp, if there is only one reading."""
-    orders = [reading.date_order] if reading.date_order else list(stamps.open_orders(cells))
+    orders = [reading.date_order] if reading.date_order else list(stamps.possible_orders(cells))
     first = next((cell for cell in cells if stamps.is_stamp(cell)), "")
     if len(orders) != 1 or not stamps.has_date(first) or " day" in first:
         return None

@@ -1,4 +1,4 @@
-"""A first row of numbers that holds settings, such as ranges or a rate, and no sample."""
+"""Rows of numbers above a log that hold no samples: a row of settings, or a short table."""
 
 import re
 from collections.abc import Sequence
@@ -11,12 +11,12 @@ from rigbench.acquisition.formats.text.cells import (
     cell_at,
     is_comment,
     kind_of,
-    readings,
+    rough_number,
     split,
 )
-from rigbench.acquisition.formats.text.head import Top
-from rigbench.acquisition.formats.text.labels import has_time, is_plain_unit
-from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.data_rows import SampledRows
+from rigbench.acquisition.formats.text.head import TopLines
+from rigbench.acquisition.formats.text.labels import is_plain_unit, names_time
 
 _FEWEST_ROWS = 10
 _FAR = 10
@@ -26,32 +26,40 @@ _LONGER = 5
 """The log has at least so many times the rows of the table."""
 
 
-def judge_first_row(
+def check_first_row(
     body: SampledRows, lines: Sequence[TextLine], *, keys: int
 ) -> tuple[bool, list[str]]:
-    """Whether to leave out the first of these rows, and a warning if it is unlike the others.
+    """Check whether the first row holds settings, such as ranges or a rate.
 
-    It must break their fixed format. If it also lacks cells it is left out, and if it only lies
-    far from their values it is kept. `keys` counts the words above the line of names, whose values
-    a row that lacks cells may hold.
+    It must break the fixed format of the others. If it also lacks cells it is left out, and if it
+    only lies far from their values it is kept.
+
+    Args:
+        body: A sample of the rows of data.
+        lines: The lines from that row on.
+        keys: The number of words above the line of names, whose values the row may hold.
+
+    Returns:
+        Whether to leave it out, and a warning if it is unlike the others.
     """
     first, *others = body.rows
     if len(others) < _FEWEST_ROWS:
         return False, []
-    respelled = lacking = far = False
-    for index in body.values[:50]:
+    other_format = lacking = far = False
+    for index in body.value_columns[:50]:
         cell, cells = cell_at(first, index), [cell_at(row, index) for row in others]
         if body.kinds[index] is not Kind.NUMBER or not all(cells):
             continue
         lacking |= not cell
         if re.fullmatch(r"[-+]?\d+", cell) and _is_fixed(cells):
-            respelled = True
+            other_format = True
             far |= _is_far(float(cell), cells)
     line, following = lines[0], lines[1].number
-    if respelled and lacking:
+    if other_format and lacking:
         cause = f"{line.quoted} is unlike the rows below, so it is taken for settings"
         return True, [f"{cause}; if it is a row, give --read data_line={line.number}"]
-    if (respelled and far) or (lacking and 1 < keys < len(body.values) and all(first[:keys])):
+    fills_keys = 1 < keys < len(body.value_columns) and all(first[:keys])
+    if (other_format and far) or (lacking and fills_keys):
         cause = f"{line.quoted} is read as data, but is unlike the rows below"
         return False, [f"{cause}; if it holds settings, give --read data_line={following}"]
     return False, []
@@ -63,15 +71,22 @@ def _is_fixed(cells: Sequence[str]) -> bool:
 
 
 def _is_far(number: float, cells: Sequence[str]) -> bool:
-    values = [point or comma or 0.0 for point, comma in map(readings, cells)]
+    values = [rough_number(cell) for cell in cells]
     low, high = min(values), max(values)
     return number != 0 and not low - _FAR * (high - low) <= number <= high + _FAR * (high - low)
 
 
-def below_first_table(top: Top) -> tuple[Top, list[str]]:
-    """The rows under the next header, if they are many more and their columns are others.
+def below_first_table(top: TopLines) -> tuple[TopLines, list[str]]:
+    """Skip a short table of results, channels or events above the log.
 
-    A table with decimals, or of nothing but numbers, may be measured, so it is named in a warning.
+    The rows under the next header must be many more, and have other columns.
+
+    Args:
+        top: What `find_rows` gave.
+
+    Returns:
+        `top` with the start of the log, and a warning if the table may hold measurements: if it has
+        decimals, or nothing but numbers.
     """
 
     def cells(lines: Sequence[TextLine]) -> list[Cells]:
@@ -109,4 +124,4 @@ def _is_row(row: Cells) -> bool:
 def _names(rows: Sequence[Cells]) -> set[str]:
     """The words in these lines, other than units and the name of the time."""
     words = {cell for row in rows for cell in row if kind_of(cell) is Kind.TEXT}
-    return {word for word in words if not is_plain_unit(word) and not has_time([word])}
+    return {word for word in words if not is_plain_unit(word) and not names_time([word])}

@@ -6,27 +6,32 @@ from dataclasses import replace
 import numpy as np
 
 from rigbench.acquisition.formats.names import bare_unit
-from rigbench.acquisition.formats.text.cells import Kind, Style, cell_at
-from rigbench.acquisition.formats.text.header import Header, Time
-from rigbench.acquisition.formats.text.header_lines import COUNTER_NAME
-from rigbench.acquisition.formats.text.settings import Step
-from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.cells import Kind, cell_at
+from rigbench.acquisition.formats.text.head import FileHead
+from rigbench.acquisition.formats.text.header import Header, TimeSource
+from rigbench.acquisition.formats.text.header_search import COUNTER_NAME
+from rigbench.acquisition.formats.text.settings import StatedStep
 from rigbench.acquisition.formats.timing import overruled_rate, rates_agree, seconds_in, unit_name
 from rigbench.core.arrays import Floats
 
 _SCALES = (1.0, 1e-3, 1e-6, 1e-9)
 
 
-def with_time_columns(
-    header: Header, body: SampledRows, styles: Sequence[Style], steps: Sequence[Step]
-) -> Header:
-    """The header with its `axes` as time columns, where they rise.
+def with_time_columns(head: FileHead, steps: Sequence[StatedStep]) -> Header:
+    """Make time columns of the header's `axes`, where they rise.
 
     A stated step gives their unit. Each is the time of the columns up to the next.
+
+    Args:
+        steps: What `stated_steps` gave.
+
+    Returns:
+        The header with those columns named and timed.
     """
+    header, width = head.header, len(head.all_styles)
     scales: dict[int, float | None] = {}
     for index in header.axes:
-        rises = np.diff(_numbers(body, styles, index))
+        rises = np.diff(_numbers(head, index))
         if not (rises > 0).any() or np.mean(rises >= 0) < 0.9:
             continue
         usual = float(np.median(rises[rises > 0]))
@@ -37,7 +42,6 @@ def with_time_columns(
             scales[index] = scale if own_unit in (None, scale) else None
     if not scales:
         return header
-    width = max(len(body.kinds), len(header.labels))
     labels = [cell_at(header.labels, index) for index in range(width)]
     units = [cell_at(header.units, index) for index in range(width)]
     for index, scale in scales.items():
@@ -47,51 +51,56 @@ def with_time_columns(
     if None in scales.values():
         return header
     nearest = [max((i for i in scales if i <= at), default=min(scales)) for at in range(width)]
-    times = [Time((index,), scales[index]) for index in nearest]
+    times = [TimeSource((index,), scales[index]) for index in nearest]
     return replace(header, times=times, ignored=header.ignored | set(scales))
 
 
 def with_stated_step(
-    header: Header,
-    body: SampledRows,
-    styles: Sequence[Style],
-    steps: Sequence[Step],
-    start: float,
-    rate: float | None,
+    head: FileHead, steps: Sequence[StatedStep], start: float, rate: float | None
 ) -> Header:
-    """The header for rows without a time column. `rate` is the user's, if any."""
-    first, width = steps[0], max(len(body.kinds), len(header.labels))
-    column = body.values[0]
+    """Time rows without a time column by the step that the header states.
+
+    Args:
+        steps: What `stated_steps` gave.
+        start: The time of the first row in seconds.
+        rate: The user's rate in Hz, if any.
+
+    Returns:
+        The header with each column's time, and with warnings about the rate.
+    """
+    header, body, first, width = head.header, head.body, steps[0], len(head.all_styles)
+    column = body.value_columns[0]
     label = cell_at(header.labels, column)
-    numbers = _numbers(body, styles, column)
-    numbered = len(body.values) > 1 and (not label or COUNTER_NAME.fullmatch(label))
+    numbers = _numbers(head, column)
+    numbered = len(body.value_columns) > 1 and (not label or COUNTER_NAME.fullmatch(label))
     stride = np.median(np.diff(numbers)) if len(numbers) > 2 else 0
     counter = column if numbered and (stride == 1 or (stride > 1 and len(label) > 1)) else None
     own = {step.column: step for step in steps if step.line == first.line}
-    if not own.keys() >= set(body.values) - {counter}:
+    if not own.keys() >= set(body.value_columns) - {counter}:
         own = {}
-    times = [Time(origin=start, step=own.get(index, first).seconds) for index in range(width)]
+    times = [TimeSource(origin=start, step=own.get(index, first).seconds) for index in range(width)]
     others = [step for step in steps if step not in own.values()]
     ignored = header.ignored | ({counter} if counter is not None else set())
-    warnings = _doubts(first, others, rate)
+    warnings = _rate_warnings(first, others, rate)
     return replace(header, times=times, counter=counter, ignored=ignored, warnings=warnings)
 
 
-def _doubts(used: Step, others: Sequence[Step], rate: float | None) -> list[str]:
-    found = 1 / used.seconds
+def _rate_warnings(used: StatedStep, others: Sequence[StatedStep], rate: float | None) -> list[str]:
+    stated_hz = 1 / used.seconds
     if rate:
         agreed = any(rates_agree(1 / step.seconds, rate) for step in [used, *others])
-        return [] if agreed or used.doubt else [overruled_rate(found, rate)]
-    taken = f"the rate is taken as {found:.6g} Hz from line {used.line}"
+        return [] if agreed or used.caveat else [overruled_rate(stated_hz, rate)]
+    taken = f"the rate is taken as {stated_hz:.6g} Hz from line {used.line}"
     cure = "if that is wrong, give --rate"
     for step in others:
-        if not rates_agree(1 / step.seconds, found):
+        if not rates_agree(1 / step.seconds, stated_hz):
             return [f"{taken}, but line {step.line} gives {1 / step.seconds:.6g} Hz; {cure}"]
-    return [f"{taken}, though {used.doubt}; {cure}"] if used.doubt else []
+    return [f"{taken}, though {used.caveat}; {cure}"] if used.caveat else []
 
 
-def _numbers(body: SampledRows, styles: Sequence[Style], index: int) -> Floats:
+def _numbers(head: FileHead, index: int) -> Floats:
+    body = head.body
     if index >= len(body.kinds) or body.kinds[index] is not Kind.NUMBER:
         return np.empty(0)
-    parsed = (styles[index].parse(cell) for cell in body.column(index))
+    parsed = (head.styles[index].parse(cell) for cell in body.column(index))
     return np.array([number for number in parsed if number is not None and abs(number) < 1e19])

@@ -1,4 +1,4 @@
-"""What was wrong with the rows: counted while reading, and said once at the end."""
+"""Faulty rows: counting them for one warning of each kind, and recognising a truncated one."""
 
 import re
 from collections import Counter
@@ -17,7 +17,12 @@ class RowFaults:
         self._first: dict[str, str] = {}
 
     def add(self, fault: str, place: str) -> None:
-        """`fault` has a `{}` for the place."""
+        """Count a fault.
+
+        Args:
+            fault: The warning, with `{}` for the place.
+            place: Where it is, such as `line 12`.
+        """
         self._counts[fault] += 1
         self._first.setdefault(fault, place)
 
@@ -31,11 +36,15 @@ class RowFaults:
         return messages
 
 
-def is_cut(row: Cells, earlier: Sequence[Cells], needed: int) -> bool:
-    """Whether a last row that lacks its line end was cut short, judged by the rows before it.
+def is_truncated(row: Cells, earlier: Sequence[Cells], needed: int) -> bool:
+    """Whether a last row that lacks its line end was cut short.
 
     It was if cells are missing, or if its last cell breaks the fixed format of its column.
-    `needed` is the number of cells up to the last one that matters.
+
+    Args:
+        row: Its cells.
+        earlier: The cells of the rows before it.
+        needed: The number of cells up to the last one that matters.
     """
     index = len(row) - 1
     earlier = [cells for cells in earlier if any(kind_of(cell).is_value for cell in cells[:3])]

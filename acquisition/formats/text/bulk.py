@@ -1,4 +1,4 @@
-"""Clean rows, parsed in bulk. At the least doubt it declines, and `rows` reads line by line."""
+"""Bulk parsing of clean rows, with polars or `decimals`. Anything unusual is left to `rows`."""
 
 from collections.abc import Collection
 
@@ -23,7 +23,17 @@ def parse_clean(
     numbers: Collection[int],
     texts: Collection[int],
 ) -> dict[int, pl.Series] | None:
-    """The columns at these positions, if all lines have the same usual width and plain numbers."""
+    """Parse a chunk whose lines all have the same usual width and plain numbers.
+
+    Args:
+        separator: The character between cells; a space stands for any run of blanks.
+        widths: The numbers of cells that a row may have.
+        numbers: The positions of the columns to read as floats.
+        texts: The positions of those to read as text.
+
+    Returns:
+        The columns by position, or None if the chunk is not clean.
+    """
     data = _unpadded(_unquoted(chunk.data, separator), separator)
     width = data.count(separator.encode(), 0, data.index(b"\n")) + 1
     decimals = {
@@ -37,8 +47,9 @@ def parse_clean(
         from rigbench.acquisition.formats.text.decimals import parse_decimals
 
         mark = "," if swapped else "."
-        if (found := parse_decimals(data, len(chunk), width, present, separator, mark)) is not None:
-            return dict(zip(present, map(pl.Series, found), strict=True))
+        parsed = parse_decimals(data, len(chunk), width, present, separator, mark)
+        if parsed is not None:
+            return dict(zip(present, map(pl.Series, parsed), strict=True))
     try:
         table = pl.read_csv(
             data.translate(_SWAPPED) if swapped else data,
@@ -66,13 +77,16 @@ def parse_clean(
 
 
 def _all_as_wide(data: bytes, ends: Ints, separator: str, width: int) -> bool:
-    """polars pads short rows and, where it skips columns, lets long ones pass."""
-    marks = np.frombuffer(data, np.uint8) == ord(separator)
-    if np.count_nonzero(marks) != len(ends) * (width - 1):
+    """Whether every line has `width` cells.
+
+    polars pads short rows and, where it skips columns, lets long ones pass.
+    """
+    hits = np.frombuffer(data, np.uint8) == ord(separator)
+    if np.count_nonzero(hits) != len(ends) * (width - 1):
         return False
     starts = np.concatenate(([0], ends[:-1] + 1))
     # Bytes add fastest. They wrap at 256, but then the total above would be too large.
-    counts = np.add.reduceat(marks.view(np.uint8), starts, dtype=np.uint8 if width < 256 else int)
+    counts = np.add.reduceat(hits.view(np.uint8), starts, dtype=np.uint8 if width < 256 else int)
     return bool(np.all(counts == width - 1))
 
 

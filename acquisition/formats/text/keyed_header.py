@@ -13,7 +13,7 @@ from rigbench.acquisition.formats.text.cells import (
     kind_of,
     split,
 )
-from rigbench.acquisition.formats.text.sniff import SampledRows
+from rigbench.acquisition.formats.text.data_rows import SampledRows
 
 _NAME_KEYS = (
     r"(channel|signal|trace|variable|column)?(names?|titles?)|(kanal|signal)name|bezeichnung",
@@ -28,32 +28,58 @@ _NO_UNIT = re.compile(r"\s*\(none\)$|^none$", re.IGNORECASE)
 
 
 def is_unit_key(cell: str) -> bool:
-    """Whether a cell says that units follow."""
+    """Whether a cell says that units follow.
+
+    Args:
+        cell: The cell's text.
+    """
     return _UNIT_KEY.fullmatch(_key(cell)) is not None
 
 
 def name_rank(cell: str) -> int | None:
-    """0 if a cell says that names follow, 1 if it says that channels do, and else None."""
+    """Rank a cell as the key of a row of names.
+
+    Args:
+        cell: The cell's text.
+
+    Returns:
+        0 for a key like `Name`, 1 for one like `Channel`, and else None.
+    """
     return next((n for n, keys in enumerate(_NAME_KEYS) if re.fullmatch(keys, _key(cell))), None)
 
 
 def key_columns(cells: Cells) -> list[int]:
-    """The first column, and those in which its key is repeated before further channels."""
+    """Find the columns that hold a row's key.
+
+    Args:
+        cells: The cells of a row.
+
+    Returns:
+        0, and the positions at which the key is repeated before further channels.
+    """
     return [index for index, cell in enumerate(cells) if cell == cells[0]]
 
 
 def keyed_names(rows: NumberedCells, body: SampledRows) -> tuple[int, Cells] | None:
-    """The row whose key announces names, if it has one for each column of values."""
+    """Find the row whose key announces names, and that has one for each column of values.
+
+    Args:
+        rows: The line number and cells of each line above the data.
+        body: A sample of the rows of data.
+
+    Returns:
+        Its line number and cells, or None.
+    """
     if body.kinds[0] is Kind.TEXT:
         return None
-    found = [
+    candidates = [
         (rank, -line, cells)
         for line, cells in rows
         if cells and (rank := name_rank(cells[0])) is not None and _covers(cells, body)
     ]
-    if not found:
+    if not candidates:
         return None
-    _, line, cells = min(found, key=lambda row: row[:2])
+    _, line, cells = min(candidates, key=lambda row: row[:2])
     keys = key_columns(cells)
     alike = [
         other
@@ -64,9 +90,17 @@ def keyed_names(rows: NumberedCells, body: SampledRows) -> tuple[int, Cells] | N
 
 
 def keyed_units(rows: NumberedCells, body: SampledRows) -> tuple[int, list[str]] | None:
-    """The last row whose key announces units, if it is as wide as the rows; without its keys."""
+    """Find the last row whose key announces units, and that is as wide as the data.
+
+    Args:
+        rows: The line number and cells of each line above the data.
+        body: A sample of the rows of data.
+
+    Returns:
+        Its line number and its cells without the keys, or None.
+    """
     for line, cells in reversed(rows):
-        if cells and is_unit_key(cells[0]) and len(cells) > body.values[-1]:
+        if cells and is_unit_key(cells[0]) and len(cells) > body.value_columns[-1]:
             units = ["" if cell == cells[0] else _NO_UNIT.sub("", cell) for cell in cells]
             if any(units[len(body.kinds) :]):  # the key stands before the first column
                 del units[0]
@@ -76,9 +110,17 @@ def keyed_units(rows: NumberedCells, body: SampledRows) -> tuple[int, list[str]]
 
 
 def below_keys(lines: Sequence[TextLine], start: int, separator: str) -> int:
-    """The position of the first row, given that of the first line with numbers like a row's.
+    """Skip header rows that hold numbers, such as `Range`.
 
-    Where the rows leave the column of keys empty, lines with a key are still the header.
+    Where the data leave the column of keys empty, lines with a key are still the header.
+
+    Args:
+        lines: The top lines of the file.
+        start: The position of the first line with numbers like a row's.
+        separator: The character between cells; a space stands for any run of blanks.
+
+    Returns:
+        The position of the first row of data.
     """
 
     def keyed(position: int) -> Cells:
@@ -99,7 +141,7 @@ def _kind(unit: str) -> Kind:
 
 
 def _covers(cells: Cells, body: SampledRows) -> bool:
-    return all(cell_at(cells, i) for i in body.values) and not any(cells[len(body.kinds) :])
+    return all(cell_at(cells, i) for i in body.value_columns) and not any(cells[len(body.kinds) :])
 
 
 def _key(cell: str) -> str:

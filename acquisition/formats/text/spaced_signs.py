@@ -13,18 +13,37 @@ def has_spaced_signs(texts: Sequence[str], separator: str) -> bool:
     """Whether these rows have such numbers.
 
     Between spaces a dash may be a missing sample, so only a plus shows it.
+
+    Args:
+        texts: A sample of the rows.
+        separator: The character between cells; a space stands for any run of blanks.
     """
     pattern = re.compile(_pattern(separator, "+" if separator == " " else "-+"))
     return sum(pattern.search(text) is not None for text in texts) > len(texts) / 20
 
 
-def joined_text(text: str, separator: str) -> str:
-    """A line with each sign next to its digits."""
+def join_signs(text: str, separator: str) -> str:
+    """Move each sign in a line next to its digits.
+
+    Args:
+        text: The line.
+        separator: The character between cells; a space stands for any run of blanks.
+
+    Returns:
+        The line without those spaces.
+    """
     return re.sub(_pattern(separator), r"\1", text)
 
 
-def joined_chunk(chunk: Chunk, separator: str) -> Chunk:
-    """Lines with each sign next to its digits."""
+def join_signs_in_chunk(chunk: Chunk, separator: str) -> Chunk:
+    """Move each sign in a chunk next to its digits.
+
+    Args:
+        separator: The character between cells; a space stands for any run of blanks.
+
+    Returns:
+        The chunk without those spaces.
+    """
     return replace(chunk, data=re.sub(_pattern(separator).encode(), rb"\1", chunk.data))
 
 

@@ -1,4 +1,4 @@
-"""Finding the separator, the first row of data and the spelling of numbers in a file's head."""
+"""Finding where the rows of data begin, and what each of their columns holds."""
 
 import re
 from collections import Counter
@@ -25,24 +25,45 @@ _SAMPLE_ROWS, _SAMPLE_CELLS = 1000, 30_000
 
 @dataclass(frozen=True)
 class SampledRows:
-    """A sample of the rows of data: their usual numbers of cells, and what each column holds."""
+    """A sample of the rows of data.
+
+    Attributes:
+        rows: The cells of each row that has a usual width.
+        widths: The usual numbers of cells.
+        kinds: What each column holds.
+    """
 
     rows: Sequence[Cells]
     widths: frozenset[int]
     kinds: tuple[Kind, ...]
 
     def column(self, index: int) -> list[str]:
-        """The cells of a column that are not empty."""
+        """Collect one column.
+
+        Args:
+            index: The column's position, from 0.
+
+        Returns:
+            Its cells that are not empty.
+        """
         return [cell for row in self.rows if (cell := cell_at(row, index))]
 
     @cached_property
-    def values(self) -> list[int]:
-        """The columns of numbers or stamps."""
+    def value_columns(self) -> list[int]:
+        """The positions of the columns of numbers or timestamps."""
         return [index for index, kind in enumerate(self.kinds) if kind.is_value]
 
 
-def spread(texts: Sequence[str], count: int = 60) -> list[str]:
-    """Lines with digits, from all over; fewer if they are long."""
+def spread_lines(texts: Sequence[str], count: int = 60) -> list[str]:
+    """Pick lines with digits, evenly spread.
+
+    Args:
+        texts: The lines to pick from.
+        count: About how many to pick; fewer if they are long.
+
+    Returns:
+        The picked lines, in order.
+    """
     count = max(min(count, 100_000 // (1 + max(map(len, texts), default=0))), 3)
     texts = [text for text in texts if re.search(r"\d", text)]
     step = len(texts) // count
@@ -52,9 +73,15 @@ def spread(texts: Sequence[str], count: int = 60) -> list[str]:
 
 
 def find_start(lines: Sequence[TextLine], separator: str, *, headed: bool) -> int:
-    """The position of the first line that looks like most of the rows.
+    """Find the first line that looks like most of the rows.
 
-    `headed` says that the header is known to lie above `lines`.
+    Args:
+        lines: The top lines of the file.
+        separator: The character between cells; a space stands for any run of blanks.
+        headed: Whether the header is known to lie above `lines`.
+
+    Returns:
+        Its position in `lines`.
     """
     width, anchor, kind, most_words = _usual_row(lines, separator)
     start = None
@@ -65,18 +92,15 @@ def find_start(lines: Sequence[TextLine], separator: str, *, headed: bool) -> in
         if start is None:
             wide = len(cells) > anchor + 1 and Kind.TEXT not in kinds[anchor:]
             fits = (wide or len(cells) == width) and kinds.count(Kind.TEXT) <= most_words
-            if (
-                fits
-                and _is_row(cells, kinds, anchor, kind)
-                and not is_comment(line.text, separator)
-            ):
+            fits = fits and not is_comment(line.text, separator)
+            if fits and _is_row(cells, kinds, anchor, kind):
                 start = position
         elif headed or position > start + 10 or _has_names(lines[:start][-3:], separator, width):
             break
         elif width > 1 and kinds == [Kind.TEXT] * width and position < len(lines) / 2:
             start = None  # those numbers were settings, above the header
     if start is None:
-        raise no_numbers(len(lines))
+        raise no_rows_error(len(lines))
     return start
 
 
@@ -84,7 +108,7 @@ def _usual_row(lines: Sequence[TextLine], separator: str) -> tuple[int, int, Kin
     """A usual row's width, the position and kind of its first value, and its most text cells."""
     votes: Counter[tuple[int, int, Kind]] = Counter()
     words = []
-    for text in spread([line.text for line in lines]):
+    for text in spread_lines([line.text for line in lines]):
         cells = split(text, separator)
         check_channels(len(cells) - 2)
         kinds = [kind_of(cell) for cell in cells]
@@ -94,7 +118,7 @@ def _usual_row(lines: Sequence[TextLine], separator: str) -> tuple[int, int, Kin
             weight = len(values) ** 2 * (1 if kinds[0] is Kind.TEXT else 3)
             votes[len(cells), values[0], kinds[values[0]]] += weight
     if not votes:
-        raise no_numbers(len(lines))
+        raise no_rows_error(len(lines))
     most_words = median_low(words) + 2  # a line with more is a title that has numbers in it
     return *votes.most_common(1)[0][0], most_words
 
@@ -111,17 +135,30 @@ def _has_names(lines: Sequence[TextLine], separator: str, width: int) -> bool:
     return any(sum(kind_of(cell) is Kind.TEXT for cell in row) >= width - 1 for row in rows)
 
 
-def no_numbers(lines: int) -> InputError:
-    """The error for a file without data."""
+def no_rows_error(lines: int) -> InputError:
+    """Word the error for a file without data.
+
+    Args:
+        lines: How many lines were searched.
+
+    Returns:
+        The error to raise.
+    """
     where = f"in the first {MAX_PREAMBLE_LINES:,} lines" if lines > MAX_PREAMBLE_LINES else "in it"
     cure = "check that it is the right file, or give --read separator=… and --read data_line=…"
     return InputError(f"there are no rows of numbers {where}", cure=cure)
 
 
-def sample_body(lines: Sequence[TextLine], separator: str, *, tags: bool) -> SampledRows:
-    """The rows from the first of `lines`, which is one, up to the next line of names.
+def sample_rows(lines: Sequence[TextLine], separator: str, *, tags: bool) -> SampledRows:
+    """Sample the rows up to the next line of names.
 
-    With `tags`, lines that start with a word are settings.
+    Args:
+        lines: The lines from the first row on.
+        separator: The character between cells; a space stands for any run of blanks.
+        tags: Whether lines that start with a word are settings.
+
+    Returns:
+        The sample.
     """
     rows: list[Cells] = []
     first = split(lines[0].text, separator)
@@ -135,11 +172,18 @@ def sample_body(lines: Sequence[TextLine], separator: str, *, tags: bool) -> Sam
             rows.append(cells)
         elif rows and cell_at(cells, 1) and all(kind_of(c) is Kind.TEXT for c in cells if c):
             break
-    return body_of(rows or [first])
+    return describe_rows(rows or [first])
 
 
-def body_of(rows: Sequence[Cells]) -> SampledRows:
-    """What these rows have in common."""
+def describe_rows(rows: Sequence[Cells]) -> SampledRows:
+    """Find the usual widths of rows, and what each column holds.
+
+    Args:
+        rows: The cells of at least one row.
+
+    Returns:
+        The sample, without rows of an unusual width.
+    """
     counts = Counter(map(len, rows))
     common = {width for width, count in counts.items() if count >= max(3, len(rows) / 12)}
     commonest = max(counts, key=lambda width: (counts[width], width == len(rows[0])))

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from rigbench.acquisition.formats.text.cells import Kind, cell_at, shown
-from rigbench.acquisition.formats.text.head import Head
+from rigbench.acquisition.formats.text.cells import Kind, cell_at, excerpt
+from rigbench.acquisition.formats.text.head import FileHead
 from rigbench.acquisition.formats.text.layout import Layout
 from rigbench.core.errors import InputError
 
@@ -18,10 +18,17 @@ _TURNING_POINT = re.compile(r"(?i)peak|valley|trough|max\w*|min\w*|up|down|high|
 _CURE = "export it with a column for each, or make that with a pivot table"
 
 
-def merged_tags(head: Head, layout: Layout, *, as_stated: bool) -> list[str]:
-    """Refuse rows that belong to several signals; only warn if they are to be read `as_stated`."""
+def check_long_format(head: FileHead, layout: Layout, *, as_stated: bool) -> list[str]:
+    """Refuse rows that belong to several signals.
+
+    Args:
+        as_stated: Whether the user gave the first row's line, which turns the error into a warning.
+
+    Returns:
+        That warning, if there is one.
+    """
     time = layout.times[0]
-    clock = time.columns if time and time.columns else head.body.values[:-1][:1]
+    clock = time.columns if time and time.columns else head.body.value_columns[:-1][:1]
     valued = any(_VALUE.fullmatch(name) for name in layout.columns)
     for index, (name, kind) in enumerate(zip(layout.names, head.body.kinds, strict=False)):
         named = _TAG.fullmatch(name) is not None
@@ -31,7 +38,7 @@ def merged_tags(head: Head, layout: Layout, *, as_stated: bool) -> list[str]:
         tags = [row[index] for row in rows]
         times = [tuple(cell_at(row, i) for i in clock) for row in rows] if clock else []
         if _are_signals(tags, times, named=named, valued=valued):
-            some = ", ".join(map(shown, list(dict.fromkeys(tags))[:3]))
+            some = ", ".join(map(excerpt, list(dict.fromkeys(tags))[:3]))
             cause = f'the rows hold several signals, which the column "{name}" names ({some})'
             if as_stated:
                 return [f"{cause}, and they are read as one; to part them, {_CURE}"]
@@ -43,7 +50,10 @@ def merged_tags(head: Head, layout: Layout, *, as_stated: bool) -> list[str]:
 def _are_signals(
     tags: Sequence[str], times: Sequence[tuple[str, ...]], *, named: bool, valued: bool
 ) -> bool:
-    """`named` says that the column is called like `Tag`, and `valued` another like `Value`."""
+    """Whether the `tags` of rows at these `times` name several signals.
+
+    `named` says that the column is called like `Tag`, and `valued` another like `Value`.
+    """
     distinct = set(tags)
     if len(distinct) < 2 or all(map(_TURNING_POINT.fullmatch, distinct)):
         return False
