@@ -1,19 +1,19 @@
 """Conditioning and the pipeline as one analyzer, whose state is a run's checkpoint."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
-from rigbench.acquisition.runs import Run
-from rigbench.acquisition.runs.stream import Cursor
 from rigbench.analysis.conditioning.conditioner import Conditioner
 from rigbench.analysis.conditioning.settings import ConditioningSteps, ZeroWindow
 from rigbench.analysis.conditioning.zero_offset import measure_zero
 from rigbench.analysis.pipeline import Pipeline
+from rigbench.analysis.protocol import AnalysisSetup
 from rigbench.analysis.result import Analysis
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
+from rigbench.core.log import Log
 from rigbench.core.rig.conditioning import Conditioning
 from rigbench.core.rig.model import Rig
 from rigbench.core.state import Stateful
@@ -61,7 +61,9 @@ class LivePipeline(LiveHistory):
         if table and unconditioned_until is not None:  # the sums so far rest on the recorded rates
             table = table.model_copy(update={"resample": None})
         steps = ConditioningSteps(channels, rig, table, file) if table else None
-        self.pipeline = Pipeline(steps.channels if steps else channels, rig, file=file)
+        self.pipeline = Pipeline(
+            AnalysisSetup(steps.channels if steps else channels, rig, file=file)
+        )
         self.conditioner = Conditioner(steps, self.pipeline.names, steps.offsets) if steps else None
         self.zeroed = False
         self.zero_warnings: list[str] = []
@@ -71,7 +73,7 @@ class LivePipeline(LiveHistory):
         """The stretches whose means are yet to be measured."""
         return self.conditioner.steps.zero_windows if self.conditioner and not self.zeroed else []
 
-    def measure_zeros(self, run: Run) -> None:
+    def measure_zeros(self, run: Log) -> None:
         """Take the means from the samples that the run has now. One with none is a warning."""
         if self.conditioner is None:
             return
@@ -89,15 +91,15 @@ class LivePipeline(LiveHistory):
                 self.zero_warnings += [zero.warning] if zero.warning else []
         self.zeroed = True
 
-    def carry_on(self, state: bytes, cursor: Cursor, clocks: Sequence[str]) -> None:
-        """Take over the state of a bare `Pipeline`, which had read these clocks up to `cursor`."""
+    def carry_on(self, state: bytes, reached: Mapping[str, float]) -> None:
+        """Take over the `state` of a bare `Pipeline` that had `reached` these times (s)."""
         self.pipeline.restore(state)
         if self.conditioner is None or self.unconditioned_until is None:
             return
         self.conditioner.kept = True
         start = self.conditioner.steps.time_range.start
-        for index, clock in enumerate(clocks):
-            if clock in self.conditioner.clocks and (stop := cursor.tail(index)[1]) < start:
+        for clock, stop in reached.items():
+            if clock in self.conditioner.clocks and stop < start:
                 self.pipeline.feed(Gap(stop, start, "before conditioning.start", clock))
 
     def feed(self, item: Block | Gap) -> None:

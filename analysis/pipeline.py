@@ -1,171 +1,142 @@
 """All analyzers of a log as one, fed alike by a file, a live run or a simulation."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, Self
 
-from rigbench.analysis.gears.analyzer import GearAnalyzer
-from rigbench.analysis.gears.result import GearResult
-from rigbench.analysis.gears.root_and_pitting_damage import stress_warnings
-from rigbench.analysis.rainflow.channel_life import channel_life
-from rigbench.analysis.rainflow.settings import rainflow_for
+from rigbench.analysis.analyzers import ANALYZERS
+from rigbench.analysis.protocol import AnalysisSetup, Analyzer, AnalyzerResult
 from rigbench.analysis.result import Analysis
-from rigbench.analysis.signals.channel import ChannelResult, OneChannel, PossibleCounter
-from rigbench.analysis.signals.counter_detection import may_count, named_as
-from rigbench.analysis.signals.gaps import GapAnalyzer
-from rigbench.analysis.trends.channels import Trends, trends_for
 from rigbench.core.block import Block, Gap
-from rigbench.core.channel import Channel, find_channel
 from rigbench.core.errors import InputError
-from rigbench.core.rig.binding import bind, binding_warnings
+from rigbench.core.rig.binding import binding_warnings
 from rigbench.core.rig.example_values import example_warnings
-from rigbench.core.rig.model import Rig
 from rigbench.core.state import SavedState, Stateful
 from rigbench.core.threads import run_all
 
+UNREADABLE = (LookupError, ValueError, TypeError, AttributeError)
+"""What a saved state raises if it is damaged, or of a later release."""
 _WORTH_THREADS = 1 << 16
-_NOT_LOADS = {"time": "a time column", "counter": "a row number or a counter"}
 
 
 class Pipeline(Stateful):
-    """Analyses the channels in `names`; by default those that the rig lists, or else all.
+    """The analyzers of `ANALYZERS` that a log and its rig call for.
 
-    With `count` off it only describes all channels, as `inspect` does. With `lives` off it leaves
-    out the warnings on lives, for a caller that adds up several logs. `file` is for messages.
+    Args:
+        setup: The log's channels, the rig, and what the user asked for.
+        only: The analyzers to run, by name. Default: all that are not `ON_REQUEST`.
+
+    Attributes:
+        late: The analyzers that a saved state lacked, each with the time in s at which it started.
+            That is None until it is fed.
+        lost: Whether a saved state held an analyzer that could not be taken over.
+        migrated_at: The time in s up to which an earlier release, with other methods, analysed.
     """
 
-    STATE = ("channels", "gaps", "gear", "trends", "migrated_at")
+    STATE = ("analyzers", "late", "migrated_at")
     VERSION = 2
 
-    def __init__(
-        self,
-        channels: Sequence[Channel],
-        rig: Rig,
-        names: Sequence[str] | None = None,
-        slope: float | None = None,
-        *,
-        file: str = "the log",
-        count: bool = True,
-        lives: bool = True,
-    ) -> None:
-        if slope is not None and not 1 <= slope <= 50:
-            raise InputError(f"a slope of {slope:g} is not possible", cure="give one from 1 to 50")
-        self.rig = rig
-        bound = bind(channels, rig, file)
-        self.notes = binding_warnings(bound, rig)
-        listed = {found.channel: found for found in bound.values()}
-        if names:
-            chosen = [
-                bound[n].channel if n in bound else find_channel(channels, n, file) for n in names
-            ]
-        else:
-            chosen = list(listed if listed and count else channels)
-        self._named = {channel.name for channel in chosen} if names else set()
-        self._suspects = {c.name for c in channels if c not in listed and named_as(c)}
-        self._count = count
-        self.channels: list[OneChannel] = []
-        for channel in dict.fromkeys(chosen):
-            found = listed.get(channel)
-            key, role, unit = (
-                (found.key, found.role, found.unit) if found else (None, None, channel.unit)
-            )
-            rainflow = rainflow_for(rig, key, unit, slope) if count else None
-            self.channels.append(
-                PossibleCounter(channel, rainflow, alone=len(channels) == 1)
-                if not (found or names) and may_count(channel)
-                else OneChannel(replace(channel, unit=unit), key, role, rainflow)
-            )
-        self.gaps = GapAnalyzer()
-        self.gear = GearAnalyzer(bound, rig, rig.gear) if rig.gear and count else None
-        self.trends = trends_for(channels, rig, slope)
-        self.lives = lives and count
-        self.migrated_at: float | None = None  # up to this time, an earlier release analysed it
-
-    def migrate(self, saved: SavedState) -> None:
-        """Whoever restores an earlier state sets `migrated_at`."""
+    def __init__(self, setup: AnalysisSetup, only: Collection[str] | None = None) -> None:
+        if setup.slope is not None and not 1 <= setup.slope <= 50:
+            cause = f"a slope of {setup.slope:g} is not possible"
+            raise InputError(cause, cure="give one from 1 to 50")
+        self.rig = setup.rig
+        self.notes = binding_warnings(setup.bound, setup.rig)
+        self.analyzers: dict[str, Analyzer] = {}
+        for name, kind in reversed(ANALYZERS.items()):
+            wanted = not kind.ON_REQUEST if only is None else name in only
+            if wanted and (analyzer := kind.build(setup)):
+                self.analyzers[name] = analyzer
+        if only is not None:
+            own = tuple(f"{name}:" for name in self.names)
+            self.notes = [text for text in self.notes if text.startswith(own)]
+        self.late: dict[str, float | None] = {}
+        self.lost = False
+        self.migrated_at: float | None = None
 
     @property
     def names(self) -> list[str]:
         """The log's channels that it needs."""
-        names = [analyzer.channel.name for analyzer in self.channels]
-        for part in (self.gear.reader if self.gear else None, self.trends):
-            names += part.names if part else ()
-        return list(dict.fromkeys(names))
+        return list(dict.fromkeys(n for each in self.analyzers.values() for n in each.names))
 
     def feed(self, item: Block | Gap) -> None:
-        fed = [analyzer for analyzer in self.channels if analyzer.channel.clock == item.clock]
-        jobs = [partial(self.gear.feed, item)] if self.gear else []
-        if isinstance(item, Gap):
-            self.gaps.feed(item)
-            run_all([*jobs, *(analyzer.interrupt for analyzer in fed)], parallel=False)
-            return
-        jobs += [partial(self.trends.feed, item)] if self.trends else []
-        counting = [job for analyzer in fed for job in analyzer.jobs(item)]
-        run_all([*jobs, *counting], parallel=len(item) >= _WORTH_THREADS)
+        """Give the next block or gap to every analyzer."""
+        self.late |= {name: item.start for name, start in self.late.items() if start is None}
+        jobs = [job for each in reversed(self.analyzers.values()) for job in each.jobs(item)]
+        run_all(jobs, parallel=isinstance(item, Block) and len(item) >= _WORTH_THREADS)
 
-    def mergeable_part(self) -> "Pipeline":
-        """Drop what needs the log from its start, so that this can be fed any one piece."""
-        self.gear = self.trends = None
+    def keep(self, names: Collection[str]) -> Self:
+        """Drop all analyzers but these."""
+        self.analyzers = {name: each for name, each in self.analyzers.items() if name in names}
         return self
 
-    def sequential_part(self) -> "Pipeline":
-        """Drop what `mergeable_part` keeps."""
-        self.channels = []
-        return self
+    def adopt(self, other: "Pipeline") -> None:
+        """Replace our analyzers by those of `other`, which was fed the log from its start."""
+        self.analyzers |= other.analyzers
+        self.late = {name: at for name, at in self.late.items() if name not in other.analyzers}
 
     def merge(self, later: "Pipeline") -> None:
-        """Add the channels and gaps of the piece that directly follows."""
-        self.gaps.merge(later.gaps)
-        for ours, theirs in zip(self.channels, later.channels, strict=True):
-            ours.merge(theirs)
+        """Add the piece of the log that directly follows, for each analyzer that `later` has."""
+        for name, analyzer in later.analyzers.items():
+            self.analyzers[name].merge(analyzer)
 
-    def result(self, name: str = "the log") -> Analysis:
-        channels = tuple(self._by_role(analyzer.result()) for analyzer in self.channels)
-        gear = self.gear.result() if self.gear else None
-        trends = self.trends.result() if self.trends else None
-        trends = trends and self._of_loads(trends, channels)
-        warnings = [*self.notes, *self.gaps.warnings(), *(trends.warnings if trends else ())]
+    def load_state(self, saved: SavedState) -> None:
+        """Restore each analyzer on its own. One that is absent or unreadable starts late."""
+        if saved.version > self.VERSION:
+            raise ValueError("the saved pipeline is of a later release")
+        states = saved.parts["analyzers"] if saved.version > 1 else _format_1_states(saved)
+        self.late, self.migrated_at = saved.parts.get("late", {}), saved.parts.get("migrated_at")
+        self.lost = not states.keys() <= self.analyzers.keys()
+        for name, analyzer in self.analyzers.items():
+            restored = analyzer.copy()
+            try:
+                restored.load_state(states[name])
+                self.analyzers[name] = restored
+            except UNREADABLE:
+                self.late[name] = None
+                self.lost |= name in states
+
+    def result(self, name: str = "the log", *, lives: bool = True) -> Analysis:
+        """As if the log ended here.
+
+        Args:
+            name: What reports call the log.
+            lives: Whether to warn of what lives rest on. Off for a caller that adds up logs.
+        """
+        unstarted = {key for key, start in self.late.items() if start is None} - {"channels"}
+        found = {
+            key: result
+            for key, analyzer in self.analyzers.items()
+            if key not in unstarted and (result := analyzer.result())
+        }
+        results = {key: result.beside(found) for key, result in found.items()}
+        warnings = [*self.notes, *self._history_warnings()]
+        warnings += [text for result in results.values() for text in result.warnings]
+        warnings += self._life_warnings(results) if lives else ()
+        return Analysis(name, dict(reversed(results.items())), (), self.rig).warned(warnings)
+
+    def _history_warnings(self) -> Iterator[str]:
+        for name, start in self.late.items():
+            scope = "has no result yet" if start is None else f"starts only at {start:.6g} s"
+            if name in self.analyzers:
+                yield (
+                    f"The analysis of {self.analyzers[name].SUBJECT} {scope}: the run's saved "
+                    "analysis lacked it, and it has not seen the earlier samples."
+                )
         if self.migrated_at is not None:
-            warnings.append(
+            yield (
                 f"The first {self.migrated_at:.4g} s were analysed by an earlier release, and not "
                 "all their samples were kept. Its sums are carried on: they can be wrong for a "
                 "coarse encoder, torque from power, or a mean stress in torsion."
             )
-        for channel in channels:
-            warnings += [f"{channel.name}: {flag.message}." for flag in channel.flags]
-            if channel.rainflow is not None:
-                warnings += [f"{channel.name}: {text}" for text in channel.rainflow.warnings]
-            if channel.not_a_load and channel.role is None and self._count:
-                warnings.append(
-                    f"{channel.name}: is {_NOT_LOADS[channel.not_a_load]}, so it is not counted as "
-                    "a load; if it is one, name it with --channel."
-                )
-        warnings += gear.warnings if gear else ()
-        warnings += self._life_warnings(channels, gear) if self.lives else ()
-        return Analysis(name, channels, self.gaps.result(), (), self.rig, gear, trends).warned(
-            warnings
-        )
 
-    def _by_role(self, channel: ChannelResult) -> ChannelResult:
-        """The rig file's cycle counter is counted only if it is asked for."""
-        asked = channel.is_load or channel.name in self._named
-        if channel.role != "cycles" or asked:
-            return channel
-        return replace(channel.uncounted("counter"), flags=channel.flags)
+    def _life_warnings(self, results: Mapping[str, AnalyzerResult]) -> Iterator[str]:
+        rated = [result for result in results.values() if result.life_assumptions is not None]
+        for result in rated:
+            yield from (*result.life_warnings, *(result.life_assumptions or ()))
+        yield from example_warnings(self.rig) if rated else ()
 
-    def _of_loads(self, trends: Trends, channels: Sequence[ChannelResult]) -> Trends:
-        """Without times and counters. A channel that was not analysed is judged by its name."""
-        left_out = self._suspects - {channel.name for channel in channels}
-        left_out |= {channel.name for channel in channels if channel.not_a_load}
-        return replace(trends, channels=tuple(t for t in trends.channels if t.name not in left_out))
 
-    def _life_warnings(
-        self, channels: Sequence[ChannelResult], gear: GearResult | None
-    ) -> Iterator[str]:
-        """What the hours rest on that the reports give for a log that repeats."""
-        lives = [life for life in map(channel_life, channels) if life]
-        yield from (text for life in lives for text in life.warnings)
-        if gear and gear.life and self.rig.gear:
-            yield from (*gear.life.warnings, *stress_warnings(self.rig.gear))
-        if lives or (gear and (gear.life or gear.wear)):
-            yield from example_warnings(self.rig)
+def _format_1_states(saved: SavedState) -> dict[str, Any]:
+    """Format 1 kept the analyzers as attributes, with the channels as a bare list."""
+    states = {name: saved.parts[name] for name in ("gaps", "gear", "trends") if saved.parts[name]}
+    return states | {"channels": SavedState(1, {"channels": saved.parts["channels"]})}

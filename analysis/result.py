@@ -1,71 +1,83 @@
 """The result of `inspect` and `analyze`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar, cast
 
-from rigbench.analysis.signals.channel import ChannelResult
-from rigbench.analysis.warning_groups import about, grouped
+from rigbench.analysis.protocol import AnalyzerResult
+from rigbench.analysis.signals.result import ChannelResult, ChannelResults
+from rigbench.analysis.warning_groups import grouped, subject_of
 from rigbench.core.block import Gap
 from rigbench.core.channel import Channel, find_channel
-from rigbench.core.json_keys import plain
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import duration_text, number
+from rigbench.core.json_keys import JsonResult, Key, Merged
 from rigbench.core.rig.model import Rig
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from rigbench.analysis.gears.result import GearResult
-    from rigbench.analysis.trends.channels import Trends
+    from rigbench.analysis.signals.gaps import Gaps
+    from rigbench.analysis.trends.result import Trends
 
 
 @dataclass(frozen=True)
-class Analysis:
-    """One log's channels and gear. After `inspect`, channels have no spectrum or rainflow.
+class Analysis(JsonResult):
+    """What all analyzers found in one log. After `inspect`, channels have no spectrum or rainflow.
 
-    In `warnings`, those of one kind about many channels are one sentence. `groups` holds, by that
-    sentence, the warnings that it stands for.
+    Attributes:
+        name: What reports call the log.
+        results: Each analyzer's result, by its name in `ANALYZERS`.
+        warnings: Those of one kind about many channels are one sentence.
+        rig: The rig that it was analysed with.
+        how: How the log was read, as short facts.
+        sources: The log's files.
+        groups: By such a sentence, the warnings that it stands for.
     """
 
     kind: ClassVar[str] = "analyze"
-
+    JSON_KEYS = (
+        Key("log", "name"),
+        "how",
+        Key("duration_s", "seconds"),
+        Merged(lambda self: {name: each.json_value for name, each in self.results.items()}),
+        "warnings",
+    )
     name: str
-    channels: tuple[ChannelResult, ...]
-    gaps: tuple[Gap, ...]
+    results: Mapping[str, AnalyzerResult]
     warnings: tuple[str, ...]
     rig: Rig
-    gear: "GearResult | None" = None
-    trends: "Trends | None" = None
     how: dict[str, str] = field(default_factory=dict)
     sources: tuple[Path, ...] = ()
     groups: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
+    def channels(self) -> tuple[ChannelResult, ...]:
+        """The channels that were analysed."""
+        found = self.results.get("channels")
+        return found.channels if isinstance(found, ChannelResults) else ()
+
+    @property
+    def gaps(self) -> tuple[Gap, ...]:
+        """The first thousand gaps."""
+        return cast("Gaps", self.results["gaps"]).gaps if "gaps" in self.results else ()
+
+    @property
+    def gear(self) -> "GearResult | None":
+        """None for a rig without a gear."""
+        return cast("GearResult | None", self.results.get("gear"))
+
+    @property
+    def trends(self) -> "Trends | None":
+        """None for a log without a cycle counter."""
+        return cast("Trends | None", self.results.get("trends"))
+
+    @property
     def ungrouped_warnings(self) -> tuple[str, ...]:
         """Every warning on its own."""
         return tuple(each for text in self.warnings for each in self.groups.get(text, (text,)))
-
-    def warned(self, warnings: Iterable[str]) -> "Analysis":
-        """The same with these warnings before its own. Each channel gets those about it."""
-        every = dict.fromkeys([*warnings, *self.ungrouped_warnings])
-        own: dict[str, list[str]] = {channel.name: [] for channel in self.channels}
-        for text in every:
-            if (subject := about(text, own)) and subject.channel:
-                own[subject.name].append(text)
-        shown = grouped(every, own)
-        return replace(
-            self,
-            channels=tuple(replace(c, warnings=tuple(own[c.name])) for c in self.channels),
-            warnings=tuple(shown),
-            groups={text: members for text, members in shown.items() if len(members) > 1},
-        )
-
-    def channel(self, name: str) -> ChannelResult:
-        """A channel by its key in the rig file, or its name with or without the unit."""
-        if keyed := [channel for channel in self.channels if channel.key == name]:
-            return keyed[0]
-        plain_channels = [Channel(channel.name, channel.unit) for channel in self.channels]
-        return self.channels[plain_channels.index(find_channel(plain_channels, name, self.name))]
 
     @property
     def seconds(self) -> float | None:
@@ -84,48 +96,48 @@ class Analysis:
             return span
         return max(span + max(back.values()), *(c.seconds or 0.0 for c in self.channels))
 
-    def to_json(self) -> dict[str, Any]:
-        found: dict[str, Any] = {
-            "log": self.name,
-            "how": self.how,
-            "duration_s": self.seconds,
-            "channels": [channel.to_json() for channel in self.channels],
-            "gaps": [
-                {"start_s": g.start, "end_s": g.end, "reason": g.reason}
-                | {"clock": g.clock, "lost": g.lost}
-                for g in self.gaps
-            ],
-            "warnings": self.warnings,
-        }
-        for key, part in (("gear", self.gear), ("trends", self.trends)):
-            if part is not None:
-                found[key] = part.to_json()
-        return dict(plain(found))
+    def channel(self, name: str) -> ChannelResult:
+        """A channel by its key in the rig file, or by its name with or without the unit."""
+        if keyed := [channel for channel in self.channels if channel.key == name]:
+            return keyed[0]
+        plain_channels = [Channel(channel.name, channel.unit) for channel in self.channels]
+        return self.channels[plain_channels.index(find_channel(plain_channels, name, self.name))]
+
+    def with_channels(self, channels: Iterable[ChannelResult]) -> "Analysis":
+        """The same with these channels in place of its own."""
+        if not isinstance(own := self.results.get("channels"), ChannelResults):
+            return self
+        chosen = replace(own, channels=tuple(channels))
+        return replace(self, results={**self.results, "channels": chosen})
+
+    def warned(self, warnings: Iterable[str]) -> "Analysis":
+        """The same with these warnings before its own. Each channel gets those about it."""
+        every = dict.fromkeys([*warnings, *self.ungrouped_warnings])
+        own: dict[str, list[str]] = {channel.name: [] for channel in self.channels}
+        for text in every:
+            if (subject := subject_of(text, own)) and subject.channel:
+                own[subject.name].append(text)
+        shown = grouped(every, own)
+        return replace(
+            self.with_channels(replace(c, warnings=tuple(own[c.name])) for c in self.channels),
+            warnings=tuple(shown),
+            groups={text: members for text, members in shown.items() if len(members) > 1},
+        )
+
+    def findings(self) -> Iterator[Finding]:
+        """The headlines of all analyzers."""
+        for result in self.results.values():
+            yield from result.findings(self.ungrouped_warnings)
+
+    def log_finding(self) -> Finding:
+        """The log's size, and how many channels and gaps it has."""
+        size = f"{number(max((c.history.samples for c in self.channels), default=0))} samples"
+        flagged = sum(bool(channel.flags) for channel in self.channels)
+        note = f"Channels: {len(self.channels)}, flagged: {flagged}. Gaps: {len(self.gaps)}."
+        if self.seconds:
+            return Finding("Log", duration_text(self.seconds), f"{size}. {note}")
+        return Finding("Log", size, note)
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
-        import pandas as pd
-
-        found = self.to_json()
-        rows = [{**row, "flags": " ".join(row["flags"])} for row in found["channels"]]
-        listed = pd.json_normalize(rows, sep="_")
-        for added in ("not_a_load", "warnings") if rows else ():  # last, so that no column moves
-            listed[added] = listed.pop(added)
-        listed["warnings"] = [" ".join(row["warnings"]) for row in rows]
-        tables = {"channels": listed}
-        if self.gaps:
-            tables["gaps"] = pd.DataFrame(found["gaps"])
-        for channel in self.channels:
-            if channel.rainflow is not None and channel.rainflow.cycles:
-                for name, table in channel.rainflow.tables(channel.unit).items():
-                    tables[f"{channel.name}.{name}"] = table
-            if channel.spectrum is not None and len(channel.spectrum.frequency):
-                density = f"density [({channel.unit})^2/Hz]" if channel.unit else "density [1/Hz]"
-                tables[f"{channel.name}.spectrum"] = pd.DataFrame(
-                    {
-                        "frequency [Hz]": channel.spectrum.frequency,
-                        density: channel.spectrum.density,
-                    }
-                )
-        for part in (self.gear, self.trends):
-            tables |= part.tables() if part is not None else {}
-        return tables
+        """The tables of all analyzers, by file name."""
+        return {name: t for each in self.results.values() for name, t in each.tables().items()}

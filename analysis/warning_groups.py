@@ -13,8 +13,15 @@ _PLURAL = re.compile(r"(?<=[a-z]{3})s\b")
 
 
 @dataclass(frozen=True)
-class About:
-    """A warning, cut at the name that it is about. That is a `channel`'s, or another in quotes."""
+class WarningSubject:
+    """A warning, cut at the name that it is about.
+
+    Attributes:
+        before: The text before that name.
+        name: A channel's, or any other in quotes.
+        after: The text after it.
+        channel: Whether the name is a channel's.
+    """
 
     before: str
     name: str
@@ -23,27 +30,31 @@ class About:
 
     @property
     def kind(self) -> tuple[str, str, bool]:
-        """Numbers may differ only where a channel's own entry keeps them."""
+        """What warnings of one kind share. Numbers may differ only between channels."""
         after = _PLURAL.sub("", _NUMBER.sub("\0", self.after)) if self.channel else self.after
         return self.before, after, self.channel
 
 
-def about(warning: str, channels: Collection[str]) -> About | None:
-    """What a warning is about: the channel before its colon, or else a name in quotes."""
+def subject_of(warning: str, channels: Collection[str]) -> WarningSubject | None:
+    """What a `warning` is about: one of the `channels` before its colon, or a name in quotes."""
     for colon in reversed([match.start() for match in re.finditer(": ", warning)]):
         if warning[:colon] in channels:
-            return About("", warning[:colon], warning[colon:], True)
+            return WarningSubject("", warning[:colon], warning[colon:], True)
     quoted = list(_QUOTED.finditer(warning))
     for match in [match for match in quoted if match[1] in channels] or quoted:
         before, after = warning[: match.start()], warning[match.end() :]
-        return About(before, match[1], after, match[1] in channels)
+        return WarningSubject(before, match[1], after, match[1] in channels)
     return None
 
 
 def grouped(warnings: Iterable[str], channels: Collection[str]) -> dict[str, tuple[str, ...]]:
-    """The sentences to show, in the warnings' order, each with the warnings that it stands for."""
-    subjects = {warning: about(warning, channels) for warning in warnings}
-    kinds: dict[object, dict[str, About]] = {}
+    """Join the `warnings` of one kind about many of the `channels`.
+
+    Returns:
+        The sentences to show, in the warnings' order, each with the warnings that it stands for.
+    """
+    subjects = {warning: subject_of(warning, channels) for warning in warnings}
+    kinds: dict[object, dict[str, WarningSubject]] = {}
     for warning, subject in subjects.items():
         if subject:
             kinds.setdefault(subject.kind, {})[warning] = subject
@@ -55,7 +66,7 @@ def grouped(warnings: Iterable[str], channels: Collection[str]) -> dict[str, tup
     return {text: members for each in shown.values() for text, members in each.items()}
 
 
-def _sentence(alike: Sequence[About]) -> str:
+def _sentence(alike: Sequence[WarningSubject]) -> str:
     first, names = alike[0], list(dict.fromkeys(each.name for each in alike))
     if not first.channel:
         return first.before + ", ".join(f'"{name}"' for name in names) + first.after

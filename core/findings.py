@@ -1,10 +1,17 @@
 """A headline of a result. Every screen and report shows the same ones."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 Tone = Literal["plain", "good", "bad"]
+HEADLINES = 3
+"""Of many channels or parts, so many get a headline."""
+_OF_ONE_PART = {
+    "a few load cycles or seconds": r"rests on (\d+ (load )?cycle|the highest loads)",
+    "an extended curve": r"extrapolat|curve is extended",
+}
 
 
 @dataclass(frozen=True)
@@ -26,3 +33,22 @@ class Finding:
     tone: Tone = "plain"
     numbers: Mapping[str, float | None] = field(default_factory=dict)
     hours_left: Mapping[str, float | None] = field(default_factory=dict)
+
+
+def damage_tone(damage: float) -> Tone:
+    """Bad once Miner's sum `damage` has reached 1."""
+    return "bad" if damage >= 1 else "plain"
+
+
+def caveats(warnings: Sequence[str], part: str) -> str:
+    """A sentence on what a headline life rests on, or nothing.
+
+    Args:
+        warnings: All those of the result.
+        part: What they call the part whose life it is.
+    """
+    own = " ".join(text for text in warnings if part in text)
+    found = [name for name, sign in _OF_ONE_PART.items() if re.search(sign, own)]
+    if any("examples of the template" in text for text in warnings):
+        found.append("a template's example values")
+    return f" It rests on: {'; '.join(found)}." if found else ""

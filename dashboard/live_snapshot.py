@@ -9,14 +9,15 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
-from rigbench.acquisition.runs import Trace, open_run
-from rigbench.core.errors import RigbenchError
+from rigbench.acquisition.runs import Run, Trace, open_run
+from rigbench.core.errors import InputError, RigbenchError
 from rigbench.core.findings import Finding
 from rigbench.reports.document import Figure, Table
 from rigbench.reports.live import events, figures, findings
 from rigbench.workflows import watching
-from rigbench.workflows.outlook import prediction
+from rigbench.workflows.live_prediction import predict
 from rigbench.workflows.recording import live_analysis
+from rigbench.workflows.zoom import thinned
 
 _PAUSE_S = 1.0
 _PREDICTED_S = 10.0
@@ -97,6 +98,15 @@ def snapshot(now: watching.Status) -> Snapshot:
         [warning for warning in analysis.warnings if warning not in run.warnings],
         figures(run, now, analysis),
         events(run),
-        prediction(run, now.rig, max(now.time - _PREDICTED_S, 0.0), now.time),
+        _prediction(run, now),
         time.monotonic(),
     )
+
+
+def _prediction(run: Run, now: watching.Status) -> dict[str, Trace]:
+    """The model's channels over the last seconds. Empty without a model or enough data."""
+    try:
+        predicted = predict(run, now.rig, max(now.time - _PREDICTED_S, 0.0), now.time)
+    except InputError:
+        return {}
+    return {name: thinned(each.time, each.model, each.unit) for name, each in predicted.items()}

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from rigbench.analysis.agreement.analyzers import GearComparison
 from rigbench.analysis.agreement.model_run import has_zero
 from rigbench.analysis.agreement.result import (
     CALIBRATED_FILE,
@@ -13,6 +12,7 @@ from rigbench.analysis.agreement.result import (
     Comparison,
 )
 from rigbench.analysis.agreement.verdict import percent
+from rigbench.analysis.gears.comparison import GearComparison
 from rigbench.core.checksum import checksums
 from rigbench.core.findings import Finding
 from rigbench.core.formatting import number
@@ -84,6 +84,8 @@ def _findings(result: Comparison) -> Iterator[Finding]:
         if ratio <= 0.95 and (of_noise := worst.damage_ratio_of_noise) < 0.95:
             note += f" But the sensor's noise alone would give a ratio of about {of_noise:.2g}."
         yield Finding("Damage ratio", number(ratio, digits=3), note)
+    for each in result.results.values():
+        yield from each.findings(result.warnings)
     if result.gear:
         measured, predicted = result.gear.k_int
         label = "K_int" if result.gear.model.mesh else "Quasi-static K_int"

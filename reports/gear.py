@@ -1,13 +1,15 @@
 """The gear's part of an analysis report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
+from rigbench.analysis.campaign.result import CampaignResult
+from rigbench.analysis.gears.campaign import CombinedGear
 from rigbench.analysis.gears.result import GearResult
-from rigbench.analysis.gears.wear import WearResult
-from rigbench.core.findings import Finding, Tone
-from rigbench.core.formatting import hours_text, number
-from rigbench.reports.caveats import caveats
-from rigbench.reports.document import ReportSection, Table
+from rigbench.analysis.result import Analysis
+from rigbench.core.formatting import number
+from rigbench.reports import mesh
+from rigbench.reports.document import Figure, ReportSection, Table
+from rigbench.reports.subject import SubjectReport, ranking_table
 
 METHODS = {
     "K_A": "After ISO 6336-6: (Σ n T^p / Σ n)^(1/p) over the nominal torque, with n the "
@@ -25,51 +27,28 @@ WEAR_METHOD = (
 )
 
 
-def findings(gear: GearResult, warnings: Sequence[str]) -> Iterator[Finding]:
-    """The teeth's damage, K_A, K_int and wear."""
-    if life := gear.life:
-        first = life.first
-        hours = hours_text(life.hours(first.damage))
-        note = f"Of the worst tooth. At this duty its life is {hours}."
-        note += caveats(warnings, first.name)
-        if first.broken:
-            yield Finding(
-                f"Damage, {first.name}", "Breaks", "A load exceeds the static limit.", "bad"
-            )
-        else:
-            tone: Tone = "bad" if first.damage >= 1 else "plain"
-            yield Finding(f"Damage, {first.name}", number(first.damage, None, 2), note, tone)
-    if gear.k_a is None:
-        return
-    equivalent = number(gear.k_a * gear.nominal_torque, "N·m")
-    revolutions = number(gear.revolutions_for_k_a[gear.duties[0].name])
-    yield Finding(
-        "Application factor K_A",
-        f"{gear.k_a:.3f}",
-        f"{revolutions} revolutions did the damage of a constant {equivalent}; "
-        f"nominal is {number(gear.nominal_torque, 'N·m')}.",
-    )
-    if flank := gear.teeth.governing:
-        worst = f"Tooth {flank.worst_tooth} is the worst, at {flank.worst_load:.3f}"
-        note = f"Scatter {flank.std:.3f}. {worst}."
-        yield Finding("Quasi-static K_int", f"{flank.k_int:.3f}", note)
-    if gear.wear:
-        yield from _wear_findings(gear.wear, warnings)
+class GearReport(SubjectReport):
+    """Revolutions at load, each tooth's load, wear, and the mesh model."""
 
+    def sections(self, result: GearResult, analysis: Analysis) -> Iterator[ReportSection]:
+        return sections(result)
 
-def _wear_findings(wear: WearResult, warnings: Sequence[str]) -> Iterator[Finding]:
-    wheel = f" The wheel: {number(wear.wheel_depth * 1e6, 'µm', 3)}." if wear.wheel_depth else ""
-    source = "measured" if wear.share_measured else "as stated"
-    yield Finding(
-        "Wear in this log",
-        number(wear.depth * 1e6, "µm", 3),
-        f"On the pinion. Impacts add {number(wear.impact * 1e6, 'µm', 3)}, "
-        f"in {number(wear.impact_share * 100, '%', 3)} of the running ({source}).{wheel}",
-    )
-    if wear.limit is not None:
-        note = f"From new to {number(wear.limit * 1e3, 'mm')}, at this log's duty."
-        note += caveats(warnings, "Wear:")
-        yield Finding("Hours to the wear limit", hours_text(wear.hours_to_limit), note)
+    def methods(self, result: GearResult) -> dict[str, str]:
+        wear = {"Wear": WEAR_METHOD} if result.wear else {}
+        return METHODS | wear | (mesh.METHODS if result.mesh else {})
+
+    def live_figures(self, result: GearResult) -> Iterator[Figure]:
+        from rigbench.reports.figures import gears
+
+        if result.duties:
+            yield gears.tooth_loads((result.mesh or result).teeth)
+            yield from [gears.wear(result.wear)] if result.wear else ()
+
+    def campaign_summary(self, result: CombinedGear, campaign: CampaignResult) -> Iterator[Table]:
+        """Teeth and wear each have a ranking, since other logs may harm them most."""
+        teeth = [part for part in result.parts if part.name != "wear"][:1]
+        for part in (*teeth, *(part for part in result.parts if part.name == "wear")):
+            yield ranking_table(campaign, part.shares, f"the {part.name} on the {part.flank} side")
 
 
 def sections(gear: GearResult) -> Iterator[ReportSection]:
@@ -85,7 +64,7 @@ def sections(gear: GearResult) -> Iterator[ReportSection]:
         for duty in gear.duties
     ]
     columns = ["Flank", "Revolutions", "Peak [N·m]", "K_A"]
-    columns += ["Quasi-static K_int", "Scatter", "Worst tooth"]
+    columns += ["Quasi-static K_int", "Std. dev.", "Worst tooth"]
     yield ReportSection(
         "Gear loads",
         f"At slope {gear.slope:g}, without mesh dynamics. Tooth 1 is in mesh as the log starts.",
@@ -102,6 +81,7 @@ def sections(gear: GearResult) -> Iterator[ReportSection]:
             f"{number(wear.half_width * 1e3, 'mm', 3)}; sliding coefficient {wear.sliding:.3g}."
         )
         yield ReportSection("Wear", text, [gears.wear(wear)])
+    yield from [mesh.section(gear.mesh)] if gear.mesh else ()
 
 
 def _equivalent_cycles(gear: GearResult) -> Iterator[Table]:

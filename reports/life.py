@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from rigbench.analysis.life.miner_and_wear import Lifespan
+from rigbench.analysis.gears.findings import mesh_findings
+from rigbench.analysis.life.lifespan import Lifespan
 from rigbench.analysis.life.result import LifeResult, Lives
 from rigbench.core.checksum import checksums
-from rigbench.core.findings import Finding
+from rigbench.core.findings import Finding, caveats
 from rigbench.core.formatting import hours_text, number, two_digits
 from rigbench.core.rig.strength import Strength
 from rigbench.reports import belt, crack, gear, mesh, sweep
-from rigbench.reports.caveats import caveats
 from rigbench.reports.document import Report, ReportSection, Table
 
 _MINER_METHOD = (
@@ -92,7 +92,7 @@ def _findings(result: LifeResult) -> Iterator[Finding]:
     if lives.belt:
         yield from belt.findings(lives.belt)
     if lives.gear and lives.gear.mesh:
-        yield from mesh.findings(lives.gear.mesh)
+        yield from mesh_findings(lives.gear.mesh)
 
 
 def _first_part(result: LifeResult) -> str:
@@ -100,7 +100,7 @@ def _first_part(result: LifeResult) -> str:
     lives = result.lives
     if not (lives.first == "miner" and lives.miner and lives.duty):
         return f"{lives.first}:".capitalize()
-    channels = lives.duty.stretches[0].analysis.channels
+    channels = lives.duty.logs[0].analysis.channels
     names = {f"channel {channel.key}": f"{channel.name}:" for channel in channels}
     return names.get(lives.miner.first, lives.miner.first)
 
@@ -138,7 +138,6 @@ def _sections(result: LifeResult) -> Iterator[ReportSection]:
         yield _miner_section(lives, lives.stress.strength)
     if lives.gear:
         yield from gear.sections(lives.gear)
-        yield from [mesh.section(lives.gear.mesh)] if lives.gear.mesh else ()
     if lives.belt:
         yield from belt.sections(lives.belt)
 

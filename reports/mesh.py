@@ -1,7 +1,9 @@
 """The mesh model's part of a report."""
 
+import math
+
+from rigbench.analysis.gears.dynamic_factor_k_v import N_PER_MM_UM
 from rigbench.analysis.gears.dynamic_k_int import MeshResult
-from rigbench.core.findings import Finding
 from rigbench.core.formatting import number
 from rigbench.reports.document import ReportSection, Table
 
@@ -15,39 +17,17 @@ METHODS = {
 }
 
 
-def findings(result: MeshResult) -> list[Finding]:
-    """K_int, K_V and how they compare."""
-    flank = result.teeth.governing
-    if flank is None:
-        return []
-    worst = f"tooth {flank.worst_tooth} is the worst, at {number(flank.worst_load)}"
-    iso = number(result.iso.k_v(result.speed))
-    product = result.k_a * result.k_v
-    note = f"K_A K_V is {number(product)}: {_against(product, flank.k_int)} the average tooth's "
-    note += f"load, and {_against(product, flank.worst_load)} the worst tooth's."
-    return [
-        Finding("K_int", number(result.k_int), f"With mesh dynamics; {worst}."),
-        Finding("K_V", number(result.k_v), f"Of the mesh model; {iso} after ISO 6336."),
-        Finding("K_int / (K_A K_V)", number(result.ratio), note),
-    ]
-
-
-def _against(value: float, other: float) -> str:
-    percent = round(100 * (value / other - 1)) if other else 0
-    return f"{abs(percent)} % {'above' if percent > 0 else 'under'}" if percent else "level with"
-
-
 def section(result: MeshResult) -> ReportSection:
     """The teeth's dynamic loads, the resonance curve, and what the model was made of."""
     from rigbench.reports.figures import mesh as figures
 
-    facts, settings = result.to_json()["mesh"], result.mesh.settings
+    iso, settings = result.iso, result.mesh.settings
     rows = [
-        ("Single stiffness c′ [N/(mm µm)]", facts["single_stiffness_n_per_mm_um"]),
-        ("Mesh stiffness c_γα [N/(mm µm)]", facts["mesh_stiffness_n_per_mm_um"]),
-        ("Reduced mass [kg]", facts["reduced_mass_kg"]),
-        ("Main resonance [rpm]", facts["resonance_rpm"]),
-        ("Mean speed, weighted by damage [rpm]", facts["speed_rpm"]),
+        ("Single stiffness c′ [N/(mm µm)]", iso.single_stiffness / N_PER_MM_UM),
+        ("Mesh stiffness c_γα [N/(mm µm)]", iso.mesh_stiffness / N_PER_MM_UM),
+        ("Reduced mass [kg]", result.reduced_mass),
+        ("Main resonance [rpm]", iso.resonance * 60 / math.tau),
+        ("Mean speed, weighted by damage [rpm]", result.speed * 60 / math.tau),
         ("Pitch error after running in [µm]", result.iso.pitch_error * 1e6),
         ("Profile error after running in [µm]", result.iso.profile_error * 1e6),
         ("Tip relief [µm]", result.iso.tip_relief * 1e6),

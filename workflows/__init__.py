@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from rigbench.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from rigbench.workflows.commands.analyze import analyze, inspect
+    from rigbench.workflows.commands.analyze import analyze
     from rigbench.workflows.commands.backup import backup
     from rigbench.workflows.commands.campaign import campaign
     from rigbench.workflows.commands.check import check
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rigbench.workflows.commands.export import export
     from rigbench.workflows.commands.fit import example_specimens, fit
     from rigbench.workflows.commands.init import init
+    from rigbench.workflows.commands.inspect import inspect
     from rigbench.workflows.commands.life import life
     from rigbench.workflows.commands.simulate import simulate
     from rigbench.workflows.commands.status import status
@@ -29,6 +30,6 @@ __all__ = [
     "stop",
 ]  # fmt: skip
 
-_MODULES = {"example_specimens": "commands.fit", "inspect": "commands.analyze"}
+_MODULES = {"example_specimens": "commands.fit"}
 _MODULES |= {"live_analysis": "recording", "start_recording": "recording"}
 __getattr__ = lazy_exports(__name__, {name: f"commands.{name}" for name in __all__} | _MODULES)

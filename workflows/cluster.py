@@ -14,14 +14,16 @@ from typing import Any, TypeVar
 
 from rigbench.acquisition.runs import Run, is_run, open_run
 from rigbench.acquisition.runs.stream import Cursor
+from rigbench.analysis.analyzers import ANALYZERS
 from rigbench.analysis.pipeline import Pipeline
+from rigbench.analysis.protocol import AnalysisSetup
 from rigbench.analysis.result import Analysis
 from rigbench.core.errors import InputError, RigbenchError
-from rigbench.workflows.commands.analyze import Job, described, rig_for
-from rigbench.workflows.sources import open_source
+from rigbench.workflows.log_analysis import Job, with_log_facts
+from rigbench.workflows.sources import open_source, rig_for
 
 T = TypeVar("T")
-Piece = tuple[bytes, list[str]]
+PieceState = tuple[bytes, list[str]]
 """A pipeline's state, and the warnings of the reading."""
 
 PIECE_BYTES = 1 << 27
@@ -48,7 +50,11 @@ def spread(
                 client.submit(_piece, remote, *ends, pure=False)
                 for ends in itertools.pairwise(cuts)
             ]
-            rest = client.submit(_sequential, remote, cuts[-1], pure=False) if cuts else None
+            rest = (
+                client.submit(_piece, remote, Cursor(), cuts[-1], False, pure=False)
+                if cuts
+                else None
+            )
             futures[client.submit(_finish, remote, pieces, rest, keep, pure=False)] = job
         for future in as_completed(futures, loop=client.loop):
             job = futures[future]
@@ -120,15 +126,17 @@ def _check_seen(job: Job) -> None:
         raise InputError("a worker finds no such file", file=job.log, cure=cure)
 
 
-def _opened(job: Job) -> tuple[Run, Pipeline]:
+def _opened(job: Job, merging: bool | None = None) -> tuple[Run, Pipeline]:
+    """The run, with all its analyzers, or with those that do or do not merge."""
     _check_seen(job)
     run = open_run(job.log)
-    return run, Pipeline(
-        run.channels, rig_for(run, job.rig), job.channels, job.slope, file=run.name
-    )
+    setup = AnalysisSetup(run.channels, rig_for(run, job.rig), job.channels, job.slope, run.name)
+    kept = [name for name, kind in ANALYZERS.items() if merging in (None, kind.MERGES)]
+    return run, Pipeline(setup).keep(kept)
 
 
-def _fed(run: Run, pipeline: Pipeline, start: Cursor, end: Cursor) -> Piece:
+def _piece(job: Job, start: Cursor, end: Cursor, merging: bool = True) -> PieceState:
+    run, pipeline = _opened(job, merging)
     start = replace(start, tails=list(start.tails))  # reading moves it, and tasks may share it
     for items in run.read_from(start, pipeline.names, end) if pipeline.names else ():
         for item in items:
@@ -136,31 +144,24 @@ def _fed(run: Run, pipeline: Pipeline, start: Cursor, end: Cursor) -> Piece:
     return pipeline.save(), run.warnings
 
 
-def _piece(job: Job, start: Cursor, end: Cursor) -> Piece:
-    run, pipeline = _opened(job)
-    return _fed(run, pipeline.mergeable_part(), start, end)
-
-
-def _sequential(job: Job, end: Cursor) -> Piece:
-    run, pipeline = _opened(job)
-    return _fed(run, pipeline.sequential_part(), Cursor(), end)
-
-
 def _finish(
-    job: Job, pieces: list[Piece], rest: Piece | None, keep: Callable[[Path, Analysis], T]
+    job: Job, pieces: list[PieceState], rest: PieceState | None, keep: Callable[[Path, Analysis], T]
 ) -> T:
+    """`rest` holds the analyzers that had to read the run from its start."""
     if rest is None:
         _check_seen(job)
         return keep(job.log, job.run())
+
+    def restored(state: bytes, merging: bool) -> Pipeline:
+        pipeline = _opened(job, merging)[1]
+        pipeline.restore(state)
+        return pipeline
+
     run, whole = _opened(job)
-    sequential = _opened(job)[1].sequential_part()
-    sequential.restore(rest[0])
-    whole.gear, whole.trends = sequential.gear, sequential.trends
+    whole.adopt(restored(rest[0], False))
     for state, warnings in pieces:
-        later = _opened(job)[1].mergeable_part()
-        later.restore(state)
-        whole.merge(later)
+        whole.merge(restored(state, True))
         for warning in warnings:
             run.warn(warning)
     run.how["pieces"] = str(len(pieces))
-    return keep(job.log, described(run, whole))
+    return keep(job.log, with_log_facts(whole.result(run.name), run))

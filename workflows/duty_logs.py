@@ -1,15 +1,30 @@
-"""The logs that a life repeats, and how often each of them comes in one pass of the duty."""
+"""Opening and analysing the logs that a life repeats."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from rigbench.acquisition.log_search import find_logs, names_many
-from rigbench.analysis.rainflow.campaign import duty_of, weights
+from rigbench.acquisition.runs import Run
+from rigbench.analysis.belts.analyzer import BeltLoad
+from rigbench.analysis.belts.duty import weighted_duty
+from rigbench.analysis.belts.miner_sum import TorqueSpectrum
+from rigbench.analysis.campaign.weights import duty_of, repeats, running_share
+from rigbench.analysis.life.duty import (
+    Duty,
+    DutyLog,
+    campaign_duty,
+    check_work,
+    duty_log,
+    load_keys,
+)
+from rigbench.analysis.life.modelled_load import modelled_logs
+from rigbench.analysis.pipeline import Pipeline
+from rigbench.analysis.protocol import AnalysisSetup
 from rigbench.core.errors import InputError
-from rigbench.core.log import Log
+from rigbench.core.log import Log, Progress
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.campaign_cache import CampaignLog
+from rigbench.workflows.log_analysis import analyze_log, feed_log
 from rigbench.workflows.sources import LogSource, open_source
 
 DutyLogs = Log | Mapping[Path, Log]
@@ -40,18 +55,48 @@ def each_log(logs: DutyLogs) -> list[Log]:
     return [logs] if isinstance(logs, Log) else list(logs.values())
 
 
-def repeats(logs: DutyLogs, seconds: list[float], rig: Rig) -> tuple[list[float], float]:
-    """How often each log comes in a pass, given their running times; and the share that they fill.
+def analyse_duty(rig: Rig, logs: DutyLogs | None, progress: Progress) -> Duty:
+    """One pass of the duty: the `logs`, or without any the rig's model or its nominal load."""
+    if logs is None:
+        origin, modelled = modelled_logs(rig)
+        each = (_analysed(log, own, progress, count, False) for log, own, count in modelled)
+        duty = Duty(origin, tuple(each))
+    elif isinstance(logs, Log):
+        duty = Duty(logs.name, (_analysed(logs, rig, progress),))
+    else:
+        duty = campaign_duty({p: _analysed(log, rig, progress) for p, log in logs.items()}, rig)
+    if rig.gear:
+        check_work(duty)
+    return duty
 
-    A pass lasts as long as all logs together. The machine rests in the share that is left.
-    """
+
+def belt_duty(rig: Rig, logs: DutyLogs, progress: Progress) -> tuple[TorqueSpectrum, Sequence[str]]:
+    """The belt's torque in one pass of the `logs`, and the warnings of their analysis."""
+    spectra, warnings = [], list[str]()
+    for log in each_log(logs):
+        pipeline = Pipeline(AnalysisSetup(log.channels, rig, file=log.name), ("belt", "gaps"))
+        analysis = feed_log(log, pipeline, progress)
+        spectra += [r.spectrum for r in analysis.results.values() if isinstance(r, BeltLoad)]
+        warnings += analysis.ungrouped_warnings
+    if not any(spectrum.revolutions.any() for spectrum in spectra):
+        cure = "check the speed channel, or choose a log in which the belt runs"
+        raise InputError("the belt never turns in this log", file=each_log(logs)[0].name, cure=cure)
     if isinstance(logs, Log):
-        return [1.0], 1.0
-    entries = [CampaignLog(path, seconds=each) for path, each in zip(logs, seconds, strict=True)]
-    try:
-        times, total = weights(entries, rig)
-    except InputError as error:
-        raise error.at(rig.file, "campaign.duties") from None
-    assert total is not None
-    running = sum(duty.share for duty in rig.campaign.duties.values()) or 1.0
-    return [each * sum(seconds) / total for each in times], running
+        return weighted_duty(spectra, [1.0], 1.0), warnings
+    counts = repeats(list(logs), [spectrum.seconds for spectrum in spectra], rig)
+    return weighted_duty(spectra, counts, running_share(rig)), list(dict.fromkeys(warnings))
+
+
+def _analysed(
+    log: Log, rig: Rig, progress: Progress, count: float = 1, measured: bool = True
+) -> DutyLog:
+    """Of a run of snapshots, only the live analysis has seen every sample."""
+    keys, analysis = load_keys(log, rig), None
+    if isinstance(log, Run) and log.snapshots:
+        analysis = analyze_log(log, rig, keys, progress=progress)
+        if (gear := analysis.gear) and gear.cycles and gear.cycles.seconds < 0.999 * gear.seconds:
+            analysis = None  # an earlier release did not count the teeth's cycles
+    if analysis is None:
+        pipeline = Pipeline(AnalysisSetup(log.channels, rig, keys, file=log.name))
+        analysis = feed_log(log, pipeline, progress, lives=False)
+    return duty_log(analysis, count, measured)

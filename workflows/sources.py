@@ -15,6 +15,7 @@ from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike
 from rigbench.core.log import Log
 from rigbench.core.rig.binding import name_in_log, relabelling, unit_of
+from rigbench.core.rig.loading import RigSource, load_rig, parse_rig
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.reading import ReadOptions
 
@@ -85,3 +86,18 @@ def _with_units(log: Log, rig: Rig) -> Log:
     for warning in filter(None, warnings):
         log.warn(warning)
     return log
+
+
+def rig_for(source: object, rig: RigSource | None) -> Rig:
+    """The rig given; or else the one that a run was recorded with; or else an empty one."""
+    if rig is not None:
+        return load_rig(rig)
+    from rigbench.acquisition.runs import Run, is_run, open_run
+
+    if isinstance(source, str | os.PathLike) and is_run(source):
+        source = open_run(source)
+    return (
+        parse_rig(source.rig_text, source.folder / "rig.toml")
+        if isinstance(source, Run)
+        else parse_rig("")
+    )

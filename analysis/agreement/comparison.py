@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rigbench.analysis.agreement import verdict
-from rigbench.analysis.agreement.analyzers import _gear
+from rigbench.analysis.agreement.analyzers import compare_analyzers
 from rigbench.analysis.agreement.measurement import Measurement, PairedChannel
 from rigbench.analysis.agreement.metrics import (
     SignalErrors,
@@ -24,6 +24,7 @@ from rigbench.analysis.agreement.result import (
     PhaseError,
 )
 from rigbench.analysis.agreement.waveforms import Waveform, white_noise
+from rigbench.analysis.gears.comparison import GearComparison
 from rigbench.analysis.rainflow import RainflowSummary
 from rigbench.analysis.rainflow.settings import rainflow_for
 from rigbench.core.arrays import Floats
@@ -46,8 +47,10 @@ def compare_with_model(measurement: Measurement, rig: Rig, model_run: ModelRun) 
     )
     checks = [check for channel in channels for check in _checks(channel, rig)]
     warnings += filter(None, map(_noise_warning, channels))
-    gear = _gear(measurement, rig, channels, warnings)
-    if gear:
+    sides = {channel.name: (channel.measured, channel.model) for channel in channels}
+    results, of_analyzers = compare_analyzers(measurement, rig, sides)
+    warnings += of_analyzers
+    if isinstance(gear := results.get("gear"), GearComparison):
         checks.append(verdict.k_int_check(*gear.k_int, rig.compare.tolerances))
     limit = max_lag(measurement, rig)
     if limit and abs(abs(model_run.lag) - limit) < 1.5 / min(c.measured.rate for c in channels):
@@ -60,7 +63,7 @@ def compare_with_model(measurement: Measurement, rig: Rig, model_run: ModelRun) 
         lag=model_run.lag,
         channels=channels,
         phase=phase,
-        gear=gear,
+        results=results,
         checks=tuple(checks),
         modes=tuple(modes(model_run.machine.network)),
         warnings=tuple(warnings),

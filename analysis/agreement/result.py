@@ -1,5 +1,6 @@
 """What `compare` returns."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, ClassVar
 
@@ -9,6 +10,8 @@ from rigbench.analysis.agreement.measurement import PairedChannel
 from rigbench.analysis.agreement.metrics import SignalErrors, Spectra
 from rigbench.analysis.agreement.verdict import ToleranceCheck
 from rigbench.analysis.agreement.waveforms import Waveform
+from rigbench.analysis.gears.comparison import GearComparison
+from rigbench.analysis.protocol import AnalyzerResult
 from rigbench.analysis.rainflow import RainflowSummary
 from rigbench.core.json_keys import JsonResult, Key, Merged
 from rigbench.core.log import Log
@@ -17,8 +20,6 @@ from rigbench.simulators.dynamics.modes import Mode
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from rigbench.analysis.agreement.analyzers import GearComparison
 
 CALIBRATED_FILE = "calibrated.toml"
 _TABLE_ROWS = 200_000
@@ -185,7 +186,7 @@ class Comparison(JsonResult):
         lag: By how much the measurement trails the model, in s.
         channels: One for each paired channel.
         phase: The model's operating phase, as an index into `PHASES`, if it has a speed.
-        gear: The gear under each side's load, if the rig has one.
+        results: What each analyzer's `compare` gave, by its name in `ANALYZERS`.
         checks: Each error against its tolerance.
         modes: The model's natural modes.
         warnings: What may make the result unreliable.
@@ -199,11 +200,17 @@ class Comparison(JsonResult):
     lag: float
     channels: tuple[ChannelComparison, ...]
     phase: Waveform | None
-    gear: "GearComparison | None"
+    results: Mapping[str, AnalyzerResult]
     checks: tuple[ToleranceCheck, ...]
     modes: tuple[Mode, ...]
     warnings: tuple[str, ...]
     calibration: Calibration | None = None
+
+    @property
+    def gear(self) -> GearComparison | None:
+        """The gear under each side's load, if the rig has one."""
+        gear = self.results.get("gear")
+        return gear if isinstance(gear, GearComparison) else None
 
     @property
     def verdict(self) -> str:
@@ -223,7 +230,8 @@ class Comparison(JsonResult):
         "reasons",
         Key("lag_s", "lag"),
         "channels",
-        Key("gear", lambda result: result.gear and result.gear.to_json()),
+        "gear",
+        Merged("results"),
         Key("checks", keys=_CHECK_KEYS),
         "modes",
         Key("calibrated", _estimates_by_key, keys=_ESTIMATE_KEYS),

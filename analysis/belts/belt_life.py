@@ -1,11 +1,11 @@
 """From the `[belt]` table and a duty to the lives of cord and tooth."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 
 from rigbench.analysis.belts import loads
-from rigbench.analysis.belts.analyzer import constant_duty, measured_duty
+from rigbench.analysis.belts.duty import constant_duty
 from rigbench.analysis.belts.library import CORDS, TEETH, TOOTH_MODULE, TRUSTED_UP_TO, CordSection
 from rigbench.analysis.belts.miner_sum import TorqueSpectrum, part_life
 from rigbench.analysis.belts.result import BeltLife, BeltPart
@@ -14,14 +14,18 @@ from rigbench.analysis.sn.kinetic_curve import KineticCurve
 from rigbench.analysis.sn.kinetic_model import Kinetic
 from rigbench.core.errors import InputError
 from rigbench.core.formatting import hours_text
-from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.belt import Belt
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.duty_logs import DutyLogs
 
 
-def belt_life(rig: Rig, log: DutyLogs | None = None, progress: Progress = no_progress) -> BeltLife:
-    """The life under a log's load, or without one under `belt.torque` and `belt.speed`."""
+def belt_life(rig: Rig, measured: tuple[TorqueSpectrum, Sequence[str]] | None = None) -> BeltLife:
+    """The lives of the belt's cord and tooth.
+
+    Args:
+        rig: With a `[belt]` table.
+        measured: The torque spectrum of some logs, and their warnings. Default: a constant
+            `belt.torque` at `belt.speed`.
+    """
     belt = rig.belt
     if belt is None:
         raise InputError("there is no [belt] table", file=rig.file, cure="add one")
@@ -30,23 +34,22 @@ def belt_life(rig: Rig, log: DutyLogs | None = None, progress: Progress = no_pro
         files = {"cord": belt.cord_curve, "tooth": belt.tooth_curve}
         paths = {key: rig.resolve(name) for key, name in files.items() if name}
         curves = {key: read_curve(path, belt.reliability) for key, path in paths.items()}
-        duty, warnings = (
-            (constant_duty(belt), []) if log is None else measured_duty(rig, belt, log, progress)
-        )
+        duty, of_logs = measured or (constant_duty(belt), ())
         parts = {key: assess(belt, duty, curves.get(key)) for key, assess in _PARTS.items()}
     except InputError as error:
         raise error.at(rig.file) from None
     cords = [_library_cord(belt, duty, name) for name in CORDS] if belt.cords else []
     cords.sort(key=_merit, reverse=True)
     found = {key: part for key, part in parts.items() if part}
-    warnings += [f"Belt: {doubt}." for doubt in _doubts(belt, duty, found)]
+    texts = [*_part_warnings(found), *_drive_warnings(belt, duty, found)]
+    warnings = [*of_logs, *(f"Belt: {text}." for text in texts)]
     for key, curve in curves.items():
-        warnings += [f"Belt: {doubt}." for doubt in _ratio_doubts(key, belt, duty, curve)]
+        warnings += [f"Belt: {warning}." for warning in _ratio_warnings(key, belt, duty, curve)]
     warnings += [warning for curve in curves.values() for warning in curve.warnings]
     return BeltLife(
         belt.reliability,
         duty,
-        log is not None,
+        measured is not None,
         found,
         tuple(cords),
         sharing,
@@ -129,7 +132,9 @@ def _tooth(belt: Belt, duty: TorqueSpectrum, curve: FittedCurve | None) -> BeltP
 _PARTS = {"cord": _own_cord, "tooth": _tooth}
 
 
-def _ratio_doubts(key: str, belt: Belt, duty: TorqueSpectrum, curve: FittedCurve) -> Iterator[str]:
+def _ratio_warnings(
+    key: str, belt: Belt, duty: TorqueSpectrum, curve: FittedCurve
+) -> Iterator[str]:
     """Where a part's cycles are not at the load ratio of its curve file."""
     # The worst likely tests: maxima at a high ratio, or else fully reversed cycles.
     worst = 0.5 if curve.measure == "maximum" else -1.0
@@ -159,7 +164,7 @@ def _hours(hours: float) -> str:
     return hours_text(hours) if math.isfinite(hours) else "without limit"
 
 
-def _doubts(belt: Belt, duty: TorqueSpectrum, parts: dict[str, BeltPart]) -> Iterator[str]:
+def _part_warnings(parts: dict[str, BeltPart]) -> Iterator[str]:
     for key, part in parts.items():
         if part.life.extrapolated:
             beyond = (
@@ -170,6 +175,9 @@ def _doubts(belt: Belt, duty: TorqueSpectrum, parts: dict[str, BeltPart]) -> Ite
             yield f"the {key}'s life is an extrapolation, since it rests on loads {beyond}"
         if part.limit is not None and part.limit <= 0:
             yield f"the {key}'s limit scatters too much for this reliability to mean anything"
+
+
+def _drive_warnings(belt: Belt, duty: TorqueSpectrum, parts: dict[str, BeltPart]) -> Iterator[str]:
     if loads.span_tensions(belt, duty.torque)[0].min() == 0:
         yield "the slack span loses all its tension, so the belt may jump teeth; raise pretension"
     if belt.cord and not belt.cord_curve:

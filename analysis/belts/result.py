@@ -3,19 +3,34 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rigbench.analysis.belts.miner_sum import PartLife, TorqueSpectrum
-from rigbench.core.json_keys import plain
+from rigbench.core.json_keys import JsonResult, Merged
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True)
-class BeltPart:
-    """A cord or a tooth. Its loads are in `si_unit`, and `limit` is at the reliability."""
+class BeltPart(JsonResult):
+    """A cord or a tooth.
 
+    Attributes:
+        name: In the library, or that of its curve file.
+        life: With the loads of its heaviest cycle, in `si_unit`.
+        si_unit: "Pa" or "N".
+        limit: Its endurance limit at the reliability, in `si_unit`, if its curve has one.
+        unverified: Whether its curve rests on values that the source does not give.
+    """
+
+    JSON_KEYS = (
+        "name",
+        Merged("life", ("hours", "passes", "extrapolated")),
+        "unit",
+        Merged("loads"),
+        "unverified",
+    )
     name: str
     life: PartLife
     si_unit: str
@@ -35,22 +50,23 @@ class BeltPart:
         limit = None if self.limit is None else self.limit * scale
         return {"minimum": low, "mean": (low + high) / 2, "maximum": high, "endurance_limit": limit}
 
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "hours": self.life.hours,
-            "passes": self.life.passes,
-            "unit": self.unit,
-            **self.loads,
-            "extrapolated": self.life.extrapolated,
-            "unverified": self.unverified,
-        }
-
 
 @dataclass(frozen=True)
-class BeltLife:
-    """The life of each part at `reliability`. `cords` ranks the library's for the same drive."""
+class BeltLife(JsonResult):
+    """The life of a toothed belt.
 
+    Attributes:
+        reliability: The share of belts that last so long, from 0 to 1.
+        duty: The torque spectrum that it repeats.
+        measured: Whether that comes from logs.
+        parts: "cord" and "tooth", where each has a curve.
+        cords: The library's cords in the same drive, the best first.
+        teeth_in_mesh: How many share the load.
+        inputs: The curve files.
+        warnings: What the lives rest on.
+    """
+
+    JSON_KEYS = ("hours", "first", "reliability", Merged("parts"), "cords")
     reliability: float
     duty: TorqueSpectrum
     measured: bool
@@ -71,19 +87,6 @@ class BeltLife:
         first = min(self.parts, key=lambda key: self.parts[key].life.hours)
         return first if math.isfinite(self.hours) else None
 
-    def to_json(self) -> dict[str, Any]:
-        """Hours and passes are null where the life is unlimited."""
-        result: dict[str, Any] = plain(
-            {
-                "hours": self.hours,
-                "first": self.first,
-                "reliability": self.reliability,
-                **{key: part.to_json() for key, part in self.parts.items()},
-                "cords": [cord.to_json() for cord in self.cords],
-            }
-        )
-        return result
-
     def tables(self) -> dict[str, "pd.DataFrame"]:
         """The damage by torque, and the ranked cords."""
         import pandas as pd
@@ -91,7 +94,15 @@ class BeltLife:
         duty = {"torque [N*m]": self.duty.torque, "revolutions": self.duty.revolutions}
         duty |= {f"{key} damage": part.life.damage for key, part in self.parts.items()}
         columns = ["cord", "life [h]", "maximum [MPa]", "endurance limit [MPa]", "extrapolated"]
-        keys = ("name", "hours", "maximum", "endurance_limit", "extrapolated")
-        cords = [[cord.to_json()[key] for key in keys] for cord in self.cords]
+        cords = [
+            (
+                c.name,
+                c.life.hours,
+                c.loads["maximum"],
+                c.loads["endurance_limit"],
+                c.life.extrapolated,
+            )
+            for c in self.cords
+        ]
         ranking = {"belt_cords": pd.DataFrame(cords, columns=columns)} if cords else {}
         return {"belt_duty": pd.DataFrame(duty), **ranking}

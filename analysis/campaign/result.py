@@ -1,83 +1,86 @@
 """The result of a campaign."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
-from rigbench.analysis.gears.campaign import GearPart
-from rigbench.analysis.rainflow.campaign import CombinedChannel, duty_of
-from rigbench.core.channel import Channel
-from rigbench.core.json_keys import plain
+from rigbench.analysis.campaign.weights import CampaignLog, duty_of
+from rigbench.analysis.gears.campaign import CombinedGear, GearPart
+from rigbench.analysis.protocol import AnalyzerResult
+from rigbench.analysis.rainflow.campaign import CombinedChannel, CombinedChannels
+from rigbench.core.json_keys import JsonResult, Key, Merged
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.campaign_cache import CampaignLog
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_STATISTICS = ("unit", "samples", "min", "max", "mean")
-_COUNTS = ("cycles", "max_range", "slope", "pseudo_damage", "equivalent_range", "damage")
-_GEAR = ("revolutions", "k_a", "k_int_quasi_static", "k_int", "wear_um")
-
 
 @dataclass(frozen=True)
-class CampaignResult:
-    """The logs that were analysed, those that `failed`, and what they add up to."""
+class CampaignResult(JsonResult):
+    """Many logs, and what they add up to.
+
+    Attributes:
+        rig: Its `[campaign]` table weights the logs.
+        logs: Those that were analysed.
+        failed: Those that could not be, each with its `error`.
+        results: What each analyzer's `combine` gave, by its name in `ANALYZERS`.
+        warnings: What the user should know before trusting the numbers.
+    """
 
     kind: ClassVar[str] = "campaign"
-
+    JSON_KEYS = (
+        Key("logs", lambda self: [each.json | self._heading(each) for each in self.logs]),
+        Key("failed", keys=("log", "error")),
+        Key("service_life_h", "rig.campaign.service_life", unit="h"),
+        Key("gear", lambda _: None),  # unless the next line gives one
+        Merged(lambda self: {name: each.json_value for name, each in self.results.items()}),
+        "warnings",
+    )
     rig: Rig
     logs: tuple[CampaignLog, ...]
     failed: tuple[CampaignLog, ...]
-    channels: tuple[CombinedChannel, ...]
-    gear: dict[str, float | None] | None
+    results: Mapping[str, AnalyzerResult]
     warnings: tuple[str, ...]
-    gear_parts: tuple[GearPart, ...] = ()
 
-    def to_json(self) -> dict[str, Any]:
-        life = self.rig.campaign.service_life
-        found = {
-            "logs": [
-                {**entry.found, "log": str(entry.log), "reused": entry.reused}
-                | {"duty": duty_of(entry.log, self.rig) or None}
-                for entry in self.logs
-            ],
-            "failed": [{"log": str(entry.log), "error": entry.error} for entry in self.failed],
-            "service_life_h": life / 3600 if life else None,
-            "channels": [
-                {"name": c.name, "unit": c.unit, "life_hours": c.life_hours}
-                | {"rainflow": {key: getattr(c, key) for key in _COUNTS}}
-                | {"ranking": [{"log": log, "share": share} for log, share in c.shares.items()]}
-                for c in self.channels
-            ],
-            "gear": self.gear and self.gear | {"parts": [p.to_json() for p in self.gear_parts]},
-            "warnings": self.warnings,
-        }
-        return dict(plain(found))
+    @property
+    def channels(self) -> tuple[CombinedChannel, ...]:
+        """Each load over the service life."""
+        return cast(CombinedChannels, self.results["channels"]).channels
+
+    @property
+    def gear(self) -> dict[str, float | None] | None:
+        """The gear's `revolutions`, `k_a` and `wear_um` over the service life, if there is one."""
+        gear = self.results.get("gear")
+        return gear.figures if isinstance(gear, CombinedGear) else None
+
+    @property
+    def gear_parts(self) -> tuple[GearPart, ...]:
+        """The ways in which the gear is used up, the shortest life first."""
+        gear = self.results.get("gear")
+        return gear.parts if isinstance(gear, CombinedGear) else ()
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
+        """The table of logs, and those of each analyzer."""
         import pandas as pd
 
-        shares = {combined.name: combined.shares for combined in self.channels}
-        rows: list[dict[str, Any]] = [
-            {"log": str(entry.log), "duty": duty_of(entry.log, self.rig) or None}
-            | {"duration [s]": entry.seconds, "channel": channel["name"]}
-            | {key: channel[key] for key in _STATISTICS}
-            | {key: channel["rainflow"].get(key) for key in _COUNTS}
-            | {
-                "damage_share": shares.get(channel["key"] or channel["name"], {}).get(
-                    str(entry.log)
-                )
-            }
-            | {key: entry.found.get("gear", {}).get(key) for key in _GEAR}
-            | {f"{part.name} share": part.shares.get(str(entry.log)) for part in self.gear_parts}
-            | {"flags": " ".join(channel["flags"]), "warnings": " ".join(entry.found["warnings"])}
-            | {"sha256": entry.found["sha256"]}
-            for entry in self.logs
-            for channel in entry.found["channels"]
-        ]
-        rows += [{"log": str(entry.log), "error": entry.error} for entry in self.failed]
-        tables = {"logs": pd.DataFrame(rows).dropna(axis="columns", how="all")}
-        for combined in self.channels:
-            ranges, cycles = combined.matrix.exceedance
-            spectrum = {Channel("range", combined.unit).label: ranges, "cycles": cycles}
-            tables[f"{combined.name}.exceedance"] = pd.DataFrame(spectrum)
-        return tables
+        rows = [row for each in self.logs for row in self._rows(each)]
+        rows += [{"log": str(each.log), "error": each.error} for each in self.failed]
+        tables = {name: t for each in self.results.values() for name, t in each.tables().items()}
+        return {"logs": pd.DataFrame(rows).dropna(axis="columns", how="all"), **tables}
+
+    def _heading(self, log: CampaignLog) -> dict[str, Any]:
+        return {
+            "log": str(log.log),
+            "duty": duty_of(log.log, self.rig) or None,
+            "reused": log.reused,
+        }
+
+    def _rows(self, log: CampaignLog) -> Iterator[dict[str, Any]]:
+        path, shares = str(log.log), {each.name: each.shares for each in self.channels}
+        combined = {k: v for each in self.results.values() for k, v in each.columns(path).items()}
+        for kept in log.rows:
+            row = {"log": path, "duty": duty_of(log.log, self.rig) or None}
+            cells = {**row, "duration [s]": log.seconds, **kept}
+            cells["damage_share"] = shares.get(cells.pop("key"), {}).get(path)
+            last = {key: cells.pop(key) for key in ("flags", "warnings", "sha256")}
+            yield cells | combined | last

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from rigbench.analysis.cracks.growth import Growth, grow
 from rigbench.analysis.cracks.growth_rate import (
@@ -20,10 +19,12 @@ from rigbench.analysis.gears.root_and_pitting_damage import nominal_stress
 from rigbench.analysis.gears.root_cycles import RootCycles
 from rigbench.analysis.gears.tooth_stress import root_thickness
 from rigbench.analysis.life.duty import Duty
+from rigbench.analysis.life.lifespan import Lifespan
 from rigbench.analysis.life.load_factors import StressFactors
-from rigbench.analysis.life.miner_and_wear import Lifespan
 from rigbench.core.arrays import Floats, frozen
 from rigbench.core.errors import InputError
+from rigbench.core.formatting import two_digits
+from rigbench.core.json_keys import JsonResult, Key, Merged
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.strength import Crack
 
@@ -38,7 +39,13 @@ _MUCH_LONGER = 2.0
 
 @dataclass(frozen=True)
 class Root:
-    """One side of one tooth, numbered from 1, and its cycles as (high, low, count) in Pa."""
+    """One side of one tooth's root.
+
+    Attributes:
+        flank: "forward" or "reverse".
+        tooth: Numbered from 1.
+        cycles: Rows of high and low stress in Pa, and count in a pass of the duty.
+    """
 
     flank: str
     tooth: int
@@ -50,13 +57,39 @@ class Root:
 
 
 @dataclass(frozen=True)
-class CrackLife:
-    """`span` is the life, and `per_pass` one pass of the duty. `by_threshold` holds hours.
+class CrackLife(JsonResult):
+    """The life of a crack at the root where it breaks first.
 
-    `load_to_grow` is the factor on all loads at which the crack starts to grow: over 1 where the
-    threshold stops it.
+    Attributes:
+        span: Until fracture.
+        per_pass: One pass of the duty.
+        crack: The `[crack]` table.
+        root: Where it grows.
+        growth: Its depth and length over the passes.
+        start_intensity: The stress intensity at the start under the peak stress, in Pa m^0.5.
+        by_threshold: The life in hours, by the threshold in Pa m^0.5.
+        warnings: What the life rests on.
+        hours_without_threshold: The life if every cycle grows the crack.
+        load_to_grow: The factor on all loads at which it starts to grow; over 1 if it does not.
     """
 
+    JSON_KEYS = (
+        Merged("span"),
+        "cycles",
+        Key("cycles_per_lift", lambda self: self.cycles_per_pass / self.per_pass.lifts),
+        "hours_without_threshold",
+        Key("load_factor_to_grow", "load_to_grow"),
+        Key("end", "growth.end"),
+        Key("shape", "crack.shape"),
+        Merged("root", ("tooth", "flank", Key("peak_stress_mpa", "peak_stress", unit="MPa"))),
+        Key("start_intensity_mpa_sqrt_m", "start_intensity", unit="MPa*m^0.5"),
+        Key("final_depth_mm", lambda self: self.growth.depth[-1], unit="mm"),
+        Key("unverified", lambda self: unverified_constants(self.crack)),
+        Key("by_threshold", lambda self: [
+            {"threshold_mpa_sqrt_m": threshold / MPA_ROOT_M, "hours": hours}
+            for threshold, hours in self.by_threshold.items()
+        ]),
+    )  # fmt: skip
     span: Lifespan
     per_pass: Lifespan
     crack: Crack
@@ -79,31 +112,19 @@ class CrackLife:
         """The load cycles to fracture, also those under the threshold."""
         return self.growth.life * self.cycles_per_pass
 
-    def to_json(self) -> dict[str, Any]:
-        return self.span.to_json() | {
-            "cycles": self.cycles,
-            "cycles_per_lift": self.cycles_per_pass / self.per_pass.lifts,
-            "hours_without_threshold": self.hours_without_threshold,
-            "load_factor_to_grow": self.load_to_grow,
-            "end": self.growth.end,
-            "shape": self.crack.shape,
-            "tooth": self.root.tooth,
-            "flank": self.root.flank,
-            "peak_stress_mpa": self.root.peak_stress / 1e6,
-            "start_intensity_mpa_sqrt_m": self.start_intensity / MPA_ROOT_M,
-            "final_depth_mm": self.growth.depth[-1] * 1e3,
-            "unverified": unverified_constants(self.crack),
-            "by_threshold": [
-                {"threshold_mpa_sqrt_m": threshold / MPA_ROOT_M, "hours": hours}
-                for threshold, hours in self.by_threshold.items()
-            ],
-        }
-
 
 def crack_life(
     gear: Gear, crack: Crack, duty: Duty, stress: StressFactors, sensitivity: bool
 ) -> CrackLife:
-    """Grow the crack in the tooth where it breaks first."""
+    """Grow the crack in the tooth where it breaks first.
+
+    Args:
+        gear: The `[gear]` table.
+        crack: The `[crack]` table.
+        duty: What the life repeats.
+        stress: The load factors.
+        sensitivity: Whether to grow it at each of `THRESHOLDS` too.
+    """
     thickness = crack.thickness or root_thickness(gear.module, gear.pressure_angle)
     plate = Plate(crack.shape, thickness, gear.face_width, crack.loading == "bending")
     start = crack.size, crack.size / crack.aspect
@@ -124,10 +145,10 @@ def crack_life(
         _, other = _weakest(roots, plate, law._replace(threshold=threshold), start)
         hours[threshold] = other.life * per_pass.hours
     to_grow = min(load_to_grow(plate, law, each.cycles, *start) for each in roots)
-    doubts = list(_doubts(crack, law, growth))
+    warnings = list(_warnings(crack, law, growth))
     if span.hours > _MUCH_LONGER * hours[0.0]:
         freely = load_to_grow_freely(plate, law, root.cycles, *start)
-        doubts.append(_threshold_doubt(law, growth, span.hours, hours[0.0], to_grow, freely))
+        warnings.append(_threshold_warning(law, growth, span.hours, hours[0.0], to_grow, freely))
     return CrackLife(
         span,
         per_pass,
@@ -136,7 +157,7 @@ def crack_life(
         growth,
         start_intensity=max(plate.intensities(*start)) * root.peak_stress,
         by_threshold=dict(sorted(hours.items())) if sensitivity else {},
-        warnings=tuple(f"Crack: {doubt}." for doubt in doubts),
+        warnings=tuple(f"Crack: {warning}." for warning in warnings),
         hours_without_threshold=hours[0.0],
         load_to_grow=to_grow,
     )
@@ -163,7 +184,7 @@ def _weakest(
         [-_rough_life(tough, root.cycles, intensity, start[0], plate.thickness) for root in roots],
         [growth_per_pass(tough, root.cycles, intensity, start[0]) for root in roots],
     )
-    leaders = dict.fromkeys(marks.index(max(marks)) for marks in rankings)
+    leaders = dict.fromkeys(scores.index(max(scores)) for scores in rankings)
     grown = [(roots[i], grow(plate, law, roots[i].cycles, *start)) for i in leaders]
     return min(grown, key=lambda pair: pair[1].life)
 
@@ -179,7 +200,7 @@ def _rough_life(
     return passes
 
 
-def _doubts(crack: Crack, law: GrowthLaw, growth: Growth) -> Iterator[str]:
+def _warnings(crack: Crack, law: GrowthLaw, growth: Growth) -> Iterator[str]:
     if keys := unverified_constants(crack):
         yield (
             f"the constants of {crack.material} ({', '.join(keys)}) are unverified, "
@@ -193,7 +214,7 @@ def _doubts(crack: Crack, law: GrowthLaw, growth: Growth) -> Iterator[str]:
         yield f"it lasts {growth.life:.3g} passes of the duty, and may be off by one pass"
 
 
-def _threshold_doubt(
+def _threshold_warning(
     law: GrowthLaw,
     growth: Growth,
     hours: float,
@@ -210,12 +231,12 @@ def _threshold_doubt(
     if growth.end == "arrest":
         depth = _two_digits(growth.depth[-1] * 1e3)
         return f"only {name} stops it at {depth} mm; {otherwise}, and any more load moves it on"
-    doubt = f"{name} makes its life {_two_digits(hours / without)} times as long; {otherwise}"
+    warning = f"{name} makes its life {_two_digits(hours / without)} times as long; {otherwise}"
     if to_grow_freely > 1:
         more = _two_digits(100 * (to_grow_freely - 1))
-        doubt += f", and with {more} % more load the cycles that matter most pass the threshold"
-    return doubt
+        warning += f", and with {more} % more load the cycles that matter most pass the threshold"
+    return warning
 
 
 def _two_digits(value: float) -> str:
-    return f"{float(f'{value:.2g}'):.10g}"
+    return f"{two_digits(value):.10g}"

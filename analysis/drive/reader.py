@@ -118,7 +118,7 @@ class DriveReader(Stateful):
             rows.append(np.array([part.time, part.values]))
         return np.hstack(rows)
 
-    def doubts(self, revolutions: float) -> Iterator[str]:
+    def warnings(self, revolutions: float) -> Iterator[str]:
         """What the sensors left unknown, once the log is finished. Each is half a sentence."""
         cutter, power = self.cutter, self.cutter.power
         if self.blanks.lost:

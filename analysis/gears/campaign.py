@@ -1,135 +1,192 @@
 """Adding up the gear's loads, wear and damage over the logs of a campaign."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from rigbench.analysis.campaign.findings import damage_findings, service_words
+from rigbench.analysis.campaign.weights import CampaignLog, damage_shares, ranking, weights
+from rigbench.analysis.gears.equivalent_load import equivalent_load
 from rigbench.analysis.gears.k_int import FLANKS
-from rigbench.analysis.rainflow.campaign import weights
+from rigbench.analysis.protocol import AnalyzerResult
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
+from rigbench.core.findings import Finding
+from rigbench.core.formatting import number
+from rigbench.core.json_keys import JsonResult, Key, Merged
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.campaign_cache import CampaignLog
+from rigbench.core.state import storable
+
+_DECISIVE = 0.2
+"""A log with this share of the teeth's damage has its own warnings repeated."""
+
+
+@storable
+@dataclass(frozen=True, eq=False)
+class GearTotals:
+    """One log's gear, as a campaign keeps it. Each array holds the forward and the reverse flank.
+
+    Attributes:
+        nominal_torque: In N m.
+        slope: The exponent p of K_A.
+        seconds: The running time.
+        revolutions: Of the pinion.
+        revolutions_for_k_a: Those and the revolutions in idling.
+        equivalent_revolutions: At the nominal load, which do the same damage.
+        peak: The highest load, over the nominal one.
+        damage: Miner's sum by place, such as "wheel root". Infinite beyond the static limit.
+        wear: Of the pinion, in m. None without a `[gear.wear]` table.
+        wear_factor: The wear of the gear that wears faster, over the pinion's.
+        wear_limit: In m, if the rig file gives one.
+        life_warnings: What the teeth's life rests on, if this log ran alone.
+    """
+
+    nominal_torque: float
+    slope: float
+    seconds: float
+    revolutions: Floats
+    revolutions_for_k_a: Floats
+    equivalent_revolutions: Floats
+    peak: Floats
+    damage: dict[str, Floats]
+    wear: Floats | None = None
+    wear_factor: float = 1.0
+    wear_limit: float | None = None
+    life_warnings: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
-class GearPart:
+class GearPart(JsonResult):
     """One way in which the gear is used up, over the service life.
 
     Attributes:
         name: Such as "wheel root" or "wear". "teeth" stands for a gear without endurance limits.
         damage: Miner's sum, or the wear over its limit. None without a limit.
         life_hours: Until that is 1, if the logs repeat.
-        shares: Of the damage by log, falling.
+        shares: Of the damage by log, the largest first.
         flank: The one that takes more damage, and that the shares are of.
     """
 
+    JSON_KEYS = (
+        "name",
+        "damage",
+        "life_hours",
+        "flank",
+        Key("ranking", lambda self: ranking(self.shares)),
+    )
     name: str
     damage: float | None
     life_hours: float | None
     shares: dict[str, float]
     flank: str
 
-    def to_json(self) -> dict[str, Any]:
-        ranking = [{"log": log, "share": share} for log, share in self.shares.items()]
-        return {
-            "name": self.name,
-            "damage": self.damage,
-            "life_hours": self.life_hours,
-            "flank": self.flank,
-            "ranking": ranking,
-        }
 
+@dataclass(frozen=True)
+class CombinedGear(AnalyzerResult):
+    """The gear over the service life.
 
-def combine_gear(
-    entries: Sequence[CampaignLog], rig: Rig
-) -> tuple[dict[str, Any], tuple[GearPart, ...]]:
-    """Revolutions, K_A and wear over the service life; and the parts, the shortest life first.
-
-    Each flank is summed apart, and each log's worst tooth is taken to be the same one.
+    Attributes:
+        revolutions: Of the pinion.
+        k_a: Of the flank that takes more damage. None if the gear never turned.
+        revolutions_for_k_a: Those that K_A refers to.
+        wear: Of the pinion's flank that wears more, in m.
+        parts: The shortest life first.
+        service_life: In s, if the rig file gives one.
     """
-    entries = [entry for entry in entries if entry.found["gear"]["seconds"]]
-    if not entries:
+
+    JSON_KEYS = (Merged("figures"), "parts")
+    revolutions: float
+    k_a: float | None
+    revolutions_for_k_a: float
+    wear: float | None
+    parts: tuple[GearPart, ...]
+    service_life: float | None
+    warnings: tuple[str, ...]
+
+    @property
+    def figures(self) -> dict[str, float | None]:
+        """The totals by name, with the wear in µm."""
+        named = {key: getattr(self, key) for key in ("revolutions", "k_a", "revolutions_for_k_a")}
+        return named | {"wear_um": None if self.wear is None else self.wear * 1e6}
+
+    def findings(self, warnings: Sequence[str]) -> Iterator[Finding]:
+        over = service_words(self.service_life)
+        yield from damage_findings(self.parts, over, warnings)
+        note = f"{over}: {number(self.revolutions_for_k_a)} revolutions of the worse flank."
+        yield Finding("Application factor K_A", number(self.k_a), note)
+        if self.wear is not None:
+            yield Finding("Wear", number(self.wear * 1e6, "µm", 3), f"{over}.")
+
+    def columns(self, log: str) -> dict[str, Any]:
+        return {f"{part.name} share": part.shares.get(log) for part in self.parts}
+
+
+def combine_gear(every: Sequence[tuple[CampaignLog, GearTotals]], rig: Rig) -> CombinedGear:
+    """Sum each flank apart over `every` log. Each log's worst tooth is taken to be the same one."""
+    logs = [log for log, gear in every if gear.seconds]
+    gears = [gear for _, gear in every if gear.seconds]
+    if not gears:
         raise InputError("no log has both its load and its speed", cure="check them for blanks")
-    gears = [entry.found["gear"] for entry in entries]
-    if len({(gear["nominal_torque_nm"], gear["slope"]) for gear in gears}) > 1:
+    if len({(gear.nominal_torque, gear.slope) for gear in gears}) > 1:
         raise InputError("the runs have different gears", cure="give one rig file for all")
-    counts, seconds = weights(entries, rig, [gear["seconds"] for gear in gears])
+    counts, seconds = weights(logs, rig, [gear.seconds for gear in gears])
     assert seconds is not None
-    times, logs = np.array(counts)[:, None], [str(entry.log) for entry in entries]
 
-    def of_flanks(key: str) -> Floats:
-        found = [[gear["flanks"].get(name, {}).get(key, 0.0) for name in FLANKS] for gear in gears]
-        return np.asarray(times * found)
+    def weighted(rows: Sequence[Any]) -> Floats:
+        """A log that never counts adds nothing, even if it would break a tooth."""
+        return np.array(
+            [n * row if n else np.zeros(2) for n, row in zip(counts, rows, strict=True)]
+        )
 
-    def part(name: str, by_flank: Floats, limit: float | None) -> GearPart:
-        """`by_flank` has a row for each log. The flank with the larger sum counts."""
-        flank = int(by_flank.sum(axis=0).argmax())
-        each = by_flank[:, flank]
-        damage = float(each.sum()) / limit if limit else None
-        each = np.isinf(each) * 1.0 if np.isinf(each).any() else each
-        shares = {
-            logs[i]: float(each[i] / (each.sum() or 1)) for i in np.argsort(-each, kind="stable")
-        }
-        hours = None if damage is None else seconds / 3600 / damage if damage else math.inf
-        return GearPart(name, damage, hours, shares, FLANKS[flank])
-
-    equivalent = of_flanks("equivalent_revolutions")
+    equivalent = weighted([gear.equivalent_revolutions for gear in gears])
     worse = equivalent.sum(axis=0).argmax()
-    turned = float(times[:, 0] @ [gear["revolutions_for_k_a"][FLANKS[worse]] for gear in gears])
-    totals = {
-        "revolutions": float(of_flanks("revolutions").sum()),
-        "k_a": float(equivalent[:, worse].sum() / turned) ** (1 / gears[0]["slope"])
+    turned = float(weighted([gear.revolutions_for_k_a for gear in gears])[:, worse].sum())
+    rated = [name for name in gears[0].damage if all(name in gear.damage for gear in gears)]
+    parts = [_part(n, logs, weighted([g.damage[n] for g in gears]), 1.0, seconds) for n in rated]
+    parts, wear = parts or [_part("teeth", logs, equivalent, None, seconds)], None
+    if all(gear.wear is not None for gear in gears):
+        depths, first = weighted([gear.wear for gear in gears]), gears[0]
+        wear = float(depths.sum(axis=0).max())
+        parts.append(_part("wear", logs, depths * first.wear_factor, first.wear_limit, seconds))
+    parts.sort(key=lambda each: -(each.damage or 0.0))
+    return CombinedGear(
+        revolutions=float(weighted([gear.revolutions for gear in gears]).sum()),
+        k_a=float(equivalent_load(equivalent[:, worse].sum(), turned, gears[0].slope))
         if turned
         else None,
-        "revolutions_for_k_a": turned,
-        "wear_um": None,
-    }
-    rated = [
-        name for name in gears[0].get("miner", {}) if all(name in g.get("miner", {}) for g in gears)
-    ]
-    parts = [
-        part(
-            name,
-            np.array([_damage(g["miner"][name], n) for g, n in zip(gears, counts, strict=True)]),
-            1.0,
+        revolutions_for_k_a=turned,
+        wear=wear,
+        parts=tuple(parts),
+        service_life=rig.campaign.service_life,
+        warnings=tuple(_warnings(every, parts)),
+    )
+
+
+def _part(
+    name: str, logs: Sequence[CampaignLog], by_flank: Floats, limit: float | None, seconds: float
+) -> GearPart:
+    """`by_flank` has a row for each log. The flank with the larger sum counts."""
+    flank = int(by_flank.sum(axis=0).argmax())
+    each = by_flank[:, flank]
+    damage = float(each.sum()) / limit if limit else None
+    shares = damage_shares(logs, np.isinf(each) * 1.0 if np.isinf(each).any() else each)
+    hours = None if damage is None else seconds / 3600 / damage if damage else math.inf
+    return GearPart(name, damage, hours, shares, FLANKS[flank])
+
+
+def _warnings(
+    logs: Sequence[tuple[CampaignLog, GearTotals]], parts: Sequence[GearPart]
+) -> Iterator[str]:
+    teeth = next(part for part in parts if part.name != "wear")
+    for log, gear in logs:
+        if teeth.shares.get(str(log.log), 0) >= _DECISIVE:
+            yield from (f"{log.log}, if it ran alone: {text}" for text in gear.life_warnings)
+    peaks = np.max([gear.peak for _, gear in logs], axis=0)
+    if len(logs) > 1 and peaks.min() > peaks.max() / 4 and any("root" in p.name for p in parts):
+        yield (
+            "The logs load both flanks, which weakens the roots and is not allowed for. rigbench "
+            "life gives a figure for reversed bending, and root_factor = 0.7 covers it."
         )
-        for name in rated
-    ] or [part("teeth", equivalent, None)]
-    if all(gear["wear"] for gear in gears):
-        wear = gears[0]["wear"]
-        depths = times * np.array(
-            [[g["wear"]["flanks_um"][name] for name in FLANKS] for g in gears]
-        )
-        totals["wear_um"] = float(depths.sum(axis=0).max())
-        parts.append(part("wear", depths * max(wear["wheel_ratio"] or 1.0, 1.0), wear["limit_um"]))
-    return totals, tuple(sorted(parts, key=lambda each: -(each.damage or 0.0)))
-
-
-def flank_warnings(entries: Sequence[CampaignLog], parts: Sequence[GearPart]) -> list[str]:
-    """Where the logs load different flanks, which no single log's warnings tell."""
-    flanks = [entry.found["gear"]["flanks"] for entry in entries if parts]
-    peaks = [
-        max((each.get(name, {}).get("peak_load", 0.0) for each in flanks), default=0.0)
-        for name in FLANKS
-    ]
-    if (
-        len(flanks) < 2
-        or min(peaks) <= max(peaks) / 4
-        or not any("root" in part.name for part in parts)
-    ):
-        return []
-    return [
-        "The logs load both flanks, which weakens the roots and is not allowed for. rigbench life "
-        "gives a figure for reversed bending, and root_factor = 0.7 covers it."
-    ]
-
-
-def _damage(place: dict[str, Any], times: float) -> list[float]:
-    """On each flank. A load beyond the static limit ends the life at once."""
-    if place["broken"] and times:
-        return [math.inf] * len(FLANKS)
-    return [times * place["flanks"][name] for name in FLANKS]

@@ -1,17 +1,19 @@
-"""The full K_int: the measured load drives the model of the mesh. After Grzesica and Skoć."""
+"""K_int with mesh dynamics, and the mesh model's K_V. After Grzesica and Skoć (see k_int.py)."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rigbench.analysis.drive.torque_and_angle import Drive
-from rigbench.analysis.gears.dynamic_factor_k_v import N_PER_MM_UM, IsoMesh, iso_mesh
+from rigbench.analysis.gears.dynamic_factor_k_v import IsoMesh, iso_mesh
+from rigbench.analysis.gears.equivalent_load import equivalent_load
 from rigbench.analysis.gears.k_int import IDLE, ToothResult, ToothSpectra
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
+from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.mesh import Mesh
 from rigbench.core.rig.model import Rig
@@ -24,6 +26,15 @@ if TYPE_CHECKING:
 _CRAWL = 0.002  # of the resonance speed: slow enough to count as static
 _FASTEST = 20.0  # times the resonance speed
 _PERIODS = 50_000  # of the natural vibration: the most that a steady run takes
+_MESH_KEYS = (
+    "k_v_iso",
+    Key("speed_rpm", "speed", unit="rpm"),
+    Key("resonance_rpm", "iso.resonance", unit="rpm"),
+    Key("single_stiffness_n_per_mm_um", "iso.single_stiffness", unit="N/(mm*um)"),
+    Key("mesh_stiffness_n_per_mm_um", "iso.mesh_stiffness", unit="N/(mm*um)"),
+    Key("reduced_mass_kg", "reduced_mass"),
+    Key("flanks", lambda self: {flank.name: flank for flank in self.teeth.flanks}),
+)
 
 
 class GearMesh:
@@ -58,13 +69,33 @@ class GearMesh:
         settle = 2 + math.ceil(3 * n / self.settings.damping_ratio)
         run = load * self.torque, n * self.iso.resonance, settle, turns * teeth
         peaks = self.relative(steady_peaks(self.model, *run)).reshape(turns, teeth) / load
-        return float(np.mean(np.mean(peaks**self.gear.slope, axis=0) ** (1 / self.gear.slope)))
+        return float(
+            np.mean(equivalent_load((peaks**self.gear.slope).sum(0), turns, self.gear.slope))
+        )
 
 
 @dataclass(frozen=True)
-class MeshResult:
-    """K_int and K_V. Both K_V hold at the load K_A and at `speed`, the mean weighted by damage."""
+class MeshResult(JsonResult):
+    """K_int with mesh dynamics, beside the factors whose product usually stands for it.
 
+    Attributes:
+        teeth: Each tooth's loads, relative to the nominal one.
+        k_a: The application factor of the same drive.
+        k_v: The mesh model's dynamic factor, at the load K_A and at `speed`.
+        speed: The pinion's mean speed, weighted by damage, in rad/s.
+        iso: Stiffness, resonance and K_V after ISO 6336-1, at the load K_A.
+        warnings: What the model assumes.
+        mesh: The model itself.
+    """
+
+    JSON_KEYS = (
+        "k_int",
+        Key("k_int_std", "teeth.governing.std"),
+        Key("worst_tooth", "teeth.governing.worst_tooth"),
+        "k_v",
+        Key("k_int_ratio", "ratio"),
+        Key("mesh", "", keys=_MESH_KEYS),
+    )
     teeth: ToothResult
     k_a: float
     k_v: float
@@ -77,6 +108,16 @@ class MeshResult:
     def k_int(self) -> float:
         """Of the flank that takes more damage."""
         return self.teeth.governing.k_int if self.teeth.governing else math.nan
+
+    @property
+    def k_v_iso(self) -> float:
+        """K_V after ISO 6336-1, at the same load and speed."""
+        return self.iso.k_v(self.speed)
+
+    @property
+    def reduced_mass(self) -> float:
+        """Of the pair on the line of action, in kg."""
+        return self.iso.mass * self.iso.pair.face_width
 
     @property
     def ratio(self) -> float:
@@ -97,25 +138,6 @@ class MeshResult:
         speeds, load = np.linspace(top / 64, top, 64), self.k_a or 1.0
         return np.array([(s, self.mesh.k_v(s, load), self.iso.k_v(s)) for s in speeds]).T
 
-    def to_json(self) -> dict[str, Any]:
-        governing = self.teeth.governing
-        return {
-            "k_int": self.k_int,
-            "k_int_std": governing.std if governing else None,
-            "worst_tooth": governing.worst_tooth if governing else None,
-            "k_v": self.k_v,
-            "k_int_ratio": self.ratio,
-            "mesh": {
-                "k_v_iso": self.iso.k_v(self.speed),
-                "speed_rpm": self.speed * 60 / math.tau,
-                "resonance_rpm": self.iso.resonance * 60 / math.tau,
-                "single_stiffness_n_per_mm_um": self.iso.single_stiffness / N_PER_MM_UM,
-                "mesh_stiffness_n_per_mm_um": self.iso.mesh_stiffness / N_PER_MM_UM,
-                "reduced_mass_kg": self.iso.mass * self.iso.pair.face_width,
-                "flanks": {flank.name: flank.to_json() for flank in self.teeth.flanks},
-            },
-        }
-
     def tables(self) -> dict[str, "pd.DataFrame"]:
         return {"dynamic_tooth_loads": self.teeth.table()}
 
@@ -135,9 +157,8 @@ class DynamicToothLoads(Stateful):
             raise error.at(rig.file) from None
         self.run = MeshRun(self.mesh.model)
         self.spectra = ToothSpectra(rig.gear.teeth[0], rig.gear.slope)
-        self.turned = self.speed_sum = (
-            0.0  # the angle, and that times the speed, weighted by damage
-        )
+        self.turned = 0.0  # the angle, weighted by damage
+        self.speed_sum = 0.0  # that times the speed
 
     def feed(self, drive: Drive) -> None:
         torque = drive.torque * (self.mesh.torque / self.gear.rated_torque)
@@ -167,10 +188,10 @@ class DynamicToothLoads(Stateful):
         speed, load = self.speed_sum / (self.turned or 1.0), k_a or 1.0
         iso = iso_mesh(self.gear, load * self.mesh.torque)
         k_v = self.mesh.k_v(speed, load)
-        warnings = tuple(f"Mesh: {doubt}." for doubt in self._doubts(iso, speed, k_v))
+        warnings = tuple(f"Mesh: {warning}." for warning in self._warnings(iso, speed, k_v))
         return MeshResult(spectra.result(), k_a, k_v, speed, iso, warnings, self.mesh)
 
-    def _doubts(self, iso: IsoMesh, speed: float, k_v: float) -> Iterator[str]:
+    def _warnings(self, iso: IsoMesh, speed: float, k_v: float) -> Iterator[str]:
         settings, (low, high) = self.mesh.settings, iso.resonance_range
         if settings.pitch_error is None and settings.pinion_errors is None:
             yield "the teeth are taken to have no pitch error; give gear.mesh.pitch_error"

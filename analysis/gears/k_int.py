@@ -1,14 +1,17 @@
 """K_int: each tooth's spectrum of engagement peaks, and the constant load that equals it.
 
-After Grzesica and Skoć. Loads are relative to the nominal one, and their sign tells the flank.
+After Grzesica and Skoć, "An influence of external and internal load of a gear on deterioration of
+teeth fatigue life resources". Loads are relative to the nominal one; their sign tells the flank.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rigbench.analysis.gears.equivalent_load import equivalent_load
 from rigbench.core.arrays import Bools, Floats, Ints
+from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.state import SavedState, Stateful
 
 if TYPE_CHECKING:
@@ -58,7 +61,14 @@ class LoadSpectra(Stateful):
             self.idle_on_other = self.counts[::-1] @ idle_share(self.edges[1:] - self.width / 2)
 
     def add(self, rows: Ints, loads: Floats, weights: Floats, alone: Bools | bool = True) -> None:
-        """Count each load in its row. If not `alone`, the other flank gets a load of its own."""
+        """Count loads.
+
+        Args:
+            rows: The row of each, such as its tooth.
+            loads: Relative to the nominal one; negative on the reverse flank.
+            weights: The cycles or revolutions that each stands for.
+            alone: False where the other flank gets a load of its own in the same cycle.
+        """
         size, count = np.abs(loads), len(self.idle)
         self.idle += np.bincount(rows[size == 0], weights[size == 0], count)
         weights = weights * (size > 0)
@@ -97,21 +107,31 @@ class LoadSpectra(Stateful):
 
     def equivalent(self, flank: int) -> Floats:
         """For each row, (sum n load^slope / `cycles`)^(1/slope). NaN for a row without cycles."""
-        total = self.cycles(flank)
-        loads: Floats = (self.powers[flank] / np.where(total, total, np.nan)) ** (1 / self.slope)
+        loads: Floats = equivalent_load(self.powers[flank], self.cycles(flank), self.slope)
         return loads
 
 
 @dataclass(frozen=True)
-class FlankLoads:
-    """One flank of all teeth. Teeth are numbered from 1, the one in mesh as the log starts.
+class FlankLoads(JsonResult):
+    """One flank of all teeth. Loads are relative to the nominal one; arrays are by tooth.
 
-    `loads` and `peaks` are each tooth's equivalent and greatest load; `spectra` counts its
-    engagements between the `edges`. `k_int` and `std` are over the teeth that were loaded.
-    `cycles` is each tooth's real count N, and `equivalent_cycles` its N_eq: so many cycles of the
-    nominal load do the same damage.
+    Attributes:
+        name: "forward" or "reverse".
+        k_int: The mean of `loads`, over the teeth that were loaded.
+        std: Their standard deviation.
+        worst_tooth: That with the highest equivalent load. Tooth 1 is in mesh as the log starts.
+        loads: Each tooth's equivalent load.
+        peaks: Its greatest load.
+        spectra: Its engagements between each two `edges`.
+        edges: Of the bins of load.
+        cycles: Its real count N.
+        equivalent_cycles: Its N_eq: so many cycles of the nominal load do the same damage.
     """
 
+    JSON_KEYS = (
+        "k_int", Key("k_int_std", "std"), "worst_tooth", Key("worst_tooth_load", "worst_load"),
+        "engagements", "cycles", "equivalent_cycles", "cycle_ratios",
+    )  # fmt: skip
     name: str
     k_int: float
     std: float
@@ -137,18 +157,6 @@ class FlankLoads:
     def worst_load(self) -> float:
         """The equivalent load of the worst tooth."""
         return float(self.loads[self.worst_tooth - 1])
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "k_int": self.k_int,
-            "k_int_std": self.std,
-            "worst_tooth": self.worst_tooth,
-            "worst_tooth_load": self.worst_load,
-            "engagements": self.engagements,
-            "cycles": self.cycles,
-            "equivalent_cycles": self.equivalent_cycles,
-            "cycle_ratios": self.cycle_ratios,
-        }
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,13 @@ from rigbench.core.rig.gear import Gear
 
 @dataclass(frozen=True)
 class ToothLife:
-    """Root and flank of both gears. A pass of the duty holds each of the `logs` so many times.
+    """The Miner sums of root and flank of both gears, in one pass of the duty.
 
-    The logs fill the share `running` of its time, and the machine rests in between.
+    Attributes:
+        places: Those that have an endurance limit.
+        logs: The teeth's cycles in each log, and how often it comes in a pass.
+        nominal_torque: In N m.
+        running: The share of the time that the logs fill. The machine rests in between.
     """
 
     places: tuple[ToothDamage, ...]
@@ -39,7 +43,9 @@ class ToothLife:
         """Until a sum of 1, at this damage in each pass."""
         return self.seconds / 3600 / damage if damage else math.inf
 
-    def to_json(self) -> dict[str, Any]:
+    @property
+    def by_place(self) -> dict[str, dict[str, Any]]:
+        """By name, each place's `damage`, that of its `flanks`, if it is `broken`, and `hours`."""
         return {
             place.name: {
                 "damage": place.damage,

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from rigbench.analysis.gears.impacts import IMPACTS, mark_impacts
 from rigbench.analysis.gears.k_int import FLANKS, idle_share
 from rigbench.core.arrays import Floats, frozen
 from rigbench.core.gear_geometry import GearPair
+from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.rig.gear import Gear, Wear
 from rigbench.core.state import SavedState, Stateful
 
@@ -49,15 +49,39 @@ def wheel_wear_ratio(pair: GearPair, wear: Wear) -> float | None:
 
 
 @dataclass(frozen=True)
-class WearResult:
-    """Of the pinion's flank that wears more, as a mean over the teeth, in metres and seconds.
+class WearResult(JsonResult):
+    """The wear of the pinion's flank that wears more, as a mean over the teeth.
 
-    `steady` is what the log would wear with no impacts, and `impact` what they add. `history`
-    has the rows time, steady and impact. `half_width` is that under the nominal load.
-    `by_flank` is the depth on the forward and the reverse flank, and `wheel_ratio` the wheel's
-    wear over the pinion's.
+    Attributes:
+        steady: The depth in m that the log would wear with no impacts.
+        impact: The depth in m that impacts add.
+        impact_share: K_imp, the share of the revolutions under impacts.
+        share_measured: False if the rig file states it.
+        impacts: How many of each kind were seen.
+        half_width: a, of the contact under the nominal load, in m.
+        sliding: lambda, the mean specific sliding.
+        limit: The depth in m that ends the life, if the rig file gives one.
+        seconds: The running time.
+        history: The rows time in s, steady and impact in m.
+        by_flank: The depth in m on the forward and the reverse flank.
+        wheel_ratio: The wheel's wear over the pinion's. None for a rack.
+        warnings: What the depth rests on.
     """
 
+    JSON_KEYS = (
+        Key("steady_um", "steady", unit="um"),
+        Key("impact_um", "impact", unit="um"),
+        Key("flanks_um", lambda self: dict(zip(FLANKS, self.by_flank, strict=True)), unit="um"),
+        Key("wheel_um", "wheel_depth", unit="um"),
+        "wheel_ratio",
+        "impact_share",
+        Key("impact_share_measured", "share_measured"),
+        "impacts",
+        Key("half_width_mm", "half_width", unit="mm"),
+        "sliding",
+        Key("limit_um", "limit", unit="um"),
+        "hours_to_limit",
+    )
     steady: float
     impact: float
     impact_share: float
@@ -98,22 +122,6 @@ class WearResult:
         """`hours_to_limit`, less the log's own."""
         hours = self.hours_to_limit
         return None if hours is None else max(hours - self.seconds / 3600, 0.0)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "steady_um": self.steady * 1e6,
-            "impact_um": self.impact * 1e6,
-            "flanks_um": {name: 1e6 * d for name, d in zip(FLANKS, self.by_flank, strict=True)},
-            "wheel_um": None if self.wheel_depth is None else self.wheel_depth * 1e6,
-            "wheel_ratio": self.wheel_ratio,
-            "impact_share": self.impact_share,
-            "impact_share_measured": self.share_measured,
-            "impacts": self.impacts,
-            "half_width_mm": self.half_width * 1e3,
-            "sliding": self.sliding,
-            "limit_um": None if self.limit is None else self.limit * 1e6,
-            "hours_to_limit": self.hours_to_limit,
-        }
 
 
 class FlankWear(Stateful):
@@ -209,10 +217,10 @@ class FlankWear(Stateful):
             history=self.history[[0, 1 + flank, 3 + flank]],
             by_flank=(float(self.depths[::2].sum()), float(self.depths[1::2].sum())),
             wheel_ratio=self.wheel_ratio,
-            warnings=tuple(f"Wear: {doubt}." for doubt in self._doubts(self.depths[flank])),
+            warnings=tuple(f"Wear: {warning}." for warning in self._warnings(self.depths[flank])),
         )
 
-    def _doubts(self, steady: float) -> Iterator[str]:
+    def _warnings(self, steady: float) -> Iterator[str]:
         if not self.exponent:
             yield (
                 "it does not depend on the load, since the rig file fixes half_width and has no "

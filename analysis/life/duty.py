@@ -1,25 +1,22 @@
 """The duty that a life repeats: a log, the rig's model, or else the nominal load."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
 
-from rigbench.acquisition.runs import Run
+from rigbench.analysis.campaign.summary import times_of
+from rigbench.analysis.campaign.weights import duty_of, in_order, repeats, running_share
 from rigbench.analysis.drive.reader import DriveReader
+from rigbench.analysis.gears.equivalent_load import equivalent_load
 from rigbench.analysis.gears.result import GearResult
 from rigbench.analysis.gears.root_cycles import in_turn
 from rigbench.analysis.gears.tooth_cycles import Flanks, ToothLoads
-from rigbench.analysis.life.modelled_load import modelled_log, nominal_log
-from rigbench.analysis.pipeline import Pipeline
-from rigbench.analysis.rainflow import campaign as combining
 from rigbench.analysis.result import Analysis
 from rigbench.core.errors import InputError
-from rigbench.core.log import Log, Progress
+from rigbench.core.log import Log
 from rigbench.core.rig.binding import bind
 from rigbench.core.rig.model import Rig
-from rigbench.simulators.dynamics import has_model
-from rigbench.workflows.campaign_cache import timed_entry
-from rigbench.workflows.commands.analyze import analyze, run
-from rigbench.workflows.duty_logs import DutyLogs, repeats
 
 _HELD = 0.1
 """A load whose range is under this share of its peak is only held."""
@@ -27,9 +24,14 @@ _HELD = 0.1
 
 @dataclass(frozen=True)
 class DutyLog:
-    """One analysed log, which comes `count` times in a pass of the duty.
+    """One analysed log of a duty.
 
-    `seconds` leaves out its gaps and blanks. `kind` names its duty in a campaign.
+    Attributes:
+        analysis: Of that log.
+        seconds: Its running time, without gaps and blanks.
+        warnings: Those of its analysis that bear on a life.
+        count: How often it comes in a pass of the duty.
+        kind: The name of its duty in a campaign.
     """
 
     analysis: Analysis
@@ -41,32 +43,36 @@ class DutyLog:
 
 @dataclass(frozen=True)
 class Duty:
-    """One pass of the duty. `origin` says in words where its loads come from.
+    """One pass of the duty that a life repeats.
 
-    The stretches fill the share `running` of its time. Those of a `campaign` do not number their
-    teeth alike, whereas all lifts of a mix start at the same place.
+    Attributes:
+        origin: Where its loads come from, in words.
+        logs: What a pass is made of.
+        campaign: Whether the logs number their teeth differently. All lifts of a mix start alike.
+        running: The share of the time that the logs fill, from 0 to 1.
     """
 
     origin: str
-    stretches: tuple[DutyLog, ...]
+    logs: tuple[DutyLog, ...]
     campaign: bool = False
     running: float = 1.0
 
     @property
     def seconds(self) -> float:
-        return sum(stretch.count * stretch.seconds for stretch in self.stretches) / self.running
+        """The length of a pass, rests included."""
+        return sum(log.count * log.seconds for log in self.logs) / self.running
 
     @property
     def lifts(self) -> int:
         """The lifts in a pass. Any log, or campaign, counts as one."""
-        return 1 if self.campaign else round(sum(stretch.count for stretch in self.stretches))
+        return 1 if self.campaign else round(sum(log.count for log in self.logs))
 
     @property
     def gears(self) -> list[tuple[GearResult, float]]:
-        """Each stretch's gear analysis, with its count."""
-        return [(s.analysis.gear, s.count) for s in self.stretches if s.analysis.gear]
+        """Each log's gear analysis, with its count."""
+        return [(s.analysis.gear, s.count) for s in self.logs if s.analysis.gear]
 
-    @property
+    @cached_property
     def tooth_loads(self) -> list[tuple[ToothLoads, float]]:
         """The teeth's cycles in each log, with its count. A mix of lifts is one log."""
         logs = [(gear.cycles, count) for gear, count in self.gears if gear.cycles]
@@ -95,7 +101,11 @@ class Duty:
         ]
         damage = sum(static * loads.k_v**slope for static, loads in rows)
         static, heaviest = max(rows, key=lambda row: row[0])
-        k_v = (damage / sum(each for each, _ in rows)) ** (1 / slope) if static else heaviest.k_v
+        k_v = (
+            equivalent_load(damage, sum(each for each, _ in rows), slope)
+            if static
+            else heaviest.k_v
+        )
         return float(k_v), heaviest.k_v_source
 
     @property
@@ -103,7 +113,7 @@ class Duty:
         """The pinion's root cycles on the forward and the reverse flank, with K_V in them."""
         logs = [(loads.members[0], count) for loads, count in self.tooth_loads]
         if len(logs) > 1:
-            teeth = self.stretches[0].analysis.rig.value("gear.teeth.0")
+            teeth = self.logs[0].analysis.rig.value("gear.teeth.0")
             logs = [((a.worst_first(teeth), b.worst_first(teeth)), n) for (a, b), n in logs]
         return _mixed(logs)
 
@@ -114,85 +124,56 @@ def _mixed(logs: Sequence[tuple[Flanks, float]]) -> Flanks:
     return forward, reverse
 
 
-def duty_of(rig: Rig, logs: DutyLogs | None, progress: Progress) -> Duty:
-    """Analyse the logs, or without any what the rig file says about its load."""
-    duty = _modelled_duty(rig, progress) if logs is None else _measured_duty(rig, logs, progress)
+def load_keys(log: Log, rig: Rig) -> list[str]:
+    """The keys of the channels that a life needs: those with an S-N curve, and the gear's load."""
+    keys = [key for key, channel in rig.channels.items() if channel.fatigue]
     if rig.gear:
-        _check_work(duty)
-    return duty
+        keys.append(DriveReader(bind(log.channels, rig, log.name), rig, rig.gear).load.key)
+    return keys
 
 
-def _measured_duty(rig: Rig, logs: DutyLogs, progress: Progress) -> Duty:
-    if isinstance(logs, Log):
-        return Duty(logs.name, (_stretch(logs, rig, progress, measured=True),))
-    stretches = [_stretch(log, rig, progress, measured=True) for log in logs.values()]
-    counts, running = repeats(logs, [stretch.seconds for stretch in stretches], rig)
-    weighted = {
-        path: replace(
-            stretch,
-            count=count,
-            kind=combining.duty_of(path, rig),
-            warnings=tuple(f"{path.name}: {text}" for text in stretch.warnings),
-        )
-        for path, stretch, count in zip(logs, stretches, counts, strict=True)
-    }
-    shares = ", ".join(f"{100 * d.share:g} % {name}" for name, d in rig.campaign.duties.items())
-    origin = f"a campaign of {len(logs)} logs" + f" as {shares}" * bool(shares)
-    entries = combining.in_order([timed_entry(path, s.analysis) for path, s in weighted.items()])
-    return Duty(
-        origin, tuple(weighted[entry.log] for entry in entries), campaign=True, running=running
-    )
+def duty_log(analysis: Analysis, count: float, measured: bool) -> DutyLog:
+    """One log of a duty.
 
-
-def _modelled_duty(rig: Rig, progress: Progress) -> Duty:
-    lifts = rig.crack.lifts if rig.crack else ()
-    if lifts and rig.hoist is None:
-        cure = "remove it, or add a [hoist] table"
-        raise InputError("a mix of lifts needs a hoist", place="crack.lifts", cure=cure)
-    if lifts:
-        rigs = [(rig.changed_si({"hoist.lift_height": lift.height}), lift.count) for lift in lifts]
-        stretches = tuple(
-            replace(_stretch(*modelled_log(each), progress), count=n) for each, n in rigs
-        )
-        return Duty(f"a mix of {sum(lift.count for lift in lifts)} simulated lifts", stretches)
-    if has_model(rig):
-        origin = "one simulated lift" if rig.hoist or rig.crane else "the rig's simulated model"
-        return Duty(origin, (_stretch(*modelled_log(rig), progress),))
-    return Duty("the constant nominal load", (_stretch(*nominal_log(rig), progress),))
-
-
-def _stretch(log: Log, rig: Rig, progress: Progress, measured: bool = False) -> DutyLog:
-    """Analyse one log. Only a `measured` one is warned about for faults of its sensors."""
-    names = [key for key, channel in rig.channels.items() if channel.fatigue]
-    if rig.gear:
-        names.append(DriveReader(bind(log.channels, rig, log.name), rig, rig.gear).load.key)
-    analysis = _analysis(log, rig, names, progress)
+    Args:
+        analysis: Of that log.
+        count: How often it comes in a pass.
+        measured: False for a model's log, which is not warned about for faults of its sensors.
+    """
     if not all(channel.rate_hz for channel in analysis.channels):
         cure = "give the sample rate, as in --rate 1kHz"
-        raise InputError("a life in hours needs the log's time", file=log.name, cure=cure)
+        raise InputError("a life in hours needs the log's time", file=analysis.name, cure=cure)
     running = [channel.seconds or 0.0 for channel in analysis.channels]
     seconds = analysis.gear.seconds if analysis.gear else max(running)
     if not (seconds and all(running)):
         cure = "check its load and speed for blanks"
-        raise InputError("there are no samples to use", file=log.name, cure=cure)
+        raise InputError("there are no samples to use", file=analysis.name, cure=cure)
     sensors = {f"{c.name}: {flag.message}." for c in analysis.channels for flag in c.flags}
-    doubts = tuple(text for text in analysis.ungrouped_warnings if measured or text not in sensors)
-    return DutyLog(analysis, seconds, doubts)
+    warnings = (text for text in analysis.ungrouped_warnings if measured or text not in sensors)
+    return DutyLog(analysis, seconds, tuple(warnings), count)
 
 
-def _analysis(log: Log, rig: Rig, names: list[str], progress: Progress) -> Analysis:
-    """Of a run of snapshots, only the live analysis has seen every sample."""
-    if isinstance(log, Run) and log.snapshots:
-        whole = analyze(log, rig, channels=names, progress=progress)
-        gear = whole.gear
-        if not (gear and gear.cycles and gear.cycles.seconds < 0.999 * gear.seconds):
-            return whole
-    return run(log, Pipeline(log.channels, rig, names, file=log.name, lives=False), progress)
+def campaign_duty(logs: Mapping[Path, DutyLog], rig: Rig) -> Duty:
+    """The `logs` in their order, each weighted by its duty's share in `[campaign.duties]`."""
+    counts = repeats(list(logs), [log.seconds for log in logs.values()], rig)
+    weighted = {
+        path: replace(
+            log,
+            count=count,
+            kind=duty_of(path, rig),
+            warnings=tuple(f"{path.name}: {text}" for text in log.warnings),
+        )
+        for (path, log), count in zip(logs.items(), counts, strict=True)
+    }
+    shares = ", ".join(f"{100 * d.share:g} % {name}" for name, d in rig.campaign.duties.items())
+    origin = f"a campaign of {len(logs)} logs" + f" as {shares}" * bool(shares)
+    ordered = in_order([times_of(path, log.analysis) for path, log in logs.items()])
+    return Duty(origin, tuple(weighted[each.log] for each in ordered), True, running_share(rig))
 
 
-def _check_work(duty: Duty) -> None:
+def check_work(duty: Duty) -> None:
     """Refuse a duty in which the gear does nothing, since a sensor is then the likely cause."""
-    loads = [each.statistics for s in duty.stretches for each in s.analysis.channels]
+    loads = [each.statistics for s in duty.logs for each in s.analysis.channels]
     cycled = any(s.max - s.min > _HELD * max(s.max, -s.min) for s in loads)
     if not (cycled or any(gear.duties for gear, _ in duty.gears)):
         cause, cure = (

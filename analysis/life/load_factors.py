@@ -11,7 +11,14 @@ from rigbench.core.rig.strength import Strength
 
 @dataclass(frozen=True)
 class StressFactors:
-    """The constant `k_v` that would do the same damage, and in words where it comes from."""
+    """What turns a tooth's load into its stress.
+
+    Attributes:
+        strength: The `[gear.strength]` table, with K_beta and K_alpha.
+        k_v: The constant dynamic factor that would do the same damage.
+        k_v_source: Where that comes from, in words.
+        warnings: What the stresses assume.
+    """
 
     strength: Strength
     k_v: float

@@ -11,9 +11,29 @@ from rigbench.core.errors import InputError
 from rigbench.core.log import Log, MemoryLog
 from rigbench.core.rig.channels import RigChannel, Role
 from rigbench.core.rig.model import Rig
-from rigbench.simulators.dynamics import simulate
+from rigbench.simulators.dynamics import has_model, simulate
 
 _TURNS = 50
+
+
+def modelled_logs(rig: Rig) -> tuple[str, list[tuple[Log, Rig, float]]]:
+    """What the rig file says about its load.
+
+    Returns:
+        Where the load comes from, in words; and each log, its rig, and its count in a pass.
+    """
+    lifts = rig.crack.lifts if rig.crack else ()
+    if lifts and rig.hoist is None:
+        cure = "remove it, or add a [hoist] table"
+        raise InputError("a mix of lifts needs a hoist", place="crack.lifts", cure=cure)
+    if lifts:
+        rigs = [(rig.changed_si({"hoist.lift_height": lift.height}), lift.count) for lift in lifts]
+        origin = f"a mix of {sum(lift.count for lift in lifts)} simulated lifts"
+        return origin, [(*modelled_log(each), count) for each, count in rigs]
+    if has_model(rig):
+        origin = "one simulated lift" if rig.hoist or rig.crane else "the rig's simulated model"
+        return origin, [(*modelled_log(rig), 1)]
+    return "the constant nominal load", [(*nominal_log(rig), 1)]
 
 
 def modelled_log(rig: Rig) -> tuple[Log, Rig]:

@@ -9,22 +9,42 @@ from rigbench.analysis.belts.result import BeltLife
 from rigbench.analysis.cracks.tooth_crack_life import CrackLife
 from rigbench.analysis.gears.result import GearResult
 from rigbench.analysis.life.duty import Duty
+from rigbench.analysis.life.lifespan import Lifespan
 from rigbench.analysis.life.load_factors import StressFactors
-from rigbench.analysis.life.miner_and_wear import Lifespan, MinerLife, WearLife
-from rigbench.core.json_keys import plain
+from rigbench.analysis.life.miner import MinerLife
+from rigbench.analysis.life.wear import WearLife
+from rigbench.core.json_keys import JsonResult, Key, Merged, plain
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import split_quantity
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_LOAD_FACTORS = ("k_a", "k_int_quasi_static", "k_int", "k_int_std", "k_v", "k_int_ratio")
-
 
 @dataclass(frozen=True)
-class Lives:
-    """The lives of one rig."""
+class Lives(JsonResult):
+    """The lives of one rig. Each is None where the rig file does not ask for it.
 
+    Attributes:
+        duty: What they repeat. None for a rig with only a belt.
+        stress: The load factors in the tooth stresses.
+        crack: Of a crack at a tooth's root.
+        miner: Of the teeth, and of the channels with an S-N curve.
+        wear: Of the flanks.
+        belt: Of its cords and teeth.
+    """
+
+    JSON_KEYS = (
+        "first",
+        Key("duty", optional=True, keys=("origin", Key("duration_s", "seconds"), "lifts")),
+        *(Key(name, optional=True) for name in ("crack", "miner", "wear")),
+        Key(
+            "belt",
+            lambda self: self.belt and plain(self.belt) | plain(self.spans["belt"]),
+            optional=True,
+        ),
+        Key("gear", "_gear_factors", optional=True),
+    )
     duty: Duty | None
     stress: StressFactors | None
     crack: CrackLife | None
@@ -55,35 +75,32 @@ class Lives:
         return self.duty.gears[0][0] if self.duty and len(self.duty.gears) == 1 else None
 
     @property
-    def load_factors(self) -> dict[str, float]:
+    def load_factors(self) -> dict[str, float | None]:
         """K_A and K_int; with a mesh model, also K_V and the ratio."""
-        found = self.gear.to_json() if self.gear else {}
-        return {key: found[key] for key in _LOAD_FACTORS if key in found}
+        return self.gear.load_factors if self.gear else {}
 
     @property
     def warnings(self) -> list[str]:
-        stretches = self.duty.stretches if self.duty else ()
-        parts = (*stretches, self.crack, self.miner, self.stress, self.wear, self.belt)
+        logs = self.duty.logs if self.duty else ()
+        parts = (*logs, self.crack, self.miner, self.stress, self.wear, self.belt)
         return [warning for part in parts if part for warning in part.warnings]
 
-    def to_json(self) -> dict[str, Any]:
-        found: dict[str, Any] = {"first": self.first}
-        if duty := self.duty:
-            found["duty"] = {"origin": duty.origin, "duration_s": duty.seconds, "lifts": duty.lifts}
-        parts = {"crack": self.crack, "miner": self.miner, "wear": self.wear, "belt": self.belt}
-        for name, part in parts.items():
-            if part:
-                found[name] = part.to_json() | self.spans[name].to_json()
+    @property
+    def _gear_factors(self) -> dict[str, float | None] | None:
         if self.stress:
-            found["gear"] = self.load_factors | {"stress_k_v": self.stress.k_v}
-        elif self.gear:
-            found["gear"] = self.load_factors
-        return found
+            return self.load_factors | {"stress_k_v": self.stress.k_v}
+        return self.load_factors or None
 
 
 @dataclass(frozen=True)
 class SweepCase:
-    """One case of a sweep, with the swept keys' values as they were spelled."""
+    """One case of a sweep.
+
+    Attributes:
+        settings: The swept keys, with their values as the user wrote them.
+        rig: With those values.
+        lives: Of that rig.
+    """
 
     settings: dict[str, Any]
     rig: Rig
@@ -91,11 +108,29 @@ class SweepCase:
 
 
 @dataclass(frozen=True)
-class LifeResult:
-    """`lives` are those of the rig as it stands, and `sweep` those of its variants."""
+class LifeResult(JsonResult):
+    """The result of `life`.
+
+    Attributes:
+        rig: As it stands.
+        lives: Of that rig.
+        sweep: Its variants.
+        sources: The files of the logs and curves.
+        example_warnings: Where the rig still has a template's values.
+    """
 
     kind: ClassVar[str] = "life"
-
+    JSON_KEYS = (
+        Key("rig", "rig.name"),
+        Merged("lives"),
+        "warnings",
+        Key(
+            "sweep",
+            lambda self: self.sweep or None,
+            optional=True,
+            keys=("settings", Merged("lives")),
+        ),
+    )
     rig: Rig
     lives: Lives
     sweep: tuple[SweepCase, ...] = ()
@@ -108,7 +143,7 @@ class LifeResult:
         found = {warning: warning for warning in (*self.lives.warnings, *self.example_warnings)}
         for case in self.sweep:
             for warning in case.lives.warnings:
-                found.setdefault(warning, f"With {spelled(case.settings)}: {warning}")
+                found.setdefault(warning, f"With {settings_text(case.settings)}: {warning}")
         return list(found.values())
 
     def axis(self, key: str) -> tuple[str, list[Any]]:
@@ -119,12 +154,6 @@ class LifeResult:
             if len(set(units)) == 1:
                 return f"{key} [{units[0]}]", list(numbers)
         return key, [value if isinstance(value, int | float) else str(value) for value in values]
-
-    def to_json(self) -> dict[str, Any]:
-        found = {"rig": self.rig.name, **self.lives.to_json(), "warnings": self.warnings}
-        if self.sweep:
-            found["sweep"] = [{"settings": c.settings, **c.lives.to_json()} for c in self.sweep]
-        return dict(plain(found))
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         import pandas as pd
@@ -149,15 +178,15 @@ class LifeResult:
             )
         if self.sweep:
             columns = dict(map(self.axis, self.sweep[0].settings))
-            outcomes = pd.DataFrame([outcome(case.lives) for case in self.sweep])
-            tables["sweep"] = pd.concat([pd.DataFrame(columns), outcomes], axis=1)
+            sweep_rows = pd.DataFrame([sweep_row(case.lives) for case in self.sweep])
+            tables["sweep"] = pd.concat([pd.DataFrame(columns), sweep_rows], axis=1)
         mesh = lives.gear.mesh if lives.gear else None
         return (
             tables | (mesh.tables() if mesh else {}) | (lives.belt.tables() if lives.belt else {})
         )
 
 
-def outcome(lives: Lives) -> dict[str, Any]:
+def sweep_row(lives: Lives) -> dict[str, Any]:
     """A case's row in the table of a sweep."""
     row: dict[str, Any] = {}
     for name, span in lives.spans.items():
@@ -166,6 +195,6 @@ def outcome(lives: Lives) -> dict[str, Any]:
     return row | lives.load_factors | {"first": lives.first}
 
 
-def spelled(settings: dict[str, Any]) -> str:
+def settings_text(settings: dict[str, Any]) -> str:
     """Settings as people read them."""
     return ", ".join(f"{key} = {value}" for key, value in settings.items())

@@ -1,35 +1,92 @@
-"""Adding logs up, each duty weighted by its share of the time."""
+"""Each load channel's cycles, damage and life over the logs of a campaign."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from fnmatch import fnmatchcase
-from itertools import pairwise
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rigbench.analysis.rainflow.channel_life import CountedLog, life_of_logs, services
-from rigbench.analysis.rainflow.joining import CycleTotals
+from rigbench.analysis.campaign import weights as campaign
+from rigbench.analysis.campaign.findings import damage_findings, service_words
+from rigbench.analysis.campaign.weights import CampaignLog
+from rigbench.analysis.protocol import AnalyzerResult
+from rigbench.analysis.rainflow.channel_life import CountedLog, life_of_logs, service_spectra
+from rigbench.analysis.rainflow.joining import CycleTotals, OpenCount
 from rigbench.analysis.rainflow.matrix import Matrix
 from rigbench.analysis.rainflow.service_spectrum import RepeatedLog
+from rigbench.analysis.rainflow.settings import rainflow_for
 from rigbench.core.arrays import Floats
+from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
-from rigbench.core.rig.campaign import Campaign
+from rigbench.core.findings import HEADLINES, Finding
+from rigbench.core.formatting import number
+from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.campaign_cache import CampaignLog
+from rigbench.core.state import storable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COUNTS = ("cycles", "max_range", "slope", "pseudo_damage", "equivalent_range", "damage")
+
+
+@storable
+@dataclass(frozen=True, eq=False)
+class ChannelTotals:
+    """One load of one log, as a campaign keeps it.
+
+    Attributes:
+        name: In the log.
+        key: In the rig file, if that lists it.
+        unit: Of all its values.
+        seconds: Its running time. None in a log without time.
+        noise: The standard deviation of its white noise.
+        slope: The exponent of the pseudo-damage.
+        closed: The cycles that close within the log.
+        open: The reversals that stay open.
+    """
+
+    name: str
+    key: str | None
+    unit: str | None
+    seconds: float | None
+    noise: float
+    slope: float
+    closed: CycleTotals
+    open: Floats
+
+    def count(self, rig: Rig) -> OpenCount:
+        """The count, with the gate and the S-N curve that `rig` gives this channel."""
+        empty = rainflow_for(rig, self.key, self.unit, self.slope).piece()
+        return replace(empty, closed=self.closed, open=self.open)
 
 
 @dataclass(frozen=True)
-class CombinedChannel:
-    """One channel over the service life, in `unit`. `shares` of its damage are by log, falling.
+class CombinedChannel(JsonResult):
+    """One channel over the service life.
 
-    `life_hours` is the time until Miner's sum is 1 if the logs repeat, and None without an S-N
-    curve or without time.
+    Attributes:
+        name: Its key in the rig file, or else its name in the logs.
+        unit: Of its ranges.
+        slope: The exponent of the pseudo-damage.
+        cycles: How many there are.
+        max_range: The largest range.
+        pseudo_damage: The sum of count x range^slope.
+        damage: Miner's sum. None without an S-N curve.
+        seconds: The time that all this stands for. None for logs without time.
+        matrix: The cycles by range and mean.
+        shares: Of the damage, by log, the largest first.
+        life_hours: Until Miner's sum is 1 if the logs repeat. None without a curve or time.
     """
 
+    JSON_KEYS = (
+        "name",
+        "unit",
+        "life_hours",
+        Key("rainflow", "", keys=COUNTS),
+        Key("ranking", lambda self: campaign.ranking(self.shares)),
+    )
     name: str
     unit: str | None
     slope: float
@@ -48,116 +105,97 @@ class CombinedChannel:
         return math.pow(self.pseudo_damage / self.cycles, 1 / self.slope) if self.cycles else 0.0
 
 
-def duty_of(log: Path, rig: Rig) -> str:
-    """The name of the duty that a log shows; empty if the rig has no duties."""
-    path, duties = log.absolute().as_posix().casefold(), rig.campaign.duties
-    patterns = {name: duty.logs.replace("\\", "/").casefold() for name, duty in duties.items()}
-    tail = {n: "/".join(path.split("/")[-1 - p.count("/") :]) for n, p in patterns.items()}
-    names = [name for name, pattern in patterns.items() if fnmatchcase(tail[name], pattern)]
-    if duties and len(names) != 1:
-        cause = f"{log} fits {' and '.join(names) or 'no duty'}"
-        cure = "change the patterns so that each log fits one"
-        raise InputError(cause, file=rig.file, place="campaign.duties", cure=cure)
-    return names[0] if duties else ""
+@dataclass(frozen=True)
+class CombinedChannels(AnalyzerResult):
+    """All loads of a campaign.
 
-
-def in_order(entries: Sequence[CampaignLog]) -> list[CampaignLog]:
-    """The logs as they followed each other: by their times, if no two overlap.
-
-    Otherwise they stay as given, except that names in alphabetical order go by their numbers.
+    Attributes:
+        channels: Those that could be added up.
+        service_life: In s, if the rig file gives one.
     """
-    spans = sorted(entry.span for entry in entries if entry.span)
-    if len(spans) == len(entries) and all(a[1] <= b[0] for a, b in pairwise(spans)):
-        return sorted(entries, key=lambda entry: entry.span or ())
-    if any(a.log > b.log and str(a.log) > str(b.log) for a, b in pairwise(entries)):
-        return list(entries)
-    return sorted(entries, key=lambda e: re.sub(r"\d+", lambda n: n[0].zfill(20), str(e.log)))
+
+    channels: tuple[CombinedChannel, ...]
+    service_life: float | None
+    warnings: tuple[str, ...]
+
+    @property
+    def json_value(self) -> tuple[CombinedChannel, ...]:
+        return self.channels
+
+    def findings(self, warnings: Sequence[str]) -> Iterator[Finding]:
+        over = service_words(self.service_life)
+        yield from damage_findings(self.channels, over, warnings)
+        for channel in self.channels[:HEADLINES]:
+            equivalent = number(channel.equivalent_range, channel.unit)
+            note = f"{over}: {number(channel.cycles)} cycles, at slope {channel.slope:g}."
+            yield Finding(f"Equivalent range, {channel.name}", equivalent, note)
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        import pandas as pd
+
+        tables = {}
+        for channel in self.channels:
+            ranges, cycles = channel.matrix.exceedance
+            spectrum = {Channel("range", channel.unit).label: ranges, "cycles": cycles}
+            tables[f"{channel.name}.exceedance"] = pd.DataFrame(spectrum)
+        return tables
 
 
-def weights(
-    entries: Sequence[CampaignLog], rig: Rig, running: Sequence[float | None] | None = None
-) -> tuple[list[float], float | None]:
-    """How often each log counts, and the seconds that they then stand for.
-
-    `running` gives the seconds of one channel in each log. Default: those of its first load.
-    """
-    campaign: Campaign = rig.campaign
-    lengths = [seconds or 0.0 for seconds in running or (entry.seconds for entry in entries)]
-    if not (campaign.duties or campaign.service_life):
-        return [1.0] * len(entries), sum(lengths) if all(lengths) else None
-    if not all(lengths):
-        untimed = entries[lengths.index(0.0)].log
-        raise InputError(f"{untimed} has no time", cure="give the sample rate, as in --rate 1kHz")
-    duties = [duty_of(entry.log, rig) for entry in entries]
-    shares = {name: duty.share for name, duty in campaign.duties.items()} or {"": 1.0}
-    logged = dict.fromkeys(shares, 0.0)
-    for duty, seconds in zip(duties, lengths, strict=True):
-        logged[duty] += seconds
-    if missing := [name for name, seconds in logged.items() if shares[name] and not seconds]:
-        raise InputError(f'no log of the duty "{missing[0]}" has it', cure="add one")
-    life = campaign.service_life or sum(lengths)
-    return [shares[duty] * life / logged[duty] for duty in duties], life
-
-
-def combine(
-    entries: Sequence[CampaignLog], rig: Rig, warnings: list[str]
-) -> Iterator[CombinedChannel]:
-    """Each load channel that the logs have. One that cannot be added up gets a warning."""
-    groups: dict[str, list[tuple[CampaignLog, dict[str, Any]]]] = {}
-    for entry in in_order(entries):
-        for channel in entry.found["channels"]:
-            if channel["name"] in entry.pieces and len(entry.pieces[channel["name"]].open):
-                groups.setdefault(channel["key"] or channel["name"], []).append((entry, channel))
+def combine_channels(
+    logs: Sequence[tuple[CampaignLog, Sequence[ChannelTotals]]], rig: Rig
+) -> CombinedChannels:
+    """Each load that the `logs` have. One that cannot be added up gets a warning."""
+    loads = {log.log: totals for log, totals in logs}
+    groups: dict[str, list[tuple[CampaignLog, ChannelTotals]]] = {}
+    for log in campaign.in_order([log for log, _ in logs]):
+        for totals in loads[log.log]:
+            if len(totals.open):
+                groups.setdefault(totals.key or totals.name, []).append((log, totals))
+    channels, warnings = [], list[str]()
     for name, group in groups.items():
         try:
-            yield _channel(name, group, rig, warnings)
+            channels.append(_combined(name, group, rig, warnings))
         except InputError as error:
             warnings.append(f"{name} is not combined: {error}.")
         else:
-            if len(group) < len(entries):
-                warnings.append(f"{name} is in only {len(group)} of the {len(entries)} logs.")
+            if len(group) < len(logs):
+                warnings.append(f"{name} is in only {len(group)} of the {len(logs)} logs.")
+    return CombinedChannels(tuple(channels), rig.campaign.service_life, tuple(warnings))
 
 
-def _channel(
-    name: str, group: list[tuple[CampaignLog, dict[str, Any]]], rig: Rig, warnings: list[str]
+def _combined(
+    name: str, group: list[tuple[CampaignLog, ChannelTotals]], rig: Rig, warnings: list[str]
 ) -> CombinedChannel:
-    entries, duties = [entry for entry, _ in group], rig.campaign.duties
-    counts, seconds = weights(entries, rig, [channel["seconds"] for _, channel in group])
-    logs = [
-        CountedLog(
-            RepeatedLog(e.pieces[c["name"]], times, duty_of(e.log, rig)),
-            c["unit"],
-            c["seconds"],
-            c["noise"],
-        )
-        for (e, c), times in zip(group, counts, strict=True)
+    logs = [log for log, _ in group]
+    counts, seconds = campaign.weights(logs, rig, [totals.seconds for _, totals in group])
+    uses = [
+        RepeatedLog(totals.count(log.rig or rig), times, campaign.duty_of(log.log, rig))
+        for (log, totals), times in zip(group, counts, strict=True)
     ]
-    life = life_of_logs(name, logs, sum(duty.share for duty in duties.values()) or 1.0)
+    counted = [
+        CountedLog(u, t.unit, t.seconds, t.noise) for u, (_, t) in zip(uses, group, strict=True)
+    ]
+    life = life_of_logs(name, counted, campaign.running_share(rig))
     warnings += life.warnings if life else ()
-    parts, harm = [], np.zeros((len(logs), 2))  # each log's damage and pseudo-damage
-    for service, places in services(logs, repeated=bool(duties or rig.campaign.service_life)):
-        parts.append((service.totals, 1.0))
-        harm[places] = service.by_log()
-    totals = CycleTotals.combined(parts)
-    pieces = [log.use.piece for log in logs]
-    broken = np.array([log.use.times > 0 and log.use.piece.broken for log in logs])
-    damages = np.maximum(harm[:, 0], broken)
-    damage = max(totals.damage, float(broken.any()))
+    parts, by_log = [], np.zeros((len(logs), 2))  # each log's damage and pseudo-damage
+    repeated = bool(rig.campaign.duties or rig.campaign.service_life)
+    for spectrum, places in service_spectra(counted, repeated):
+        parts.append((spectrum.totals, 1.0))
+        by_log[places] = spectrum.by_log()
+    total = CycleTotals.combined(parts)
+    broken = np.array([use.times > 0 and use.piece.broken for use in uses])
+    damages = np.maximum(by_log[:, 0], broken)
+    rated = any(use.piece.measure.rule for use in uses)
     return CombinedChannel(
         name=name,
-        unit=logs[0].unit,
-        slope=pieces[0].measure.slope,
-        cycles=totals.cycles,
-        max_range=totals.max_range,
-        pseudo_damage=totals.pseudo_damage,
-        damage=damage if any(piece.measure.rule for piece in pieces) else None,
+        unit=counted[0].unit,
+        slope=group[0][1].slope,
+        cycles=total.cycles,
+        max_range=total.max_range,
+        pseudo_damage=total.pseudo_damage,
+        damage=max(total.damage, float(broken.any())) if rated else None,
         seconds=seconds,
-        matrix=totals.matrix,
-        shares=_shares(entries, damages if damages.any() else harm[:, 1]),
+        matrix=total.matrix,
+        shares=campaign.damage_shares(logs, damages if damages.any() else by_log[:, 1]),
         life_hours=life.hours if life else None,
     )
-
-
-def _shares(entries: Sequence[CampaignLog], harm: Floats) -> dict[str, float]:
-    total = float(harm.sum()) or 1.0
-    return {str(entries[i].log): float(harm[i]) / total for i in np.argsort(-harm, kind="stable")}

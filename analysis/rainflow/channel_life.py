@@ -1,11 +1,9 @@
 """The life of a channel with a `fatigue` table, when its logs repeat."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from rigbench.analysis.rainflow.joining import OpenCount
 from rigbench.analysis.rainflow.life_warnings import LifeWarnings, strength_warnings
@@ -13,19 +11,16 @@ from rigbench.analysis.rainflow.service_spectrum import RepeatedLog, ServiceSpec
 from rigbench.core.errors import InputError
 from rigbench.core.units import conversion_between
 
-if TYPE_CHECKING:
-    from rigbench.analysis.signals.channel import ChannelResult
-
 
 @dataclass(frozen=True)
 class ChannelLife:
-    """Miner's sum in each second of running, and the `hours` until it is 1.
+    """A channel's Miner life.
 
-    A stress that reaches the ultimate strength makes `per_second` infinite and `hours` zero.
-    Each warning starts with the channel's name.
+    Attributes:
+        hours: Until Miner's sum is 1. Zero if a stress reaches the ultimate strength.
+        warnings: What it rests on. Each starts with the channel's name.
     """
 
-    per_second: float
     hours: float
     warnings: tuple[str, ...]
 
@@ -35,9 +30,13 @@ class ChannelLife:
 
 
 class CountedLog(NamedTuple):
-    """One channel of one log: its count in `unit`, and its running time, if it has a clock.
+    """One channel of one log.
 
-    `noise` is the standard deviation of its white noise, in that unit.
+    Attributes:
+        use: Its cycles, and how often they count.
+        unit: Of its values.
+        seconds: Its running time. None in a log without time.
+        noise: The standard deviation of its white noise, in `unit`.
     """
 
     use: RepeatedLog
@@ -46,80 +45,45 @@ class CountedLog(NamedTuple):
     noise: float = 0.0
 
 
-def channel_lives(
-    logs: Mapping[str, Sequence[tuple["ChannelResult", float, str]]], running: float = 1.0
-) -> dict[str, ChannelLife]:
-    """The lives of channels, by their keys. One without a damage rule or without time has none.
+def life_of_logs(name: str, logs: Sequence[CountedLog], running: float) -> ChannelLife | None:
+    """The Miner life of one channel. None without an S-N curve or without time.
 
     Args:
-        logs: By key, that channel in each log, how often the log counts, and its duty's name.
-            The logs of a duty follow each other in this order, and then start again.
-        running: The share of the time that the duties fill. The rest is free of load, and counts
-            in the hours.
+        name: The channel's, for warnings.
+        logs: Those of a duty follow each other in this order, and then start again.
+        running: The share of the time that they fill. The rest counts in the hours too.
     """
-    lives = {}
-    for key, channels in logs.items():
-        counted = [
-            CountedLog(
-                RepeatedLog(channel.rainflow.piece, times, duty),
-                channel.unit,
-                channel.seconds,
-                white_noise(channel),
-            )
-            for channel, times, duty in channels
-            if channel.rainflow and channel.rainflow.piece and len(channel.rainflow.piece.open)
-        ]
-        if counted and (life := life_of_logs(channels[0][0].name, counted, running)):
-            lives[key] = life
-    return lives
-
-
-def channel_life(channel: "ChannelResult") -> ChannelLife | None:
-    """The life if one log repeats. None without a damage rule or without time."""
-    return channel_lives({"": [(channel, 1.0, "")]}).get("")
-
-
-def white_noise(channel: "ChannelResult") -> float:
-    """The standard deviation of the floor under the upper half of a channel's spectrum.
-
-    Zero for a channel with only a few samples a cycle, whose signal lies there too.
-    """
-    spectrum, coarse = channel.spectrum, any(f.kind == "undersampled" for f in channel.flags)
-    if spectrum is None or coarse or not len(spectrum.density):
-        return 0.0
-    floor = np.median(spectrum.density[len(spectrum.density) // 2 :])
-    return math.sqrt(floor * spectrum.frequency[-1])
-
-
-def life_of_logs(name: str, logs: Sequence[CountedLog], running: float) -> ChannelLife | None:
-    """The life of the channel `name`, as for `channel_lives`."""
     logs = [log for log in logs if log.use.times]
     seconds = sum(log.use.times * (log.seconds or 0.0) for log in logs)
     if not seconds or any(log.seconds is None for log in logs):
         return None
     if not any(log.use.piece.measure.rule for log in logs):
         return None
-    rated = [each for each, _ in services(logs, True) if each.uses[0].piece.measure.rule]
+    rated = [each for each, _ in service_spectra(logs, True) if each.uses[0].piece.measure.rule]
     for service in rated:
         measure = service.uses[0].piece.measure
         if measure.breaks(*service.extremes):
             texts = strength_warnings(measure, *service.extremes)
-            return ChannelLife(math.inf, 0.0, tuple(f"{name}: {text}" for text in texts))
+            return ChannelLife(0.0, tuple(f"{name}: {text}" for text in texts))
     noise = max(
         log.noise * conversion_between(log.unit or "", logs[0].unit or "").scale for log in logs
     )
     damage, texts = sum(service.totals.damage for service in rated), []
     for service in rated if math.isfinite(damage) else ():
-        doubts = LifeWarnings(service, damage, seconds / running, running < 0.999)
-        texts += [*doubts.warnings(), *doubts.of_noise(noise)]
+        checks = LifeWarnings(service, damage, seconds / running, running < 0.999)
+        texts += [*checks.warnings(), *checks.of_noise(noise)]
     hours = seconds / running / 3600 / damage if damage else math.inf
-    return ChannelLife(damage / seconds, hours, tuple(f"{name}: {t}" for t in dict.fromkeys(texts)))
+    return ChannelLife(hours, tuple(f"{name}: {t}" for t in dict.fromkeys(texts)))
 
 
-def services(logs: Sequence[CountedLog], repeated: bool) -> list[tuple[ServiceSpectrum, list[int]]]:
-    """The logs in the first one's unit, with their places in `logs`.
+def service_spectra(
+    logs: Sequence[CountedLog], repeated: bool
+) -> list[tuple[ServiceSpectrum, list[int]]]:
+    """The cycles of `logs`, in the first one's unit. If `repeated`, their residues close.
 
-    There is one service, unless runs bring rig files of their own that count differently.
+    Returns:
+        Each spectrum with its logs' indices. There is one, unless runs bring rig files of their own
+        that count differently.
     """
     unit, groups = logs[0].unit, list[tuple[list[RepeatedLog], list[int]]]()
     for index, log in enumerate(logs):

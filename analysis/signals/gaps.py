@@ -1,45 +1,75 @@
 """The gaps of a stream: the first thousand in full, and all of them in sum."""
 
-from dataclasses import astuple
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from typing import TYPE_CHECKING, Any, Self
 
+from rigbench.analysis.protocol import AnalysisSetup, Analyzer, AnalyzerResult
 from rigbench.analysis.warning_groups import MOST_APART
-from rigbench.core.block import Gap
-from rigbench.core.state import Stateful
+from rigbench.core.block import Block, Gap
+from rigbench.core.json_keys import Key, json_object
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_LISTED = 1000
+_GAP_KEYS = (Key("start_s", "start"), Key("end_s", "end"), "reason", "clock", "lost")
 
 
-class GapAnalyzer(Stateful):
+@dataclass(frozen=True)
+class Gaps(AnalyzerResult):
+    """The first thousand `gaps` of a log. The warnings sum up all of them."""
+
+    gaps: tuple[Gap, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def json_value(self) -> list[dict[str, Any]]:
+        return [json_object(gap, _GAP_KEYS) for gap in self.gaps]
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        import pandas as pd
+
+        return {"gaps": pd.DataFrame(self.json_value)} if self.gaps else {}
+
+
+class GapAnalyzer(Analyzer):
     """`totals` holds, by clock, the number of gaps and their seconds: lost, then not kept."""
 
+    SUBJECT = "the gaps"
+    MERGES = True
     STATE = ("listed", "totals")
 
     def __init__(self) -> None:
-        self.listed: list[list[object]] = []
+        self.listed: list[list[Any]] = []
         self.totals: dict[str, list[float]] = {}
 
-    def feed(self, gap: Gap) -> None:
+    @classmethod
+    def build(cls, setup: AnalysisSetup) -> Self:
+        return cls()
+
+    def feed(self, item: Block | Gap) -> None:
+        if not isinstance(gap := item, Gap):
+            return
         if len(self.listed) < MAX_LISTED:
             self.listed.append(list(astuple(gap)))
         totals = self.totals.setdefault(gap.clock, [0, 0.0, 0, 0.0])
         totals[0 if gap.lost else 2] += 1
         totals[1 if gap.lost else 3] += max(gap.end - gap.start, 0.0)
 
-    def merge(self, later: "GapAnalyzer") -> None:
-        """Add the gaps of the piece that follows."""
+    def merge(self, later: Self) -> None:
         self.listed = [*self.listed, *later.listed][:MAX_LISTED]
         for clock, theirs in later.totals.items():
             ours = self.totals.get(clock, [0, 0.0, 0, 0.0])
             self.totals[clock] = [a + b for a, b in zip(ours, theirs, strict=True)]
 
-    def result(self) -> tuple[Gap, ...]:
-        return tuple(Gap(*fields) for fields in self.listed)  # type: ignore[arg-type]
+    def result(self) -> Gaps:
+        gaps = tuple(Gap(*fields) for fields in self.listed)
+        many = len(self.totals) > MOST_APART
+        return Gaps(gaps, tuple(self._of_many_clocks() if many else self._of_each_clock(gaps)))
 
-    def warnings(self) -> list[str]:
-        """One sentence for each clock and kind of gap, or for each kind if the clocks are many."""
-        if len(self.totals) > MOST_APART:
-            return self._of_many_clocks()
-        gaps, sentences = self.result(), []
+    def _of_each_clock(self, gaps: Sequence[Gap]) -> list[str]:
+        sentences = []
         for clock, (lost, lost_seconds, skipped, skipped_seconds) in self.totals.items():
             of = f" in {clock}" if clock else ""
             first = next((gap for gap in gaps if gap.clock == clock and gap.lost), None)

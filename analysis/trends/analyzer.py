@@ -1,123 +1,36 @@
 """Ranges, stiffness and damage against the cycle counter, for logs that hold only some cycles."""
 
 import copy
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import Self
 
 import numpy as np
 
+from rigbench.analysis.protocol import AnalysisSetup, Analyzer
+from rigbench.analysis.signals.counter_detection import named_as
+from rigbench.analysis.trends.channels import TrendChannels, trend_channels
+from rigbench.analysis.trends.result import ASSUMPTION, Trend, Trends
 from rigbench.analysis.trends.stored_cycles import EXTREMES, NUMBER, SAMPLES, StoredCycles
 from rigbench.core.arrays import Floats
-from rigbench.core.block import Block
-from rigbench.core.channel import Channel
-from rigbench.core.state import Stateful
+from rigbench.core.block import Block, Gap
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-ASSUMPTION = (
-    "Each stored cycle counts once, from its lowest to its highest value. A cycle that was not "
-    "stored is taken to do the mean damage of the stored cycles before and after it."
-)
 _EARLY, _POINTS = 256, 2048
 
 
-@dataclass(frozen=True)
-class TrendQuantity:
-    """What is followed. `low` and `high` name its channel, or its valley and its peak channel.
+class TrendAnalyzer(Analyzer):
+    """Follows a log's loads and displacements along its cycle counter."""
 
-    `damage` gives each cycle's 1 / N from its range and mean.
-    """
-
-    name: str
-    unit: str | None
-    low: str
-    high: str
-    damage: Callable[[Floats, Floats], Floats] | None = None
-
-
-@dataclass(frozen=True)
-class Trend:
-    """One quantity at each of `Trends.cycle`. The damages are running sums over all cycles."""
-
-    name: str
-    unit: str | None
-    low: Floats
-    high: Floats
-    pseudo_damage: Floats
-    damage: Floats | None
-
-
-@dataclass(frozen=True)
-class Trends:
-    """`cycle` numbers the stored cycles, thinned out if there are thousands.
-
-    `stiffness` is the secant: the range of the load over that of the displacement.
-    """
-
-    counter: str
-    cycle: Floats
-    stored: int
-    slope: float
-    channels: tuple[Trend, ...]
-    stiffness: Floats | None
-    stiffness_unit: str | None
-    warnings: tuple[str, ...]
-
-    @property
-    def cycles(self) -> int:
-        """From the first stored cycle to the last."""
-        return int(self.cycle[-1] - self.cycle[0]) + 1 if len(self.cycle) else 0
-
-    def to_json(self) -> dict[str, Any]:
-        stiffness = None
-        if self.stiffness is not None:
-            first, last = self.stiffness[np.isfinite(self.stiffness)][[0, -1]]
-            stiffness = {"first": first, "last": last, "unit": self.stiffness_unit}
-        channels = [
-            {"name": c.name, "unit": c.unit, "slope": self.slope}
-            | {"pseudo_damage": c.pseudo_damage[-1]}
-            | {"damage": None if c.damage is None else c.damage[-1]}
-            for c in self.channels
-        ]
-        counts = {"counter": self.counter, "cycles": self.cycles, "stored_cycles": self.stored}
-        return {**counts, "assumption": ASSUMPTION, "channels": channels, "stiffness": stiffness}
-
-    def tables(self) -> dict[str, "pd.DataFrame"]:
-        import pandas as pd
-
-        columns = {"cycle": self.cycle}
-        if self.stiffness is not None:
-            columns[Channel("stiffness", self.stiffness_unit).label] = self.stiffness
-        for trend in self.channels:
-            columns[Channel(f"{trend.name} min", trend.unit).label] = trend.low
-            columns[Channel(f"{trend.name} max", trend.unit).label] = trend.high
-            power = f"({trend.unit})^{self.slope:g}" if trend.unit else None
-            columns[Channel(f"{trend.name} pseudo_damage", power).label] = trend.pseudo_damage
-            if trend.damage is not None:
-                columns[f"{trend.name} damage"] = trend.damage
-        return {"trends": pd.DataFrame(columns)} if self.stored else {}
-
-
-class CycleTrends(Stateful):
-    """Follows `quantities` along `counter`, which counts `per_cycle` for each cycle.
-
-    `spring` gives the places in `quantities` of a load and its displacement.
-    """
-
+    SUBJECT = "the trends"
     STATE = ("_cycles", "_stored", "_samples", "_points", "_last", "_span")
 
-    def __init__(
-        self,
-        counter: str,
-        quantities: Sequence[TrendQuantity],
-        slope: float,
-        spring: tuple[int, int] | None = None,
-        per_cycle: int = 1,
-    ) -> None:
-        self.counter, self.quantities, self.slope = counter, quantities, slope
-        self._spring, self._per_cycle = spring, per_cycle
+    def __init__(self, setup: AnalysisSetup, followed: TrendChannels) -> None:
+        self.counter, quantities, self._spring, self._per_cycle = followed
+        self.quantities = quantities
+        self.slope = setup.rig.rainflow.slope if setup.slope is None else setup.slope
+        listed = {each.channel for each in setup.bound.values()}
+        self._suspects = frozenset(
+            c.name for c in setup.channels if c not in listed and named_as(c)
+        )
         paired = bool(quantities) and all(q.low != q.high for q in quantities)
         self._cycles = StoredCycles(len(quantities), 1 if paired else 2)
         self._stored = self._samples = 0
@@ -126,13 +39,18 @@ class CycleTrends(Stateful):
         self._last = self._points
         self._span = [np.inf, -np.inf]
 
+    @classmethod
+    def build(cls, setup: AnalysisSetup) -> Self | None:
+        followed = trend_channels(setup.channels, setup.bound, setup.rig)
+        return cls(setup, followed) if followed else None
+
     @property
     def names(self) -> list[str]:
         """The channels that it must be fed. They share a clock."""
         return [self.counter, *(name for q in self.quantities for name in (q.low, q.high))]
 
-    def feed(self, block: Block) -> None:
-        if self.counter in block.values:
+    def feed(self, item: Block | Gap) -> None:
+        if isinstance(block := item, Block) and self.counter in block.values:
             counter = block.values[self.counter] / self._per_cycle
             self._span = [
                 float(np.fmin.reduce(counter, initial=self._span[0])),
@@ -167,7 +85,17 @@ class CycleTrends(Stateful):
                 stiffness, unit = secant, f"{units[0]}/{units[1]}" if all(units) else None
         cycle, stored = points[:, NUMBER], ended._stored
         warnings = tuple(ended._warnings(cycle))
-        return Trends(self.counter, cycle, stored, self.slope, channels, stiffness, unit, warnings)
+        return Trends(
+            self.counter,
+            cycle,
+            stored,
+            self.slope,
+            channels,
+            stiffness,
+            unit,
+            warnings,
+            self._suspects,
+        )
 
     def _add(self, table: Floats) -> None:
         if not len(table):

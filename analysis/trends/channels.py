@@ -1,16 +1,16 @@
 """Finding a log's cycle counter, and the loads and displacements to follow along it."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from rigbench.analysis.trends.analyzer import CycleTrends, TrendQuantity, Trends
+from rigbench.analysis.rainflow.settings import rainflow_for
+from rigbench.core.arrays import Floats
 from rigbench.core.channel import Channel
-from rigbench.core.rig.binding import bind
+from rigbench.core.rig.binding import BoundChannel
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import converts
-
-__all__ = ["Trends", "counts_cycles", "trends_for"]
 
 _CYCLES = (
     r"cycles?|zyklen|zyklus|lastspiele?|lastwechsel|ciclos?|cicli|cykle?|cykli|цикл(ы|ов|и|ів)?"
@@ -32,6 +32,41 @@ _SPRINGS = (("force", "displacement"), ("torque", "angle"), ("stress", "strain")
 _MOST = 16
 
 
+@dataclass(frozen=True)
+class TrendQuantity:
+    """A load or a displacement that is followed.
+
+    Attributes:
+        name: What results call it.
+        unit: The log's.
+        low: The name of its channel, or of its valley channel.
+        high: The name of its channel, or of its peak channel.
+        damage: Gives each cycle's 1 / N from its range and mean, if it has an S-N curve.
+    """
+
+    name: str
+    unit: str | None
+    low: str
+    high: str
+    damage: Callable[[Floats, Floats], Floats] | None = None
+
+
+class TrendChannels(NamedTuple):
+    """What the trends follow.
+
+    Attributes:
+        counter: The name of the cycle counter.
+        quantities: The loads and displacements.
+        spring: The indices in `quantities` of a load and its displacement, for the stiffness.
+        per_cycle: By how much the counter rises in a cycle: 2 if it counts reversals.
+    """
+
+    counter: str
+    quantities: Sequence[TrendQuantity]
+    spring: tuple[int, int] | None
+    per_cycle: int
+
+
 def counts_cycles(channel: Channel) -> bool:
     """Whether its unit or its name says that a channel is a cycle counter."""
     unit = (channel.unit or "").casefold()
@@ -42,9 +77,11 @@ def counts_cycles(channel: Channel) -> bool:
     return plain and bool(_COUNTER.fullmatch(words.casefold()))
 
 
-def trends_for(channels: Sequence[Channel], rig: Rig, slope: float | None) -> CycleTrends | None:
-    """The trends' analyzer, if the log has a cycle counter. Roles in the rig file beat guesses."""
-    bound = {b.channel.name: b for b in bind(channels, rig, "the log").values()}
+def trend_channels(
+    channels: Sequence[Channel], listed: Mapping[str, BoundChannel], rig: Rig
+) -> TrendChannels | None:
+    """None if no channel counts cycles. The roles of those `listed` in the rig beat guesses."""
+    bound = {each.channel.name: each for each in listed.values()}
     roles = {name: b.role for name, b in bound.items() if b.role != "other"}
     counters = [c for c in channels if roles.get(c.name) == "cycles"]
     counters += [c for c in channels if c.name not in roles and counts_cycles(c)]
@@ -62,10 +99,9 @@ def trends_for(channels: Sequence[Channel], rig: Rig, slope: float | None) -> Cy
     kinds = [role for _, role in found]
     springs = [(kinds.index(a), kinds.index(b)) for a, b in _SPRINGS if a in kinds and b in kinds]
     halves = re.search(_HALVES, f"{counter.name} {counter.unit}", re.IGNORECASE)
-    return CycleTrends(
+    return TrendChannels(
         counter.name,
         [quantity for quantity, _ in found],
-        rig.rainflow.slope if slope is None else slope,
         springs[0] if springs else None,
         2 if halves else 1,
     )
@@ -101,7 +137,5 @@ def _role(quantity: TrendQuantity) -> str | None:
 
 
 def _with_damage(quantity: TrendQuantity, key: str, rig: Rig) -> TrendQuantity:
-    from rigbench.analysis.rainflow.settings import rainflow_for
-
     measure = rainflow_for(rig, key, quantity.unit, None).measure
     return quantity if measure.rule is None else replace(quantity, damage=measure.per_cycle)

@@ -39,7 +39,8 @@ def command(
     Several logs, a folder or a pattern make a campaign. With --out, a rerun skips unchanged logs.
     """
     from rigbench.acquisition.log_search import find_logs, names_many
-    from rigbench.workflows.commands.analyze import analyze, rig_for
+    from rigbench.workflows.commands.analyze import analyze
+    from rigbench.workflows.sources import rig_for
 
     many = len(logs) > 1 or names_many(logs[0])
     source = find_logs(logs) if many else logs[0]

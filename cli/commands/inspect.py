@@ -20,7 +20,8 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Show how a log is read: its channels, gaps and faults."""
-    from rigbench.workflows.commands.analyze import inspect, rig_for
+    from rigbench.workflows.commands.inspect import inspect
+    from rigbench.workflows.sources import rig_for
 
     chosen = rig_with_reading(rig_for(log, rig), settings, rate, read)
     output.run(lambda progress: inspect(log, chosen, progress=progress), as_json, out)

@@ -8,7 +8,7 @@ from rigbench.core.log import Progress
 from rigbench.dashboard import pickers, results, workspace
 from rigbench.dashboard.work import recall, remembered
 from rigbench.workflows import life
-from rigbench.workflows.commands.analyze import rig_for
+from rigbench.workflows.sources import rig_for
 
 EXAMPLE_SWEEP = "hoist.carriage_mass = 2000, 2500, 3000 kg\nhoist.lift_height = 5, 15, 30 m"
 

@@ -9,9 +9,9 @@ from rigbench.dashboard import access, markup, pickers, results, workspace
 from rigbench.dashboard.monitor import monitor
 from rigbench.dashboard.work import guarded
 from rigbench.workflows import watching
-from rigbench.workflows.commands.analyze import rig_for
 from rigbench.workflows.commands.demo import start_example
 from rigbench.workflows.recording import live_analysis, start_recording
+from rigbench.workflows.sources import rig_for
 
 WINDOWS = {
     "2 s": 2.0,

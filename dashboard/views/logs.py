@@ -9,10 +9,9 @@ from rigbench.core.log import Log, Progress
 from rigbench.core.rig.model import Rig
 from rigbench.dashboard import log_setup, markup, pickers, results, traces, workspace
 from rigbench.dashboard.work import remembered
-from rigbench.reports.analyze import overlays
+from rigbench.reports.channels import overlays
 from rigbench.workflows import analyze
-from rigbench.workflows.commands.analyze import rig_for
-from rigbench.workflows.sources import open_source
+from rigbench.workflows.sources import open_source, rig_for
 from rigbench.workflows.zoom import overlaid, zoom
 
 

@@ -8,8 +8,8 @@ from rigbench.core.rig.keys import parse_value
 from rigbench.core.rig.model import Rig
 from rigbench.dashboard import markup, pickers, results, workspace
 from rigbench.dashboard.work import remembered
-from rigbench.workflows.commands.analyze import rig_for
 from rigbench.workflows.commands.compare import Comparison, calibratable, compare, load_measurement
+from rigbench.workflows.sources import rig_for
 
 
 def changed_parameters(rig: Rig, keys: list[str]) -> Rig:

@@ -8,7 +8,7 @@ from rigbench.reports.document import Figure
 from rigbench.reports.figures.style import figure, text
 
 if TYPE_CHECKING:
-    from rigbench.analysis.trends.analyzer import Trend, Trends
+    from rigbench.analysis.trends.result import Trend, Trends
 
 
 def extremes(trends: "Trends", trend: "Trend") -> Figure:

@@ -5,8 +5,8 @@ import math
 
 import pytest
 
-from rigbench.analysis.belts.belt_life import belt_life
 from rigbench.core import parse_rig
+from rigbench.workflows.commands.life import life_of_belt
 
 BELT = """
 [belt]
@@ -46,7 +46,7 @@ def test_a_cycle_is_converted_to_the_tested_ratio(tmp_path, part, measure, ratio
     curve |= {"parameters": {"intercept": 18, "slope": 5, "scatter": 0.2}}
     curve |= {"tested_loads": [20, 200], "tested_cycles": [1e3, 1e9]}
     (tmp_path / "c.json").write_text(json.dumps(curve), encoding="utf-8")
-    life = belt_life(parse_rig(BELT + part, tmp_path / "rig.toml"))
+    life = life_of_belt(parse_rig(BELT + part, tmp_path / "rig.toml"))
     assert life.hours == pytest.approx(1e18 / load**5 / CYCLES_AN_HOUR)
     said = " ".join(life.warnings)
     found = [each for each in ("converted", "no credit", "not covered") if each in said]

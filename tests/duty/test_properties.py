@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 
 from rigbench.analysis.pipeline import Pipeline
+from rigbench.analysis.protocol import AnalysisSetup
 from rigbench.core import Block, Gap, parse_rig
 from rigbench.workflows import analyze, campaign, life
 from rigbench.workflows.sources import open_source
@@ -129,7 +130,7 @@ def test_the_live_analysis_is_the_offline_one_wherever_it_is_cut_and_resumed(see
     logged = measure(generate(seed), replace(random_sensors(seed), rate=1000.0))
     rig = parse_rig(logged.rig_text)
     log = open_source(study.as_log(logged), rig)
-    live, rng = Pipeline(log.channels, rig), np.random.default_rng(seed)
+    live, rng = Pipeline(AnalysisSetup(log.channels, rig)), np.random.default_rng(seed)
     for item in log.read(live.names):
         cuts = (
             []
@@ -140,7 +141,7 @@ def test_the_live_analysis_is_the_offline_one_wherever_it_is_cut_and_resumed(see
             live.feed(piece)
             if rng.random() < 0.2:
                 live.result()
-                saved, live = live.save(), Pipeline(log.channels, rig)
+                saved, live = live.save(), Pipeline(AnalysisSetup(log.channels, rig))
                 live.restore(saved)
     assert numbers(live.result().gear) == approx(numbers(analyze(log, rig).gear), rel=1e-9)
 

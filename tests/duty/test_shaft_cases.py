@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 import rainflow
 
-from rigbench.analysis.rainflow.channel_life import channel_life, channel_lives
+from rigbench.analysis.rainflow.channel_life import life_of_logs
 from rigbench.core import parse_rig
 from rigbench.workflows import analyze, campaign, life
 
@@ -147,9 +147,9 @@ def test_the_cache_tells_a_written_residue_rule_from_the_default(tmp_path):
 def test_logs_that_count_unequally_often_and_the_time_left(tmp_path):
     torques = swinging(900, 100, 5), swinging(-500, 100, 5)
     a, b = (analyze(write(tmp_path / "a.csv", each), shaft()).channels[0] for each in torques)
-    found = channel_lives({"shaft": [(a, 3, ""), (b, 1, "")]})["shaft"]
+    found = life_of_logs("shaft", [a.counted(3), b.counted(1)], 1)
     hours = peer_hours(np.concatenate([*3 * torques[:1], torques[1]]))
-    assert (found.hours, found.per_second) == pytest.approx((hours, 1 / 3600 / hours))
+    assert found.hours == pytest.approx(hours)
     assert channel_life(a).hours_left(0.25) == pytest.approx(0.75 * hours_at(19))
     assert channel_life(a).hours_left(1.5) == 0
 
@@ -317,3 +317,7 @@ def test_life_takes_a_campaign_s_logs_in_the_order_of_their_times(tmp_path):
     for i, name in enumerate("acbd"):
         rows[2 * i : 2 * i + 2].to_csv(tmp_path / f"{name}.csv", index=False)
     assert life(shaft(), tmp_path).lives.miner.span.hours == pytest.approx(peer_hours(torque))
+
+
+def channel_life(channel):
+    return life_of_logs(channel.name, [channel.counted()], 1)

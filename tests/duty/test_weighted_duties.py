@@ -105,7 +105,7 @@ def test_each_part_ranks_the_logs_for_itself(tmp_path, root):
     }
     assert next(iter(result.channels[0].shares)) == str(logs[1])
     titles = [each.title for each in build(result).summary]
-    assert ("pinion root" if root else "the teeth") in titles[1] and "cycles of torque" in titles[2]
+    assert ("pinion root" if root else "the teeth") in titles[0] and "cycles of torque" in titles[2]
 
 
 def test_a_log_that_breaks_a_tooth_takes_all_of_the_campaign_s_damage(tmp_path):

@@ -5,9 +5,9 @@ import math
 
 import pytest
 
-from rigbench.analysis.belts.belt_life import belt_life
 from rigbench.core.errors import InputError
 from rigbench.core.rig.loading import parse_rig
+from rigbench.workflows.commands.life import life_of_belt
 
 RIG = """
 [belt]
@@ -40,7 +40,7 @@ def life_of(tmp_path):
         (tmp_path / "c.json").write_text(json.dumps(BASQUIN | (curve or {})), encoding="utf-8")
         rig = parse_rig(RIG + 'cord = "5L15"\ncords = 1', tmp_path / "rig.toml")
         keys = {"cord": None, "cords": None} | belt
-        return belt_life(rig.changed({f"belt.{key}": value for key, value in keys.items()}))
+        return life_of_belt(rig.changed({f"belt.{key}": value for key, value in keys.items()}))
 
     return assess
 

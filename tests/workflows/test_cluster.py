@@ -86,7 +86,7 @@ def test_a_killed_worker_changes_no_result(address, tmp_path, monkeypatch):
         processes.kill(doomed)
         spread, single = running.result(), campaign(logs, rig)
     assert [entry.log.name for entry in spread.failed] == ["empty.csv"]
-    assert int(spread.logs[-1].found["how"]["pieces"]) > 3
+    assert int(spread.logs[-1].json["how"]["pieces"]) > 3
     assert spread.channels[0].cycles == single.channels[0].cycles
     np.testing.assert_array_equal(
         spread.channels[0].matrix.counts, single.channels[0].matrix.counts
@@ -107,7 +107,7 @@ def test_a_lost_scheduler_ends_the_work_with_a_message(tmp_path):
     write_logs(tmp_path / "logs", 1)
     port = processes.free_port()
     address = f"tcp://{processes.LOOPBACK}:{port}"
-    stall = "import time, rigbench.workflows.commands.analyze as logs\n"
+    stall = "import time, rigbench.workflows.log_analysis as logs\n"
     stall += "logs.Job.run = lambda job: (open('busy', 'w').close(), time.sleep(600))"
     (tmp_path / "stall.py").write_text(stall, encoding="utf-8")
     with (

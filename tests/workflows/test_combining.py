@@ -6,13 +6,19 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from rigbench.analysis.campaign.weights import (
+    CampaignLog,
+    duty_of,
+    in_order,
+    repeats,
+    running_share,
+    weights,
+)
 from rigbench.analysis.damage import DamageRule, SNCurve
 from rigbench.analysis.rainflow import Rainflow
-from rigbench.analysis.rainflow.campaign import combine, duty_of, in_order, weights
+from rigbench.analysis.rainflow.campaign import ChannelTotals, combine_channels
 from rigbench.core import InputError, parse_rig
-from rigbench.core.log import MemoryLog
-from rigbench.workflows.campaign_cache import CampaignLog
-from rigbench.workflows.duty_logs import repeats
+from rigbench.workflows import life
 
 
 def rig_with(life=None, **shares):
@@ -24,17 +30,21 @@ def timed(**seconds):
     return [CampaignLog(Path(name), seconds=each) for name, each in seconds.items()]
 
 
-def log(name, height, cycles=10, strength=None, curve=True, column="rod", key=None):
+def log(name, height, cycles=10, strength=None, curve=True, column="rod", key="rod"):
     """Cycles from zero in 36 s. Those of 200 MPa are borne a million times."""
     rule = DamageRule(SNCurve(100e6, 1e6, 5), ultimate_strength=strength) if curve else None
     counter = Rainflow(3, damage=rule, scale=1e6)
     counter.feed(np.resize([0, height], int(2 * cycles) + 1 if cycles else 0))
-    channel = {"name": column, "key": key, "unit": "MPa", "seconds": 36.0, "noise": 0.0}
-    return CampaignLog(Path(name), {"channels": [channel]}, {column: counter.piece()}, 36.0)
+    table = {"knee_amplitude": "100 MPa", "knee_cycles": 1e6, "slope": 5}
+    table |= {"ultimate_strength": f"{strength} Pa"} if strength else {}
+    rig = parse_rig("").changed({f"channels.{key}.fatigue": table} if curve else {})
+    count = counter.piece()
+    totals = ChannelTotals(column, key, "MPa", 36.0, 0.0, 3, count.closed, count.open)
+    return CampaignLog(Path(name), 36.0, rig=rig), [totals]
 
 
 def combined(logs, rig=None):
-    (channel,) = combine(logs, rig or rig_with(), [])
+    (channel,) = combine_channels(logs, rig or rig_with()).channels
     return channel
 
 
@@ -93,15 +103,16 @@ def test_a_log_without_time_cannot_fill_a_share():
 
 @pytest.mark.parametrize("life", [None, "1000 h"])
 def test_a_pass_of_a_life_lasts_as_long_as_all_its_logs(life):
-    logs = dict.fromkeys(map(Path, "ab"))
-    counts, running = repeats(logs, [2, 8], rig_with(life, a=40, b=20))
-    assert (*counts, running) == approx((4 / 2, 2 / 8, 0.6))
-    counts, running = repeats(logs, [2, 8], rig_with(life))
-    assert (*counts, running) == approx((1, 1, 1))
+    logs, shared, plain = list(map(Path, "ab")), rig_with(life, a=40, b=20), rig_with(life)
+    assert (*repeats(logs, [2, 8], shared), running_share(shared)) == approx((4 / 2, 2 / 8, 0.6))
+    assert (*repeats(logs, [2, 8], plain), running_share(plain)) == approx((1, 1, 1))
 
 
 def test_one_log_fills_all_the_time_whatever_the_duties():
-    assert repeats(MemoryLog("a", (), []), [2], rig_with(a=40)) == ([1], 1)
+    curve = {"knee_amplitude": "100 MPa", "knee_cycles": 1e6, "slope": 5}
+    rig = rig_with(a=40).changed({"channels.rod.fatigue": curve})
+    duty = life(rig, {"time [s]": np.arange(20.0), "rod [MPa]": np.resize([0, 200], 20)}).lives.duty
+    assert ([each.count for each in duty.logs], duty.running) == ([1], 1)
 
 
 def test_a_channel_adds_up_over_the_service_life():
@@ -140,8 +151,8 @@ def test_a_channel_goes_by_its_key_whatever_its_column_is_called():
 
 @pytest.mark.parametrize(("cycles", "warned"), [(10, False), (0, True)])
 def test_a_channel_that_is_blank_in_a_log_is_warned_about(cycles, warned):
-    warnings = []
-    (found,) = combine([log("a", 200), log("b", 200, cycles)], rig_with(), warnings)
+    result = combine_channels([log("a", 200), log("b", 200, cycles)], rig_with())
+    (found,), warnings = result.channels, result.warnings
     assert found.life_hours == approx(1000)
     assert ("rod is in only 1 of the 2 logs." in warnings) == warned
     assert sum("is in only" in text for text in warnings) == warned

@@ -3,44 +3,46 @@
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench.analysis.gears.campaign import combine_gear, flank_warnings
+from rigbench.analysis.campaign.weights import CampaignLog
+from rigbench.analysis.gears.campaign import GearTotals, combine_gear
 from rigbench.core import InputError, parse_rig
-from rigbench.workflows.campaign_cache import CampaignLog
 
 SIDES = ("forward", "reverse")
 
 
-def log(name, forward=(0, 0), reverse=(0, 0), seconds=360.0, **more):
+def log(name, forward=(0, 0), reverse=(0, 0), miner=None, wear=None, **more):
     """Each flank has so many revolutions at a multiple of the nominal load."""
-    loads = dict(zip(SIDES, (forward, reverse), strict=True))
-    gear = {"nominal_torque_nm": 800, "slope": 3, "seconds": seconds, "wear": None}
-    gear["flanks"] = {
-        side: {"revolutions": turns, "equivalent_revolutions": turns * load**3, "peak_load": load}
-        for side, (turns, load) in loads.items()
-        if turns
-    }
-    gear["revolutions_for_k_a"] = {side: turns for side, (turns, _) in loads.items()}
-    return CampaignLog(Path(name), {"gear": gear | more})
+    turns, load = np.array([forward, reverse], float).T
+    fields = {"nominal_torque": 800, "slope": 3, "seconds": 360.0, "damage": miner or {}}
+    fields |= {"revolutions": turns, "revolutions_for_k_a": turns, "peak": load}
+    fields |= {"equivalent_revolutions": turns * load**3, **(wear or {}), **more}
+    return CampaignLog(Path(name)), GearTotals(**fields)
 
 
 def place(*damages, broken=False):
-    return {"flanks": dict(zip(SIDES, damages, strict=True)), "broken": broken}
+    return np.full(2, np.inf) if broken else np.array(damages, float)
 
 
 def worn(*depths, wheel=None, limit=100):
-    flanks = dict(zip(SIDES, depths, strict=True))
-    return {"flanks_um": flanks, "wheel_ratio": wheel, "limit_um": limit}
+    """In µm."""
+    factor, limit = max(wheel or 1, 1), limit and limit * 1e-6
+    return {"wear": np.array(depths) * 1e-6, "wear_factor": factor, "wear_limit": limit}
 
 
-def combined(*logs, a=50, b=20):
+def gear_of(*logs, a=50, b=20):
     """Over 10 h, so that by default log a counts 50 times and log b 20 times."""
     duties = {n: {"logs": n, "share": f"{share} %"} for n, share in (("a", a), ("b", b))}
     rig = parse_rig("").changed({"campaign": {"service_life": "10 h", "duties": duties}})
-    totals, parts = combine_gear(logs, rig)
-    return totals, {part.name: part for part in parts}
+    return combine_gear(logs, rig)
+
+
+def combined(*logs, **shares):
+    gear = gear_of(*logs, **shares)
+    return gear.figures, {part.name: part for part in gear.parts}
 
 
 def test_k_a_is_that_of_the_flank_with_more_damage():
@@ -105,11 +107,11 @@ def test_wear_without_a_limit_has_no_life():
 
 def test_a_log_without_running_time_adds_nothing():
     rig = parse_rig("").changed({"campaign.service_life": "1 h"})
-    totals, _ = combine_gear([log("a", (100, 1)), log("b", seconds=0.0)], rig)
+    totals = combine_gear([log("a", (100, 1)), log("b", seconds=0.0)], rig).figures
     assert totals["revolutions"] == approx(1000)
 
 
-@pytest.mark.parametrize("other", [{"slope": 5}, {"nominal_torque_nm": 900}])
+@pytest.mark.parametrize("other", [{"slope": 5}, {"nominal_torque": 900}])
 def test_different_gears_are_not_added_up(other):
     with pytest.raises(InputError, match="different gears"):
         combined(log("a"), log("b", **other))
@@ -138,9 +140,9 @@ def test_one_log_is_a_campaign_too():
 def test_roots_are_warned_about_if_logs_load_the_other_flank_by_over_a_quarter(back, name, warned):
     miner = {name: place(0.01, 0)}
     logs = log("a", (9, 2), miner=miner), log("b", reverse=back, miner=miner)
-    assert bool(flank_warnings(logs, list(combined(*logs)[1].values()))) == warned
+    assert bool(gear_of(*logs).warnings) == warned
 
 
 def test_a_single_log_gives_its_own_warning_of_both_flanks():
     only = log("a", (9, 1), (9, 1), miner={"root": place(0.01, 0)})
-    assert not flank_warnings([only], list(combined(only, b=0)[1].values()))
+    assert not gear_of(only, b=0).warnings

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from rigbench.analysis.pipeline import Pipeline
+from rigbench.analysis.protocol import AnalysisSetup
 from rigbench.core.block import Block
 from rigbench.core.channel import Channel
 from rigbench.core.log import MemoryLog
@@ -102,7 +103,7 @@ def test_the_role_says_so_too():
 
 def test_pieces_that_are_merged_give_the_same_verdict():
     log = log_with("column 3", None, ROW % 200, piece=200)
-    whole, *others = (Pipeline(log.channels, parse_rig("")) for _ in range(3))
+    whole, *others = (Pipeline(AnalysisSetup(log.channels, parse_rig(""))) for _ in range(3))
     for pipeline, block in zip((whole, *others), log.read(), strict=True):
         pipeline.feed(block)
     for later in others:

@@ -96,7 +96,7 @@ def test_the_study_of_thresholds_gives_each_its_life_in_rising_order():
     assert [row["threshold_mpa_sqrt_m"] for row in study] == [0, 2.2, 4.4, 6.6, 99]
     joins = 1e-3, depth_at(20, 2.2), depth_at(20, 4.4), depth_at(200, 60)
     expected = [passes([(200, 1)], end=a) + passes([(200, 1), (20, 8000)], a) for a in joins]
-    hours = [row["hours"] / HOURS_A_PASS for row in study]
+    hours = [each / HOURS_A_PASS for each in life.by_threshold.values()]
     assert hours == pytest.approx([*expected, math.inf], rel=0.02)  # a step in the rate
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from rigbench.analysis.gears.wear import hertz_half_width, mean_sliding
 from rigbench.analysis.pipeline import Pipeline
+from rigbench.analysis.protocol import AnalysisSetup
 from rigbench.core import Block, Channel, Gap, InputError, parse_rig
 from rigbench.core.gear_geometry import GearPair
 from rigbench.core.log import MemoryLog
@@ -178,9 +179,9 @@ def test_two_clocks_cut_anywhere_and_resumed_give_one_result(cuts, motion):
     rig = rig_for(["torque", motion], wear={"intensity": 1e-7})
 
     def run(cuts):
-        pipeline = Pipeline(channels, rig)
+        pipeline = Pipeline(AnalysisSetup(channels, rig))
         for begin, stop in zip([0, *cuts], [*cuts, 2020], strict=True):
-            saved, pipeline = pipeline.save(), Pipeline(channels, rig)
+            saved, pipeline = pipeline.save(), Pipeline(AnalysisSetup(channels, rig))
             pipeline.restore(saved)
             for piece in (blocks[0].cut(begin, stop), blocks[1].cut(begin // 10, stop // 10)):
                 if len(piece):

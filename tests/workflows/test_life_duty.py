@@ -9,7 +9,8 @@ import pytest
 from pytest import approx
 
 from rigbench.analysis.life.duty import Duty
-from rigbench.analysis.life.miner_and_wear import miner_life, wear_life
+from rigbench.analysis.life.miner import miner_life
+from rigbench.analysis.life.wear import wear_life
 from rigbench.core import InputError, load_rig, parse_rig
 from rigbench.workflows import life
 from rigbench.workflows.recording import follower, record
@@ -41,7 +42,7 @@ def duties(**shares):
 
 def duty_of(rig, *logs, **settings):
     """Of logs that each come with their count."""
-    each = (replace(life(rig, log).lives.duty.stretches[0], count=n) for log, n in logs)
+    each = (replace(life(rig, log).lives.duty.logs[0], count=n) for log, n in logs)
     return Duty("some logs", tuple(each), **settings)
 
 

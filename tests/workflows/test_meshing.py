@@ -7,9 +7,9 @@ import pytest
 from benchmarks.validation import load_factor
 from rigbench.analysis.drive.torque_and_angle import Drive
 from rigbench.analysis.gears.dynamic_k_int import DynamicToothLoads, GearMesh
+from rigbench.analysis.gears.findings import mesh_findings
 from rigbench.core.errors import InputError
 from rigbench.core.rig.loading import parse_rig
-from rigbench.reports import mesh as mesh_report
 
 RIG = parse_rig(load_factor.RIG)
 TIME = np.arange(10_001) / 1e4
@@ -98,7 +98,7 @@ def test_the_report_tells_the_average_tooth_from_the_worst():
     found = knocked(6.5)
     assert found.k_int == pytest.approx((24 + 3) / 25, rel=0.01)
     assert found.pooled_load == pytest.approx(((24 + 3**6) / 25) ** (1 / 6), rel=0.03)
-    assert "% under the worst tooth's" in mesh_report.findings(found)[-1].note
+    assert "% under the worst tooth's" in mesh_findings(found)[-1].note
 
 
 def test_a_jam_at_the_end_of_the_log_counts():

@@ -7,13 +7,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigbench.analysis.trends.channels import counts_cycles, trends_for
+from rigbench.analysis.protocol import AnalysisSetup
+from rigbench.analysis.trends.analyzer import TrendAnalyzer
+from rigbench.analysis.trends.channels import counts_cycles
 from rigbench.core.block import Block
 from rigbench.core.channel import Channel
 from rigbench.core.rig.loading import parse_rig
 from rigbench.workflows.sources import open_source
 
 LOOP = np.array([0.0, 1, 0, -1])
+
+
+def trends_for(channels, rig, slope):
+    return TrendAnalyzer.build(AnalysisSetup(channels, rig, slope=slope))
 
 
 def trends(source, rig="", slope=1.0):

@@ -1,22 +1,20 @@
-"""Working out every life that a rig file asks for."""
+"""`life`: every life that a rig file asks for, under a measured or a simulated duty."""
 
 from functools import partial
 from typing import Any
 
 from rigbench.analysis.belts.belt_life import belt_life
-from rigbench.analysis.cracks.tooth_crack_life import crack_life
-from rigbench.analysis.gears.analyzer import stresses_teeth
-from rigbench.analysis.life.duty import Duty, duty_of
-from rigbench.analysis.life.load_factors import stress_factors
-from rigbench.analysis.life.miner_and_wear import miner_life, wear_life
-from rigbench.analysis.life.result import LifeResult, Lives, SweepCase, spelled
+from rigbench.analysis.belts.result import BeltLife
+from rigbench.analysis.life.duty import Duty
+from rigbench.analysis.life.lives import lives_of, needs_duty
+from rigbench.analysis.life.result import LifeResult, Lives, SweepCase, settings_text
 from rigbench.analysis.life.sweep import Sweep, cases
 from rigbench.core.errors import InputError
 from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.example_values import example_warnings
 from rigbench.core.rig.loading import RigSource, load_rig
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.duty_logs import DutyLogs, each_log, open_duty
+from rigbench.workflows.duty_logs import DutyLogs, analyse_duty, belt_duty, each_log, open_duty
 from rigbench.workflows.sources import LogSource
 
 
@@ -29,11 +27,13 @@ def life(
 ) -> LifeResult:
     """The lives of a rig that repeats a log's duty, or without a log that of its model.
 
-    A list of files is one test in parts. If the rig has `[campaign.duties]`, the files are a
-    campaign instead, weighted by those shares; a folder or a pattern always is one.
-
-    `sweep` adds the lives for each combination of values, as in
-    `{"hoist.lift_height": ["5 m", "10 m"]}`.
+    Args:
+        rig: A rig or its file.
+        log: A list of files is one test in parts. If the rig has `[campaign.duties]`, they are a
+            campaign instead, weighted by those shares; a folder or a pattern always is one.
+        sweep: Adds the lives for each combination of values, as in
+            `{"hoist.lift_height": ["5 m", "10 m"]}`.
+        progress: Told how far the work has come.
     """
     rig = load_rig(rig)
     try:
@@ -45,22 +45,26 @@ def life(
         raise error.at(rig.file) from None
     swept, duties = [], {_loading(rig, {}): duty}
     for done, (settings, variant) in enumerate(variants):
-        tell = partial(_tell, progress, f"Case {done + 1} of {len(variants)}", done / len(variants))
+        told = partial(
+            _case_progress, progress, f"Case {done + 1} of {len(variants)}", done / len(variants)
+        )
         loading = _loading(variant, settings)
         try:
             opened = None if log is None else open_duty(log, variant)
             if duties.get(loading) is None:
-                duties[loading] = _duty(variant, opened, tell)
+                duties[loading] = _duty(variant, opened, told)
             swept.append(SweepCase(settings, variant, _lives(variant, opened, duties[loading])))
         except InputError as error:
-            error.cause += f" (with {spelled(settings)})"
+            error.cause += f" (with {settings_text(settings)})"
             raise error.at(rig.file) from None
     files = [file for each in (each_log(opened) if opened else ()) for file in each.files]
     sources = *files, *(lives.belt.inputs if lives.belt else ())
     return LifeResult(rig, lives, tuple(swept), sources, tuple(example_warnings(rig)))
 
 
-def _tell(progress: Progress, case: str, share: float, task: str, done: float | None) -> None:
+def _case_progress(
+    progress: Progress, case: str, share: float, task: str, done: float | None
+) -> None:
     progress(case, share)
 
 
@@ -71,33 +75,20 @@ def _loading(rig: Rig, settings: dict[str, Any]) -> tuple[str, bool]:
         for key, value in settings.items()
         if key.startswith("crack.lifts") or not key.startswith(("crack.", "belt."))
     }
-    return spelled(changes), rig.crack is None
+    return settings_text(changes), rig.crack is None
 
 
-def _duty(rig: Rig, log: DutyLogs | None, progress: Progress) -> Duty | None:
-    """None for a rig with only a belt, which reads the log itself."""
-    gear = rig.gear
-    if rig.crack and not gear:
-        raise InputError("a crack needs its gear", place="crack", cure="add a [gear] table")
-    curves = any(channel.fatigue for channel in rig.channels.values())
-    if stresses_teeth(rig) or curves or (gear and (gear.wear or gear.mesh)):
-        return duty_of(rig, log, progress)
-    if rig.belt:
-        return None
-    cure = (
-        "add [crack], [gear.strength] with root_limit or flank_limit, [gear.wear], [belt], "
-        "or a channel's fatigue table"
-    )
-    raise InputError("nothing in it has a life", cure=cure)
+def life_of_belt(rig: Rig, logs: DutyLogs | None = None) -> BeltLife:
+    """The belt's life under the `logs`, or without any under `belt.torque` and `belt.speed`."""
+    try:
+        return belt_life(rig, None if logs is None else belt_duty(rig, logs, no_progress))
+    except InputError as error:
+        raise error.at(rig.file) from None
 
 
-def _lives(rig: Rig, log: DutyLogs | None, duty: Duty | None, sensitivity: bool = False) -> Lives:
-    gear, belt = rig.gear, belt_life(rig, log) if rig.belt else None
-    if duty is None:
-        return Lives(None, None, None, None, None, belt)
-    stress = crack = None
-    if gear and stresses_teeth(rig):
-        stress = stress_factors(gear, duty)
-        crack = crack_life(gear, rig.crack, duty, stress, sensitivity) if rig.crack else None
-    wear = wear_life(gear.wear.limit, duty) if gear and gear.wear else None
-    return Lives(duty, stress, crack, miner_life(rig, duty), wear, belt)
+def _duty(rig: Rig, logs: DutyLogs | None, progress: Progress) -> Duty | None:
+    return analyse_duty(rig, logs, progress) if needs_duty(rig) else None
+
+
+def _lives(rig: Rig, logs: DutyLogs | None, duty: Duty | None, sensitivity: bool = False) -> Lives:
+    return lives_of(rig, duty, life_of_belt(rig, logs) if rig.belt else None, sensitivity)

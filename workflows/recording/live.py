@@ -12,6 +12,7 @@ from rigbench.acquisition.runs.lock import is_being_written
 from rigbench.acquisition.runs.reader import SNAPSHOTS
 from rigbench.acquisition.runs.stream import Cursor
 from rigbench.analysis.live_pipeline import LiveHistory, LivePipeline, conditioning_of
+from rigbench.analysis.pipeline import UNREADABLE
 from rigbench.analysis.result import Analysis
 from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
@@ -22,9 +23,9 @@ from rigbench.workflows.recording.folders import rig_of
 
 __all__ = ["RESULTS_FILE", "LiveAnalysis", "check_analysis", "live_analysis"]
 
-STATE_VERSION = 3
-"""The layout and meaning of the analyzers' saved state. Raise it only with a migration: for a run
-of snapshots, the state is the only record of the whole test."""
+STATE_VERSION = 4
+"""The layout around the analyzers' states. A new or changed analyzer leaves it as it is, since
+each has a `VERSION` of its own."""
 
 _TODAYS_METHODS_SINCE = 2
 _CONDITIONED_SINCE = 3
@@ -33,7 +34,7 @@ _CONDITIONED_SINCE = 3
 _LATEST_SAMPLE_S = 120.0
 """No sample is expected from a device that has fallen so far behind the others."""
 
-_UNREADABLE = (zlib.error, BadZipFile, EOFError, LookupError, ValueError, TypeError, AttributeError)
+_UNREADABLE = (zlib.error, BadZipFile, EOFError, *UNREADABLE)
 
 
 def check_analysis(channels: Sequence[Channel], rig: Rig) -> None:
@@ -58,7 +59,8 @@ class LiveAnalysis:
         self.cursor = saved.cursor if restored else Cursor()
         if ahead:
             self.pipeline.earlier_until = saved.cursor.time
-        self._would_replace_more = ahead or (run.snapshots and restored is None)
+        lost = restored is None or restored.pipeline.lost
+        self._would_replace_more = ahead or (run.snapshots and lost)
 
     def _restored(self, saved: checkpoint.Checkpoint) -> LivePipeline | None:
         """A later version may mean something else by the same numbers, so it is never restored.
@@ -77,7 +79,7 @@ class LiveAnalysis:
             state = zlib.decompress(saved.state)
             if bare:
                 live = self._pipeline(saved.cursor.time if unconditioned else None)
-                live.carry_on(state, saved.cursor, [clock.name for clock in self.run.clocks])
+                live.carry_on(state, self._reached(saved.cursor))
             else:
                 history = LiveHistory()
                 history.restore(state)
@@ -103,9 +105,12 @@ class LiveAnalysis:
         """The time, in seconds, up to which `conditioning.zero` still needs samples."""
         return max((window.end for window in self.pipeline.zero_windows), default=None)
 
+    def _reached(self, cursor: Cursor) -> dict[str, float]:
+        return {clock.name: cursor.tail(i)[1] for i, clock in enumerate(self.run.clocks)}
+
     def _zeros_are_recorded(self) -> bool:
         written = self.run.written()
-        reached = {clock.name: written.tail(i)[1] for i, clock in enumerate(self.run.clocks)}
+        reached = self._reached(written)
         return all(
             max(reached[window.clock], written.time - _LATEST_SAMPLE_S) > window.end
             for window in self.pipeline.zero_windows
@@ -115,13 +120,31 @@ class LiveAnalysis:
         """Feed what has been written since, in one step or more. Between them, it may be saved."""
         self._provisional = None
         if self.waits_until is None or self._zeros_are_recorded():
+            yield from self._fill_in_late_analyzers()
             yield from self._feed(self.pipeline, self.cursor)
         else:
             yield
 
-    def _feed(self, live: LivePipeline, cursor: Cursor) -> Iterator[None]:
+    def _fill_in_late_analyzers(self) -> Iterator[None]:
+        """Where all samples are kept, those that the checkpoint lacks are fed from the start."""
+        late = self.pipeline.pipeline.late
+        if late and not (self.run.snapshots and self.cursor.seq):
+            fresh = self._pipeline()
+            names = fresh.pipeline.names
+            fresh.pipeline.keep(late)
+            if self.cursor.seq:
+                yield from self._feed(fresh, Cursor(), names, self.cursor)
+            self.pipeline.pipeline.adopt(fresh.pipeline)
+
+    def _feed(
+        self,
+        live: LivePipeline,
+        cursor: Cursor,
+        names: Sequence[str] = (),
+        end: Cursor | None = None,
+    ) -> Iterator[None]:
         live.measure_zeros(self.run)
-        for items in self.run.read_from(cursor, live.pipeline.names):
+        for items in self.run.read_from(cursor, names or live.pipeline.names, end):
             for item in items:
                 live.feed(item)
             yield
@@ -176,7 +199,8 @@ class LiveAnalysis:
     def save(self) -> int:
         """Save the checkpoint, and return its size in bytes."""
         state = zlib.compress(self.pipeline.save(), 1)
-        numbers = headline(self.result())
+        shown = (each for finding in self.result().findings() for each in finding.numbers.items())
+        numbers = {label: float(value) for label, value in shown if value is not None}
         if self.waits_until is not None and not self._provisional:
             numbers = {"Analysis waits for its zero until [s]": self.waits_until}
         if self._would_replace_more:
@@ -185,24 +209,6 @@ class LiveAnalysis:
         saved = checkpoint.Checkpoint(self.cursor, numbers, state, STATE_VERSION)
         checkpoint.save(self.run.folder, saved)
         return len(state)
-
-
-def headline(analysis: Analysis) -> dict[str, float]:
-    """The few numbers of an analysis that a status shows, by their labels."""
-    numbers: dict[str, float | None] = {}
-    for channel in analysis.channels:
-        if channel.rainflow and channel.rainflow.damage is not None:
-            numbers[f"Damage of {channel.name}"] = channel.rainflow.damage
-    if gear := analysis.gear:
-        numbers |= {"Revolutions": gear.revolutions, "K_A": gear.k_a}
-        numbers["K_int, quasi-static"] = gear.k_int_quasi_static
-        if gear.life:
-            numbers[f"Damage of the {gear.life.first.name}"] = gear.life.first.damage
-        numbers["K_int"] = gear.mesh.k_int if gear.mesh else None
-        if gear.wear:
-            numbers["Wear [µm]"] = gear.wear.depth * 1e6
-            numbers["Life to the wear limit [h]"] = gear.wear.hours_to_limit
-    return {label: float(value) for label, value in numbers.items() if value is not None}
 
 
 def live_analysis(folder: PathLike, *, progress: Progress = no_progress) -> Analysis:

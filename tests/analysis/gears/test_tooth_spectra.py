@@ -5,8 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from rigbench.analysis.gears.application_factor_k_a import Engagements, RevolutionsAtLoad
+from rigbench.analysis.gears.application_factor_k_a import RevolutionsAtLoad
 from rigbench.analysis.gears.k_int import ToothSpectra, idle_share
+from rigbench.analysis.gears.quasi_static_k_int import Engagements
 from tests.analysis.gears.pinions import (
     NOMINAL,
     engagements,

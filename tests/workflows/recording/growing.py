@@ -12,6 +12,7 @@ from rigbench.acquisition.runs.state import State
 from rigbench.acquisition.runs.stream import Cursor
 from rigbench.acquisition.runs.writer import Writer, create
 from rigbench.analysis.pipeline import Pipeline
+from rigbench.analysis.protocol import AnalysisSetup
 from rigbench.core import parse_rig
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
@@ -95,7 +96,7 @@ class GrowingRun:
     def follow_as_before_conditioning(self, version=2):
         """The checkpoint of the releases that analysed samples as they were recorded."""
         run, cursor = open_run(self.folder), Cursor()
-        pipeline = Pipeline(run.channels, self.rig)
+        pipeline = Pipeline(AnalysisSetup(run.channels, self.rig))
         for items in run.read_from(cursor, pipeline.names):
             for item in items:
                 pipeline.feed(item)

@@ -11,6 +11,7 @@ from rigbench.acquisition.runs import checkpoint, open_run
 from rigbench.acquisition.runs.layout import DATABASE
 from rigbench.acquisition.runs.stream import Cursor
 from rigbench.analysis.pipeline import Pipeline
+from rigbench.analysis.protocol import AnalysisSetup
 from rigbench.core import InputError
 from rigbench.workflows import watching
 from rigbench.workflows.commands.analyze import analyze
@@ -24,7 +25,7 @@ def test_it_is_never_restored_and_the_analysis_begins_again(tmp_path):
     record(sine(), tmp_path, simulate=True, duration=1)
     good, offline = checkpoint.load(tmp_path), analyze(tmp_path)
     archive = zlib.decompress(good.state)
-    empty = Pipeline(open_run(tmp_path).channels, sine()).save()
+    empty = Pipeline(AnalysisSetup(open_run(tmp_path).channels, sine())).save()
     for changes in [
         {"state": good.state[:-9]},
         {"state": zlib.compress(b"")},

@@ -1,78 +1,105 @@
-"""What is worked out for each channel on its own."""
+"""Statistics, quality flags, history, spectrum and rainflow of each channel on its own."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
-from rigbench.analysis.rainflow import Rainflow, RainflowSummary
-from rigbench.analysis.signals.counter_detection import NotALoad, not_a_load
+from rigbench.analysis.campaign.weights import CampaignLog
+from rigbench.analysis.protocol import AnalysisSetup, Analyzer
+from rigbench.analysis.rainflow import Rainflow
+from rigbench.analysis.rainflow.campaign import CombinedChannels, combine_channels
+from rigbench.analysis.rainflow.settings import rainflow_for
+from rigbench.analysis.signals.counter_detection import may_count, not_a_load
 from rigbench.analysis.signals.dominant_frequency import MultirateSpectrum
-from rigbench.analysis.signals.min_max_history import MinMaxDecimator, MinMaxHistory
+from rigbench.analysis.signals.min_max_history import MinMaxDecimator
 from rigbench.analysis.signals.quality_flags import Flag, Quality
+from rigbench.analysis.signals.result import ChannelResult, ChannelResults
 from rigbench.analysis.signals.running_time import RunningTime
 from rigbench.analysis.signals.sample_steps import StepTally
-from rigbench.analysis.signals.spectrum import SpectralDensity
-from rigbench.analysis.signals.statistics import ChannelStatistics, Statistics
-from rigbench.core.block import Block
-from rigbench.core.channel import Channel
+from rigbench.analysis.signals.statistics import Statistics
+from rigbench.core.block import Block, Gap
+from rigbench.core.channel import Channel, find_channel
+from rigbench.core.rig.binding import BoundChannel
+from rigbench.core.rig.model import Rig
 from rigbench.core.state import SavedState, Stateful
+from rigbench.core.threads import run_all
 
-_LOADS = (None, "torque", "force", "stress", "strain", "pressure", "acceleration", "other")
+_NOT_LOADS = {"time": "a time column", "counter": "a row number or a counter"}
 
 
-@dataclass(frozen=True)
-class ChannelResult:
-    """In the log's own unit. `key` and `role` are the rig file's, if it lists the channel.
+class ChannelAnalyzer(Analyzer):
+    """The selected channels; by default those that the rig lists, or else all."""
 
-    `seconds` is the running time that the present samples stand for, by their time stamps, and
-    None in a log without time. Gaps and long blank stretches are not part of it.
-    `not_a_load` says what a channel is that was not counted, as it is no measurement.
-    `warnings` are those about this channel alone, which the log's own may give in sum.
-    """
+    SUBJECT = "the channels"
+    MERGES = True
+    STATE = ("channels",)
 
-    name: str
-    unit: str | None
-    rate_hz: float | None
-    clock: str
-    key: str | None
-    role: str | None
-    statistics: ChannelStatistics
-    flags: tuple[Flag, ...]
-    history: MinMaxHistory
-    spectrum: SpectralDensity | None
-    rainflow: RainflowSummary | None
-    seconds: float | None = None
-    not_a_load: NotALoad | None = None
-    warnings: tuple[str, ...] = ()
+    def __init__(self, setup: AnalysisSetup) -> None:
+        bound, self._count = setup.bound, setup.count
+        listed = {each.channel: each for each in bound.values()}
+        chosen = [
+            bound[name].channel if name in bound else find_channel(setup.channels, name, setup.file)
+            for name in setup.selected or ()
+        ]
+        self._selected = {channel.name for channel in chosen}
+        chosen = chosen or list(listed if listed and setup.count else setup.channels)
+        self.channels = [_one(setup, each, listed.get(each)) for each in dict.fromkeys(chosen)]
+
+    @classmethod
+    def build(cls, setup: AnalysisSetup) -> Self:
+        return cls(setup)
 
     @property
-    def label(self) -> str:
-        """`name [unit]`."""
-        return Channel(self.name, self.unit).label
+    def names(self) -> list[str]:
+        return [each.channel.name for each in self.channels]
 
-    @property
-    def is_load(self) -> bool:
-        """Whether its cycles may mean fatigue. Those of a speed or a temperature do not."""
-        damaged = self.rainflow is not None and self.rainflow.damage is not None
-        return damaged or (self.role in _LOADS and not self.not_a_load)
+    def feed(self, item: Block | Gap) -> None:
+        run_all(self.jobs(item), parallel=False)
 
-    def uncounted(self, kind: NotALoad) -> "ChannelResult":
-        """The same without what means nothing for a time or a counter."""
-        flags = tuple(flag for flag in self.flags if flag.kind in ("missing", "empty"))
-        return replace(self, not_a_load=kind, flags=flags, spectrum=None, rainflow=None)
+    def jobs(self, item: Block | Gap) -> list[Callable[[], object]]:
+        fed = [each for each in self.channels if each.channel.clock == item.clock]
+        if isinstance(item, Gap):
+            return [each.interrupt for each in fed]
+        return [job for each in fed for job in each.jobs(item)]
 
-    def to_json(self) -> dict[str, Any]:
-        found: dict[str, Any] = {"name": self.name, "unit": self.unit, "rate_hz": self.rate_hz}
-        found |= {**vars(self.statistics), "seconds": self.seconds}
-        kinds = list(dict.fromkeys(flag.kind for flag in self.flags))
-        found |= {"key": self.key, "role": self.role, "flags": kinds}
-        found |= {"not_a_load": self.not_a_load, "warnings": self.warnings}
-        if self.spectrum is not None:
-            found["dominant_hz"] = self.spectrum.dominant
-        if self.rainflow is not None:
-            found["rainflow"] = self.rainflow.to_json()
-        return found
+    def merge(self, later: Self) -> None:
+        for ours, theirs in zip(self.channels, later.channels, strict=True):
+            ours.merge(theirs)
+
+    def result(self) -> ChannelResults:
+        channels = tuple(self._by_role(each.result()) for each in self.channels)
+        warnings = (f"{each.name}: {text}" for each in channels for text in self._warnings(each))
+        return ChannelResults(channels, tuple(warnings))
+
+    @classmethod
+    def combine(cls, logs: Sequence[tuple[CampaignLog, Any]], rig: Rig) -> CombinedChannels:
+        return combine_channels(logs, rig)
+
+    def _by_role(self, channel: ChannelResult) -> ChannelResult:
+        """The rig file's cycle counter is counted only if it is asked for."""
+        if channel.role != "cycles" or channel.is_load or channel.name in self._selected:
+            return channel
+        return replace(channel.uncounted("counter"), flags=channel.flags)
+
+    def _warnings(self, channel: ChannelResult) -> Iterator[str]:
+        yield from (f"{flag.message}." for flag in channel.flags)
+        yield from channel.rainflow.warnings if channel.rainflow else ()
+        if channel.not_a_load and channel.role is None and self._count:
+            yield (
+                f"is {_NOT_LOADS[channel.not_a_load]}, so it is not counted as a load; if it is "
+                "one, name it with --channel."
+            )
+
+
+def _one(setup: AnalysisSetup, channel: Channel, listed: BoundChannel | None) -> "OneChannel":
+    key, role, unit = (
+        (listed.key, listed.role, listed.unit) if listed else (None, None, channel.unit)
+    )
+    rainflow = rainflow_for(setup.rig, key, unit, setup.slope) if setup.count else None
+    if not (listed or setup.selected) and may_count(channel):
+        return PossibleCounter(channel, rainflow, alone=len(setup.channels) == 1)
+    return OneChannel(replace(channel, unit=unit), key, role, rainflow)
 
 
 class OneChannel(Stateful):
@@ -187,7 +214,7 @@ class PossibleCounter(OneChannel):
 
 def _uneven(weighted: bool, regridded: bool) -> list[Flag]:
     """The flag that says what uneven time steps changed."""
-    changes = ["mean and deviation are weighted by time"] * weighted
+    changes = ["mean and standard deviation are weighted by time"] * weighted
     changes += ["the spectrum is that of straight lines between the samples"] * regridded
     words = f"its samples are unevenly spaced, so {', and '.join(changes)}"
     return [Flag("uneven", f"{words}; other flags count samples, not time")] if changes else []

@@ -1,0 +1,20 @@
+"""The one list of analyzers, for files, live runs, campaigns, clusters, `life` and `compare`."""
+
+from rigbench.analysis.belts.analyzer import BeltAnalyzer
+from rigbench.analysis.gears.analyzer import GearAnalyzer
+from rigbench.analysis.protocol import Analyzer
+from rigbench.analysis.signals.analyzer import ChannelAnalyzer
+from rigbench.analysis.signals.gaps import GapAnalyzer
+from rigbench.analysis.trends.analyzer import TrendAnalyzer
+
+ANALYZERS: dict[str, type[Analyzer]] = {
+    "belt": BeltAnalyzer,
+    "gear": GearAnalyzer,
+    "channels": ChannelAnalyzer,
+    "trends": TrendAnalyzer,
+    "gaps": GapAnalyzer,
+}
+"""By the name that each has in the JSON and in a run's saved state, which therefore never changes.
+
+Findings and sections are shown in this order. Warnings go the other way, faults of the data first.
+"""

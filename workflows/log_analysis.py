@@ -1,0 +1,75 @@
+"""Running one log through the pipeline, which `analyze`, a campaign and `life` share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from rigbench.acquisition.runs import Run
+from rigbench.analysis.pipeline import Pipeline
+from rigbench.analysis.protocol import AnalysisSetup
+from rigbench.analysis.result import Analysis
+from rigbench.core.log import Log, Progress, no_progress
+from rigbench.core.rig.loading import RigSource, parse_rig
+from rigbench.core.rig.model import Rig
+from rigbench.core.threads import read_ahead
+from rigbench.workflows.sources import LogSource, open_source, rig_for, with_conditioning
+
+
+def analyze_log(
+    source: LogSource,
+    rig: RigSource | None,
+    channels: Sequence[str] | None,
+    slope: float | None = None,
+    progress: Progress = no_progress,
+) -> Analysis:
+    """`analyze`, in this process. Of a run of snapshots, only the live analysis saw all."""
+    rig = rig_for(source, rig)
+    log = open_source(source, rig, conditioned=False)
+    snapshots = isinstance(log, Run) and log.snapshots and slope in (None, rig.rainflow.slope)
+    if isinstance(log, Run) and snapshots and dict(rig) == dict(rig_for(log, None)):
+        from rigbench.workflows.recording import live_analysis
+
+        chosen = Pipeline(AnalysisSetup(log.channels, rig, channels, slope, log.name)).result()
+        whole = live_analysis(log.folder, progress=progress)
+        kept = {channel.name: channel for channel in whole.channels}
+        return whole.with_channels(kept[c.name] for c in chosen.channels if c.name in kept).warned(
+            []
+        )
+    log = with_conditioning(log, rig)
+    return feed_log(
+        log, Pipeline(AnalysisSetup(log.channels, rig, channels, slope, log.name)), progress
+    )
+
+
+def feed_log(log: Log, pipeline: Pipeline, progress: Progress, *, lives: bool = True) -> Analysis:
+    """The result of `pipeline` for the whole `log`. For `lives`, see `Pipeline.result`."""
+    for item in read_ahead(log.read(pipeline.names)):
+        pipeline.feed(item)
+        progress(f"Reading {log.name}", log.fraction_read)
+    return with_log_facts(pipeline.result(log.name, lives=lives), log)
+
+
+def with_log_facts(analysis: Analysis, log: Log) -> Analysis:
+    """The `analysis` with the warnings and files of its `log`, and how that was read."""
+    return replace(analysis.warned(log.warnings), how=dict(log.how), sources=log.files)
+
+
+@dataclass(frozen=True)
+class Job:
+    """The arguments of `analyze` for one file or run, for another thread or computer."""
+
+    log: Path
+    rig: Rig | None
+    channels: Sequence[str] | None
+    slope: float | None
+
+    def run(self) -> Analysis:
+        """Do it here."""
+        return analyze_log(self.log, self.rig, self.channels, self.slope)
+
+    def absolute(self) -> "Job":
+        """The same, with paths that do not depend on the working folder."""
+        rig = self.rig and parse_rig(
+            self.rig.text, self.rig.resolve(Path(self.rig.file).name).absolute()
+        )
+        return replace(self, log=self.log.absolute(), rig=rig)
