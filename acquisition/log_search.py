@@ -67,7 +67,7 @@ def _is_zipped_log(archive: Path) -> bool:
     return name not in beside | {entry.name for entry in entries(unpacked_folder)}
 
 
-def names_many(source: PathLike) -> bool:
+def is_folder_or_pattern(source: PathLike) -> bool:
     """Whether a source is a folder of logs or a pattern, and not one file or run.
 
     Args:
@@ -89,7 +89,7 @@ def find_logs(sources: Sequence[PathLike]) -> list[Path]:
     paths: dict[str, Path] = {}
     for source in map(Path, sources):
         logs = [source]
-        if names_many(source):
+        if is_folder_or_pattern(source):
             tops = _matches(source) if _is_pattern(source) else [source]
             nested = (entries(top) if top.is_dir() else [top] for top in tops)
             logs = [entry for group in nested for entry in group if may_be_log(entry)]
@@ -101,7 +101,7 @@ def find_logs(sources: Sequence[PathLike]) -> list[Path]:
     return list(paths.values())
 
 
-def version(log: Path) -> list[tuple[int, int, int]]:
+def fingerprint(log: Path) -> list[tuple[int, int, int]]:
     """Fingerprint a log, to notice when it changes.
 
     Args:

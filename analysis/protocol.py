@@ -3,19 +3,17 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from rigbench.analysis.campaign.weights import CampaignLog
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
 from rigbench.core.findings import Finding
 from rigbench.core.json_keys import JsonResult
+from rigbench.core.result import Tables
 from rigbench.core.rig.binding import BoundChannel, bind
 from rigbench.core.rig.model import Rig
 from rigbench.core.state import Stateful
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -74,7 +72,7 @@ class AnalyzerResult(JsonResult):
         """Its headlines, for every screen and report. `warnings` are all those of the log."""
         return ()
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
+    def tables(self) -> Tables:
         """Tables by file name, without `.csv`. Columns are headed `name [unit]`."""
         return {}
 

@@ -13,11 +13,10 @@ from rigbench.core.channel import Channel, find_channel
 from rigbench.core.findings import Finding
 from rigbench.core.formatting import duration_text, number
 from rigbench.core.json_keys import JsonResult, Key, Merged
+from rigbench.core.result import Tables
 from rigbench.core.rig.model import Rig
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from rigbench.analysis.gears.result import GearResult
     from rigbench.analysis.signals.gaps import Gaps
     from rigbench.analysis.trends.result import Trends
@@ -138,6 +137,6 @@ class Analysis(JsonResult):
             return Finding("Log", duration_text(self.seconds), f"{size}. {note}")
         return Finding("Log", size, note)
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
+    def tables(self) -> Tables:
         """The tables of all analyzers, by file name."""
         return {name: t for each in self.results.values() for name, t in each.tables().items()}

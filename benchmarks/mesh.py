@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from benchmarks.validation.table import table
-from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.analysis.gears.dynamic_k_int import DynamicToothLoads
 from rigbench.core.rig.loading import parse_rig
 
@@ -36,7 +36,7 @@ def main() -> None:
     seconds = 2 if parser.parse_args().quick else 60
     clock = np.arange(seconds * 10_000 + 1) / 10_000
     torque = 800 * (1 + 0.5 * np.sin(math.tau * 1.3 * clock))
-    drive = Drive(clock, torque, np.full(len(clock), SPEED), SPEED * clock)
+    drive = DriveSamples(clock, torque, np.full(len(clock), SPEED), SPEED * clock)
     rows = []
     for name, change in CASES.items():
         loads = DynamicToothLoads(parse_rig(RIG).changed(change))  # this also compiles the kernel

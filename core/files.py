@@ -17,7 +17,7 @@ SERVED_FOLDER = "RIGBENCH_SERVED_FOLDER"
 """The environment variable that keeps the dashboard, and all it starts, inside one folder."""
 
 
-def within_reach(path: PathLike) -> Path:
+def inside_served_folder(path: PathLike) -> Path:
     """Return a path, or refuse it if it leads out of the folder that the dashboard serves.
 
     Args:
@@ -50,7 +50,7 @@ def existing_file(path: PathLike) -> Path:
     Args:
         path: As the user gave it.
     """
-    file = within_reach(path)
+    file = inside_served_folder(path)
     try:
         if file.is_dir():
             raise InputError("this is a folder", file=file, cure="name a file in it")
@@ -75,7 +75,7 @@ def new_file(path: PathLike, *, replace: bool = False) -> Iterator[Path]:
         path: The file to make. Its folder is made if need be.
         replace: Whether an existing file may be overwritten.
     """
-    target = within_reach(path)
+    target = inside_served_folder(path)
     if target.exists() and not replace:
         raise InputError("the file exists", file=target, cure="choose another name, or remove it")
     scratch = target.with_name(f".{os.getpid()}.partial.{target.name}")

@@ -21,7 +21,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         self._first = threading.Lock()
 
     def on_start(self, compiling: Any) -> None:
-        ours = compiling.data["dispatcher"].py_func.__module__.startswith("rigbench.")
+        ours = str(compiling.data["dispatcher"].py_func.__module__).startswith("rigbench.")
         if ours and self._first.acquire(blocking=False) and sys.stderr is not None:
             print("Compiling for this computer; later runs skip this.", file=sys.stderr)
 

@@ -6,6 +6,16 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 if TYPE_CHECKING:
     import pandas as pd
 
+Tables = dict[str, "pd.DataFrame"]
+"""By file name, without `.csv`. Columns are headed `name [unit]`."""
+
+
+def data_frame(data: Any, columns: Sequence[str] | None = None) -> "pd.DataFrame":
+    """`pandas.DataFrame`. pandas is imported only here, since most commands never need it."""
+    import pandas as pd
+
+    return pd.DataFrame(data, columns=columns)
+
 
 class Result(Protocol):
     """A frozen dataclass. `rigbench.reports.<kind>` holds its report."""

@@ -17,7 +17,7 @@ from rigbench.reports.live import events, figures, findings
 from rigbench.workflows import watching
 from rigbench.workflows.live_prediction import predict
 from rigbench.workflows.recording import live_analysis
-from rigbench.workflows.zoom import thinned
+from rigbench.workflows.zoom import decimated_trace
 
 _PAUSE_S = 1.0
 _PREDICTED_S = 10.0
@@ -109,4 +109,6 @@ def _prediction(run: Run, now: watching.Status) -> dict[str, Trace]:
         predicted = predict(run, now.rig, max(now.time - _PREDICTED_S, 0.0), now.time)
     except InputError:
         return {}
-    return {name: thinned(each.time, each.model, each.unit) for name, each in predicted.items()}
+    return {
+        name: decimated_trace(each.time, each.model, each.unit) for name, each in predicted.items()
+    }

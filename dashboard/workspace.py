@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 
-from rigbench.acquisition import log_search as finding
+from rigbench.acquisition import log_search
 from rigbench.acquisition.runs import is_run
 from rigbench.core.errors import InputError
-from rigbench.core.files import SERVED_FOLDER, new_file, unused, within_reach
+from rigbench.core.files import SERVED_FOLDER, inside_served_folder, new_file, unused
 from rigbench.dashboard.access import require_write
 
 _DEPTH = 4
@@ -21,10 +21,10 @@ def root() -> Path:
 
 def path(name: str) -> Path:
     """What a user picked or typed, if it lies inside the folder."""
-    found = within_reach(root() / name.strip().strip('"'))
+    found = inside_served_folder(root() / name.strip().strip('"'))
     if os.path.isdir(found) and is_run(found):  # noqa: PTH112 (Path.is_dir raises on a long name)
         for part in found.iterdir():
-            within_reach(part)
+            inside_served_folder(part)
     return found
 
 
@@ -46,7 +46,7 @@ def runs() -> list[str]:
 
 def logs() -> list[str]:
     """The runs, and the files that may be logs or tables."""
-    return [name_of(entry) for entry in _entries() if finding.may_be_log(entry)][:_MOST]
+    return [name_of(entry) for entry in _entries() if log_search.may_be_log(entry)][:_MOST]
 
 
 def rigs() -> list[str]:
@@ -56,7 +56,7 @@ def rigs() -> list[str]:
 
 
 def _entries() -> Iterator[Path]:
-    return (entry for entry in finding.entries(root(), _DEPTH) if not entry.is_symlink())
+    return (entry for entry in log_search.entries(root(), _DEPTH) if not entry.is_symlink())
 
 
 def save(name: str, content: bytes) -> str:

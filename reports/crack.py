@@ -22,7 +22,7 @@ def finding(life: CrackLife, passes: str) -> Finding:
     marked = " Illustrative: the constants are unverified." if unverified_constants(crack) else ""
     without = f"Without the threshold it lasts {hours_text(life.hours_without_threshold)}."
     if life.growth.end == "no growth":
-        more = number(100 * max(life.load_to_grow - 1, 0), "%", 2)
+        more = number(100 * max(life.threshold_load_factor - 1, 0), "%", 2)
         note = f"No cycle passes the threshold, but with {more} more load one does. {without}"
         return Finding("Crack life", "Does not grow", note + marked)
     if life.growth.end == "arrest":

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 
-from rigbench.acquisition.log_search import version
+from rigbench.acquisition.log_search import fingerprint
 from rigbench.analysis.analyzers import ANALYZERS
 from rigbench.analysis.campaign.weights import CampaignLog
 from rigbench.core.checksum import checksums
@@ -46,7 +46,7 @@ class CampaignCache:
 
     def stamp(self, log: Path) -> str:
         """A fingerprint of `log` and the settings. Taken before reading, it notices any change."""
-        return hashlib.sha256(f"{self._settings}{version(log)}".encode()).hexdigest()
+        return hashlib.sha256(f"{self._settings}{fingerprint(log)}".encode()).hexdigest()
 
     def get(self, log: Path, stamp: str) -> CampaignLog | None:
         """What was stored for `log` with this `stamp`."""

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from rigbench.acquisition.log_search import find_logs, names_many
+from rigbench.acquisition.log_search import find_logs, is_folder_or_pattern
 from rigbench.acquisition.runs import Run
 from rigbench.analysis.belts.analyzer import BeltLoad
 from rigbench.analysis.belts.duty import weighted_duty
@@ -36,7 +36,7 @@ def open_duty(source: LogSource, rig: Rig) -> DutyLogs:
     named = source if isinstance(source, list | tuple) else [source]
     paths = [each for each in named if isinstance(each, str | os.PathLike)]
     several = len(paths) > 1 and bool(rig.campaign.duties)
-    if len(paths) == len(named) and (several or any(map(names_many, paths))):
+    if len(paths) == len(named) and (several or any(map(is_folder_or_pattern, paths))):
         found = find_logs(paths)
         for path in found:
             duty_of(path, rig)

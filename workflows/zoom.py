@@ -97,7 +97,7 @@ def _start(log: Log) -> float:
     return next((item.start for item in log.read()), 0.0)
 
 
-def thinned(time: Floats, values: Floats, unit: str | None) -> Trace:
+def decimated_trace(time: Floats, values: Floats, unit: str | None) -> Trace:
     """Decimate samples that are already in memory.
 
     Args:

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from zipfile import ZipFile, ZipInfo
 
-from rigbench.acquisition.formats.columns import explained
+from rigbench.acquisition.formats.column_log import as_input_error
+from rigbench.acquisition.formats.column_names import clean
+from rigbench.acquisition.formats.copied_log import CopiedLog
 from rigbench.acquisition.formats.limits import MAX_NESTING
-from rigbench.acquisition.formats.names import clean
-from rigbench.acquisition.formats.temporary import CopiedLog
 from rigbench.acquisition.formats.unpacking import (
     GZIP,
     ZIP,
@@ -41,7 +41,7 @@ def zip_format(path: Path) -> str | None:
     Returns:
         "excel", "dewesoft" or "numpy"; None for an archive of other files.
     """
-    with explained(path, "Excel, NPZ or ZIP"), ZipFile(path) as archive:
+    with as_input_error(path, "Excel, NPZ or ZIP"), ZipFile(path) as archive:
         if is_workbook(archive):
             return "excel"
         names = archive.namelist()
@@ -59,7 +59,7 @@ def only_log(path: Path) -> str | None:
     Returns:
         The name without folders; None if there are none or several, or the archive is damaged.
     """
-    with suppress(InputError), explained(path, "ZIP"), ZipFile(path) as archive:
+    with suppress(InputError), as_input_error(path, "ZIP"), ZipFile(path) as archive:
         if len(logs := _logs(archive.infolist())) == 1:
             return _last_part(logs[0])
     return None
@@ -76,7 +76,7 @@ def gzip_head(path: Path, size: int) -> bytes:
         Up to `size` bytes.
     """
     head = b""
-    with explained(path, "gzip"), path.open("rb") as stream, suppress(EOFError):
+    with as_input_error(path, "gzip"), path.open("rb") as stream, suppress(EOFError):
         for piece in gunzipped(stream):
             head += piece[: size - len(head)]
             if len(head) == size and stream.tell() > _TRIED_BYTES:
@@ -131,7 +131,7 @@ class _Unpacker:
                 raise InputError(cause, cure="unpack it first")
             if source == copy:
                 source = copy.replace(copy.with_name("packed"))
-            with explained(self._path, layer):
+            with as_input_error(self._path, layer):
                 (self._gunzip if layer == "gzip" else self._unzip)(source, copy)
             self.layers.append(layer)
             source = copy

@@ -13,7 +13,7 @@ import numpy as np
 
 from rigbench.acquisition.formats.contents import Column, Contents, SampleReader, reader_for
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.marks import CATMAN
+from rigbench.acquisition.formats.missing_codes import CATMAN_OVER_RANGE
 from rigbench.acquisition.formats.strided import BinaryFile, HeaderReader, vector
 from rigbench.acquisition.formats.timing import DAY, rate_from_step
 
@@ -54,7 +54,7 @@ def read_contents(path: Path) -> Contents:
     Returns:
         Its columns, whose samples are read on demand.
     """
-    size, contents = path.stat().st_size, Contents.of_file(path, CATMAN)
+    size, contents = path.stat().st_size, Contents.of_file(path, CATMAN_OVER_RANGE)
     with path.open("rb") as stream:
         position, entries = _file_header(HeaderReader(stream, size))
         steps = {entry.length: entry.step for entry in reversed(entries) if entry.step}

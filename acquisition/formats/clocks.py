@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from rigbench.acquisition.formats.column_names import clean, split_unit
 from rigbench.acquisition.formats.contents import Column
-from rigbench.acquisition.formats.names import clean, split_unit
-from rigbench.acquisition.formats.time_axis.candidates import Series
-from rigbench.acquisition.formats.time_axis.choice import ALIKE, Choice, choose
-from rigbench.acquisition.formats.time_axis.digits import (
+from rigbench.acquisition.formats.time_axis.candidates import Candidate
+from rigbench.acquisition.formats.time_axis.choice import TIME_TOLERANCE, TimeChoice, choose_time
+from rigbench.acquisition.formats.time_axis.date_digits import (
     DATE_DIGITS,
+    date_part_of,
     may_be_named_for_digits,
-    part_of,
 )
 from rigbench.acquisition.formats.time_axis.epochs import Moment
 from rigbench.core.arrays import Floats
@@ -100,7 +100,7 @@ def columns_to_parse(columns: Sequence[Column], first: _Head) -> list[Column]:
     """
     plain = [c for c in columns if c.is_time is None and c.since is None and not c.spelled]
     named = [c for c in plain if c is columns[0] or may_be_named_for_digits(c.name)]
-    parts = {column: part for column in plain if (part := part_of(column.name)) is not None}
+    parts = {column: part for column in plain if (part := date_part_of(column.name)) is not None}
     candidates = set(parts) if len(set(parts.values())) > 1 else set()
     if any(re.match(DATE_DIGITS, f"{value:.0f}") for column in named for value in first(column)):
         candidates.update(named)
@@ -162,7 +162,7 @@ def _detect_times(
             rates = {column.rate_hz for column in table if column.rate_hz}
             rate = min(rates) if len(rates) == 1 and length == max(tables) else None
             asked = next((s for s, column in series.items() if column in named), None)
-            choice = choose(list(series), reading, named=asked, rate=rate)
+            choice = choose_time(list(series), reading, named=asked, rate=rate)
             axes |= {series[time]: _axis(time, choice, series) for time in choice.seconds}
             timed |= {c: axes[series[t]] for s, c in series.items() if (t := choice.time_of(s))}
             grouping.warnings += choice.warnings
@@ -178,13 +178,13 @@ def _requested_time_name(columns: Sequence[Column], reading: ReadOptions) -> str
     return find_channel(channels, reading.time).name
 
 
-def _series(column: Column, head: _Head) -> Series:
+def _series(column: Column, head: _Head) -> Candidate:
     dated = column.since is not None
     read = partial(head, column)
-    return Series(column.name, column.unit, read, dated, column.is_time, column.numbered)
+    return Candidate(column.name, column.unit, read, dated, column.is_time, column.numbered)
 
 
-def _axis(time: Series, choice: Choice, columns: dict[Series, Column]) -> TimeColumn:
+def _axis(time: Candidate, choice: TimeChoice, columns: dict[Candidate, Column]) -> TimeColumn:
     start, seconds = None, choice.seconds[time]
     if (dates := choice.calendar) and (since := columns[dates].since) and time is choice.main:
         start = replace(since, seconds=since.seconds + choice.date_at_zero)
@@ -193,7 +193,9 @@ def _axis(time: Series, choice: Choice, columns: dict[Series, Column]) -> TimeCo
 
 def _has_same_rate(column: Column, axis: TimeColumn) -> bool:
     """Whether a column's own rate, if it has one, is that of a time column."""
-    return not (axis.step and column.rate_hz) or abs(axis.step * column.rate_hz - 1) < ALIKE
+    return (
+        not (axis.step and column.rate_hz) or abs(axis.step * column.rate_hz - 1) < TIME_TOLERANCE
+    )
 
 
 def _nearest(

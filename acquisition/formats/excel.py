@@ -14,10 +14,10 @@ from typing import IO, Any
 
 from python_calamine import CalamineWorkbook
 
-from rigbench.acquisition.formats.temporary import CopiedLog
+from rigbench.acquisition.formats.copied_log import CopiedLog
+from rigbench.acquisition.formats.numbers_as_text import NumbersAsText, holds_number
 from rigbench.acquisition.formats.text import open_text
 from rigbench.acquisition.formats.text.cells import Kind, kind_of
-from rigbench.acquisition.formats.typed_numbers import TypedNumbers, holds_number
 from rigbench.acquisition.formats.unpacking import (
     ZIP,
     Unpacked,
@@ -93,7 +93,7 @@ def sheet_to_text(
     try:
         name, sheet, numbers = _chosen_sheet(path, reading.sheet)
         lines = lines and _holds_lines(sheet, reading)
-        typed = TypedNumbers(() if lines else sheet.iter_rows(), reading, decimal)
+        typed = NumbersAsText(() if lines else sheet.iter_rows(), reading, decimal)
         with text.open("w", encoding="utf-8", newline="") as file:
             if lines:
                 file.writelines(f"{row[-1]}\n" for row in sheet.iter_rows())

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from rigbench.acquisition.formats.column_names import first_few
 from rigbench.acquisition.formats.contents import UNFINISHED, Column, Contents, Pieces, import_extra
 from rigbench.acquisition.formats.limits import check_channels
 from rigbench.acquisition.formats.mdf_value_tables import ValueTable, converted, value_table_of
-from rigbench.acquisition.formats.names import first_few
 from rigbench.core.rig.reading import ReadOptions
 
 _TIME = 1  # a master's sync type; others count an angle, a distance or an index

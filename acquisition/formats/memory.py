@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from rigbench.acquisition.formats.columns import ColumnLog
+from rigbench.acquisition.formats.column_log import ColumnLog
+from rigbench.acquisition.formats.column_names import is_unit_symbol
 from rigbench.acquisition.formats.contents import Column, Contents, Pieces
-from rigbench.acquisition.formats.names import is_unit_symbol
 from rigbench.acquisition.formats.time_axis.epochs import Moment
 from rigbench.core.errors import InputError
 from rigbench.core.log import Log

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from rigbench.acquisition.formats import archives, plugins
-from rigbench.acquisition.formats.columns import ColumnLog, explained
+from rigbench.acquisition.formats.column_log import ColumnLog, as_input_error
 from rigbench.acquisition.formats.restored_gaps import with_notes
 from rigbench.acquisition.formats.unpacking import GZIP, ZIP
 from rigbench.core.errors import InputError, suggest
@@ -94,7 +94,7 @@ def open_log(path: PathLike, reading: ReadOptions | None = None) -> Log:
         The log. Its samples are read on demand.
     """
     file, reading = existing_file(path), reading or ReadOptions()
-    with explained(file, "log"):
+    with as_input_error(file, "log"):
         if _is_archive(file, (reading.format or "").lower()):
             return archives.open_archive(file, reading.member, partial(_open, reading=reading))
     return _open(file, reading)
@@ -134,7 +134,7 @@ def _format_of(file: Path) -> str:
 
 
 def _open(file: Path, reading: ReadOptions) -> Log:
-    with explained(file, "log"):
+    with as_input_error(file, "log"):
         key = (reading.format or _format_of(file)).lower()
     return with_notes(_open_as(file, key, reading), file, key, reading)
 
@@ -146,7 +146,7 @@ def _open_as(file: Path, key: str, reading: ReadOptions) -> Log:
         return _open_with_plugin(file, key, reading)
     title = FORMATS[key].title
     module = importlib.import_module(f"rigbench.acquisition.formats.{FORMATS[key].module}")
-    with explained(file, title):
+    with as_input_error(file, title):
         if key == "excel":  # a sheet is laid out as text is, so it goes through that parser
             return module.open_sheet(file, reading)  # type: ignore[no-any-return]
         contents = module.read_contents(file, *[reading] * FORMATS[key].takes_reading)
@@ -173,6 +173,6 @@ def _open_with_plugin(file: Path, key: str, reading: ReadOptions) -> Log:
     if (plugin := _plugin_formats().get(key)) is None:
         cure = suggest(key, ["text", *FORMATS, *_plugin_formats()])
         raise InputError(f'there is no format "{key}"', file=file, place="log.format", cure=cure)
-    with explained(file, plugin.title):
+    with as_input_error(file, plugin.title):
         contents = plugins.read_contents(plugin, file)
         return ColumnLog(file.name, [file], plugin.title, contents, reading)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rigbench.acquisition.formats.note_places import checksum, stored_text
+from rigbench.acquisition.formats.note_storage import checksum, stored_text
 from rigbench.acquisition.formats.notes import NotedGap, parse
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Gap

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Sequence
 
-from rigbench.acquisition.formats.names import bare_unit, is_unit_symbol, split_unit
+from rigbench.acquisition.formats.column_names import bare_unit, is_unit_symbol, split_unit
 from rigbench.acquisition.formats.text.cells import Cells, cell_at
 
 _MULTIPLE = re.compile(r"[x×*] ?1[\d^e ,.³⁴⁵⁶]+|10(\^\d|[³⁴⁵⁶])|1[eE][36]|1000|'?000s")
 _VALUE = re.compile(r"[^\w]*\d")
 
 
-def joined(upper: str, lower: str) -> str:
+def join_heading(upper: str, lower: str) -> str:
     """Join two cells of one heading.
 
     Args:

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from rigbench.acquisition.formats.columns import explained
+from rigbench.acquisition.formats.column_log import as_input_error
+from rigbench.acquisition.formats.column_names import clean, split_unit
 from rigbench.acquisition.formats.excel import AS_WRITTEN, Sheet, sheet_to_text
 from rigbench.acquisition.formats.limits import MAX_TABLE_BYTES
-from rigbench.acquisition.formats.names import clean, split_unit
 from rigbench.acquisition.formats.registry import FORMATS
-from rigbench.acquisition.formats.table_headings import continues_heading, joined
+from rigbench.acquisition.formats.table_headings import continues_heading, join_heading
 from rigbench.acquisition.formats.text import cells as text
 from rigbench.acquisition.formats.text.cells import Cells, Kind, Style, TextLine, cell_at, kind_of
 from rigbench.acquisition.formats.text.head import FileHead, describe_encoding, find_rows, head_of
@@ -92,7 +92,7 @@ def _sheet(file: Path, reading: ReadOptions) -> tuple[Sheet, list[str]]:
     """The sheet, and its rows as lines with tabs."""
     if file.stat().st_size > MAX_TABLE_BYTES:
         raise _too_large()
-    with explained(file, "Excel"), tempfile.TemporaryDirectory() as folder:
+    with as_input_error(file, "Excel"), tempfile.TemporaryDirectory() as folder:
         sheet = sheet_to_text(file, reading, copy := Path(folder, "sheet.txt"), None)
         return sheet, _lines(TextSource(copy, "utf-8"))
 
@@ -122,7 +122,7 @@ def _table(
             kind = object if any(isinstance(value, str) for value in values) else float
             label = channel.label
             for more in lower.values():
-                label = joined(label, clean(cell_at(more, index)))
+                label = join_heading(label, clean(cell_at(more, index)))
             label = channel.label if label in columns else label
             columns[label] = pd.Series(values, list(rows), kind)
             kept.append(index)

@@ -87,7 +87,7 @@ def rates_agree(file_rate: float, stated: float) -> bool:
     return abs(file_rate / stated - 1) < _SAME_RATE
 
 
-def overruled_rate(file_rate: float, stated: float) -> str:
+def overruled_rate_warning(file_rate: float, stated: float) -> str:
     """The warning for a stated rate that differs from the file's.
 
     Args:
@@ -98,7 +98,7 @@ def overruled_rate(file_rate: float, stated: float) -> str:
 
 
 @dataclass(frozen=True)
-class Pace:
+class Sampling:
     """How a clock is sampled.
 
     Attributes:
@@ -116,7 +116,7 @@ class Pace:
     late: int = 0
 
 
-def pace_of(stamps: Floats) -> Pace:
+def estimate_sampling(stamps: Floats) -> Sampling:
     """Estimate a clock's sample rate and gap limit.
 
     Args:
@@ -126,7 +126,7 @@ def pace_of(stamps: Floats) -> Pace:
     steps = np.diff(stamps)
     forward = steps[steps > 1e-15]
     if not len(forward):
-        return Pace()
+        return Sampling()
     low, usual, high = np.quantile(forward, [0.1, 0.5, 0.9], method="lower")
     noise = 4 * float(np.spacing(np.abs(stamps).max()))
     changes = np.flatnonzero(steps > 0)
@@ -143,11 +143,11 @@ def pace_of(stamps: Floats) -> Pace:
     if not coarse and np.mean(np.abs(kept - usual) <= 1e-3 * usual + noise) >= 0.8:
         kept = _without_quick_stretches(kept, usual)
     if not kept.sum() > 0:
-        return Pace(float(1 / usual), gap)
+        return Sampling(float(1 / usual), gap)
     uncertainty = (0.0 if coarse else np.ptp(kept)) + noise * (1 + len(steps) - len(kept))
     rate = _round_rate(len(kept) / kept.sum(), min(uncertainty / kept.sum(), 1e-3))
     late = max(round(usual * rate) - int(changes[0]) - 1, 0) if coarse else 0
-    return Pace(rate, gap, float(usual) if coarse else 0.0, bool(high <= 2.05 * low), late)
+    return Sampling(rate, gap, float(usual) if coarse else 0.0, bool(high <= 2.05 * low), late)
 
 
 def _without_quick_stretches(steps: Floats, usual: float) -> Floats:
@@ -179,7 +179,9 @@ class Timeline:
         gap: The longest step that is no gap, in seconds, if the user states one.
     """
 
-    def __init__(self, log: Log, sampling: Pace, clock: str = "", gap: float | None = None) -> None:
+    def __init__(
+        self, log: Log, sampling: Sampling, clock: str = "", gap: float | None = None
+    ) -> None:
         self._log, self._sampling, self._clock = log, sampling, clock
         self._gap = gap or sampling.gap
         self._count = 0

@@ -181,7 +181,7 @@ class Interlock:
                 self._relay.drop()
         except HardwareError as error:
             cause = "" if error.cause in reason else f": {error.cause}"
-            return f"the relay may not have dropped{cause}"
+            return f"{RELAY_UNCONFIRMED}{cause}"
         return None
 
     def _drop_again(self, now: float) -> None:

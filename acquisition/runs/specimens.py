@@ -14,7 +14,7 @@ from rigbench.acquisition.runs.database import get_note, reading
 from rigbench.acquisition.runs.layout import is_run
 from rigbench.core.encoding import detect_encoding
 from rigbench.core.errors import InputError
-from rigbench.core.files import PathLike, new_file, within_reach
+from rigbench.core.files import PathLike, inside_served_folder, new_file
 from rigbench.core.result import spreadsheet_text
 
 _RESULT = ("load", "cycles", "runout", "unit", "measure", "ratio", "batch", "run")
@@ -44,7 +44,7 @@ def add_specimen(table: Path, specimen: Specimen, earlier: Specimen | None) -> N
             apart two runs that have one name and one result.
         earlier: The same specimen's run-out before resuming, whose place the row takes.
     """
-    with _locked(within_reach(table)):
+    with _locked(inside_served_folder(table)):
         sheet = _Sheet(table)
         listed = sheet.row_of(specimen)
         outdated = sheet.row_of(earlier) if earlier else None

@@ -42,12 +42,12 @@ def _bases(names: list[str]) -> list[str]:
 
 def _join_upper(draft: Draft, line: int, cells: list[str]) -> bool:
     """Put the cells of this line before the names that they complete. A title completes none."""
-    from rigbench.acquisition.formats.table_headings import joined
+    from rigbench.acquisition.formats.table_headings import join_heading
 
     if any(re.fullmatch(r".*[:=].*|[-+\d.,]+", cell) for cell in cells):
         return False  # a setting
     names, left = _bases(draft.names), []
-    stacked = list(map(joined, cells, names))
+    stacked = list(map(join_heading, cells, names))
     several = sum(map(bool, cells)) > 1
     over_units = several and _understood(stacked) > _understood(names)
     for index, (upper, name) in enumerate(zip(cells, names, strict=True)):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal
 
 from rigbench.analysis.agreement.waveforms import Waveform
-from rigbench.analysis.signals.spectral_peaks import FIRST_LINE, strongest
+from rigbench.analysis.signals.spectral_peaks import FIRST_LINE, strongest_peak
 from rigbench.analysis.signals.spectrum import SpectralDensity
 from rigbench.core.arrays import Floats
 
@@ -164,11 +164,11 @@ def compare_spectra(measured: Waveform, model: Waveform) -> Spectra:
     psd, model_psd = measured.density(length), model.density(length)
     peaks, model_peaks, prominent = _peaks(psd), _peaks(model_psd), measured.peaks()
     line_spacing = measured.rate / length
-    slow = strongest(prominent)
+    slow = strongest_peak(prominent)
     top = FIRST_LINE * line_spacing
     if slow and slow.frequency < top and slow.power > _DOMINANT_SHARE * np.nanvar(measured.values):
         # Too slow for these spectra, so both sides are searched with finer lines.
-        model_slow = strongest([peak for peak in model.peaks() if peak.frequency < top])
+        model_slow = strongest_peak([peak for peak in model.peaks() if peak.frequency < top])
         peaks = (slow.frequency, *(peak for peak in peaks if peak >= top))
         if model_slow:
             model_peaks = (model_slow.frequency, *(peak for peak in model_peaks if peak >= top))

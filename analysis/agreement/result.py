@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,11 +15,9 @@ from rigbench.analysis.protocol import AnalyzerResult
 from rigbench.analysis.rainflow import RainflowSummary
 from rigbench.core.json_keys import JsonResult, Key, Merged
 from rigbench.core.log import Log
+from rigbench.core.result import Tables, data_frame
 from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.modes import Mode
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 CALIBRATED_FILE = "calibrated.toml"
 _TABLE_ROWS = 200_000
@@ -240,29 +238,27 @@ class Comparison(JsonResult):
         "warnings",
     )
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
-        import pandas as pd
-
+    def tables(self) -> Tables:
         phases = [
             {"channel": c.name, "unit": c.source.unit, **asdict(phase)}
             for c in self.channels
             for phase in c.phases
         ]
-        tables = {"checks": pd.DataFrame(map(asdict, self.checks), columns=list(_CHECK_KEYS))}
-        tables |= {"phases": pd.DataFrame(phases)} if phases else {}
+        tables = {"checks": data_frame(map(asdict, self.checks), columns=list(_CHECK_KEYS))}
+        tables |= {"phases": data_frame(phases)} if phases else {}
         if self.calibration:
             rows = [
                 (e.key, e.unit, e.initial, e.value, *e.interval, e.determined)
                 for e in self.calibration.estimates
             ]
             columns = ["key", "unit", "initial", "value", "low", "high", "determined"]
-            tables["calibrated"] = pd.DataFrame(rows, columns=columns)
+            tables["calibrated"] = data_frame(rows, columns=columns)
         for channel in (c for c in self.channels if len(c.measured.values) <= _TABLE_ROWS):
             columns = ["time [s]", *(f"{s} [{channel.source.unit}]" for s in _SIDES)]
             samples = np.array(
                 [channel.measured.time, channel.measured.values, channel.model.values]
             )
-            tables[f"overlay_{channel.signal}"] = pd.DataFrame(samples.T, columns=columns)
+            tables[f"overlay_{channel.signal}"] = data_frame(samples.T, columns=columns)
         return tables
 
     def files(self) -> dict[str, str]:

@@ -8,7 +8,7 @@ import numpy as np
 from rigbench.analysis.belts.miner_sum import RevolutionsAtTorque, TorqueSpectrum
 from rigbench.analysis.belts.standstill_cycles import CyclesAtRest
 from rigbench.analysis.drive.reader import DriveReader
-from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.analysis.protocol import AnalysisSetup, Analyzer, AnalyzerResult
 from rigbench.core.block import Block, Gap
 from rigbench.core.errors import InputError
@@ -47,7 +47,7 @@ class BeltAnalyzer(Analyzer):
     def feed(self, item: Block | Gap) -> None:
         self._count(self.reader.feed(item))
 
-    def _count(self, drives: list[Drive]) -> None:
+    def _count(self, drives: list[DriveSamples]) -> None:
         for drive in drives:
             self.running.feed(drive.time, drive.torque, drive.angle)
             self.at_rest.feed(drive)

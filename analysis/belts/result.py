@@ -3,13 +3,10 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from rigbench.analysis.belts.miner_sum import PartLife, TorqueSpectrum
 from rigbench.core.json_keys import JsonResult, Merged
-
-if TYPE_CHECKING:
-    import pandas as pd
+from rigbench.core.result import Tables, data_frame
 
 
 @dataclass(frozen=True)
@@ -87,10 +84,8 @@ class BeltLife(JsonResult):
         first = min(self.parts, key=lambda key: self.parts[key].life.hours)
         return first if math.isfinite(self.hours) else None
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
+    def tables(self) -> Tables:
         """The damage by torque, and the ranked cords."""
-        import pandas as pd
-
         duty = {"torque [N*m]": self.duty.torque, "revolutions": self.duty.revolutions}
         duty |= {f"{key} damage": part.life.damage for key, part in self.parts.items()}
         columns = ["cord", "life [h]", "maximum [MPa]", "endurance limit [MPa]", "extrapolated"]
@@ -104,5 +99,5 @@ class BeltLife(JsonResult):
             )
             for c in self.cords
         ]
-        ranking = {"belt_cords": pd.DataFrame(cords, columns=columns)} if cords else {}
-        return {"belt_duty": pd.DataFrame(duty), **ranking}
+        ranking = {"belt_cords": data_frame(cords, columns=columns)} if cords else {}
+        return {"belt_duty": data_frame(duty), **ranking}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.analysis.gears.root_cycles import HIGH, LOW, MeshCycles, RootCycles
 from rigbench.core.arrays import Floats
 from rigbench.core.rig.belt import Belt
@@ -25,7 +25,7 @@ class CyclesAtRest(Stateful):
         self.counter = MeshCycles(1)
         self.rows = np.empty((0, 4))
 
-    def feed(self, drive: Drive) -> None:
+    def feed(self, drive: DriveSamples) -> None:
         """Count the next stretch of torque and speed."""
         standing = np.abs(drive.speed) < _STANDING
         load = np.where(standing, drive.torque, 0.0) / self.slack_torque

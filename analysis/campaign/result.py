@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, cast
+from typing import Any, ClassVar, cast
 
 from rigbench.analysis.campaign.weights import CampaignLog, duty_of
 from rigbench.analysis.gears.campaign import CombinedGear, GearPart
 from rigbench.analysis.protocol import AnalyzerResult
 from rigbench.analysis.rainflow.campaign import CombinedChannel, CombinedChannels
 from rigbench.core.json_keys import JsonResult, Key, Merged
+from rigbench.core.result import Tables, data_frame
 from rigbench.core.rig.model import Rig
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -59,14 +57,12 @@ class CampaignResult(JsonResult):
         gear = self.results.get("gear")
         return gear.parts if isinstance(gear, CombinedGear) else ()
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
+    def tables(self) -> Tables:
         """The table of logs, and those of each analyzer."""
-        import pandas as pd
-
         rows = [row for each in self.logs for row in self._rows(each)]
         rows += [{"log": str(each.log), "error": each.error} for each in self.failed]
         tables = {name: t for each in self.results.values() for name, t in each.tables().items()}
-        return {"logs": pd.DataFrame(rows).dropna(axis="columns", how="all"), **tables}
+        return {"logs": data_frame(rows).dropna(axis="columns", how="all"), **tables}
 
     def _heading(self, log: CampaignLog) -> dict[str, Any]:
         return {

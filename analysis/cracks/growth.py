@@ -16,7 +16,7 @@ End = Literal["fracture", "severed", "no growth", "arrest"]
 
 
 @dataclass(frozen=True)
-class Growth:
+class CrackGrowth:
     """A crack's size over the passes through the load history.
 
     Attributes:
@@ -38,7 +38,9 @@ class Growth:
         return float(self.passes[-1]) if self.end in ("fracture", "severed") else math.inf
 
 
-def grow(plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: float) -> Growth:
+def grow_crack(
+    plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: float
+) -> CrackGrowth:
     """Grow a crack until it breaks the plate or stops.
 
     By our own rule, the growth in a pass is taken at a fixed size, and integrated over the size. A
@@ -52,7 +54,7 @@ def grow(plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: flo
         length: The initial c, in metres.
     """
     if not len(cycles):
-        return Growth(np.zeros(1), np.array([depth]), np.array([length]), "no growth")
+        return CrackGrowth(np.zeros(1), np.array([depth]), np.array([length]), "no growth")
     cycles = frozen(np.roll(cycles, -int(cycles[:, 0].argmax()), axis=0))
     path = [(0.0, depth, length)]
     end = _integrate(plate, law, cycles, path)
@@ -61,7 +63,7 @@ def grow(plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: flo
         end = _integrate(replace(plate, shape="through"), law, cycles, path)
     passes, depths, lengths = np.array(path).T
     lengths[elliptical:] = np.nan
-    return Growth(
+    return CrackGrowth(
         passes, depths, lengths, "no growth" if end == "arrest" and len(path) == 1 else end
     )
 

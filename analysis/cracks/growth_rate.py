@@ -65,7 +65,7 @@ def unverified_constants(crack: Crack) -> list[str]:
     return [key for key in built_in if getattr(crack, key) is None and key not in unused]
 
 
-def law_of(crack: Crack) -> GrowthLaw:
+def growth_law(crack: Crack) -> GrowthLaw:
     """The constants of a `[crack]` table."""
 
     def constant(key: str) -> float:

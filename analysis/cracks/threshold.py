@@ -10,7 +10,7 @@ from rigbench.core.arrays import Floats
 from rigbench.core.jit import kernel
 
 
-def load_to_grow(
+def threshold_load_factor(
     plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: float
 ) -> float:
     """The factor on all loads at which the first cycle exceeds the threshold.
@@ -22,7 +22,7 @@ def load_to_grow(
     return float(_margins_at_tips(plate, law, cycles, depth, length)[0].min())
 
 
-def load_to_grow_freely(
+def half_growth_load_factor(
     plate: Plate, law: GrowthLaw, cycles: Floats, depth: float, length: float
 ) -> float:
     """The factor on all loads from which the threshold matters little (our own rule).

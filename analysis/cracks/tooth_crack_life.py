@@ -4,17 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rigbench.analysis.cracks.growth import Growth, grow
+from rigbench.analysis.cracks.growth import CrackGrowth, grow_crack
 from rigbench.analysis.cracks.growth_rate import (
     MPA_ROOT_M,
     GrowthLaw,
+    growth_law,
     growth_per_pass,
-    law_of,
     unverified_constants,
 )
 from rigbench.analysis.cracks.stress_intensity import Plate
-from rigbench.analysis.cracks.threshold import load_to_grow, load_to_grow_freely
-from rigbench.analysis.gears.k_int import FLANKS
+from rigbench.analysis.cracks.threshold import half_growth_load_factor, threshold_load_factor
+from rigbench.analysis.gears.load_spectra import FLANKS
 from rigbench.analysis.gears.root_and_pitting_damage import nominal_stress
 from rigbench.analysis.gears.root_cycles import RootCycles
 from rigbench.analysis.gears.tooth_stress import root_thickness
@@ -70,7 +70,7 @@ class CrackLife(JsonResult):
         by_threshold: The life in hours, by the threshold in Pa m^0.5.
         warnings: What the life rests on.
         hours_without_threshold: The life if every cycle grows the crack.
-        load_to_grow: The factor on all loads at which it starts to grow; over 1 if it does not.
+        threshold_load_factor: The factor on all loads at which it starts to grow.
     """
 
     JSON_KEYS = (
@@ -78,7 +78,7 @@ class CrackLife(JsonResult):
         "cycles",
         Key("cycles_per_lift", lambda self: self.cycles_per_pass / self.per_pass.lifts),
         "hours_without_threshold",
-        Key("load_factor_to_grow", "load_to_grow"),
+        Key("load_factor_to_grow", "threshold_load_factor"),
         Key("end", "growth.end"),
         Key("shape", "crack.shape"),
         Merged("root", ("tooth", "flank", Key("peak_stress_mpa", "peak_stress", unit="MPa"))),
@@ -94,12 +94,12 @@ class CrackLife(JsonResult):
     per_pass: Lifespan
     crack: Crack
     root: Root
-    growth: Growth
+    growth: CrackGrowth
     start_intensity: float
     by_threshold: dict[float, float]
     warnings: tuple[str, ...]
     hours_without_threshold: float = math.nan
-    load_to_grow: float = math.nan
+    threshold_load_factor: float = math.nan
 
     @property
     def cycles_per_pass(self) -> float:
@@ -132,7 +132,7 @@ def crack_life(
         cause = f"{crack.size * 1e3:.3g} mm does not fit a root {thickness * 1e3:.3g} mm thick"
         cure = "give 1 um to 0.8 of that (through: 0.95); one half the face long is a through crack"
         raise InputError(cause, place="crack.size", cure=cure)
-    law, flanks = law_of(crack), duty.flanks
+    law, flanks = growth_law(crack), duty.flanks
     if not all(flank.ordered for flank in flanks):
         law = law.without_retardation()
     nominal = nominal_stress(gear, stress.strength, "root", 0, 1.0)
@@ -144,10 +144,10 @@ def crack_life(
     for threshold in set(THRESHOLDS if sensitivity else [0.0]) - {law.threshold}:
         _, other = _weakest(roots, plate, law._replace(threshold=threshold), start)
         hours[threshold] = other.life * per_pass.hours
-    to_grow = min(load_to_grow(plate, law, each.cycles, *start) for each in roots)
+    to_grow = min(threshold_load_factor(plate, law, each.cycles, *start) for each in roots)
     warnings = list(_warnings(crack, law, growth))
     if span.hours > _MUCH_LONGER * hours[0.0]:
-        freely = load_to_grow_freely(plate, law, root.cycles, *start)
+        freely = half_growth_load_factor(plate, law, root.cycles, *start)
         warnings.append(_threshold_warning(law, growth, span.hours, hours[0.0], to_grow, freely))
     return CrackLife(
         span,
@@ -159,7 +159,7 @@ def crack_life(
         by_threshold=dict(sorted(hours.items())) if sensitivity else {},
         warnings=tuple(f"Crack: {warning}." for warning in warnings),
         hours_without_threshold=hours[0.0],
-        load_to_grow=to_grow,
+        threshold_load_factor=to_grow,
     )
 
 
@@ -175,7 +175,7 @@ def _roots(
 
 def _weakest(
     roots: Sequence[Root], plate: Plate, law: GrowthLaw, start: tuple[float, float]
-) -> tuple[Root, Growth]:
+) -> tuple[Root, CrackGrowth]:
     """The first to break of the roots that lead in their peak, a rough life, or at the start."""
     intensity = max(plate.intensities(*start))
     tough = law._replace(toughness=math.inf)
@@ -185,7 +185,7 @@ def _weakest(
         [growth_per_pass(tough, root.cycles, intensity, start[0]) for root in roots],
     )
     leaders = dict.fromkeys(scores.index(max(scores)) for scores in rankings)
-    grown = [(roots[i], grow(plate, law, roots[i].cycles, *start)) for i in leaders]
+    grown = [(roots[i], grow_crack(plate, law, roots[i].cycles, *start)) for i in leaders]
     return min(grown, key=lambda pair: pair[1].life)
 
 
@@ -200,7 +200,7 @@ def _rough_life(
     return passes
 
 
-def _warnings(crack: Crack, law: GrowthLaw, growth: Growth) -> Iterator[str]:
+def _warnings(crack: Crack, law: GrowthLaw, growth: CrackGrowth) -> Iterator[str]:
     if keys := unverified_constants(crack):
         yield (
             f"the constants of {crack.material} ({', '.join(keys)}) are unverified, "
@@ -216,7 +216,7 @@ def _warnings(crack: Crack, law: GrowthLaw, growth: Growth) -> Iterator[str]:
 
 def _threshold_warning(
     law: GrowthLaw,
-    growth: Growth,
+    growth: CrackGrowth,
     hours: float,
     without: float,
     to_grow: float,

@@ -7,7 +7,7 @@ import numpy as np
 
 from rigbench.analysis.drive.frames import BlankRemover
 from rigbench.analysis.drive.speed_and_angle import SpeedAndAngle
-from rigbench.analysis.drive.torque_and_angle import Drive, DriveCutter, MotionInterpolator
+from rigbench.analysis.drive.torque_and_angle import DriveCutter, DriveSamples, MotionInterpolator
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Gap
 from rigbench.core.errors import InputError, suggest
@@ -25,7 +25,7 @@ _NO_LOAD, _NO_MOTION = np.empty((2, 0)), np.empty((4, 0))
 
 
 class DriveReader(Stateful):
-    """Takes a log's blocks and gaps, and gives pieces of `Drive`. `finish` gives the last ones.
+    """Takes a log's blocks and gaps, and gives pieces of `DriveSamples`. `finish` gives the last ones.
 
     A force is the tangential one at the pinion, and a speed in m/s that of its pitch circle.
     A belt's first pulley is read in the same way.
@@ -82,7 +82,7 @@ class DriveReader(Stateful):
         """The log's channels that it needs."""
         return [source.channel.name for source in (self.load, self.turn) if source]
 
-    def feed(self, item: Block | Gap) -> list[Drive]:
+    def feed(self, item: Block | Gap) -> list[DriveSamples]:
         loads = item.clock == self.load.channel.clock
         turns = item.clock == (self.turn or self.load).channel.clock
         if not (loads or turns):
@@ -99,7 +99,7 @@ class DriveReader(Stateful):
         motion = self.motion.feed(time, self._turning(item)) if turns else _NO_MOTION
         return self.cutter.feed(self.aligner.feed(load, motion))
 
-    def finish(self) -> list[Drive]:
+    def finish(self) -> list[DriveSamples]:
         """The pieces that were held back, at the end of the log or at a gap."""
         self.blanks.interrupt()
         rows = self.aligner.feed(_NO_LOAD, self.motion.interrupt())

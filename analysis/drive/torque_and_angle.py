@@ -16,7 +16,7 @@ _MAX_WAITING = 1 << 21
 
 
 @dataclass(frozen=True)
-class Drive:
+class DriveSamples:
     """Two or more samples of the pinion, with none missing and no gap between them.
 
     Attributes:
@@ -95,7 +95,7 @@ class MotionInterpolator(Stateful):
 
 
 class DriveCutter(Stateful):
-    """Turns interpolated rows into `Drive` pieces without a missing sample, some seconds late.
+    """Turns interpolated rows into `DriveSamples` pieces without a missing sample, some seconds late.
 
     Args:
         rate: The sample rate, in Hz, which sets the size of its frames.
@@ -131,7 +131,7 @@ class DriveCutter(Stateful):
         """The standard deviation of white noise on the torque, in N m, where the load is high."""
         return float(self.noise_sums[0] / (self.noise_sums[1] or 1.0))
 
-    def feed(self, rows: Floats) -> list[Drive]:
+    def feed(self, rows: Floats) -> list[DriveSamples]:
         """Take the next samples.
 
         Args:
@@ -151,20 +151,20 @@ class DriveCutter(Stateful):
             pieces += self._piece(self.frames.feed(rows[:, begin:end]))
         return pieces + (self.finish() if len(usable) and not usable[-1] else [])
 
-    def finish(self) -> list[Drive]:
+    def finish(self) -> list[DriveSamples]:
         """What was held back, since the samples end or break off here."""
         pieces = self._piece(self.frames.finish())
         self.previous = self.previous[:, :0]
         return pieces
 
-    def _piece(self, frames: list[Frame]) -> list[Drive]:
+    def _piece(self, frames: list[Frame]) -> list[DriveSamples]:
         if not frames:
             return []
         joined = bool(self.previous.size)
         rows = np.hstack([self.previous, *map(self._samples, frames)])
         self.previous = rows[:, -1:].copy()
         time, torque, speed, angle = rows
-        return [Drive(time, torque, speed, angle, joined)] if len(time) > 1 else []
+        return [DriveSamples(time, torque, speed, angle, joined)] if len(time) > 1 else []
 
     def _samples(self, frame: Frame) -> Floats:
         time, load, speed, _, angle = frame.rows[:, frame.core]

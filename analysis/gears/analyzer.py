@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from rigbench.analysis.campaign.weights import CampaignLog
 from rigbench.analysis.drive.reader import DriveReader
-from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.analysis.gears.application_factor_k_a import FlankDuty, RevolutionsAtLoad
 from rigbench.analysis.gears.campaign import CombinedGear, combine_gear
 from rigbench.analysis.gears.comparison import GearComparison
@@ -79,7 +79,7 @@ class GearAnalyzer(Analyzer):
     def feed(self, item: Block | Gap) -> None:
         self._analyse(self.reader.feed(item))
 
-    def _analyse(self, drives: list[Drive]) -> None:
+    def _analyse(self, drives: list[DriveSamples]) -> None:
         for drive in drives:
             self.pieces += not drive.joined
             for analyzer in (self.duty, self.teeth, self.wear, self.mesh):

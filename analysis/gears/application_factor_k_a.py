@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rigbench.analysis.drive.torque_and_angle import Drive
-from rigbench.analysis.gears.k_int import FLANKS, LoadSpectra
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
+from rigbench.analysis.gears.load_spectra import FLANKS, LoadSpectra
 from rigbench.core.arrays import Floats
 from rigbench.core.state import Stateful
 
@@ -52,7 +52,7 @@ class RevolutionsAtLoad(Stateful):
         self.seconds = 0.0
         self.steps = 0
 
-    def feed(self, drive: Drive) -> None:
+    def feed(self, drive: DriveSamples) -> None:
         rows = np.zeros(len(drive.time), np.int64)
         self.spectra.add(rows, drive.torque / self.nominal_torque, drive.revolutions)
         self.seconds += float(drive.time[-1] - drive.time[0])

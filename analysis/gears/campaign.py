@@ -10,7 +10,7 @@ import numpy as np
 from rigbench.analysis.campaign.findings import damage_findings, service_words
 from rigbench.analysis.campaign.weights import CampaignLog, damage_shares, ranking, weights
 from rigbench.analysis.gears.equivalent_load import equivalent_load
-from rigbench.analysis.gears.k_int import FLANKS
+from rigbench.analysis.gears.load_spectra import FLANKS
 from rigbench.analysis.protocol import AnalyzerResult
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError

@@ -3,25 +3,23 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.analysis.gears.dynamic_factor_k_v import IsoMesh, iso_mesh
 from rigbench.analysis.gears.equivalent_load import equivalent_load
-from rigbench.analysis.gears.k_int import IDLE, ToothResult, ToothSpectra
+from rigbench.analysis.gears.k_int import ToothResult, ToothSpectra
+from rigbench.analysis.gears.load_spectra import IDLE
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
 from rigbench.core.json_keys import JsonResult, Key
+from rigbench.core.result import Tables
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.mesh import Mesh
 from rigbench.core.rig.model import Rig
 from rigbench.core.state import Stateful
 from rigbench.simulators.dynamics.mesh import MeshRun, ToothPeaks, mesh_model, steady_peaks
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _CRAWL = 0.002  # of the resonance speed: slow enough to count as static
 _FASTEST = 20.0  # times the resonance speed
@@ -138,7 +136,7 @@ class MeshResult(JsonResult):
         speeds, load = np.linspace(top / 64, top, 64), self.k_a or 1.0
         return np.array([(s, self.mesh.k_v(s, load), self.iso.k_v(s)) for s in speeds]).T
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
+    def tables(self) -> Tables:
         return {"dynamic_tooth_loads": self.teeth.table()}
 
 
@@ -160,7 +158,7 @@ class DynamicToothLoads(Stateful):
         self.turned = 0.0  # the angle, weighted by damage
         self.speed_sum = 0.0  # that times the speed
 
-    def feed(self, drive: Drive) -> None:
+    def feed(self, drive: DriveSamples) -> None:
         torque = drive.torque * (self.mesh.torque / self.gear.rated_torque)
         turned, speed = np.abs(np.diff(drive.angle)), np.abs(drive.speed[1:] + drive.speed[:-1]) / 2
         if speed.max() > _FASTEST * self.mesh.iso.resonance:

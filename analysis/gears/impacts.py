@@ -2,7 +2,7 @@
 
 import math
 
-from rigbench.analysis.gears.k_int import IDLE
+from rigbench.analysis.gears.load_spectra import IDLE
 from rigbench.core.arrays import Bools, Floats
 from rigbench.core.jit import kernel
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.analysis.gears.k_int import ToothResult, ToothSpectra
 from rigbench.core.arrays import Floats, Ints, frozen
 from rigbench.core.jit import kernel
@@ -30,7 +30,7 @@ class Engagements(Stateful):
         self.spectra = ToothSpectra(teeth, slope)
         self.open = np.zeros(4)  # the engagement under way; direction 0 until the pinion moves
 
-    def feed(self, drive: Drive) -> None:
+    def feed(self, drive: DriveSamples) -> None:
         position = frozen(drive.angle * (self.teeth / math.tau))
         load = frozen(drive.torque / self.nominal_torque)
         in_the_same_pitch = (

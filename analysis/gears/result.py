@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from rigbench.analysis.gears import findings
 from rigbench.analysis.gears.application_factor_k_a import FlankDuty
 from rigbench.analysis.gears.campaign import GearTotals
 from rigbench.analysis.gears.dynamic_k_int import MeshResult
-from rigbench.analysis.gears.k_int import FLANKS, ToothResult
+from rigbench.analysis.gears.k_int import ToothResult
+from rigbench.analysis.gears.load_spectra import FLANKS
 from rigbench.analysis.gears.tooth_cycles import ToothLoads
 from rigbench.analysis.gears.tooth_life import ToothLife
 from rigbench.analysis.gears.wear import WearResult
@@ -18,9 +19,7 @@ from rigbench.analysis.protocol import AnalyzerResult
 from rigbench.core.arrays import Floats
 from rigbench.core.findings import Finding
 from rigbench.core.json_keys import Key, Merged, json_object
-
-if TYPE_CHECKING:
-    import pandas as pd
+from rigbench.core.result import Tables, data_frame
 
 
 @dataclass(frozen=True)
@@ -151,9 +150,7 @@ class GearResult(AnalyzerResult):
         wear = self.wear.depth * 1e6 if self.wear else None
         return {"revolutions": self.revolutions, **cells, "wear_um": wear}
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
-        import pandas as pd
-
+    def tables(self) -> Tables:
         def torques(edges: Any, cell: int) -> list[float]:
             return list(edges[cell : cell + 2] * self.nominal_torque)
 
@@ -169,13 +166,11 @@ class GearResult(AnalyzerResult):
             for tooth, cell in np.argwhere(f.spectra)
         ]
         tables = {
-            "revolutions_at_load": pd.DataFrame(duty, columns=["flank", *span, "revolutions"]),
+            "revolutions_at_load": data_frame(duty, columns=["flank", *span, "revolutions"]),
             "tooth_loads": self.teeth.table(),
-            "tooth_spectra": pd.DataFrame(spectra, columns=["flank", "tooth", *span, "count"]),
+            "tooth_spectra": data_frame(spectra, columns=["flank", "tooth", *span, "count"]),
         }
         if self.wear:
             history = self.wear.history.T * (1, 1e6, 1e6)
-            tables["wear"] = pd.DataFrame(
-                history, columns=["time [s]", "steady [um]", "impact [um]"]
-            )
+            tables["wear"] = data_frame(history, columns=["time [s]", "steady [um]", "impact [um]"])
         return tables | (self.mesh.tables() if self.mesh else {})

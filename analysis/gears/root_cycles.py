@@ -86,7 +86,7 @@ class RootCycles:
         return RootCycles(rows, False)
 
 
-def in_turn(parts: Sequence[tuple[RootCycles, float]]) -> RootCycles:
+def join_cycles(parts: Sequence[tuple[RootCycles, float]]) -> RootCycles:
     """Join the cycles of several logs, one after the other.
 
     Args:

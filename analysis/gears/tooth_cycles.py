@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.analysis.gears import root_cycles
 from rigbench.analysis.gears.dynamic_factor_k_v import dynamic_factors
 from rigbench.analysis.gears.root_cycles import FLANK, HIGH, LOADED, LOW, MeshCycles, RootCycles
@@ -168,7 +168,7 @@ class ToothCycles(Stateful):
         self.levels = np.zeros((2, 2 * _OCTAVES * _LEVELS_AN_OCTAVE + 1))  # that sum; seconds
         self.crept = False
 
-    def feed(self, drive: Drive, absolute: bool = False) -> None:
+    def feed(self, drive: DriveSamples, absolute: bool = False) -> None:
         """Count the next piece.
 
         Args:
@@ -230,7 +230,7 @@ class ToothCycles(Stateful):
         teeth = self.gear.pair.teeth
         return 4 * math.gcd(*teeth) >= min(teeth)
 
-    def _creeping(self, drive: Drive) -> Bools:
+    def _creeping(self, drive: DriveSamples) -> Bools:
         abs_speed, nominal = np.abs(drive.speed), self.gear.nominal_speed
         top = np.maximum(np.maximum.accumulate(abs_speed), self.top_speed)
         self.top_speed = float(top[-1])
@@ -238,7 +238,9 @@ class ToothCycles(Stateful):
         offset = np.maximum(_CREEP_SHARE * (nominal or top), least) if self.may_creep else 0.0
         return abs_speed <= offset
 
-    def _sum_damage(self, drive: Drive, static: Floats, load: Floats, resonant: Bools) -> None:
+    def _sum_damage(
+        self, drive: DriveSamples, static: Floats, load: Floats, resonant: Bools
+    ) -> None:
         turns, slope = drive.revolutions, self.gear.slope
         damage = turns * power(load, slope)
         self.damages += turns @ power(static, slope), damage[resonant].sum()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from rigbench.analysis.gears.k_int import FLANKS
+from rigbench.analysis.gears.load_spectra import FLANKS
 from rigbench.analysis.gears.root_and_pitting_damage import ToothDamage, tooth_damages
 from rigbench.analysis.gears.tooth_cycles import ToothLoads
 from rigbench.analysis.gears.tooth_life_warnings import ToothLifeWarnings

@@ -54,7 +54,7 @@ class ToothLifeWarnings:
             texts += [text for text in map(check, finite) if text][:1]
         for check in (self._noise, self._under_the_limit):
             texts += [text for text in map(check, loaded) if text][:1]
-        texts += sensor_doubts([loads for loads, times in self.logs if times])
+        texts += sensor_warnings([loads for loads, times in self.logs if times])
         return tuple(f"Miner: {text}." for text in texts)
 
     def _life_text(self, damage: float) -> str:
@@ -194,7 +194,7 @@ class ToothLifeWarnings:
         )
 
 
-def sensor_doubts(logs: Sequence[ToothLoads]) -> Iterator[str]:
+def sensor_warnings(logs: Sequence[ToothLoads]) -> Iterator[str]:
     """Warnings on what was assumed in counting the cycles, for a Miner life and a crack alike.
 
     Args:

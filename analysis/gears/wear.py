@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.analysis.gears.impacts import IMPACTS, mark_impacts
-from rigbench.analysis.gears.k_int import FLANKS, idle_share
+from rigbench.analysis.gears.load_spectra import FLANKS, idle_share
 from rigbench.core.arrays import Floats, frozen
 from rigbench.core.gear_geometry import GearPair
 from rigbench.core.json_keys import JsonResult, Key
@@ -164,7 +164,7 @@ class FlankWear(Stateful):
         if "idling" not in saved.parts:
             self.watch = np.append(self.watch, -math.inf)
 
-    def feed(self, drive: Drive) -> None:
+    def feed(self, drive: DriveSamples) -> None:
         wear, load = self.wear, drive.torque / self.nominal_torque
         turns = np.abs(np.diff(drive.angle)) / math.tau
         rate = np.abs(load) ** self.exponent

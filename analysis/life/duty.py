@@ -10,7 +10,7 @@ from rigbench.analysis.campaign.weights import duty_of, in_order, repeats, runni
 from rigbench.analysis.drive.reader import DriveReader
 from rigbench.analysis.gears.equivalent_load import equivalent_load
 from rigbench.analysis.gears.result import GearResult
-from rigbench.analysis.gears.root_cycles import in_turn
+from rigbench.analysis.gears.root_cycles import join_cycles
 from rigbench.analysis.gears.tooth_cycles import Flanks, ToothLoads
 from rigbench.analysis.result import Analysis
 from rigbench.core.errors import InputError
@@ -120,7 +120,9 @@ class Duty:
 
 def _mixed(logs: Sequence[tuple[Flanks, float]]) -> Flanks:
     """One gear's cycles of several logs, each so many times."""
-    forward, reverse = (in_turn([(flanks[side], n) for flanks, n in logs if n]) for side in (0, 1))
+    forward, reverse = (
+        join_cycles([(flanks[side], n) for flanks, n in logs if n]) for side in (0, 1)
+    )
     return forward, reverse
 
 

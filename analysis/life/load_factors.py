@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rigbench.analysis.gears.root_and_pitting_damage import stress_warnings
-from rigbench.analysis.gears.tooth_life_warnings import sensor_doubts
+from rigbench.analysis.gears.tooth_life_warnings import sensor_warnings
 from rigbench.analysis.life.duty import Duty
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.strength import Strength
@@ -31,6 +31,6 @@ def stress_factors(gear: Gear, duty: Duty) -> StressFactors:
     strength = gear.strength or Strength()
     warnings = stress_warnings(gear)
     if not (strength.root_limit or strength.flank_limit):  # else the Miner life says these
-        doubts = sensor_doubts([loads for loads, times in duty.tooth_loads if times])
+        doubts = sensor_warnings([loads for loads, times in duty.tooth_loads if times])
         warnings += tuple(f"Tooth stress: {doubt}." for doubt in doubts)
     return StressFactors(strength, *duty.k_v, warnings)

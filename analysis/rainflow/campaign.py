@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,11 +21,9 @@ from rigbench.core.errors import InputError
 from rigbench.core.findings import HEADLINES, Finding
 from rigbench.core.formatting import number
 from rigbench.core.json_keys import JsonResult, Key
+from rigbench.core.result import Tables, data_frame
 from rigbench.core.rig.model import Rig
 from rigbench.core.state import storable
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 COUNTS = ("cycles", "max_range", "slope", "pseudo_damage", "equivalent_range", "damage")
 
@@ -130,14 +127,12 @@ class CombinedChannels(AnalyzerResult):
             note = f"{over}: {number(channel.cycles)} cycles, at slope {channel.slope:g}."
             yield Finding(f"Equivalent range, {channel.name}", equivalent, note)
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
-        import pandas as pd
-
+    def tables(self) -> Tables:
         tables = {}
         for channel in self.channels:
             ranges, cycles = channel.matrix.exceedance
             spectrum = {Channel("range", channel.unit).label: ranges, "cycles": cycles}
-            tables[f"{channel.name}.exceedance"] = pd.DataFrame(spectrum)
+            tables[f"{channel.name}.exceedance"] = data_frame(spectrum)
         return tables
 
 

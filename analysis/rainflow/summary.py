@@ -8,10 +8,9 @@ import numpy as np
 from rigbench.analysis.rainflow.matrix import Exceedance, Matrix
 from rigbench.core.arrays import Floats, Ints
 from rigbench.core.json_keys import JsonResult, Key
+from rigbench.core.result import Tables, data_frame
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from rigbench.analysis.rainflow.joining import OpenCount
 
 
@@ -94,7 +93,7 @@ class RainflowSummary(JsonResult):
         """The load spectrum: how many cycles reach each range."""
         return self.matrix.exceedance
 
-    def tables(self, unit: str | None = None) -> dict[str, "pd.DataFrame"]:
+    def tables(self, unit: str | None = None) -> Tables:
         """The matrix (its cells that hold cycles), the exceedance and the level crossings.
 
         Args:
@@ -103,8 +102,6 @@ class RainflowSummary(JsonResult):
         Returns:
             The tables by name.
         """
-        import pandas as pd
-
         suffix = f" [{unit}]" if unit else ""
         rows, columns = np.nonzero(self.matrix.counts)
         ranges, means = self.matrix.range_edges, self.matrix.mean_edges
@@ -125,4 +122,4 @@ class RainflowSummary(JsonResult):
                 "crossings": self.crossings.counts,
             },
         }
-        return {name: pd.DataFrame(table) for name, table in tables.items()}
+        return {name: data_frame(table) for name, table in tables.items()}

@@ -10,10 +10,10 @@ from rigbench.analysis.protocol import AnalysisSetup, Analyzer
 from rigbench.analysis.rainflow import Rainflow
 from rigbench.analysis.rainflow.campaign import CombinedChannels, combine_channels
 from rigbench.analysis.rainflow.settings import rainflow_for
-from rigbench.analysis.signals.counter_detection import may_count, not_a_load
+from rigbench.analysis.signals.counter_detection import may_be_counter, time_or_counter
 from rigbench.analysis.signals.dominant_frequency import MultirateSpectrum
 from rigbench.analysis.signals.min_max_history import MinMaxDecimator
-from rigbench.analysis.signals.quality_flags import Flag, Quality
+from rigbench.analysis.signals.quality_flags import QualityChecker, QualityFlag
 from rigbench.analysis.signals.result import ChannelResult, ChannelResults
 from rigbench.analysis.signals.running_time import RunningTime
 from rigbench.analysis.signals.sample_steps import StepTally
@@ -97,7 +97,7 @@ def _one(setup: AnalysisSetup, channel: Channel, listed: BoundChannel | None) ->
         (listed.key, listed.role, listed.unit) if listed else (None, None, channel.unit)
     )
     rainflow = rainflow_for(setup.rig, key, unit, setup.slope) if setup.count else None
-    if not (listed or setup.selected) and may_count(channel):
+    if not (listed or setup.selected) and may_be_counter(channel):
         return PossibleCounter(channel, rainflow, alone=len(setup.channels) == 1)
     return OneChannel(replace(channel, unit=unit), key, role, rainflow)
 
@@ -120,7 +120,7 @@ class OneChannel(Stateful):
     ) -> None:
         self.channel, self.key, self.role = channel, key, role
         self.statistics = Statistics()
-        self.quality = Quality()
+        self.quality = QualityChecker()
         self.overview = MinMaxDecimator(channel.name)
         rate = channel.rate_hz
         self.spectrum = MultirateSpectrum(channel.name, rate) if rainflow and rate else None
@@ -208,13 +208,17 @@ class PossibleCounter(OneChannel):
         history = result.history
         timed = result.rate_hz and history.samples
         seconds = history.end - float(history.time[0]) if timed else None
-        kind = not_a_load(self.channel, self.steps, result.statistics, seconds, alone=self._alone)
+        kind = time_or_counter(
+            self.channel, self.steps, result.statistics, seconds, alone=self._alone
+        )
         return result.uncounted(kind) if kind else result
 
 
-def _uneven(weighted: bool, regridded: bool) -> list[Flag]:
+def _uneven(weighted: bool, regridded: bool) -> list[QualityFlag]:
     """The flag that says what uneven time steps changed."""
     changes = ["mean and standard deviation are weighted by time"] * weighted
     changes += ["the spectrum is that of straight lines between the samples"] * regridded
     words = f"its samples are unevenly spaced, so {', and '.join(changes)}"
-    return [Flag("uneven", f"{words}; other flags count samples, not time")] if changes else []
+    return (
+        [QualityFlag("uneven", f"{words}; other flags count samples, not time")] if changes else []
+    )

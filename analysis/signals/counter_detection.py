@@ -12,7 +12,7 @@ from rigbench.analysis.signals.statistics import ChannelStatistics
 from rigbench.analysis.trends.channels import counts_cycles
 from rigbench.core.channel import Channel
 
-NotALoad = Literal["time", "counter"]
+TimeOrCounter = Literal["time", "counter"]
 
 _TIME_UNIT = re.compile(
     r"[mµμun]?(s|secs?|sek)|(milli|micro|nano)?seconds?|mins?|minutes?|h|hrs?|hours?|d|days?"
@@ -41,15 +41,15 @@ _PER_SECOND = (1, 1e3, 1e6, 1e9, 1 / 60, 1 / 3600, 1 / 86400)
 _ENOUGH_RISES = 8
 
 
-def may_count(channel: Channel) -> bool:
+def may_be_counter(channel: Channel) -> bool:
     """Whether its unit allows a channel to be a counter or a time."""
     unit = channel.unit or ""
     return bool(_NO_UNIT.fullmatch(unit) or _TIME_UNIT.fullmatch(unit)) or counts_cycles(channel)
 
 
-def named_as(channel: Channel) -> NotALoad | None:
+def kind_from_name(channel: Channel) -> TimeOrCounter | None:
     """Whether its name and unit alone suggest a "time" or a "counter". None if neither."""
-    if not may_count(channel):
+    if not may_be_counter(channel):
         return None
     words, in_time = _words(channel), _TIME_UNIT.fullmatch(channel.unit or "")
     time_word = any(map(_TIME_WORD.fullmatch, words.split()))
@@ -63,14 +63,14 @@ def named_as(channel: Channel) -> NotALoad | None:
     return "counter" if _INDEX.fullmatch(words) else None
 
 
-def not_a_load(
+def time_or_counter(
     channel: Channel,
     steps: StepTally,
     summary: ChannelStatistics,
     seconds: float | None,
     *,
     alone: bool,
-) -> NotALoad | None:
+) -> TimeOrCounter | None:
     """Whether a channel is a time or a counter. The data must always agree with the name.
 
     Args:
@@ -83,10 +83,10 @@ def not_a_load(
     Returns:
         "time", "counter", or None for a measurement.
     """
-    if not (summary.samples and steps.runs_one_way and may_count(channel)):
+    if not (summary.samples and steps.runs_one_way and may_be_counter(channel)):
         return None
     words, span = _words(channel), summary.max - summary.min
-    if named := named_as(channel):
+    if named := kind_from_name(channel):
         by_unit_alone = named == "time" and not any(map(_TIME_WORD.fullmatch, words.split()))
         return None if by_unit_alone and not span else named  # such as a pulse width
     if steps.whole and _WHOLE_INDEX.fullmatch(words) and not _MEASURED.search(words):

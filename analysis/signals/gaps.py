@@ -2,15 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from rigbench.analysis.protocol import AnalysisSetup, Analyzer, AnalyzerResult
 from rigbench.analysis.warning_groups import MOST_APART
 from rigbench.core.block import Block, Gap
 from rigbench.core.json_keys import Key, json_object
-
-if TYPE_CHECKING:
-    import pandas as pd
+from rigbench.core.result import Tables, data_frame
 
 MAX_LISTED = 1000
 _GAP_KEYS = (Key("start_s", "start"), Key("end_s", "end"), "reason", "clock", "lost")
@@ -27,10 +25,8 @@ class Gaps(AnalyzerResult):
     def json_value(self) -> list[dict[str, Any]]:
         return [json_object(gap, _GAP_KEYS) for gap in self.gaps]
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
-        import pandas as pd
-
-        return {"gaps": pd.DataFrame(self.json_value)} if self.gaps else {}
+    def tables(self) -> Tables:
+        return {"gaps": data_frame(self.json_value)} if self.gaps else {}
 
 
 class GapAnalyzer(Analyzer):

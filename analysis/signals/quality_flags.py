@@ -29,7 +29,7 @@ _TOP, _BOTTOM = 15, 18  # each: the level, the samples that lay flat on it, the 
 
 
 @dataclass(frozen=True)
-class Flag:
+class QualityFlag:
     """One reason to distrust a channel.
 
     Attributes:
@@ -41,7 +41,7 @@ class Flag:
     message: str
 
 
-class Quality(Stateful):
+class QualityChecker(Stateful):
     """Tallies the steps between samples, and at the end compares them with the whole log."""
 
     STATE = ("tally", "spikes")
@@ -60,7 +60,7 @@ class Quality(Stateful):
         self.feed(np.array([np.nan]))
         self.tally[_SEEN] -= 1
 
-    def merge(self, later: "Quality") -> None:
+    def merge(self, later: "QualityChecker") -> None:
         """Add the piece that follows. The few steps across the cut are not looked at."""
         self.interrupt()
         ours, theirs, seen = self.tally, later.tally.copy(), self.tally[_SEEN]
@@ -78,7 +78,9 @@ class Quality(Stateful):
         theirs[_SPIKE_FLOOR] = self.spikes[0, -1]
         self.tally = theirs
 
-    def result(self, summary: ChannelStatistics, place: Callable[[int], str]) -> tuple[Flag, ...]:
+    def result(
+        self, summary: ChannelStatistics, place: Callable[[int], str]
+    ) -> tuple[QualityFlag, ...]:
         """The channel's flags so far.
 
         Args:
@@ -86,23 +88,25 @@ class Quality(Stateful):
             place: Takes a sample's number, and says in words where it is in the log.
         """
         if not summary.samples:
-            return (Flag("empty", "has no samples"),)
+            return (QualityFlag("empty", "has no samples"),)
         tally, spikes = self.tally.copy(), self.spikes.copy()
         _scan(frozen([np.nan]), tally, spikes)  # ends a flat run that is still open
         flags = []
         if summary.missing:
             total = summary.samples + summary.missing
-            flags.append(Flag("missing", f"{summary.missing} of {total} samples are missing"))
+            flags.append(
+                QualityFlag("missing", f"{summary.missing} of {total} samples are missing")
+            )
         if summary.min == summary.max and summary.samples > 2:
             words = f"never changes from {summary.min:g}; the sensor may be frozen"
-            flags.append(Flag("frozen", words))
+            flags.append(QualityFlag("frozen", words))
         if summary.min != summary.max and tally[_CHANGES] >= 10:  # else a switch or a set-point
             flags += [*_saturated(tally, summary), *_frozen_stretch(tally, place)]
             flags += [*_spikes(tally, spikes, summary, place)] or _undersampled(tally, summary)
         return tuple(flags)
 
 
-def _saturated(tally: Floats, summary: ChannelStatistics) -> Iterator[Flag]:
+def _saturated(tally: Floats, summary: ChannelStatistics) -> Iterator[QualityFlag]:
     """A flag for each extreme at which an otherwise moving signal lies flat."""
     moving = tally[_CHANGES] > (tally[_STEPS] - tally[_TOP + 1] - tally[_BOTTOM + 1]) / 4
     for slot, sign, extreme in ((_TOP, 1, summary.max), (_BOTTOM, -1, summary.min)):
@@ -115,10 +119,12 @@ def _saturated(tally: Floats, summary: ChannelStatistics) -> Iterator[Flag]:
             and moving
         ):
             words = f"{flat:.0f} samples lie flat at {extreme:g}, the end of its range"
-            yield Flag("saturated", f"{words}; the sensor may be saturated, and peaks cut off")
+            yield QualityFlag(
+                "saturated", f"{words}; the sensor may be saturated, and peaks cut off"
+            )
 
 
-def _frozen_stretch(tally: Floats, place: Callable[[int], str]) -> Iterator[Flag]:
+def _frozen_stretch(tally: Floats, place: Callable[[int], str]) -> Iterator[QualityFlag]:
     """A flag for a run of equal samples that is far longer than the channel's usual one."""
     longest, value = tally[_LONGEST], tally[_LONGEST_VALUE]
     if value != 0 and longest >= _MIN_FROZEN_RUN * max(
@@ -126,12 +132,12 @@ def _frozen_stretch(tally: Floats, place: Callable[[int], str]) -> Iterator[Flag
     ):
         words = f"stays at {value:g} for {longest:.0f} samples"
         start = place(int(tally[_LONGEST_END] - longest))
-        yield Flag("frozen", f"{words} from {start}; the sensor may be frozen")
+        yield QualityFlag("frozen", f"{words} from {start}; the sensor may be frozen")
 
 
 def _spikes(
     tally: Floats, spikes: Floats, summary: ChannelStatistics, place: Callable[[int], str]
-) -> Iterator[Flag]:
+) -> Iterator[QualityFlag]:
     """A flag for single samples that stand far out of the RMS step, resolution and range."""
     heights = spikes[0]
     rms_step = math.sqrt(max(tally[_SQUARES] - 2 * (heights**2).sum(), 0) / tally[_STEPS])
@@ -139,10 +145,12 @@ def _spikes(
     if count := int((heights > threshold).sum()):
         words = f"{count}{' or more' if count == _SPIKES_KEPT else ''} spike{'s' * (count > 1)}"
         largest = f"{heights[0]:.4g} high at {place(int(spikes[1, 0]))}"
-        yield Flag("spikes", f"{words} of one sample, the largest {largest}; they count as load")
+        yield QualityFlag(
+            "spikes", f"{words} of one sample, the largest {largest}; they count as load"
+        )
 
 
-def _undersampled(tally: Floats, summary: ChannelStatistics) -> Iterator[Flag]:
+def _undersampled(tally: Floats, summary: ChannelStatistics) -> Iterator[QualityFlag]:
     """A sine of N samples a cycle has an RMS step of 2 sin(pi / N) standard deviations."""
     if summary.std and tally[_CHANGES] > tally[_STEPS] / 2:
         rms_step = math.sqrt(tally[_SQUARES] / tally[_STEPS])
@@ -150,7 +158,9 @@ def _undersampled(tally: Floats, summary: ChannelStatistics) -> Iterator[Flag]:
         if half_angle * MIN_SAMPLES_A_CYCLE > math.pi * 1.01:
             words = f"about {math.pi / half_angle:.1f} samples a cycle, or mostly noise"
             loss = f"a sine's peaks may read {1 - math.cos(half_angle):.0%} low"
-            yield Flag("undersampled", f"{words}; {loss}, and short ones more, so sample faster")
+            yield QualityFlag(
+                "undersampled", f"{words}; {loss}, and short ones more, so sample faster"
+            )
 
 
 @kernel

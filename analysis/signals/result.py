@@ -13,9 +13,9 @@ from rigbench.analysis.rainflow import RainflowSummary
 from rigbench.analysis.rainflow.campaign import ChannelTotals
 from rigbench.analysis.rainflow.channel_life import ChannelLife, CountedLog, life_of_logs
 from rigbench.analysis.rainflow.service_spectrum import RepeatedLog
-from rigbench.analysis.signals.counter_detection import NotALoad
+from rigbench.analysis.signals.counter_detection import TimeOrCounter
 from rigbench.analysis.signals.min_max_history import MinMaxHistory
-from rigbench.analysis.signals.quality_flags import Flag
+from rigbench.analysis.signals.quality_flags import QualityFlag
 from rigbench.analysis.signals.spectrum import SpectralDensity
 from rigbench.analysis.signals.statistics import ChannelStatistics
 from rigbench.core.channel import Channel
@@ -73,12 +73,12 @@ class ChannelResult(JsonResult):
     key: str | None
     role: str | None
     statistics: ChannelStatistics
-    flags: tuple[Flag, ...]
+    flags: tuple[QualityFlag, ...]
     history: MinMaxHistory
     spectrum: SpectralDensity | None
     rainflow: RainflowSummary | None
     seconds: float | None = None
-    not_a_load: NotALoad | None = None
+    not_a_load: TimeOrCounter | None = None
     warnings: tuple[str, ...] = ()
 
     @property
@@ -116,7 +116,7 @@ class ChannelResult(JsonResult):
         repeated = RepeatedLog(self.rainflow.piece, times, duty)
         return CountedLog(repeated, self.unit, self.seconds, self.noise)
 
-    def uncounted(self, kind: NotALoad) -> "ChannelResult":
+    def uncounted(self, kind: TimeOrCounter) -> "ChannelResult":
         """The same without what means nothing for this `kind`: a time or a counter."""
         flags = tuple(flag for flag in self.flags if flag.kind in ("missing", "empty"))
         return replace(self, not_a_load=kind, flags=flags, spectrum=None, rainflow=None)

@@ -38,7 +38,7 @@ class Peak:
     resolution: float
 
 
-def strongest(peaks: Sequence[Peak]) -> Peak | None:
+def strongest_peak(peaks: Sequence[Peak]) -> Peak | None:
     """The peak with the most power. Of about equal ones, such as harmonics, the lowest wins.
 
     Args:

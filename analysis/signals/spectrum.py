@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from rigbench.analysis.signals.spectral_peaks import Peak, sine_peak, spectral_peaks, strongest
+from rigbench.analysis.signals.spectral_peaks import Peak, sine_peak, spectral_peaks, strongest_peak
 from rigbench.core.arrays import Floats, Ints, frozen
 from rigbench.core.jit import summing_kernel
 from rigbench.core.state import Stateful
@@ -56,7 +56,7 @@ class SpectralDensity:
     @property
     def dominant(self) -> float | None:
         """The frequency, in Hz, of the peak with the most power. None if no peak stands out."""
-        peak = strongest(self.standing_out())
+        peak = strongest_peak(self.standing_out())
         return peak.frequency if peak else None
 
 

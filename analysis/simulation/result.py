@@ -3,16 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from rigbench.analysis.simulation.signal_summary import SignalSummary
 from rigbench.core.json_keys import JsonResult, Key, Merged
 from rigbench.core.log import Log
+from rigbench.core.result import Tables, data_frame
 from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.modes import Mode
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _SIGNAL_KEYS = ("name", "unit", Key("samples", "envelope.samples"), "rate_hz", "min", "max", "mean")
 
@@ -55,9 +53,7 @@ class SimulationResult(JsonResult):
         "warnings",
     )
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
-        import pandas as pd
-
+    def tables(self) -> Tables:
         rows = [
             {
                 "frequency [Hz]": m.frequency_hz,
@@ -67,4 +63,4 @@ class SimulationResult(JsonResult):
             | {f"shape at {name}": value for name, value in m.shape.items()}
             for m in self.modes
         ]
-        return {"modes": pd.DataFrame(rows)} if rows else {}
+        return {"modes": data_frame(rows)} if rows else {}

@@ -154,7 +154,8 @@ def _has_curve_at(model: SNModel, survival: float) -> bool:
 def _specimen_warnings(result: Evaluation, options: FitOptions) -> Iterator[str]:
     specimens = result.estimate.specimens
     broken, runouts = specimens.failures, int(specimens.runout.sum())
-    yield from unlikely_slope(result.values, specimens)
+    exponent = any(p.name == "slope" and not p.unit for p in result.reported)  # not the kinetic one
+    yield from unlikely_slope(result.values.get("slope") if exponent else None, specimens)
     if len(broken) < FEW_FAILURES:
         yield f"Only {len(broken)} specimens broke, so the curve is preliminary."
     if runouts and options.method == "least-squares":

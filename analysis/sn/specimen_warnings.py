@@ -12,13 +12,13 @@ _LEAST_SLOPE, _GREATEST_SLOPE = 1.5, 100
 """Beyond those of materials. Logarithms taken for lives give about a tenth of the true slope."""
 
 
-def unlikely_slope(values: dict[str, float], specimens: Specimens) -> list[str]:
+def unlikely_slope(exponent: float | None, specimens: Specimens) -> list[str]:
     """A warning if the slope is outside 1.5 to 100, which by our own rule suggests a misread table.
 
     Args:
         values: The fit's parameters. Without a `slope`, that of a line through the failures counts.
     """
-    slope = values.get("slope") or specimens.failures.line()[1]
+    slope = exponent or specimens.failures.line()[1]
     if slope < _LEAST_SLOPE:
         cure = 'If the lives are logarithms, head their column "log N".'
     elif slope > _GREATEST_SLOPE:

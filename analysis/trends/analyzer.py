@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from rigbench.analysis.protocol import AnalysisSetup, Analyzer
-from rigbench.analysis.signals.counter_detection import named_as
+from rigbench.analysis.signals.counter_detection import kind_from_name
 from rigbench.analysis.trends.channels import TrendChannels, trend_channels
 from rigbench.analysis.trends.result import ASSUMPTION, Trend, Trends
 from rigbench.analysis.trends.stored_cycles import EXTREMES, NUMBER, SAMPLES, StoredCycles
@@ -29,7 +29,7 @@ class TrendAnalyzer(Analyzer):
         self.slope = setup.rig.rainflow.slope if setup.slope is None else setup.slope
         listed = {each.channel for each in setup.bound.values()}
         self._suspects = frozenset(
-            c.name for c in setup.channels if c not in listed and named_as(c)
+            c.name for c in setup.channels if c not in listed and kind_from_name(c)
         )
         paired = bool(quantities) and all(q.low != q.high for q in quantities)
         self._cycles = StoredCycles(len(quantities), 1 if paired else 2)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -13,9 +13,7 @@ from rigbench.core.channel import Channel
 from rigbench.core.findings import Finding
 from rigbench.core.formatting import number
 from rigbench.core.json_keys import Key
-
-if TYPE_CHECKING:
-    import pandas as pd
+from rigbench.core.result import Tables, data_frame
 
 ASSUMPTION = (
     "Each stored cycle counts once, from its lowest to its highest value. A cycle that was not "
@@ -111,9 +109,7 @@ class Trends(AnalyzerResult):
             stored = f"{number(self.stored)} of {number(self.cycles)}"
             yield Finding("Cycles stored", stored, "Rainflow covers these only.", "bad")
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
-        import pandas as pd
-
+    def tables(self) -> Tables:
         columns = {"cycle": self.cycle}
         if self.stiffness is not None:
             columns[Channel("stiffness", self.stiffness_unit).label] = self.stiffness
@@ -124,4 +120,4 @@ class Trends(AnalyzerResult):
             columns[Channel(f"{trend.name} pseudo_damage", power).label] = trend.pseudo_damage
             if trend.damage is not None:
                 columns[f"{trend.name} damage"] = trend.damage
-        return {"trends": pd.DataFrame(columns)} if self.stored else {}
+        return {"trends": data_frame(columns)} if self.stored else {}

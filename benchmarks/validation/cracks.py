@@ -8,8 +8,8 @@ import numpy as np
 from benchmarks.validation import crack_sum
 from benchmarks.validation.table import comparison, section
 from rigbench.analysis.cracks import stress_intensity as intensity
-from rigbench.analysis.cracks.growth import grow
-from rigbench.analysis.cracks.growth_rate import GrowthLaw, law_of, opening, rate
+from rigbench.analysis.cracks.growth import grow_crack
+from rigbench.analysis.cracks.growth_rate import GrowthLaw, growth_law, opening, rate
 from rigbench.analysis.cracks.stress_intensity import Plate
 from rigbench.core.rig.strength import Crack
 
@@ -60,7 +60,7 @@ def closed_form() -> Rows:
         exact /= 1e-11 * (factor * stress * math.sqrt(math.pi)) ** n
         law, cycles = GrowthLaw(1e-11, n, 60e6, nasgro=False), np.array([[stress * 1e6, 0, 1]])
         rows.append(
-            (f"n = {n:g}", exact, grow(Plate("through", 1e3, 1), law, cycles, start, 1).life)
+            (f"n = {n:g}", exact, grow_crack(Plate("through", 1e3, 1), law, cycles, start, 1).life)
         )
     return rows
 
@@ -83,9 +83,9 @@ def cycle_by_cycle() -> Rows:
             "wheeler_exponent": wheeler, "shut_off_ratio": shut_off or None,
             "plastic_zone": "plane-stress",
         }  # fmt: skip
-        law, plate = law_of(Crack.model_validate(keys)), Plate(shape, 0.025, 0.035, bending)
+        law, plate = growth_law(Crack.model_validate(keys)), Plate(shape, 0.025, 0.035, bending)
         summed = crack_sum.passes(in_mpa, 7e-4, shape, bending, wheeler, shut_off)
-        rows.append((name, summed, grow(plate, law, SPECTRUM, 7e-4, 7e-4).life))
+        rows.append((name, summed, grow_crack(plate, law, SPECTRUM, 7e-4, 7e-4).life))
     return rows
 
 
@@ -100,7 +100,7 @@ def peer() -> Rows:
     rows = []
     for r in (-1.0, 0.0, 0.5):
         life = damocles.grow(7e-4, 200 * (1 - r), geometry, law, 121, r).cycles_to_failure[0]
-        ours = grow(plate, STEEL, np.array([[200e6, 200e6 * r, 1]]), 7e-4, 7e-4).life
+        ours = grow_crack(plate, STEEL, np.array([[200e6, 200e6 * r, 1]]), 7e-4, 7e-4).life
         rows.append((f"NASGRO cycles at R = {r:g}", float(life), ours))
     for shape in ("surface", "corner"):
         for a, c in ((4.0, 8.0), (9.0, 6.0)):

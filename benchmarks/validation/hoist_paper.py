@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from rigbench.analysis.cracks.growth import grow
-from rigbench.analysis.cracks.growth_rate import law_of
+from rigbench.analysis.cracks.growth import grow_crack
+from rigbench.analysis.cracks.growth_rate import growth_law
 from rigbench.analysis.cracks.stress_intensity import Plate
 from rigbench.core.rig.strength import Crack
 from rigbench.core.units import GRAVITY
@@ -43,8 +43,8 @@ def lifts_to_fracture(peak: float, mass: float, height: float, threshold: float)
     crack = {"size": "0.2 mm", "material": "aisi-4340", "threshold": f"{threshold} MPa*m^0.5"}
     turns = math.floor(height / (math.pi * 0.74))
     forces = np.array([[peak, 0, 1], [(mass - 500) * GRAVITY, 0, turns]])
-    law, cycles = law_of(Crack.model_validate(crack)), forces * (8208.323, 8208.323, 1)
-    return grow(Plate("through", 0.024807, 0.035), law, cycles, 2e-4, 2e-4).life
+    law, cycles = growth_law(Crack.model_validate(crack)), forces * (8208.323, 8208.323, 1)
+    return grow_crack(Plate("through", 0.024807, 0.035), law, cycles, 2e-4, 2e-4).life
 
 
 def fitted_table(threshold: float = FITTED_THRESHOLD) -> tuple[np.ndarray, np.ndarray]:

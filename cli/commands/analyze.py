@@ -38,11 +38,11 @@ def command(
 
     Several logs, a folder or a pattern make a campaign. With --out, a rerun skips unchanged logs.
     """
-    from rigbench.acquisition.log_search import find_logs, names_many
+    from rigbench.acquisition.log_search import find_logs, is_folder_or_pattern
     from rigbench.workflows.commands.analyze import analyze
     from rigbench.workflows.sources import rig_for
 
-    many = len(logs) > 1 or names_many(logs[0])
+    many = len(logs) > 1 or is_folder_or_pattern(logs[0])
     source = find_logs(logs) if many else logs[0]
     chosen = rig_with_reading(rig_for(source, rig), settings, rate, read)
     options: dict[str, Any] = {"channels": channels, "slope": slope, "scheduler": scheduler}

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import Field, PrivateAttr, ValidationError
 
 from rigbench.core.errors import InputError
-from rigbench.core.files import within_reach
+from rigbench.core.files import inside_served_folder
 from rigbench.core.rig import keys
 from rigbench.core.rig.alerts import Alerts
 from rigbench.core.rig.belt import Belt
@@ -87,7 +87,7 @@ class Rig(Section):
         Args:
             name: As it is written there: absolute, or relative to the rig file's folder.
         """
-        return within_reach((self._path.parent if self._path else Path()) / name)
+        return inside_served_folder((self._path.parent if self._path else Path()) / name)
 
     def value(self, key: str) -> Any:
         """The value of a key, in SI.

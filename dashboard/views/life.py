@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from rigbench.acquisition.log_search import version
+from rigbench.acquisition.log_search import fingerprint
 from rigbench.analysis.life.sweep import parse_sweeps
 from rigbench.core.log import Progress
 from rigbench.dashboard import pickers, results, workspace
@@ -39,7 +39,7 @@ def page() -> None:
         )
         pressed = st.button("Work out the life", type="primary")
     sweep = parse_sweeps(line for line in typed.splitlines() if line.strip())
-    inputs = rig.text, sweep, name, version(path) if path and path.is_file() else None
+    inputs = rig.text, sweep, name, fingerprint(path) if path and path.is_file() else None
 
     def work(tell: Progress) -> results.Shown:
         return results.Shown(life(rig, path, sweep=sweep, progress=tell))

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from rigbench.acquisition.log_search import version
-from rigbench.analysis.signals.counter_detection import named_as
+from rigbench.acquisition.log_search import fingerprint
+from rigbench.analysis.signals.counter_detection import kind_from_name
 from rigbench.analysis.warning_groups import grouped
 from rigbench.core.log import Log, Progress
 from rigbench.core.rig.model import Rig
@@ -19,7 +19,7 @@ def explore(log: Log, rig: Rig, name: str, inputs: object) -> tuple[traces.Span 
     """The chart. Returns the stretch zoomed into, and the logs that are laid over this one."""
     left, right = st.columns([3, 2])
     known = {channel.name: channel for channel in log.channels}
-    first = sorted(known, key=lambda each: bool(named_as(known[each])))[:3]
+    first = sorted(known, key=lambda each: bool(kind_from_name(known[each])))[:3]
     names = left.multiselect("Channels", known, first, key=f"channels of {name}")
     others = right.multiselect("Lay other logs over it", [n for n in workspace.logs() if n != name])
     key = f"traces of {name}".replace("__", "_")
@@ -83,7 +83,7 @@ def page() -> None:
     reading = st.expander("How it was read")
     with reading:
         rig = log_setup.corrected_reading(rig, name)
-    opening = name, version(path) if path.is_file() else None, rig.log, rig.channels
+    opening = name, fingerprint(path) if path.is_file() else None, rig.log, rig.channels
     log = remembered(
         "log", opening, "Opening the log", lambda _: open_source(path, rig, conditioned=False)
     )
@@ -93,7 +93,7 @@ def page() -> None:
         rig = log_setup.assigned_roles(rig, log, f"{name} {rig_name}")
     for warning in grouped(log.warnings, {channel.name for channel in log.channels}):
         markup.message(workspace.shortened(warning), "warning")
-    span, others = explore(log, rig, name, (name, version(path), rig.text))
+    span, others = explore(log, rig, name, (name, fingerprint(path), rig.text))
     analysis(log, rig, span, others, (opening, rig.text))
 
 

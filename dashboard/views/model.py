@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from rigbench.acquisition.log_search import version
+from rigbench.acquisition.log_search import fingerprint
 from rigbench.core.log import Progress
 from rigbench.core.rig.keys import parse_value
 from rigbench.core.rig.model import Rig
@@ -43,7 +43,7 @@ def page() -> None:
         keys = st.multiselect("Parameters to change or calibrate", calibratable(given))
         pressed = st.button("Calibrate", type="primary", disabled=not keys)
     rig = changed_parameters(given, keys)
-    read = name, version(path) if path.is_file() else None, given.text
+    read = name, fingerprint(path) if path.is_file() else None, given.text
     measured = remembered(
         "measurement",
         read,

@@ -8,6 +8,7 @@ from rigbench.analysis.signals.min_max_history import MinMaxHistory
 from rigbench.analysis.signals.spectrum import SpectralDensity
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Gap
+from rigbench.core.decimation import with_breaks
 from rigbench.reports.document import Figure
 from rigbench.reports.figures import style
 
@@ -24,8 +25,7 @@ def envelope_line(
         x, y = np.repeat(time, 2), np.column_stack([low, high]).ravel()
     starts = [gap.start for gap in gaps if gap.end > gap.start]
     if starts and (np.diff(x) >= 0).all():
-        breaks = np.searchsorted(x, starts, side="right")
-        x, y = np.insert(x, breaks, starts), np.insert(y, breaks, np.nan)
+        x, y, _ = with_breaks(x, y, y, starts)
     return x, y
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from rigbench.analysis.signals.min_max_history import MinMaxDecimator
-from rigbench.analysis.signals.quality_flags import Quality
+from rigbench.analysis.signals.quality_flags import QualityChecker
 from rigbench.analysis.signals.spectrum import Spectrum
 from rigbench.analysis.signals.statistics import Statistics
 from rigbench.core.block import Block
@@ -29,7 +29,7 @@ def fed(make, values, cuts=()):
 
 
 def flags(values, cuts=()):
-    found = fed(Quality, values, cuts).result(fed(Statistics, values).result(), str)
+    found = fed(QualityChecker, values, cuts).result(fed(Statistics, values).result(), str)
     return {flag.kind: flag.message for flag in found}
 
 
@@ -112,7 +112,7 @@ def test_skimming_tallies_what_stepping_through_does(seed, quantum):
     for start, length in zip(rng.integers(0, 19_000, 4), (49, 50, 51, 52), strict=True):
         values[start : start + length] = values[start]
     values[rng.integers(0, 20_000, 3)] = np.nan, np.inf, 500
-    whole, stepped = Quality(), Quality()
+    whole, stepped = QualityChecker(), QualityChecker()
     whole.feed(values)
     for piece in np.split(values, 200):
         stepped.feed(piece)
@@ -127,7 +127,9 @@ def test_pieces_merge_into_the_whole(cut):
     values = np.minimum(SINE + NOISE, 90)
     values[12_140] = 80
     halves = np.split(values, [cut])
-    statistics, quality = ([fed(kind, half) for half in halves] for kind in (Statistics, Quality))
+    statistics, quality = (
+        [fed(kind, half) for half in halves] for kind in (Statistics, QualityChecker)
+    )
     statistics[0].merge(statistics[1])
     quality[0].merge(quality[1])
     found = statistics[0].result()

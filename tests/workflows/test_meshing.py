@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from benchmarks.validation import load_factor
-from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.analysis.gears.dynamic_k_int import DynamicToothLoads, GearMesh
 from rigbench.analysis.gears.findings import mesh_findings
 from rigbench.core.errors import InputError
@@ -21,7 +21,9 @@ def result(torque, changes=None, speed=SPEED, cuts=(), k_a=1.0):
     loads, edges = DynamicToothLoads(rig), [0, *cuts, len(TIME) - 1]
     for begin, end in pairwise(edges):
         time = TIME[begin : end + 1]
-        loads.feed(Drive(time, torque[begin : end + 1], time * 0 + speed, time * speed, begin > 0))
+        loads.feed(
+            DriveSamples(time, torque[begin : end + 1], time * 0 + speed, time * speed, begin > 0)
+        )
         loads.result(k_a)
         saved, loads = loads.save(), DynamicToothLoads(rig)
         loads.restore(saved)
@@ -103,7 +105,7 @@ def test_the_report_tells_the_average_tooth_from_the_worst():
 
 def test_a_jam_at_the_end_of_the_log_counts():
     loads = DynamicToothLoads(RIG)
-    loads.feed(Drive(TIME, 4000 * TIME, 0 * TIME, 0 * TIME + math.pi / 25))
+    loads.feed(DriveSamples(TIME, 4000 * TIME, 0 * TIME, 0 * TIME + math.pi / 25))
     assert loads.result(1.0).teeth.governing.peaks.max() > 4.5
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from rigbench.acquisition.recorder.storage import RESERVE
 from rigbench.acquisition.runs import Run, checkpoint, highwater, open_run, requests
@@ -18,14 +18,12 @@ from rigbench.acquisition.runs.database import pragma, reading
 from rigbench.acquisition.runs.layout import DATABASE, SHM, WAL
 from rigbench.acquisition.runs.lock import LOCK, is_being_written
 from rigbench.core.errors import InputError
-from rigbench.core.files import PathLike, within_reach
+from rigbench.core.files import PathLike, inside_served_folder
 from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.log import Progress, no_progress
+from rigbench.core.result import Tables, data_frame
 from rigbench.core.rig.loading import parse_rig
 from rigbench.workflows.commands.status import run_warnings
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _NOT_COPIED_AS_FILES = {
     DATABASE, WAL, SHM, f"{DATABASE}-journal", highwater.FILE, checkpoint.FILE,
@@ -64,10 +62,8 @@ class Backup(JsonResult):
     samples: dict[str, int]
     warnings: tuple[str, ...]
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
-        import pandas as pd
-
-        return {"samples": pd.DataFrame(self.samples.items(), columns=["clock", "samples"])}
+    def tables(self) -> Tables:
+        return {"samples": data_frame(self.samples.items(), columns=["clock", "samples"])}
 
 
 def backup(run: PathLike, out: PathLike, *, progress: Progress = no_progress) -> Backup:
@@ -79,7 +75,7 @@ def backup(run: PathLike, out: PathLike, *, progress: Progress = no_progress) ->
         run: The run's folder.
         out: A new or empty folder.
     """
-    original, folder = open_run(run), within_reach(out)
+    original, folder = open_run(run), inside_served_folder(out)
     with _new_folder(original, folder) as scratch:
         files = _other_files(original.folder)
         _check_space(original, files, scratch, folder)

@@ -4,21 +4,19 @@ import importlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
-from rigbench.acquisition.formats import note_places
-from rigbench.acquisition.formats.writers.noting import NotingLog
+from rigbench.acquisition.formats import note_storage
+from rigbench.acquisition.formats.writers.export_log import ExportLog
 from rigbench.core.channel import Channel, find_channel
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike, new_file
 from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.log import Log, Progress, no_progress
+from rigbench.core.result import Tables
 from rigbench.core.rig.binding import bind
 from rigbench.core.rig.loading import RigSource, load_rig
 from rigbench.workflows.sources import LogSource, open_source
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _WRITERS = {
     ".csv": "csv",
@@ -67,7 +65,7 @@ class Export(JsonResult):
             for c, count in zip(self.channels, self.samples, strict=True)
         ]
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
+    def tables(self) -> Tables:
         return {}
 
 
@@ -95,13 +93,13 @@ def export(
         keyed[name].channel if name in keyed else find_channel(log.channels, name, log.name)
         for name in channels or ()
     ]
-    return _write(NotingLog(log, list(dict.fromkeys(chosen)) or log.channels), out, progress)
+    return _write(ExportLog(log, list(dict.fromkeys(chosen)) or log.channels), out, progress)
 
 
 def write_log(log: Log, path: PathLike, *, progress: Progress = no_progress) -> Export:
     """Write all of a log into a new file, in the format of its extension."""
     check_target(path)
-    return _write(NotingLog(log, log.channels), path, progress)
+    return _write(ExportLog(log, log.channels), path, progress)
 
 
 def check_target(path: PathLike) -> None:
@@ -112,10 +110,10 @@ def check_target(path: PathLike) -> None:
     if Path(path).exists():
         raise InputError("the file exists", file=path, cure="choose another name, or remove it")
     if Path(path).suffix.lower() == ".csv":
-        note_places.check_room_beside(Path(path))
+        note_storage.check_room_beside(Path(path))
 
 
-def _write(log: NotingLog, path: PathLike, progress: Progress) -> Export:
+def _write(log: ExportLog, path: PathLike, progress: Progress) -> Export:
     file = Path(path)
     module = _WRITERS[file.suffix.lower()]
     writer = importlib.import_module(f"rigbench.acquisition.formats.writers.{module}")
@@ -125,7 +123,7 @@ def _write(log: NotingLog, path: PathLike, progress: Progress) -> Export:
                 log, scratch, lambda: progress(f"Writing {file.name}", log.source.fraction_read)
             )
             if module == "csv":
-                note_places.write_beside(file, scratch, log.noted())
+                note_storage.write_beside(file, scratch, log.noted())
     except InputError as error:
         raise error.at(file) from None
     warnings = [*log.source.warnings, *log.warnings]
@@ -135,6 +133,6 @@ def _write(log: NotingLog, path: PathLike, progress: Progress) -> Export:
             "sample. Parquet, TDMS and MAT keep the clocks apart."
         )
     samples = tuple(log.samples.values())
-    beside = note_places.beside(file) if module == "csv" and log.noted() else None
+    beside = note_storage.beside(file) if module == "csv" and log.noted() else None
     how = dict(log.how)
     return Export(log.name, file, log.channels, samples, log.gaps, how, tuple(warnings), beside)

@@ -1,17 +1,15 @@
 """`status`: where a run stands."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from rigbench.acquisition.recorder.disk_forecast import hours_left
 from rigbench.acquisition.runs import Run, checkpoint, open_run
 from rigbench.acquisition.runs.reader import GROWING, SNAPSHOTS
 from rigbench.core.files import PathLike
 from rigbench.core.json_keys import JsonResult, Key, Merged
+from rigbench.core.result import Tables, data_frame
 from rigbench.workflows import watching
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _READING_KEYS = ("name", "unit", "value", "limits", "state", "forced_tare", Key("time_s", "time"))
 _STATUS_KEYS = (
@@ -44,12 +42,10 @@ class RunStatus(JsonResult):
         """`running`, `warning`, `tripped`, `stale` or `finished`."""
         return self.now.state
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
-        import pandas as pd
-
+    def tables(self) -> Tables:
         rows = [(r.name, r.value, r.unit, r.time, r.state) for r in self.now.readings]
         columns = ["channel", "value", "unit", "time [s]", "state"]
-        return {"readings": pd.DataFrame(rows, columns=columns)}
+        return {"readings": data_frame(rows, columns=columns)}
 
 
 def status(run: PathLike) -> RunStatus:

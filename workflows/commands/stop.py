@@ -3,25 +3,23 @@
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar, Literal
 
+from rigbench.acquisition.recorder.interlock import RELAY_UNCONFIRMED
 from rigbench.acquisition.runs import open_run
 from rigbench.acquisition.runs.lock import is_being_written
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike
 from rigbench.core.json_keys import JsonResult, Key, Merged
+from rigbench.core.result import Tables
 from rigbench.core.units import seconds_of
 from rigbench.workflows import watching
 from rigbench.workflows.commands.status import run_warnings
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 TIMEOUT_S = 15.0
 _POLL_S = 0.1
 _ASK_AGAIN_S = 1.0
 """A recorder that is just starting discards the requests that it finds."""
-_RELAY_UNCONFIRMED = "may not have dropped"
 
 Answer = Literal["stopped", "already_ended", "recorder_dead", "no_answer"]
 Relay = Literal["dropped", "unknown", "none"]
@@ -57,7 +55,7 @@ class StopResult(JsonResult):
         """Whether the recorder has ended the test, and has dropped the relay if there is one."""
         return self.answer in ("stopped", "already_ended") and self.relay != "unknown"
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
+    def tables(self) -> Tables:
         return {}
 
 
@@ -74,7 +72,7 @@ def stop(run: PathLike, *, timeout: float | str = TIMEOUT_S) -> StopResult:
     folder, timeout_s = Path(run), _seconds(timeout)
     asked, alive, now = _ask_and_wait(folder, timeout_s)
     answer, message = _answer(now, asked, alive, timeout_s)
-    relay: Relay = "dropped" if now.outcome and _RELAY_UNCONFIRMED not in now.reason else "unknown"
+    relay: Relay = "dropped" if now.outcome and RELAY_UNCONFIRMED not in now.reason else "unknown"
     warnings = run_warnings(open_run(folder))
     if now.rig.relay is None:
         relay = "none"

@@ -53,7 +53,7 @@ def finish(
         for scratch in folder.glob(".*.partial.*"):  # of a follower that was ended while saving
             scratch.unlink(missing_ok=True)
         with new_file(folder / RESULTS_FILE, replace=True) as scratch:
-            scratch.write_text(json_text(analysis.to_json()), encoding="utf-8")
+            scratch.write_text(json_text(analysis), encoding="utf-8")
         while run.snapshots and writer.prune(rig.recording, live.cursor.seq, math.inf):
             progress("Removing raw data between snapshots", None)
     events = tuple(run.events())

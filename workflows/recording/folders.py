@@ -16,7 +16,7 @@ from rigbench.acquisition.runs.lock import LOCK, writing
 from rigbench.acquisition.runs.state import State
 from rigbench.acquisition.runs.writer import create
 from rigbench.core.errors import InputError
-from rigbench.core.files import new_file, within_reach
+from rigbench.core.files import inside_served_folder, new_file
 from rigbench.core.rig.loading import parse_rig
 from rigbench.core.rig.model import Rig
 
@@ -74,7 +74,7 @@ def specimen_table(rig: Rig, folder: Path) -> Path | None:
         return None
     named = folder.resolve() if folder.name in ("", "..") else folder
     try:
-        return within_reach(named.parent / rig.endurance.table)
+        return inside_served_folder(named.parent / rig.endurance.table)
     except InputError as error:
         cure = "name a table inside it, or serve the folder above"
         raise InputError(error.cause, file=rig.file, place="endurance.table", cure=cure) from None

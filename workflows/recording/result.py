@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from rigbench.acquisition.runs import open_run
 from rigbench.analysis.result import Analysis
 from rigbench.core.block import Event
 from rigbench.core.json_keys import JsonResult, Key
+from rigbench.core.result import Tables, data_frame
 from rigbench.core.supervision import Outcome
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ class RecordResult(JsonResult):
     JSON_KEYS = (
         Key("run", "folder"), "simulated", "outcome", "reason", "cycles", "specimen",
         Key("events", keys=(Key("time_s", "time"), "kind", "message", "channel")),
-        Key("analysis", lambda result: result.analysis.to_json()), "warnings",
+        "analysis", "warnings",
     )  # fmt: skip
 
     folder: Path
@@ -51,11 +49,9 @@ class RecordResult(JsonResult):
     analysis: Analysis
     warnings: tuple[str, ...]
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
-        import pandas as pd
-
+    def tables(self) -> Tables:
         rows = [(e.time, e.kind, e.message, e.channel) for e in self.events]
-        tables = {"events": pd.DataFrame(rows, columns=["time [s]", "kind", "message", "channel"])}
+        tables = {"events": data_frame(rows, columns=["time [s]", "kind", "message", "channel"])}
         if self.cycles:
             tables["cycles"] = open_run(self.folder).cycles()
         return self.analysis.tables() | tables

@@ -4,11 +4,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from rigbench.acquisition.formats.column_names import first_few
 from rigbench.acquisition.formats.contents import Column, Contents, Pieces
 from rigbench.acquisition.formats.dewesoft.library import DewesoftProcess, opened
 from rigbench.acquisition.formats.dewesoft.truncation import check_not_truncated
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.names import first_few
 from rigbench.core.errors import InputError
 
 _VALUES, _TIMES = 0, 1

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rigbench.acquisition.formats.column_names import split_unit
 from rigbench.acquisition.formats.contents import Column, Contents, reader_for
 from rigbench.acquisition.formats.limits import check_channels
 from rigbench.acquisition.formats.matlab.version4 import StoredMatrix, list_matrices
-from rigbench.acquisition.formats.names import split_unit
 from rigbench.acquisition.formats.strided import BinaryFile, Extent, as_text, opened, vector
 from rigbench.core.errors import InputError
 

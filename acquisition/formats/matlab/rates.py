@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from rigbench.acquisition.formats.names import words_of
+from rigbench.acquisition.formats.column_names import words_of
 from rigbench.acquisition.formats.timing import rate_from_step, rates_agree, seconds_in
 
 _SAMPLE = r"(sampl(e|es|ing)|samp|scan|acq(uisition)?|abtast|mess)"

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from rigbench.acquisition.formats.contents import Column, Contents, Pieces
-from rigbench.acquisition.formats.marks import CATMAN
 from rigbench.acquisition.formats.matlab.rates import StatedRate, rate_for, stated_rates
+from rigbench.acquisition.formats.missing_codes import CATMAN_OVER_RANGE
 
 MAX_DEPTH = 16
 
@@ -97,7 +97,7 @@ def _collect_struct(
     for key, node in fields.items():
         header = fields.get(key.removesuffix("_Data") + "_Header")  # as catman exports
         if isinstance(header, dict) and isinstance(node, NumericVariable):
-            node, contents.missing_codes = {**header, "values": node}, CATMAN
+            node, contents.missing_codes = {**header, "values": node}, CATMAN_OVER_RANGE
         if key.endswith("_Header") or isinstance(node, float | str):
             continue
         rate, warning = rate_for(key, rates, others)

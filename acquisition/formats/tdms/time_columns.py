@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from rigbench.acquisition.formats.clocks import about_as_long
+from rigbench.acquisition.formats.column_names import is_time_name, split_unit
 from rigbench.acquisition.formats.contents import Column, Contents, Pieces
-from rigbench.acquisition.formats.names import is_time_name, split_unit
 from rigbench.acquisition.formats.strided import BinaryFile
 from rigbench.acquisition.formats.tdms.pauses import LagStatistics
 from rigbench.acquisition.formats.tdms.segments import TdmsIndex

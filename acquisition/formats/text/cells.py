@@ -9,7 +9,7 @@ from enum import Enum
 from functools import cache
 from typing import NamedTuple
 
-from rigbench.acquisition.formats.names import is_unit_symbol
+from rigbench.acquisition.formats.column_names import is_unit_symbol
 from rigbench.acquisition.formats.text.stamps import is_stamp
 
 ONE_COLUMN = "\x1f"

@@ -12,7 +12,7 @@ from rigbench.acquisition.formats.text.header import TimeSource
 from rigbench.acquisition.formats.text.layout import Layout
 from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.acquisition.formats.time_axis.epochs import TimeOrigin
-from rigbench.acquisition.formats.timing import DAY
+from rigbench.acquisition.formats.time_axis.midnight import Midnights
 from rigbench.core.arrays import Floats
 
 
@@ -79,7 +79,8 @@ class RowTimer:
     """
 
     def __init__(self, rate: float | None, origin: TimeOrigin, period: int | None) -> None:
-        self._rate, self._time_origin, self._period = rate, origin, period
+        self._rate, self._time_origin = rate, origin
+        self._midnights = Midnights(period) if period else None
         self._to_seconds: dict[float, Callable[[Floats], Floats]] = {}
         self._last = np.nan
         self._layout: Layout | None = None
@@ -99,7 +100,7 @@ class RowTimer:
         if rows.source.scale is not None:
             name = rows.layout.names[rows.source.columns[0]]
             return self._scaled(rows.time, rows.source.scale, name)
-        return self._unwrapped(rows.time, self._period) if self._period else rows.time
+        return self._midnights.unwrap(rows.time) if self._midnights else rows.time
 
     def _scaled(self, values: Floats, scale: float, name: str) -> Floats:
         """A time column of numbers, each worth `scale` seconds, in the log's seconds."""
@@ -109,22 +110,6 @@ class RowTimer:
             self._to_seconds[scale] = self._time_origin.for_numbers(name, float(finite[0]), scale)
         with np.errstate(over="ignore", invalid="ignore"):
             return self._to_seconds[scale](values)
-
-    def _unwrapped(self, seconds: Floats, period: int) -> Floats:
-        """Timestamps without a date, continued past midnight or past the full hour.
-
-        A fall of over half a day, or of nearly an hour, starts the next period. Unlike with
-        `np.unwrap`, a long step forward stays a gap.
-        """
-        least = period * (0.5 if period == DAY else 0.9)
-        known = np.isfinite(seconds)
-        steps = np.diff(seconds[known], prepend=self._last)
-        days = self._count + np.cumsum((steps < -least) & (steps > -period))
-        stamps = seconds.copy()
-        stamps[known] += period * days
-        if len(days):
-            self._last, self._count = float(seconds[known][-1]), int(days[-1])
-        return stamps
 
     def _from_step(self, rows: RowBatch, time: TimeSource) -> Floats:
         """Time from the header's step. A segment follows the last, unless it states its start."""

@@ -4,7 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rigbench.acquisition.formats.names import bare_unit, is_unit_like, is_unit_symbol, split_unit
+from rigbench.acquisition.formats.column_names import (
+    bare_unit,
+    is_unit_like,
+    is_unit_symbol,
+    split_unit,
+)
 from rigbench.acquisition.formats.text.cells import (
     Cells,
     Kind,

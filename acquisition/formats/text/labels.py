@@ -3,7 +3,12 @@
 import re
 from itertools import pairwise
 
-from rigbench.acquisition.formats.names import bare_unit, is_time_name, is_unit_symbol, split_unit
+from rigbench.acquisition.formats.column_names import (
+    bare_unit,
+    is_time_name,
+    is_unit_symbol,
+    split_unit,
+)
 from rigbench.acquisition.formats.text.cells import (
     ONE_COLUMN,
     Cells,

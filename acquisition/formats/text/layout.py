@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.names import (
+from rigbench.acquisition.formats.column_names import (
     bare_unit,
     clean,
     is_unit_symbol,
     split_unit,
     unique_names,
 )
+from rigbench.acquisition.formats.limits import check_channels
 from rigbench.acquisition.formats.text.cells import Cells, Kind, Style, TextLine, cell_at, trimmed
 from rigbench.acquisition.formats.text.data_rows import SampledRows, describe_rows
 from rigbench.acquisition.formats.text.head import FileHead

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rigbench.acquisition.formats.marks import Marks
+from rigbench.acquisition.formats.missing_codes import MissingCodes
 from rigbench.acquisition.formats.text import newest_first
 from rigbench.acquisition.formats.text.batches import RowBatch
 from rigbench.acquisition.formats.text.clocks import RowTimer, column_hashes, group_by_clock
@@ -29,10 +29,10 @@ from rigbench.acquisition.formats.text.transposed import (
 )
 from rigbench.acquisition.formats.time_axis.epochs import TimeOrigin
 from rigbench.acquisition.formats.timing import (
-    Pace,
+    Sampling,
     Timeline,
-    overruled_rate,
-    pace_of,
+    estimate_sampling,
+    overruled_rate_warning,
     rates_agree,
     unit_name,
 )
@@ -92,7 +92,7 @@ class _Clock:
 
     name: str
     channels: Sequence[str]
-    pace: Pace
+    pace: Sampling
     stamped: bool
 
 
@@ -121,7 +121,7 @@ class TextLog(Log):
             name, order = first.names[time.columns[-1]], reading.date_order
             self._stamps = stamp_parser_for(source, head, time, name, order, self._reverse)
         codes = head.dialect.over_range_codes
-        self._over_range = Marks(codes, reading.missing, self.warn, head.declared.missing)
+        self._over_range = MissingCodes(codes, reading.missing, self.warn, head.declared.missing)
         self._origin = TimeOrigin(reading.epoch, self.warn)
         self._find_clocks()
         warnings += [*head.warnings, *self._layouts.warnings]
@@ -210,20 +210,20 @@ class TextLog(Log):
         source, stamps = self._first_times(names)
         rate, count = self._reading.rate, len(stamps)
         tenth_tick = np.flatnonzero(stamps[1:] > stamps[:-1])[:11].max(initial=0)
-        pace = pace_of(stamps[: max(_PACE_ROWS, tenth_tick + 2)])
+        pace = estimate_sampling(stamps[: max(_PACE_ROWS, tenth_tick + 2)])
         label = names[0] if self._multi_clock else ""
         stated = rate or (_tidy_rate(source.step) if source and source.step else None)
         if source is None or (self._layouts.times.backward and not self._reverse):
-            return _Clock(label, names, Pace(rate), stamped=False)
+            return _Clock(label, names, Sampling(rate), stamped=False)
         if pace.rate_hz is None and source.columns:
             if count > 1:
                 self.warn("the time column does not advance, so it is not used")
-            return _Clock(label, names, Pace(rate), stamped=count == 1)
+            return _Clock(label, names, Sampling(rate), stamped=count == 1)
         if stated and rates_agree(pace.rate_hz or stated, stated):
             pace = replace(pace, rate_hz=stated)
         elif rate:
-            self.warn(overruled_rate(pace.rate_hz or rate, rate))
-            return _Clock(label, names, Pace(rate), stamped=False)
+            self.warn(overruled_rate_warning(pace.rate_hz or rate, rate))
+            return _Clock(label, names, Sampling(rate), stamped=False)
         return _Clock(label, names, pace, stamped=True)
 
     def _stamper(self) -> RowTimer:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from rigbench.acquisition.formats.names import is_time_name, split_unit
+from rigbench.acquisition.formats.column_names import is_time_name, split_unit
 from rigbench.acquisition.formats.text.cells import (
     ONE_COLUMN,
     Kind,

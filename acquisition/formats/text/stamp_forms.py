@@ -7,16 +7,16 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from rigbench.acquisition.formats.names import is_time_name
+from rigbench.acquisition.formats.column_names import is_time_name
 from rigbench.acquisition.formats.text import stamps
 from rigbench.acquisition.formats.text.cells import Kind
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.header import StampForm
-from rigbench.acquisition.formats.time_axis.digits import (
+from rigbench.acquisition.formats.time_axis.date_digits import (
     DATE_DIGITS,
     PARTS,
+    date_part_of,
     may_be_named_for_digits,
-    part_of,
 )
 from rigbench.acquisition.formats.time_axis.epochs import usual_step
 from rigbench.acquisition.formats.timing import seconds_in
@@ -89,7 +89,7 @@ def _part_columns(names: dict[int, str], body: SampledRows) -> list[tuple[int, .
     """Year, month and day, or a date, or neither; then hour, minute and second, or a time."""
     numbers = {name.lower(): i for i, name in names.items() if body.kinds[i] is Kind.NUMBER}
     part_columns = [
-        [i for name, i in numbers.items() if part_of(name) == p][:1] for p in range(len(PARTS))
+        [i for name, i in numbers.items() if date_part_of(name) == p][:1] for p in range(len(PARTS))
     ]
     day = [index for part in part_columns[:3] for index in part] if all(part_columns[:3]) else []
     clock = [index for part in part_columns[3:] for index in part] if all(part_columns[3:5]) else []

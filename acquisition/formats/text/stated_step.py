@@ -5,13 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from rigbench.acquisition.formats.names import bare_unit
+from rigbench.acquisition.formats.column_names import bare_unit
 from rigbench.acquisition.formats.text.cells import Kind, cell_at
 from rigbench.acquisition.formats.text.head import FileHead
 from rigbench.acquisition.formats.text.header import Header, TimeSource
 from rigbench.acquisition.formats.text.header_search import COUNTER_NAME
 from rigbench.acquisition.formats.text.settings import StatedStep
-from rigbench.acquisition.formats.timing import overruled_rate, rates_agree, seconds_in, unit_name
+from rigbench.acquisition.formats.timing import (
+    overruled_rate_warning,
+    rates_agree,
+    seconds_in,
+    unit_name,
+)
 from rigbench.core.arrays import Floats
 
 _SCALES = (1.0, 1e-3, 1e-6, 1e-9)
@@ -89,7 +94,7 @@ def _rate_warnings(used: StatedStep, others: Sequence[StatedStep], rate: float |
     stated_hz = 1 / used.seconds
     if rate:
         agreed = any(rates_agree(1 / step.seconds, rate) for step in [used, *others])
-        return [] if agreed or used.caveat else [overruled_rate(stated_hz, rate)]
+        return [] if agreed or used.caveat else [overruled_rate_warning(stated_hz, rate)]
     taken = f"the rate is taken as {stated_hz:.6g} Hz from line {used.line}"
     cure = "if that is wrong, give --rate"
     for step in others:

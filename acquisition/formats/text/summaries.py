@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from rigbench.acquisition.formats.names import split_unit
+from rigbench.acquisition.formats.column_names import split_unit
 from rigbench.acquisition.formats.text.cells import (
     Cells,
     TextLine,

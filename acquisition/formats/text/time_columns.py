@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from rigbench.acquisition.formats.names import is_time_name
+from rigbench.acquisition.formats.column_names import is_time_name
 from rigbench.acquisition.formats.text import stamps
 from rigbench.acquisition.formats.text.cells import Kind, Style, cell_at, excerpt, stamp_at
 from rigbench.acquisition.formats.text.data_rows import SampledRows
@@ -17,8 +17,8 @@ from rigbench.acquisition.formats.text.stamp_forms import (
     heading_mismatch,
     standardized,
 )
-from rigbench.acquisition.formats.time_axis.candidates import Series
-from rigbench.acquisition.formats.time_axis.choice import Choice, choose
+from rigbench.acquisition.formats.time_axis.candidates import Candidate
+from rigbench.acquisition.formats.time_axis.choice import TimeChoice, choose_time
 from rigbench.acquisition.formats.time_axis.epochs import Moment
 from rigbench.acquisition.formats.time_axis.units import NO_UNIT
 from rigbench.acquisition.formats.timing import DAY, rates_agree, seconds_in
@@ -28,7 +28,7 @@ from rigbench.core.errors import InputError
 from rigbench.core.rig.reading import ReadOptions
 
 _NOTHING = StatedFacts()
-_Places = dict[Series, TimeSource]
+_Places = dict[Candidate, TimeSource]
 """Each candidate for the time, with the columns that it is read from."""
 
 
@@ -120,13 +120,13 @@ def _candidates(
     for index, (column, style) in enumerate(zip(columns, styles, strict=False)):
         if time := stamped.get(index):
             head = partial(_seconds, _stamp_texts(body, time), reading.date_order)
-            places[Series(column.name, None, head, dated=True)] = time
+            places[Candidate(column.name, None, head, dated=True)] = time
         elif body.kinds[index] in (Kind.NUMBER, Kind.EMPTY) and index not in taken:
             numbered = column.name == f"column {index + 1}"
             own = [part for part in parts if part.stamp == index]
             if body.kinds[index] is Kind.NUMBER or not numbered:
                 head, unit = partial(_numbers, body, index, style, own), "s" if own else column.unit
-                places[Series(column.name, unit, head, numbered=numbered)] = TimeSource((index,))
+                places[Candidate(column.name, unit, head, numbered=numbered)] = TimeSource((index,))
     return places
 
 
@@ -158,12 +158,12 @@ def stamp_groups(
 
 def _choice(
     places: _Places, columns: Sequence[Channel], reading: ReadOptions, declared: StatedFacts
-) -> Choice:
+) -> TimeChoice:
     """The detector's choice. A time that has no unit gets the declared one, also in `places`."""
 
-    def chosen(rate: float | None) -> Choice:
+    def chosen(rate: float | None) -> TimeChoice:
         named = _named(places, columns, reading.time) if reading.time else None
-        return choose(list(places), reading, named=named, rate=rate)
+        return choose_time(list(places), reading, named=named, rate=rate)
 
     choice, unit = chosen(declared.rate), None if reading.time_unit else declared.time_unit
     numbers = [series for series in choice.seconds if unit and not series.dated]
@@ -185,7 +185,7 @@ def _choice(
     return choice
 
 
-def _is_too_coarse(choice: Choice, time: Series, rate: float) -> bool:
+def _is_too_coarse(choice: TimeChoice, time: Candidate, rate: float) -> bool:
     """Whether rows share their stamps, and the rate fits as far as those can tell."""
     if time.rising > 0.9 or not len(time.steps) or not (time.dated or seconds_in(time.time_unit)):
         return False
@@ -193,7 +193,7 @@ def _is_too_coarse(choice: Choice, time: Series, rate: float) -> bool:
     return bool(abs(steps.sum() - len(steps) / rate) <= steps.max())
 
 
-def _runs_backward(time: Series) -> bool:
+def _runs_backward(time: Candidate) -> bool:
     return time.falls >= 3 and time.falls > 9 * int(np.count_nonzero(time.steps > 0))
 
 
@@ -229,7 +229,7 @@ def stamp_cells(body: SampledRows, positions: Sequence[int]) -> list[str]:
     return [stamp_at(row, positions).strip() for row in body.rows]
 
 
-def _named(places: _Places, columns: Sequence[Channel], name: str) -> Series:
+def _named(places: _Places, columns: Sequence[Channel], name: str) -> Candidate:
     index = columns.index(find_channel(columns, name))
     for series, time in places.items():
         if index in time.columns and len(series.values):

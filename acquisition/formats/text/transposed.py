@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
-from rigbench.acquisition.formats.names import is_time_name, split_unit
-from rigbench.acquisition.formats.temporary import CopiedLog
+from rigbench.acquisition.formats.column_names import is_time_name, split_unit
+from rigbench.acquisition.formats.copied_log import CopiedLog
 from rigbench.acquisition.formats.text.cells import Cells, Kind, is_label, kind_of, split, trimmed
 from rigbench.acquisition.formats.text.head import FileHead
 from rigbench.acquisition.formats.text.source import TextSource

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rigbench.acquisition.formats.names import (
+from rigbench.acquisition.formats.column_names import (
     is_date_name,
     is_time_name,
     words_except_time,
@@ -42,7 +42,7 @@ class Evidence(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Candidate:
     """A column as a candidate for the time.
 
     Attributes:
@@ -136,7 +136,7 @@ class Series:
         return re.sub(rf" #\d+$| \({re.escape(self.unit or '')}\)$", "", self.name)
 
 
-def evidence_for(series: Series, *, first: bool, paired: bool) -> Evidence:
+def evidence_for(series: Candidate, *, first: bool, paired: bool) -> Evidence:
     """Rate a column as the time.
 
     Args:
@@ -174,7 +174,7 @@ def evidence_for(series: Series, *, first: bool, paired: bool) -> Evidence:
     return Evidence.NONE
 
 
-def _evidence_by_name(series: Series, *, timed: bool, first: bool, paired: bool) -> Evidence:
+def _evidence_by_name(series: Candidate, *, timed: bool, first: bool, paired: bool) -> Evidence:
     if not len(series.values) or series.wanders:
         return Evidence.NONE
     name, rises = series.plain_name, series.rising > _MOSTLY

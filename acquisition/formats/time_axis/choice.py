@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rigbench.acquisition.formats.names import is_time_name
-from rigbench.acquisition.formats.time_axis.candidates import Evidence, Series, evidence_for
+from rigbench.acquisition.formats.column_names import is_time_name
+from rigbench.acquisition.formats.time_axis.candidates import Candidate, Evidence, evidence_for
 from rigbench.acquisition.formats.time_axis.pairing import pair_by_name, pair_by_position
 from rigbench.acquisition.formats.time_axis.units import TimeUnit, find_unit, seconds_per
 from rigbench.core.rig.reading import ReadOptions
 
-ALIKE = 0.02
+TIME_TOLERANCE = 0.02
 """Two durations or rates that differ by less than this fraction count as the same."""
 
 
 @dataclass
-class Choice:
+class TimeChoice:
     """The time of a table.
 
     Attributes:
@@ -26,17 +26,17 @@ class Choice:
         warnings: What had to be assumed.
     """
 
-    seconds: dict[Series, float] = field(default_factory=dict)
-    own: dict[Series, Series] = field(default_factory=dict)
-    calendar: Series | None = None
+    seconds: dict[Candidate, float] = field(default_factory=dict)
+    own: dict[Candidate, Candidate] = field(default_factory=dict)
+    calendar: Candidate | None = None
     warnings: list[str] = field(default_factory=list)
 
     @property
-    def main(self) -> Series | None:
+    def main(self) -> Candidate | None:
         """The main time column, if there is one."""
         return next(iter(self.seconds), None)
 
-    def time_of(self, column: Series) -> Series | None:
+    def time_of(self, column: Candidate) -> Candidate | None:
         """Look up a column's time.
 
         Args:
@@ -57,13 +57,13 @@ class Choice:
         return round(float(offsets[np.isfinite(offsets)][0]), 6)
 
 
-def choose(
-    table: Sequence[Series],
+def choose_time(
+    table: Sequence[Candidate],
     reading: ReadOptions,
     *,
-    named: Series | None = None,
+    named: Candidate | None = None,
     rate: float | None = None,
-) -> Choice:
+) -> TimeChoice:
     """Choose the time among columns of one length.
 
     Args:
@@ -75,7 +75,7 @@ def choose(
         The time columns with their units, and warnings about what had to be assumed.
     """
     if reading.time is False:
-        return Choice()
+        return TimeChoice()
     pairs = pair_by_name(table)
     paired = set(pairs.values())
     evidence = {
@@ -88,7 +88,7 @@ def choose(
         return chooser.shared_time(named, asked=True)
     evidence = {s: strength for s, strength in evidence.items() if chooser.may_be_time(s, table)}
     if not evidence:
-        return Choice(warnings=chooser.warnings_without_time(table))
+        return TimeChoice(warnings=chooser.warnings_without_time(table))
     times = [series for series, strength in evidence.items() if strength >= Evidence.HINTED]
     own = {column: time for column, time in pairs.items() if time in times}
     if len({*own.values()}) < 2:
@@ -99,7 +99,7 @@ def choose(
     return chooser.shared_time(best)
 
 
-def _rank(series: Series, strength: Evidence) -> tuple[object, ...]:
+def _rank(series: Candidate, strength: Evidence) -> tuple[object, ...]:
     if strength is Evidence.DECLARED:
         return (strength,)
     return strength, not series.falls, not series.numbered, round(series.rising, 1)
@@ -109,11 +109,11 @@ class _Chooser:
     """Finds the units of time columns, and warns of other choices that the data allow."""
 
     def __init__(
-        self, evidence: dict[Series, Evidence], reading: ReadOptions, rate: float | None
+        self, evidence: dict[Candidate, Evidence], reading: ReadOptions, rate: float | None
     ) -> None:
         self._evidence, self._reading, self._rate = evidence, reading, rate
 
-    def may_be_time(self, series: Series, table: Sequence[Series]) -> bool:
+    def may_be_time(self, series: Candidate, table: Sequence[Candidate]) -> bool:
         """False for a mere hint, or a count of rows, that contradicts a stated rate."""
         hinted = self._evidence[series] is Evidence.HINTED
         if hinted and len(table) < 2:
@@ -122,12 +122,12 @@ class _Chooser:
         counts = series.time_unit is None and not series.dated and self._counts_rows(series)
         return not (rate and (hinted or counts)) or self._has_rate(series, rate)
 
-    def shared_time(self, time: Series, *, asked: bool = False) -> Choice:
+    def shared_time(self, time: Candidate, *, asked: bool = False) -> TimeChoice:
         """One time for all columns. Unless the user `asked` for it, its rivals are named."""
         rivals = [series for series in self._evidence if self._is_rival(series, time)]
         sure = (other for other in rivals if self._own_unit(other).known)
         unit = self._unit(time, next(sure, None))
-        choice = Choice({time: unit.seconds}, warnings=[unit.warning] if unit.warning else [])
+        choice = TimeChoice({time: unit.seconds}, warnings=[unit.warning] if unit.warning else [])
         hinted = self._evidence.get(time) is Evidence.HINTED and not asked
         if hinted:
             which = "the first column" if time.name == "column 1" else f'"{time.name}"'
@@ -142,11 +142,13 @@ class _Chooser:
             choice.warnings += self._other_rate(time, unit)
         return choice
 
-    def own_times(self, own: dict[Series, Series], table: Sequence[Series], best: Series) -> Choice:
+    def own_times(
+        self, own: dict[Candidate, Candidate], table: Sequence[Candidate], best: Candidate
+    ) -> TimeChoice:
         """A time column for each channel, or for each few."""
         times = list(dict.fromkeys(own.values()))
         units = {time: self._unit(time, None) for time in times}
-        choice = Choice(own=own, warnings=[u.warning for u in units.values() if u.warning][:3])
+        choice = TimeChoice(own=own, warnings=[u.warning for u in units.values() if u.warning][:3])
         loose = [s for s in table if s not in own and s not in units and s not in self._evidence]
         if loose and best not in units:
             main = self.shared_time(best, asked=True)
@@ -157,7 +159,7 @@ class _Chooser:
         choice.seconds |= {time: unit.seconds for time, unit in units.items()}
         return choice
 
-    def warnings_without_time(self, table: Sequence[Series]) -> list[str]:
+    def warnings_without_time(self, table: Sequence[Candidate]) -> list[str]:
         """Why the columns that are named for time are not the time."""
         warnings = []
         for series in table:
@@ -174,24 +176,24 @@ class _Chooser:
                 warnings.append(f"{cause}; {cure} and --read time_unit=…")
         return warnings[:3]
 
-    def _counts_rows(self, series: Series) -> bool:
+    def _counts_rows(self, series: Candidate) -> bool:
         claimed = self._evidence[series] is not Evidence.DECLARED
         return claimed and series.is_whole and series.step in (0, 1)
 
-    def _is_rival(self, series: Series, time: Series) -> bool:
+    def _is_rival(self, series: Candidate, time: Candidate) -> bool:
         """Whether `series` could be the time instead. One that restarts more often cannot."""
         weakest = min(self._evidence.get(time, Evidence.NAMED), Evidence.COARSE)
         if series is time or self._evidence[series] < weakest:
             return False
         return series.rising > 0 and series.falls <= time.falls
 
-    def _own_unit(self, series: Series, true_step: float | None = None) -> TimeUnit:
+    def _own_unit(self, series: Candidate, true_step: float | None = None) -> TimeUnit:
         """The unit of a column that is not the time, and so not the one that the user means."""
         if series.dated:
             return TimeUnit(1.0, True)
         return find_unit(series.name, series.time_unit, series.values, ReadOptions(), true_step)
 
-    def _unit(self, time: Series, reference: Series | None) -> TimeUnit:
+    def _unit(self, time: Candidate, reference: Candidate | None) -> TimeUnit:
         if time.dated:
             return TimeUnit(1.0, True)
         rate = self._reading.rate or self._rate
@@ -200,11 +202,11 @@ class _Chooser:
             step = reference.step * self._own_unit(reference).seconds
         return find_unit(time.name, time.time_unit, time.values, self._reading, step)
 
-    def _has_rate(self, series: Series, rate: float) -> bool:
+    def _has_rate(self, series: Candidate, rate: float) -> bool:
         step = series.step * self._unit(series, None).seconds
-        return abs(step * rate - 1) < ALIKE
+        return abs(step * rate - 1) < TIME_TOLERANCE
 
-    def _agree(self, time: Series, unit: TimeUnit, other: Series) -> bool:
+    def _agree(self, time: Candidate, unit: TimeUnit, other: Candidate) -> bool:
         """Whether as much time passes by both, as far as their resolution tells."""
         count = min(len(time.rows), len(other.rows))
         both = np.isfinite(time.rows[:count] + other.rows[:count])
@@ -218,29 +220,29 @@ class _Chooser:
             spans.append(float(steps[steps > 0].sum() if series.falls else steps.sum()))
             if series.rising < 0.9:
                 slack += float(np.median(steps[steps > 0])) if spans[-1] else 60.0
-        return abs(spans[0] - spans[1]) <= ALIKE * max(spans) + slack
+        return abs(spans[0] - spans[1]) <= TIME_TOLERANCE * max(spans) + slack
 
-    def _other_time(self, time: Series, unit: TimeUnit, other: Series) -> str:
+    def _other_time(self, time: Candidate, unit: TimeUnit, other: Candidate) -> str:
         ours, theirs = _describe_rate(time, unit), _describe_rate(other, self._own_unit(other))
         cause = f'the time may be "{time.name}" ({ours}) or "{other.name}" ({theirs})'
         return f'{cause}; the first is used; for the other, give --read time="{other.name}"'
 
-    def _other_rate(self, time: Series, unit: TimeUnit) -> list[str]:
+    def _other_rate(self, time: Candidate, unit: TimeUnit) -> list[str]:
         step = time.step * unit.seconds
         if not (self._rate and step) or self._evidence[time] is Evidence.DECLARED:
             return []
-        if abs(step * self._rate - 1) < ALIKE:
+        if abs(step * self._rate - 1) < TIME_TOLERANCE:
             return []
         cause = f'the time "{time.name}" gives {1 / step:.6g} Hz, and is used'
         return [f"{cause}, but the file also states {self._rate:.6g} Hz; --rate decides"]
 
 
-def _rises_in_another_unit(series: Series) -> bool:
+def _rises_in_another_unit(series: Candidate) -> bool:
     other_unit = series.unit is not None and not seconds_per(series.unit)
     return other_unit and len(series.name) > 2 and is_time_name(series.name) and series.rising > 0.9
 
 
-def _describe_rate(series: Series, unit: TimeUnit) -> str:
+def _describe_rate(series: Candidate, unit: TimeUnit) -> str:
     step = series.step * unit.seconds
     if not step:
         return "standing still"

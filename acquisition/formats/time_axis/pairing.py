@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
-from rigbench.acquisition.formats.names import is_time_name, words_except_time, words_of
-from rigbench.acquisition.formats.time_axis.candidates import Series
+from rigbench.acquisition.formats.column_names import is_time_name, words_except_time, words_of
+from rigbench.acquisition.formats.time_axis.candidates import Candidate
 
 _VALUE_WORDS = frozenset({"value", "values", "valuey", "y", "data", "wert", "signal"})
 
 
-def pair_by_name(table: Sequence[Series]) -> dict[Series, Series]:
+def pair_by_name(table: Sequence[Candidate]) -> dict[Candidate, Candidate]:
     """Pair columns with times that are named for them, as `Oil_time` or `t_oil` is for `Oil`.
 
     Args:
@@ -18,7 +18,7 @@ def pair_by_name(table: Sequence[Series]) -> dict[Series, Series]:
     Returns:
         The time of each column that has one.
     """
-    times: dict[tuple[str, ...], Series] = {}
+    times: dict[tuple[str, ...], Candidate] = {}
     for series in table:
         if series.declared is not False and (words := words_except_time(series.plain_name)):
             times.setdefault(_key(words), series)
@@ -34,7 +34,9 @@ def _key(words: Sequence[str]) -> tuple[str, ...]:
     return tuple(word for word in words if word not in _VALUE_WORDS) or tuple(words)
 
 
-def pair_by_position(table: Sequence[Series], times: Sequence[Series]) -> dict[Series, Series]:
+def pair_by_position(
+    table: Sequence[Candidate], times: Sequence[Candidate]
+) -> dict[Candidate, Candidate]:
     """Pair columns with times that are named alike and take turns with them.
 
     Those that are not named for time are alike if they have one unit, as `Oil X [s]` and `Torque X
@@ -47,13 +49,13 @@ def pair_by_position(table: Sequence[Series], times: Sequence[Series]) -> dict[S
     Returns:
         The time of each column; empty if the table is not laid out so.
     """
-    kinds: dict[tuple[str, bool], list[Series]] = {}
+    kinds: dict[tuple[str, bool], list[Candidate]] = {}
     for time in times:
         stem = re.sub(r"[\W\d_]+", " ", time.plain_name).strip().casefold()
         if not (time.dated or is_time_name(stem) or words_except_time(stem) is not None):
             stem = time.time_unit or stem
         kinds.setdefault((stem, time.dated), []).append(time)
-    most: list[Series] = max(kinds.values(), key=len, default=[])
+    most: list[Candidate] = max(kinds.values(), key=len, default=[])
     alike = set(most)
     if len(alike) < 2:
         return {}
@@ -61,7 +63,7 @@ def pair_by_position(table: Sequence[Series], times: Sequence[Series]) -> dict[S
     order = [series for series in table if series not in others]
     if order[-1] in alike:
         order.reverse()
-    own: dict[Series, Series] = {}
+    own: dict[Candidate, Candidate] = {}
     current = None
     for series in order:
         if series in alike:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rigbench.acquisition.formats.names import is_date_name
+from rigbench.acquisition.formats.column_names import is_date_name
 from rigbench.acquisition.formats.time_axis.epochs import EPOCHS, Epoch, epoch_of, usual_step
 from rigbench.acquisition.formats.timing import DAY, seconds_in, unit_name
 from rigbench.core.arrays import Floats

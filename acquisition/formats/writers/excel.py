@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 
-from rigbench.acquisition.formats.note_places import NOTES_KEY
-from rigbench.acquisition.formats.writers.noting import NotingLog
+from rigbench.acquisition.formats.note_storage import NOTES_KEY
+from rigbench.acquisition.formats.writers.export_log import ExportLog
 from rigbench.acquisition.formats.writers.rows import OnProgress, has_time, merged, time_channel
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
@@ -27,7 +27,7 @@ class _Exact(float):
         return float.__repr__(self)
 
 
-def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
+def write(log: ExportLog, path: Path, on_progress: OnProgress) -> None:
     """Write a log as a workbook.
 
     Args:
@@ -53,7 +53,7 @@ def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
             _write_cells(sheet, tables, on_progress, timed=timed)
 
 
-def _tables(log: NotingLog, width: int, *, timed: bool) -> list[Floats]:
+def _tables(log: ExportLog, width: int, *, timed: bool) -> list[Floats]:
     """All rows, in memory, so that a log too long for a sheet is refused before the slow work."""
     if width > MAX_COLUMNS:
         raise InputError(f"a sheet holds at most {MAX_COLUMNS} columns", cure=_CURE)

@@ -14,8 +14,8 @@ from typing import IO
 import numpy as np
 from scipy.io import savemat
 
-from rigbench.acquisition.formats.note_places import NOTES_KEY
-from rigbench.acquisition.formats.writers.noting import NotingLog
+from rigbench.acquisition.formats.note_storage import NOTES_KEY
+from rigbench.acquisition.formats.writers.export_log import ExportLog
 from rigbench.acquisition.formats.writers.rows import OnProgress, blocks, by_clock
 from rigbench.core.errors import InputError
 
@@ -26,7 +26,7 @@ _KEYWORDS = (
 )
 
 
-def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
+def write(log: ExportLog, path: Path, on_progress: OnProgress) -> None:
     """Write a log as a MAT file.
 
     Args:

@@ -5,13 +5,13 @@ from pathlib import Path
 import pyarrow as pa
 from pyarrow import parquet
 
-from rigbench.acquisition.formats.note_places import NOTES_KEY
-from rigbench.acquisition.formats.writers.noting import NotingLog
+from rigbench.acquisition.formats.note_storage import NOTES_KEY
+from rigbench.acquisition.formats.writers.export_log import ExportLog
 from rigbench.acquisition.formats.writers.rows import OnProgress, has_time, merged, time_channel
 from rigbench.core.log import BLOCK_SAMPLES
 
 
-def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
+def write(log: ExportLog, path: Path, on_progress: OnProgress) -> None:
     """Write a log as a Parquet file.
 
     Args:

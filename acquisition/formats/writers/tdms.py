@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 from nptdms import ChannelObject, GroupObject, RootObject, TdmsWriter
 
-from rigbench.acquisition.formats.note_places import NOTES_KEY
-from rigbench.acquisition.formats.writers.noting import NotingLog
+from rigbench.acquisition.formats.note_storage import NOTES_KEY
+from rigbench.acquisition.formats.writers.export_log import ExportLog
 from rigbench.acquisition.formats.writers.rows import OnProgress, by_clock, time_channel
 from rigbench.core.block import Block
 
 
-def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
+def write(log: ExportLog, path: Path, on_progress: OnProgress) -> None:
     """Write a log as a TDMS file.
 
     Args:
@@ -42,7 +42,7 @@ def write(log: NotingLog, path: Path, on_progress: OnProgress) -> None:
 
 
 def _write_samples(
-    log: NotingLog, writer: TdmsWriter, groups: dict[str, str], on_progress: OnProgress
+    log: ExportLog, writer: TdmsWriter, groups: dict[str, str], on_progress: OnProgress
 ) -> dict[str, float]:
     """Write a segment for each block. Gives the first time, in seconds, of each even clock."""
     clocks, time = by_clock(log), time_channel(log).name

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigbench.acquisition.formats.timing import Timeline, pace_of
+from rigbench.acquisition.formats.timing import Timeline, estimate_sampling
 from rigbench.core.block import Gap
 from rigbench.core.errors import InputError
 from rigbench.core.log import MemoryLog
@@ -142,8 +142,8 @@ def test_a_rate_that_changes_is_named(tmp_path, step):
 @pytest.mark.parametrize("rate", [300, 800, 1024, 2400, 51200])
 def test_rounded_stamps_give_the_true_rate_and_no_gaps(rate):
     stamps = (np.arange(8192) / rate).round(3 if rate < 5000 else 6)
-    assert pace_of(stamps).rate_hz == pytest.approx(rate, rel=1e-4)
-    assert np.diff(stamps).max() < pace_of(stamps).gap
+    assert estimate_sampling(stamps).rate_hz == pytest.approx(rate, rel=1e-4)
+    assert np.diff(stamps).max() < estimate_sampling(stamps).gap
 
 
 @given(
@@ -156,7 +156,7 @@ def test_the_timeline_does_not_depend_on_cuts(usual, steps, data):
     cut = data.draw(st.integers(usual, len(stamps)))
 
     def run(*parts):
-        timeline = Timeline(MemoryLog("", [], []), pace_of(stamps))
+        timeline = Timeline(MemoryLog("", [], []), estimate_sampling(stamps))
         items = list(timeline.items((part, {"x": part}, None) for part in parts))
         times = [t for item in items if not isinstance(item, Gap) for t in item.time]
         return times, [item for item in items if isinstance(item, Gap)]

@@ -7,7 +7,7 @@ import pytest
 
 from rigbench.analysis.belts.miner_sum import RevolutionsAtTorque, part_life
 from rigbench.analysis.belts.standstill_cycles import CyclesAtRest
-from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.core.rig.belt import Belt
 
 
@@ -46,7 +46,9 @@ def at_rest(*pieces, speed=0.0, pretension="500 N"):
     for index, piece in enumerate(pieces):
         torque = np.array(piece, float)
         zeros = np.zeros_like(torque)
-        counter.feed(Drive(np.arange(len(torque)), torque, zeros + speed, zeros, joined=index > 0))
+        counter.feed(
+            DriveSamples(np.arange(len(torque)), torque, zeros + speed, zeros, joined=index > 0)
+        )
         counter.result()
     return np.column_stack(counter.result())
 

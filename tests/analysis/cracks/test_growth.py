@@ -5,10 +5,10 @@ import pytest
 
 from benchmarks.validation import crack_sum, cracks
 from benchmarks.validation.cracks import SPECTRUM, STEEL
-from rigbench.analysis.cracks.growth import grow
-from rigbench.analysis.cracks.growth_rate import growth_per_pass, law_of, unverified_constants
+from rigbench.analysis.cracks.growth import grow_crack
+from rigbench.analysis.cracks.growth_rate import growth_law, growth_per_pass, unverified_constants
 from rigbench.analysis.cracks.stress_intensity import Plate
-from rigbench.analysis.cracks.threshold import load_to_grow
+from rigbench.analysis.cracks.threshold import threshold_load_factor
 from rigbench.core.arrays import frozen
 from rigbench.core.rig.strength import Crack
 
@@ -41,22 +41,22 @@ def test_damocles_agrees():
 
 
 def test_under_the_threshold_a_crack_does_not_grow():
-    growth = grow(THROUGH, STEEL, pulsating(100e6), 2e-4, 2e-4)
+    growth = grow_crack(THROUGH, STEEL, pulsating(100e6), 2e-4, 2e-4)
     assert (growth.end, growth.life) == ("no growth", math.inf)
 
 
 def test_over_the_toughness_it_breaks_at_once():
-    growth = grow(THROUGH, STEEL, pulsating(900e6), 0.01, 0.01)
+    growth = grow_crack(THROUGH, STEEL, pulsating(900e6), 0.01, 0.01)
     assert (growth.end, growth.life) == ("fracture", 0)
 
 
 def test_it_breaks_where_k_reaches_the_toughness():
-    depth = grow(THROUGH, STEEL, pulsating(300e6), 1e-3, 1e-3).depth[-1]
+    depth = grow_crack(THROUGH, STEEL, pulsating(300e6), 1e-3, 1e-3).depth[-1]
     assert crack_sum.tada(depth, bending=False) * 300e6 == pytest.approx(121e6, rel=1e-4)
 
 
 def test_a_shallow_surface_crack_grows_rounder_and_then_goes_through():
-    growth = grow(Plate("surface", 0.025, 0.035), STEEL, pulsating(300e6), 5e-4, 2e-3)
+    growth = grow_crack(Plate("surface", 0.025, 0.035), STEEL, pulsating(300e6), 5e-4, 2e-3)
     last = np.flatnonzero(np.isfinite(growth.length))[-1]
     assert growth.length[last] == pytest.approx(0.035 / 4, rel=1e-3)
     assert 0.7 < growth.depth[last] / growth.length[last] < 1
@@ -71,11 +71,11 @@ def test_a_shallow_surface_crack_grows_rounder_and_then_goes_through():
     ],
 )
 def test_only_an_overload_retards(keys):
-    law = law_of(Crack.model_validate({"size": "1 mm", "material": "aisi-4340", **keys}))
+    law = growth_law(Crack.model_validate({"size": "1 mm", "material": "aisi-4340", **keys}))
 
     def gain(cycles):
         lives = (
-            grow(THROUGH, each, cycles, 1e-3, 1e-3).life
+            grow_crack(THROUGH, each, cycles, 1e-3, 1e-3).life
             for each in (law, law.without_retardation())
         )
         return next(lives) / next(lives)
@@ -93,7 +93,7 @@ def test_willenborg_stops_the_crack_at_the_shut_off_ratio():
 
 def test_own_constants_override_the_built_in_ones():
     crack = Crack.model_validate({"size": "1 mm", "material": "aisi-4340", "p": 0, "exponent": 3})
-    assert (law_of(crack).p, law_of(crack).exponent) == (0, 3)
+    assert (growth_law(crack).p, growth_law(crack).exponent) == (0, 3)
     assert unverified_constants(crack) == ["coefficient", "q", "toughness"]
 
 
@@ -103,9 +103,9 @@ def test_own_constants_override_the_built_in_ones():
 def test_growth_starts_at_the_load_that_is_named(shape, ratio, keys):
     plate, law = Plate(shape, 0.025, 0.035), STEEL._replace(**keys)
     cycles = np.array([[50e6, ratio * 50e6, 1], [40e6, ratio * 40e6, 9]])
-    factor = load_to_grow(plate, law, cycles, 2e-4, 3e-4)
+    factor = threshold_load_factor(plate, law, cycles, 2e-4, 3e-4)
     under, over = (
-        grow(plate, law, cycles * (share * factor, share * factor, 1), 2e-4, 3e-4).end
+        grow_crack(plate, law, cycles * (share * factor, share * factor, 1), 2e-4, 3e-4).end
         for share in (0.999, 1.001)
     )
     assert under == "no growth" != over
@@ -117,5 +117,5 @@ def test_the_load_to_grow_meets_nasgros_threshold(ratio, f):
     threshold = 4.4 * math.sqrt(200 / 238.1) * closure ** -(1 + 1.5 * max(ratio, 0))
     k_range = 1.122 * 50 * (1 - ratio) * math.sqrt(math.pi * 2e-4)
     law, cycles = STEEL._replace(threshold_spread=1.5), np.array([[50e6, ratio * 50e6, 1]])
-    found = load_to_grow(Plate("through", 1e3, 1), law, cycles, 2e-4, 2e-4)
+    found = threshold_load_factor(Plate("through", 1e3, 1), law, cycles, 2e-4, 2e-4)
     assert found == pytest.approx(threshold / k_range, rel=1e-4)

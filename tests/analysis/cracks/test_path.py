@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from benchmarks.validation import crack_sum
 from benchmarks.validation.crack_sum import THICKNESS, WIDTH
-from rigbench.analysis.cracks.growth import grow
+from rigbench.analysis.cracks.growth import grow_crack
 from rigbench.analysis.cracks.growth_rate import GrowthLaw
 from rigbench.analysis.cracks.stress_intensity import Plate
 
@@ -22,7 +22,7 @@ def paris(toughness=math.inf, **keys):
 
 def grown(shape, law, depth, length, bending=False):
     plate = Plate(shape, THICKNESS, WIDTH, bending)
-    return grow(plate, law, np.array([[STRESS * 1e6, 0, 1]]), depth, length)
+    return grow_crack(plate, law, np.array([[STRESS * 1e6, 0, 1]]), depth, length)
 
 
 def edge(depth):
@@ -83,7 +83,7 @@ def test_an_ellipse_breaks_when_either_tip_reaches_the_toughness(start):
 def test_a_crack_that_starts_at_the_toughness_breaks_at_once():
     plate, stress = Plate("through", THICKNESS, WIDTH), 2.0**27
     law = paris()._replace(toughness=plate.intensities(1e-3, 1e-3)[0] * stress, threshold=1e9)
-    growth = grow(plate, law, np.array([[stress, 0, 1]]), 1e-3, 1e-3)
+    growth = grow_crack(plate, law, np.array([[stress, 0, 1]]), 1e-3, 1e-3)
     assert (growth.end, growth.life) == ("fracture", 0)
 
 
@@ -104,7 +104,7 @@ def test_a_crack_just_over_the_threshold_starts_slowly():
     law = GrowthLaw(2.56e-11, 2.7, 121e6, threshold=4.4e6, p=0.25, q=0.25)
     stress = 1.0001 * 4.4 * math.sqrt(1000 / 1038.1) / crack_sum.tada(1e-3, bending=False)
     plate = Plate("through", THICKNESS, WIDTH)
-    growth = grow(plate, law, np.array([[stress * 1e6, 0, 1]]), 1e-3, 1e-3)
+    growth = grow_crack(plate, law, np.array([[stress * 1e6, 0, 1]]), 1e-3, 1e-3)
 
     def per_depth(a):
         return 1 / crack_sum.nasgro(stress * crack_sum.tada(a, bending=False), 0, a)
@@ -113,7 +113,7 @@ def test_a_crack_just_over_the_threshold_starts_slowly():
 
 
 def test_without_cycles_the_crack_stays_as_it_is():
-    growth = grow(Plate("corner", THICKNESS, WIDTH), paris(), np.empty((0, 3)), 1e-3, 2e-3)
+    growth = grow_crack(Plate("corner", THICKNESS, WIDTH), paris(), np.empty((0, 3)), 1e-3, 2e-3)
     path = growth.passes.tolist(), growth.depth.tolist(), growth.length.tolist()
     assert (growth.end, *path) == ("no growth", [0], [1e-3], [2e-3])
 
@@ -122,13 +122,13 @@ def test_it_does_not_matter_where_a_repeating_history_begins():
     law = paris(60, zone_per_k2=1 / (2 * math.pi * 1e9**2), wheeler_exponent=1.5)
     cycles = np.array([[300e6, 0, 1], [200e6, 50e6, 5], [100e6, 0, 9]])
     plate = Plate("through", THICKNESS, WIDTH)
-    lives = {grow(plate, law, np.roll(cycles, n, axis=0), 4e-3, 4e-3).life for n in range(3)}
+    lives = {grow_crack(plate, law, np.roll(cycles, n, axis=0), 4e-3, 4e-3).life for n in range(3)}
     assert len(lives) == 1
 
 
 def test_the_highest_cycle_breaks_the_crack_wherever_it_comes():
     cycles = np.array([[100e6, 50e6, 9], [STRESS * 1e6, 0, 1], [150e6, 0, 5]])
-    growth = grow(Plate("through", THICKNESS, WIDTH), paris(toughness=60), cycles, 4e-3, 4e-3)
+    growth = grow_crack(Plate("through", THICKNESS, WIDTH), paris(toughness=60), cycles, 4e-3, 4e-3)
     assert edge(growth.depth[-1]) == pytest.approx(60, rel=2e-5)
 
 

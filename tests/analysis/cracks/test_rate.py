@@ -9,15 +9,15 @@ import pytest
 from benchmarks.validation import crack_sum
 from rigbench.analysis.cracks.growth_rate import (
     GrowthLaw,
+    growth_law,
     growth_per_pass,
-    law_of,
     opening,
     rate,
     threshold_range,
     unverified_constants,
 )
 from rigbench.analysis.cracks.stress_intensity import Plate
-from rigbench.analysis.cracks.threshold import load_to_grow, load_to_grow_freely
+from rigbench.analysis.cracks.threshold import half_growth_load_factor, threshold_load_factor
 from rigbench.core.arrays import frozen
 from rigbench.core.rig.strength import Crack
 
@@ -74,7 +74,9 @@ def test_nasgros_rate_from_under_the_threshold_to_near_fracture():
 
 
 def test_without_p_q_and_a_threshold_only_closure_is_left_of_nasgro():
-    for law, k_max in product((GrowthLaw(1e-11, 3.0, 60 * MPA), law_of(crack(**OWN))), (1e-7, 40)):
+    for law, k_max in product(
+        (GrowthLaw(1e-11, 3.0, 60 * MPA), growth_law(crack(**OWN))), (1e-7, 40)
+    ):
         expected = 1e-11 * ((1 - newman(0.2)) * k_max) ** 3
         assert rate(law, k_max * MPA, 0.2 * k_max * MPA, 1e-3) == exactly(expected)
 
@@ -108,7 +110,7 @@ def test_the_threshold_falls_with_the_ratio_and_for_short_cracks():
 
 
 def test_the_built_in_steel_has_the_documented_constants():
-    law = law_of(crack(material="aisi-4340", **WHEELER))
+    law = growth_law(crack(material="aisi-4340", **WHEELER))
     assert (law.coefficient, law.exponent, law.toughness) == (2.56e-11, 2.7, 121 * MPA)
     assert (law.p, law.q, law.nasgro) == (0.25, 0.25, True)
     assert law.zone_per_k2 == exactly(1 / (6 * math.pi * (1207 * MPA) ** 2))
@@ -120,7 +122,7 @@ def test_the_built_in_steel_has_the_documented_constants():
 )
 def test_only_the_chosen_retardation_is_on(retardation, expected):
     keys = OWN | WHEELER | WILLENBORG | {"retardation": retardation}
-    law = law_of(crack(**keys, yield_strength="1000 MPa", plastic_zone="plane-stress"))
+    law = growth_law(crack(**keys, yield_strength="1000 MPa", plastic_zone="plane-stress"))
     found = law.zone_per_k2 * MPA**2, law.wheeler_exponent, law.shut_off_ratio
     assert found == exactly(expected)
 
@@ -176,14 +178,14 @@ def test_willenborg_never_raises_a_cycle_whose_peak_is_under_the_threshold():
 @pytest.mark.parametrize(("low", "tensile"), [(-50, 100), (0, 100), (40, 60)])
 def test_by_paris_growth_starts_when_the_tensile_range_reaches_the_threshold(low, tensile):
     plate = Plate("through", crack_sum.THICKNESS, crack_sum.WIDTH)
-    found = load_to_grow(plate, paris(threshold=5 * MPA), in_pa((100, low, 3)), 1e-3, 1e-3)
+    found = threshold_load_factor(plate, paris(threshold=5 * MPA), in_pa((100, low, 3)), 1e-3, 1e-3)
     assert found == exactly(5 / (tensile * crack_sum.tada(1e-3, bending=False)))
 
 
 def test_each_tip_has_the_threshold_of_its_own_size():
     plate = Plate("surface", crack_sum.THICKNESS, crack_sum.WIDTH)
     unit = crack_sum.newman_raju("surface", 1e-4, 5e-5, 0, bending=False)  # the c tip leads
-    found = load_to_grow(plate, steel(), in_pa((50, 0, 9), (100, 0, 1)), 1e-4, 5e-5)
+    found = threshold_load_factor(plate, steel(), in_pa((50, 0, 9), (100, 0, 1)), 1e-4, 5e-5)
     assert found == exactly(4.4 * math.sqrt(50 / 88.1) / (100 * unit))
 
 
@@ -195,5 +197,5 @@ def test_growth_is_free_once_the_cycles_that_do_half_of_it_pass_the_threshold(co
     # A range of 100 does as much as 8 of 50, or 64 of 25.
     cycles = in_pa((60, 10, counts[0]), (100, 0, counts[1]), (25, 0, counts[2]))
     plate = Plate("through", crack_sum.THICKNESS, crack_sum.WIDTH)
-    found = load_to_grow_freely(plate, paris(threshold=9 * MPA), cycles, 1e-3, 1e-3)
+    found = half_growth_load_factor(plate, paris(threshold=9 * MPA), cycles, 1e-3, 1e-3)
     assert found == exactly(9 / (deciding * crack_sum.tada(1e-3, bending=False)))

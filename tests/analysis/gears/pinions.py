@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.core.rig.gear import Gear
 from tests.duty import iso_stress
 
@@ -29,21 +29,21 @@ def through(pitches, loads, rpm=600.0, joined=False):
     """A sample a second, at these angles in pitches and these multiples of the nominal load."""
     pitches, loads, rpm = (np.array(a, float) for a in np.broadcast_arrays(pitches, loads, rpm))
     time = np.arange(len(pitches), dtype=float)
-    return Drive(time, loads * NOMINAL, rpm * RPM, pitches * math.tau / TEETH, joined)
+    return DriveSamples(time, loads * NOMINAL, rpm * RPM, pitches * math.tau / TEETH, joined)
 
 
 def stepped(*steps):
     """Steps of (seconds, multiple of the nominal load, rpm), with no time between them."""
     seconds, loads, rpm = np.array(steps, float).T
     time, angle = (np.append(0, d.cumsum()).repeat(2)[1:-1] for d in (seconds, seconds * rpm * RPM))
-    return Drive(time + 7, loads.repeat(2) * NOMINAL, rpm.repeat(2) * RPM, angle + 0.01)
+    return DriveSamples(time + 7, loads.repeat(2) * NOMINAL, rpm.repeat(2) * RPM, angle + 0.01)
 
 
 def pieces(drive, *cuts):
     """The same drive, handed over in parts."""
     rows = np.array([drive.time, drive.torque, drive.speed, drive.angle])
     edges = pairwise([0, *cuts, len(drive.time) - 1])
-    return [Drive(*rows[:, begin : end + 1].copy(), begin > 0) for begin, end in edges]
+    return [DriveSamples(*rows[:, begin : end + 1].copy(), begin > 0) for begin, end in edges]
 
 
 def fed(analyzer, *drives):

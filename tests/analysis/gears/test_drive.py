@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rigbench.analysis.drive.torque_and_angle import Drive, DriveCutter, MotionInterpolator
+from rigbench.analysis.drive.torque_and_angle import DriveCutter, DriveSamples, MotionInterpolator
 from rigbench.core.state import SavedState
 
 NAN = math.nan
@@ -25,7 +25,7 @@ def aligned(*time):
 
 
 def test_a_sample_stands_for_half_of_each_step_beside_it_in_either_direction():
-    drive = Drive(*np.zeros((3, 4)), math.tau * np.array([1, 3, 7, 6]))
+    drive = DriveSamples(*np.zeros((3, 4)), math.tau * np.array([1, 3, 7, 6]))
     assert drive.revolutions == approx([1, 3, 2.5, 0.5])
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rigbench.analysis.gears.root_cycles import MeshCycles, RootCycles, in_turn
+from rigbench.analysis.gears.root_cycles import MeshCycles, RootCycles, join_cycles
 from tests.analysis.gears.pinions import engagements
 
 
@@ -205,12 +205,12 @@ def test_compressions_of_over_four_times_the_peak_are_pooled():
 
 def test_whole_repeats_keep_their_order_up_to_200_000_cycles():
     two, one = cycles([1, 2, -1, 1], [2, 3, 1, 1]), cycles([0, 1, 0, 1])
-    assert in_turn([(two, 100_000)]).rows.shape == (200_000, 4)
-    pooled = in_turn([(two, 100_000), (one, 1)])
+    assert join_cycles([(two, 100_000)]).rows.shape == (200_000, 4)
+    pooled = join_cycles([(two, 100_000), (one, 1)])
     assert pooled.rows.tolist() == [[0, 1, 0, 1], [1, 2, -1, 1e5], [2, 3, 1, 1e5]]
-    assert in_turn([(one, 3)]).ordered and not pooled.ordered
+    assert join_cycles([(one, 3)]).ordered and not pooled.ordered
 
 
 def test_a_part_of_a_repeat_or_a_pooled_part_has_no_order():
-    assert in_turn([(cycles([1, 2, 0, 3]), 2.5)]).rows.tolist() == [[1, 2, 0, 7.5]]
-    assert in_turn([(cycles([1, 2, 0, 3], ordered=False), 2)]).rows.tolist() == [[1, 2, 0, 6]]
+    assert join_cycles([(cycles([1, 2, 0, 3]), 2.5)]).rows.tolist() == [[1, 2, 0, 7.5]]
+    assert join_cycles([(cycles([1, 2, 0, 3], ordered=False), 2)]).rows.tolist() == [[1, 2, 0, 6]]

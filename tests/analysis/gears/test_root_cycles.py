@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigbench.analysis.drive.torque_and_angle import Drive
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.analysis.gears import root_cycles
-from rigbench.analysis.gears.root_cycles import RootCycles, in_turn
+from rigbench.analysis.gears.root_cycles import RootCycles, join_cycles
 from rigbench.analysis.gears.tooth_cycles import ToothCycles
 from rigbench.core.rig.gear import Gear
 
@@ -28,7 +28,7 @@ def counted(pitches, loads, cuts=(), flank=0):
     for begin, end in pairwise(edges):
         part = slice(begin, end + 1)
         time = np.arange(begin, end + 1.0)
-        counter.feed(Drive(time, loads[part], np.ones(len(time)), angle[part], begin > 0))
+        counter.feed(DriveSamples(time, loads[part], np.ones(len(time)), angle[part], begin > 0))
         saved, counter = counter.save(), ToothCycles(GEAR, "angle", True)
         counter.restore(saved)
     return counter.result().members[0][flank]
@@ -74,5 +74,8 @@ def test_a_long_log_is_pooled_and_keeps_its_damage(monkeypatch):
 
 def test_parts_follow_in_turn():
     light, heavy = (RootCycles(np.array([[0, high, 0, 1.0]])) for high in (1, 2))
-    assert in_turn([(light, 2), (heavy, 1)]).of_tooth(0)[:, 0].tolist() == [1, 1, 2]
-    assert in_turn([(light, 10**6), (heavy, 1)]).of_tooth(0).tolist() == [[1, 0, 1e6], [2, 0, 1]]
+    assert join_cycles([(light, 2), (heavy, 1)]).of_tooth(0)[:, 0].tolist() == [1, 1, 2]
+    assert join_cycles([(light, 10**6), (heavy, 1)]).of_tooth(0).tolist() == [
+        [1, 0, 1e6],
+        [2, 0, 1],
+    ]

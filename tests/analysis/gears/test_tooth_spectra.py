@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from rigbench.analysis.gears.application_factor_k_a import RevolutionsAtLoad
-from rigbench.analysis.gears.k_int import ToothSpectra, idle_share
+from rigbench.analysis.gears.k_int import ToothSpectra
+from rigbench.analysis.gears.load_spectra import idle_share
 from rigbench.analysis.gears.quasi_static_k_int import Engagements
 from tests.analysis.gears.pinions import (
     NOMINAL,

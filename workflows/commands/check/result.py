@@ -2,14 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from rigbench.acquisition.alerts import Delivery
 from rigbench.core.json_keys import JsonResult, Key
+from rigbench.core.result import Tables, data_frame
 from rigbench.core.rig.model import Rig
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -115,9 +113,7 @@ class CheckResult(JsonResult):
         failed = (each for each in self.alerts if each.error)
         return [*errors, *(f"the trial to {each.target} failed: {each.error}" for each in failed)]
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
+    def tables(self) -> Tables:
         """The readings."""
-        import pandas as pd
-
-        readings = pd.DataFrame([asdict(reading) for reading in self.channels])
+        readings = data_frame([asdict(reading) for reading in self.channels])
         return {"readings": readings.rename(columns={"rate_hz": "rate [Hz]"})}

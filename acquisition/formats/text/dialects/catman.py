@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from rigbench.acquisition.formats.marks import CATMAN
-from rigbench.acquisition.formats.names import is_time_name
+from rigbench.acquisition.formats.column_names import is_time_name
+from rigbench.acquisition.formats.missing_codes import CATMAN_OVER_RANGE
 from rigbench.acquisition.formats.text.cells import Cells, TextLine, cell_at, split
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after, setting
@@ -27,7 +27,7 @@ class Catman(Dialect):
         settings = line_after(lines[below:100], r" *$") if self._top else 0
         states_step = line_after(lines[below : below + settings], "dt ?=")
         self.preamble = below + settings if states_step else self._top
-        self.over_range_codes = CATMAN
+        self.over_range_codes = CATMAN_OVER_RANGE
         rows = setting(lines, r"MAXLINES: *(\d{1,15})")
         self.rows = int(rows) if rows else None
 

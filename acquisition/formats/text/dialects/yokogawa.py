@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from rigbench.acquisition.formats.marks import YOKOGAWA
+from rigbench.acquisition.formats.missing_codes import YOKOGAWA_OVER_RANGE
 from rigbench.acquisition.formats.text.cells import TextLine, cell_at, split
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after
@@ -27,7 +27,7 @@ class Yokogawa(Dialect):
         self.decimal = "."
         extra = " ".join(text for text in lines[: self.preamble] if text.startswith("Extra Data"))
         declared = re.findall(r"[A-Za-z][\t,; ]+([-+]?\d{4,15})\b", extra)
-        self.over_range_codes = tuple({*YOKOGAWA, *map(float, declared)})
+        self.over_range_codes = tuple({*YOKOGAWA_OVER_RANGE, *map(float, declared)})
 
     def header(self, lines: Sequence[TextLine], separator: str, body: SampledRows) -> Header | None:
         rows = [(line.number, split(line.text, separator)) for line in lines]

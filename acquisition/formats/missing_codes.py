@@ -10,8 +10,8 @@ import numpy as np
 
 from rigbench.core.arrays import Floats
 
-CATMAN = (-1_000_000.0,)
-YOKOGAWA = (999_999_999.0, -999_999_999.0)
+CATMAN_OVER_RANGE = (-1_000_000.0,)
+YOKOGAWA_OVER_RANGE = (999_999_999.0, -999_999_999.0)
 OVERFLOW = 9.8e37
 """SCPI instruments write 9.9E+37 for an overload, and 9.91E+37 for no reading."""
 
@@ -23,7 +23,7 @@ _NOT_AVAILABLE = frozenset(
 )
 _16_BITS = [limit / scale for limit in (2**15 - 1, -(2**15), 2**16 - 1) for scale in (1, 10, 100)]
 _INTEGER_LIMITS = frozenset({*_16_BITS, 2**31 - 1, -(2**31), 2**32 - 1})
-_OVER_RANGE = frozenset({*CATMAN, *YOKOGAWA})
+_OVER_RANGE = frozenset({*CATMAN_OVER_RANGE, *YOKOGAWA_OVER_RANGE})
 _ALL_CODES = _NOT_AVAILABLE | _INTEGER_LIMITS | _OVER_RANGE
 
 
@@ -87,7 +87,7 @@ class _ValueRange:
         return self.distance(code) > 3
 
 
-class Marks:
+class MissingCodes:
     """Replaces over-range and missing-value codes by NaN, with a warning.
 
     Args:

@@ -11,7 +11,7 @@ from rigbench.core.channel import Channel
 from rigbench.core.log import Log
 
 
-class NotingLog(Log):
+class ExportLog(Log):
     """The channels of a log that are exported. A writer must read each of them once.
 
     Args:

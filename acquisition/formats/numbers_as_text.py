@@ -43,7 +43,7 @@ class _Column:
         return list(self.shapes.values()) if self.in_rows or self.count >= _FEWEST_CELLS else []
 
 
-class TypedNumbers:
+class NumbersAsText:
     """Learns each column's number format from all rows of a sheet, by the rules for CSV files.
 
     Attributes:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from rigbench.acquisition.formats.clocks import with_unit
+from rigbench.acquisition.formats.column_names import split_unit
 from rigbench.acquisition.formats.contents import Column, Contents, Pieces
-from rigbench.acquisition.formats.names import split_unit
-from rigbench.acquisition.formats.pieces import Queue
+from rigbench.acquisition.formats.sample_queue import SampleQueue
 from rigbench.acquisition.formats.text import stamps
 from rigbench.acquisition.formats.text.cells import Kind, Style, excerpt, kind_of
 from rigbench.acquisition.formats.text.data_rows import describe_rows
@@ -22,6 +22,7 @@ from rigbench.acquisition.formats.text.stamp_forms import choose_clock_form, sta
 from rigbench.acquisition.formats.text.stamp_parser import StampParser, period_of
 from rigbench.acquisition.formats.text.time_columns import stamp_cells, stamp_groups
 from rigbench.acquisition.formats.time_axis.epochs import Moment
+from rigbench.acquisition.formats.time_axis.midnight import Midnights
 from rigbench.core.channel import Channel
 from rigbench.core.errors import InputError
 from rigbench.core.rig.reading import ReadOptions
@@ -29,7 +30,7 @@ from rigbench.core.rig.reading import ReadOptions
 _SAMPLE_ROWS = 1000
 
 
-def with_text_read(
+def parse_text_columns(
     contents: Contents, suspects: Sequence[Column], reading: ReadOptions
 ) -> list[Column]:
     """Parse the columns that hold numbers or timestamps as text.
@@ -87,7 +88,7 @@ def _texts(column: Column, file: Any, rows: int) -> Iterator[Sequence[str]]:
     if column.spelled:
         yield from (piece.tolist() for piece in column.read(file, rows))
         return
-    queue = Queue(column.read(file, rows))
+    queue = SampleQueue(column.read(file, rows))
     while len(numbers := queue.take(rows)):
         yield [f"{number:.6f}".rstrip("0").rstrip(".") for number in numbers.tolist()]
 
@@ -144,10 +145,7 @@ def _numbers(column: Column, style: Style, warnings: list[str], file: Any, rows:
 
 
 def _seconds(columns: Sequence[Column], parser: StampParser, file: Any, rows: int) -> Pieces:
-    last = 0.0
+    midnights = Midnights(parser.period)
     for parts in zip(*(_texts(column, file, rows) for column in columns), strict=False):
         seconds = parser.seconds([" ".join(cells) for cells in zip(*parts, strict=False)])
-        if not parser.dated and (known := np.isfinite(seconds)).any():  # past midnight
-            seconds[known] = np.unwrap(np.append(last, seconds[known]), period=parser.period)[1:]
-            last = float(seconds[known][-1])
-        yield seconds
+        yield seconds if parser.dated else midnights.unwrap(seconds)

@@ -2,7 +2,7 @@
 
 import re
 
-from rigbench.acquisition.formats.names import is_date_name
+from rigbench.acquisition.formats.column_names import is_date_name
 
 PARTS = (
     "year|yr|yy|yyyy|jahr", "month|mon|mo|monat", "day|dd|tag",
@@ -21,7 +21,7 @@ def may_be_named_for_digits(name: str) -> bool:
     return is_date_name(name) or re.search(r"(?i)time|zeit|yymmdd", name) is not None
 
 
-def part_of(name: str) -> int | None:
+def date_part_of(name: str) -> int | None:
     """Find which part of a date a column is named for.
 
     Args:

@@ -18,18 +18,18 @@ from rigbench.acquisition.formats.clocks import (
     group_by_clock,
     with_unit,
 )
+from rigbench.acquisition.formats.column_names import first_few, unique_names
 from rigbench.acquisition.formats.contents import Column, Contents
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.marks import Marks
-from rigbench.acquisition.formats.names import first_few, unique_names
-from rigbench.acquisition.formats.pieces import Queue
+from rigbench.acquisition.formats.missing_codes import MissingCodes
+from rigbench.acquisition.formats.sample_queue import SampleQueue
 from rigbench.acquisition.formats.time_axis.epochs import Moment, TimeOrigin
 from rigbench.acquisition.formats.time_axis.units import NAME_THE_UNIT
 from rigbench.acquisition.formats.timing import (
-    Pace,
+    Sampling,
     Timeline,
-    overruled_rate,
-    pace_of,
+    estimate_sampling,
+    overruled_rate_warning,
     rates_agree,
     unit_name,
 )
@@ -46,7 +46,7 @@ _SLOWEST_HZ = 1e-6
 
 
 @contextmanager
-def explained(file: Path | str, title: str) -> Iterator[None]:
+def as_input_error(file: Path | str, title: str) -> Iterator[None]:
     """Turn any exception that a damaged file causes into an `InputError` that names the file.
 
     Args:
@@ -78,7 +78,7 @@ class _TimedClock:
 
     name: str
     columns: dict[str, Column]
-    sampling: Pace
+    sampling: Sampling
     origin: float = 0.0
     time: TimeColumn | None = None
     to_seconds: Callable[[Floats], Floats] = np.asarray
@@ -102,7 +102,7 @@ class ColumnLog(Log):
         self._title, self._contents, self._reading = title, contents, reading
         self.how, self.warnings = {"format": title, **contents.how}, contents.warnings
         check_channels(len(contents.columns))
-        self._missing = Marks(contents.missing_codes, reading.missing, self.warn)
+        self._missing = MissingCodes(contents.missing_codes, reading.missing, self.warn)
         self._origin = TimeOrigin(reading.epoch, self.warn)
         grouping = _group_columns(contents, reading)
         clocks, left_out = grouping.clocks, [*contents.left_out, *grouping.dates]
@@ -159,7 +159,7 @@ class ColumnLog(Log):
         total, done = sum(max(c.length for c in columns.values()) for _, columns in chosen), 0
         self.fraction_read = 0.0
         source = self.files[0] if self.files else self.name
-        with explained(source, self._title), self._contents.open() as file:
+        with as_input_error(source, self._title), self._contents.open() as file:
             streams = [self._items(clock, columns, file, rows) for clock, columns in chosen]
             for item in heapq.merge(*streams, key=lambda item: item.start):
                 done += len(item) if isinstance(item, Block) else 0
@@ -169,7 +169,7 @@ class ColumnLog(Log):
 
     def _timed(self, clock: ClockGroup, label: str, named: dict[Column, str]) -> _TimedClock:
         columns, first = {named[column]: column for column in clock.columns}, clock.columns[0]
-        timed = _TimedClock(label, columns, Pace(first.rate_hz), first.origin)
+        timed = _TimedClock(label, columns, Sampling(first.rate_hz), first.origin)
         if clock.time is not None:
             timed = self._with_time_column(timed, clock.time)
         file_rate, stated = timed.sampling.rate_hz, self._reading.rate
@@ -177,8 +177,8 @@ class ColumnLog(Log):
             return timed
         if file_rate is None or rates_agree(file_rate, stated):
             return replace(timed, sampling=replace(timed.sampling, rate_hz=stated))
-        self.warn(overruled_rate(file_rate, stated))
-        return _TimedClock(label, columns, Pace(stated), first.origin)
+        self.warn(overruled_rate_warning(file_rate, stated))
+        return _TimedClock(label, columns, Sampling(stated), first.origin)
 
     def _with_time_column(self, clock: _TimedClock, axis: TimeColumn) -> _TimedClock:
         """The clock with its time column in use, unless that stands still."""
@@ -189,7 +189,7 @@ class ColumnLog(Log):
             first = float(known[0]) if len(known) else 0.0
             to_seconds = self._origin.for_numbers(time.name, first, axis.seconds)
         stamps = to_seconds(axis.head)
-        sampling, rate = pace_of(stamps), clock.sampling.rate_hz
+        sampling, rate = estimate_sampling(stamps), clock.sampling.rate_hz
         if sampling.rate_hz is None:
             if np.any(np.diff(stamps) < 0):
                 cause = f'The time column "{time.name}" runs backward, and was not used'
@@ -213,7 +213,7 @@ class ColumnLog(Log):
     ) -> Iterator[Block | Gap]:
         batches, first = self._batches(columns, file, rows), 0
         if clock.time is not None:
-            times = Queue(clock.time.column.read(file, rows))
+            times = SampleQueue(clock.time.column.read(file, rows))
             yield from Timeline(self, clock.sampling, clock.name, self._reading.gap).items(
                 (clock.to_seconds(_padded(times.take(count), count)), values, None)
                 for count, values in batches
@@ -227,9 +227,9 @@ class ColumnLog(Log):
         self, columns: dict[str, Column], file: Any, rows: int
     ) -> Iterator[tuple[int, dict[str, Floats]]]:
         """The number of rows and the values of each piece of some columns."""
-        queues = {name: Queue(column.read(file, rows)) for name, column in columns.items()}
+        queues = {name: SampleQueue(column.read(file, rows)) for name, column in columns.items()}
         while True:
-            unjoined = min(filter(None, map(Queue.available, queues.values())), default=0)
+            unjoined = min(filter(None, map(SampleQueue.available, queues.values())), default=0)
             step = unjoined if rows // 4 <= unjoined < rows else rows
             pieces = {name: queue.take(step) for name, queue in queues.items()}
             if not (count := max(map(len, pieces.values()))):
@@ -245,13 +245,13 @@ def _group_columns(contents: Contents, reading: ReadOptions) -> ClockGrouping:
     with contents.open() as file:
 
         def head(column: Column, count: int = _HEAD_SAMPLES) -> Floats:
-            return Queue(column.read(file, count)).take(count)
+            return SampleQueue(column.read(file, count)).take(count)
 
         columns = contents.columns
         if candidates := columns_to_parse(columns, lambda column: head(column, 1)):
-            from rigbench.acquisition.formats.spelled import with_text_read
+            from rigbench.acquisition.formats.text_columns import parse_text_columns
 
-            columns = with_text_read(contents, candidates, reading)
+            columns = parse_text_columns(contents, candidates, reading)
         return group_by_clock([with_unit(column) for column in columns], reading, head)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from rigbench.acquisition.formats.notes import ENDING, MAX_BYTES, FileNotes
 from rigbench.core.errors import InputError
-from rigbench.core.files import new_file, within_reach
+from rigbench.core.files import inside_served_folder, new_file
 
 NOTES_KEY = "rigbench_notes"
 """The name of the MAT variable, TDMS or workbook property, or Parquet metadata entry."""
@@ -49,7 +49,9 @@ def check_room_beside(file: Path) -> None:
     Args:
         file: The CSV file to be written.
     """
-    if (place := within_reach(beside(file))).exists() and not (place.is_file() and _at_end(place)):
+    if (place := inside_served_folder(beside(file))).exists() and not (
+        place.is_file() and _at_end(place)
+    ):
         raise InputError("the file exists", file=place, cure="choose another name, or remove it")
 
 
@@ -79,7 +81,7 @@ def stored_text(file: Path, key: str) -> bytes | None:
         The JSON text, or None if there is none.
     """
     if key == "text" and os.path.isfile(beside(file)):  # noqa: PTH113  # a name may be too long
-        with within_reach(beside(file)).open("rb") as stream:
+        with inside_served_folder(beside(file)).open("rb") as stream:
             return stream.read(MAX_BYTES)
     if key == "parquet":
         from pyarrow import parquet

@@ -8,7 +8,7 @@ from rigbench.acquisition.formats.contents import Pieces
 from rigbench.core.arrays import Floats
 
 
-class Queue:
+class SampleQueue:
     """A column's samples as floats, to be taken in any lengths.
 
     Args:
