@@ -10,7 +10,7 @@ Tables = dict[str, "pd.DataFrame"]
 """By file name, without `.csv`. Columns are headed `name [unit]`."""
 
 
-def data_frame(data: Any, columns: Sequence[str] | None = None) -> "pd.DataFrame":
+def data_frame(data: Any, columns: list[str] | None = None) -> "pd.DataFrame":
     """`pandas.DataFrame`. pandas is imported only here, since most commands never need it."""
     import pandas as pd
 

@@ -27,6 +27,8 @@ _CATCHING_UP_S = 0.5
 _NOTED_HOLD_UP_S = 2.0
 _NOTED_WAIT_S = 1.0
 _DROP_AGAIN_S = 0.5
+RELAY_UNCONFIRMED = "the relay may not have dropped"
+"""Stored in a run's reason, where `stop` looks for it."""
 
 
 class Phase(Enum):

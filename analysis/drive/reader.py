@@ -25,7 +25,7 @@ _NO_LOAD, _NO_MOTION = np.empty((2, 0)), np.empty((4, 0))
 
 
 class DriveReader(Stateful):
-    """Takes a log's blocks and gaps, and gives pieces of `DriveSamples`. `finish` gives the last ones.
+    """Takes a log's blocks and gaps, and gives `DriveSamples`. `finish` gives the last ones.
 
     A force is the tangential one at the pinion, and a speed in m/s that of its pitch circle.
     A belt's first pulley is read in the same way.

@@ -95,7 +95,7 @@ class MotionInterpolator(Stateful):
 
 
 class DriveCutter(Stateful):
-    """Turns interpolated rows into `DriveSamples` pieces without a missing sample, some seconds late.
+    """Turns interpolated rows into `DriveSamples` without a missing sample, some seconds late.
 
     Args:
         rate: The sample rate, in Hz, which sets the size of its frames.

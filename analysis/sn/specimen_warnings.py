@@ -16,7 +16,7 @@ def unlikely_slope(exponent: float | None, specimens: Specimens) -> list[str]:
     """A warning if the slope is outside 1.5 to 100, which by our own rule suggests a misread table.
 
     Args:
-        values: The fit's parameters. Without a `slope`, that of a line through the failures counts.
+        exponent: The fitted slope. Without one, that of a line through the failures counts.
     """
     slope = exponent or specimens.failures.line()[1]
     if slope < _LEAST_SLOPE:

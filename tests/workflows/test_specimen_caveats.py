@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from rigbench.acquisition.runs.specimens import add_specimen
-from rigbench.workflows import fit
+from rigbench.workflows import example_specimens, fit
 
 LIVES = {"load": [30.0, 30.0, 25.0, 25.0, 20.0, 20.0]}
 LIVES["cycles"] = [11000, 15000, 52000, 71000, 390000, 450000]
@@ -48,3 +48,10 @@ def test_the_simulated_column_is_no_outcome(outcomes):
     result = fit(frame, "basquin")
     assert not result.batches[0].specimens.runout.any()
     assert any("row 4, row 6" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e3])
+def test_the_kinetic_slope_is_no_exponent_whatever_the_size_of_the_loads(scale):
+    table = example_specimens()
+    table["load [MPa]"] *= scale
+    assert not [text for text in fit(table, "kinetic").warnings if "The slope is" in text]
