@@ -41,9 +41,9 @@ class Alerts(Section):
     to: Annotated[tuple[Variable, ...], Field(max_length=20)] = ()
     """The environment variables that hold apprise addresses. Names begin with `RIGBENCH_ALERT`."""
     on: tuple[Occasion, ...] = _USUAL
-    """The events that are told. `end` is a run that is completed or stopped."""
+    """The events that are reported. `end` is a run that is completed or stopped."""
     hold_back: Annotated[Duration, Field(le=86400)] = 600.0
-    """A warning that comes again within this time is held back, and summed up afterwards."""
+    """A warning that comes again within this time is held back, and summarised afterwards."""
     wait_at_end: Annotated[NonNegative, Field(le=86400), Unit("s")] = 30.0
     """How long a recorder that has finished keeps trying to send what is left."""
     heartbeat: Variable | None = None

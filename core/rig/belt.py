@@ -26,9 +26,9 @@ class Belt(Section):
     module: Length
     """The belt's pitch over pi."""
     pulley_teeth: tuple[Teeth, Teeth]
-    """Of the two pulleys: `[40, 60]`."""
+    """The tooth counts of the two pulleys: `[40, 60]`."""
     teeth: Teeth
-    """Of the belt."""
+    """The number of teeth on the belt."""
     pretension: Force
     """F0, the tension of each span at rest. The shafts carry about twice this."""
     torque: Annotated[NonNegative, Unit("N*m")] | None = None
@@ -62,7 +62,7 @@ class Belt(Section):
     tooth_v0: Stress | None = None
     """v0 of a library tooth's curve, which the source does not give."""
     tooth_scatter: Stress | None = None
-    """The deviation of a library tooth's endurance limit, which the source does not give."""
+    """The standard deviation of a library tooth's endurance limit. The source gives none."""
     teeth_in_mesh: Annotated[float, Field(ge=1)] | None = None
     """How many teeth share the force equally. Default: those on the smaller pulley, at most 6."""
     width_ratio: Positive = 1.0

@@ -17,7 +17,7 @@ class SensorCalibration(Section):
     offset: float = 0.0
     """The value at a reading of zero. It goes with `gain`."""
     points: tuple[tuple[float, float], ...] | None = None
-    """Two or more `[reading, value]` pairs, joined by straight lines. The end lines continue."""
+    """Two or more `[reading, value]` pairs, interpolated and extrapolated linearly."""
 
     @model_validator(mode="after")
     def _invertible(self) -> Self:

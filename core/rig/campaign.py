@@ -11,7 +11,7 @@ class DutyShare(Section):
     """One kind of operation, as `[campaign.duties.NAME]`."""
 
     logs: str
-    """Which logs show it: a pattern for the end of their path, such as `"heavy_*.csv"`."""
+    """The logs of this duty: a pattern for the end of their path, such as `"heavy_*.csv"`."""
     share: Share
     """Its share of the time in service."""
 

@@ -11,15 +11,15 @@ Tolerance = Annotated[Positive, Unit("1")]
 
 
 class Tolerances(Section):
-    """The largest errors with which a model still agrees. Each holds for every channel."""
+    """The largest errors with which a model still agrees. Each applies to every channel."""
 
     mean: Tolerance = 0.05
-    """The error of the mean, over the measurement's RMS."""
+    """The error of the mean, relative to the measurement's RMS."""
     rms: Tolerance = 0.25
-    """The RMS error of the oscillation beyond the noise, over the measured deviation. For a
-    load, this and `peak` also hold in steady running alone."""
+    """The RMS error of the oscillation beyond the noise, relative to the measured standard
+    deviation. For a load, this and `peak` also apply to steady running alone."""
     peak: Tolerance = 0.10
-    """The error of the peak, over the measured peak."""
+    """The error of the peak, relative to the measured peak."""
     magnitude: Tolerance = 0.15
     """Sprague-Geers magnitude error of the oscillation."""
     phase: Tolerance = 0.15
@@ -38,11 +38,11 @@ class Compare(Section):
     channels: dict[str, str] = Field(default_factory=dict)
     """The only pairs to compare, as model signal = "measured channel". Default: equal names."""
     start: Delay = 0.0
-    """Where the compared stretch begins, counted from the log's first sample."""
+    """Where the compared interval begins, counted from the log's first sample."""
     end: Duration | None = None
-    """Where it ends. Default: with the log."""
+    """Where it ends. Default: the end of the log."""
     max_lag: Delay | None = None
-    """How far the model may be shifted in time. Default: half the stretch, up to 30 s; any
+    """How far the model may be shifted in time. Default: half the interval, up to 30 s; any
     distance for a single lift; none for a model that measured channels drive."""
     bandwidth: Frequency | None = None
     """Both sides are low-passed here. Default: where the measurement sinks into white noise.

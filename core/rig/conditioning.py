@@ -32,7 +32,7 @@ class Conditioning(Section):
     low_pass_channels: list[str] | None = None
     """The channels to filter. Default: all but angles and cycle counters."""
     resample: Frequency | None = None
-    """The new sample rate. Going down, channels are first filtered at 0.4 times this rate."""
+    """The new sample rate. Downsampling first filters the channels at 0.4 times this rate."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

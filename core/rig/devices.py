@@ -72,11 +72,11 @@ class Device(Section):
     station: Annotated[int, Field(ge=0, le=255)] = 1
     """modbus: the instrument's address on the bus, 1 to 247, or its unit identifier on TCP."""
     pause: Annotated[float, Field(ge=0, le=10), Unit("s")] | None = None
-    """modbus: the rest between a reply and the next request. Default: 70 ms for the SDM630 and
+    """modbus: the wait between a reply and the next request. Default: 70 ms for the SDM630 and
     none for others, and 100 ms once an instrument has missed a request that came sooner."""
     echo: bool | None = None
-    """modbus: true if the RS-485 adapter hands back what it sends. line: false if a reply can be
-    the same as the query, which is otherwise passed over as its echo."""
+    """modbus: true if the RS-485 adapter echoes what it sends. line: false if a reply can be
+    the same as the query, which is otherwise ignored as its echo."""
     query: str | None = None
     """line: what to send for a reading. Without it, the instrument sends by itself."""
     pattern: str | None = None

@@ -37,29 +37,29 @@ class BodyTable(Section):
     """A body that turns (`inertia`) or slides (`mass`). Its other keys take units to match."""
 
     inertia: Inertia | None = None
-    """Of a body that turns."""
+    """The moment of inertia, for a rotating body."""
     mass: Mass | None = None
-    """Of a body that slides."""
+    """The mass, for a sliding body."""
     ratio: Annotated[float, Field(ge=1e-6, le=1e6)] = 1.0
-    """The speed of the body before over this one's. The spring sits after the gears."""
+    """The previous body's speed divided by this one's. The spring sits after the gears."""
     radius: Length | None = None
     """Travel per radian of the drum, pinion or screw between a turning and a sliding body."""
     stiffness: Positive | None = None
-    """Of the spring from the body before, in N*m/rad or N/m."""
+    """The stiffness of the spring to the previous body, in N*m/rad or N/m."""
     damping: NonNegative = 0.0
-    """Across that spring, in N*m*s/rad or N*s/m."""
+    """The damping across that spring, in N*m*s/rad or N*s/m."""
     backlash: NonNegative = 0.0
-    """The whole play in that spring: an angle or a length."""
+    """The total backlash in that spring: an angle or a length."""
     viscous_friction: NonNegative = 0.0
-    """To the ground, in N*m*s/rad or N*s/m."""
+    """Viscous friction to the ground, in N*m*s/rad or N*s/m."""
     dry_friction: NonNegative = 0.0
-    """To the ground: a torque or a force. It sticks."""
+    """Dry friction to the ground, with sticking: a torque or a force."""
     load: float = 0.0
     """A constant torque or force against the forward direction. A negative one drives."""
     ripple: NonNegative = 0.0
     """The amplitude of a sine added to the load."""
     ripple_frequency: Frequency = 1.0
-    """Of that sine."""
+    """The frequency of that sine."""
     impact: float = 0.0
     """The peak of a half sine added to the load at the end of each `impact_interval`."""
     impact_interval: Duration = 1.0

@@ -29,7 +29,7 @@ class Counting(Section):
     """The `[rainflow]` table: how the cycles of every channel are counted."""
 
     slope: Positive = 5.0
-    """The exponent of the pseudo-damage and the equivalent range. `--slope` wins over it."""
+    """The exponent of the pseudo-damage and the equivalent range. `--slope` overrides it."""
     residue: ResidueRule = "half"
     """Reversals that never close count as half cycles, as if the log repeated, or not at all.
     Unless this is given, a life or a service life, which repeats the log, uses `"repeat"`."""

@@ -56,11 +56,11 @@ class Gear(Section):
     """One gear pair. Torque and speed are the pinion's, unless a ratio says otherwise."""
 
     teeth: tuple[int, int | Literal["rack"]]
-    """Of the pinion and the wheel: `[25, 75]`, or `[74, "rack"]`."""
+    """The tooth counts of pinion and wheel: `[25, 75]`, or `[74, "rack"]`."""
     module: Length
     """The normal module."""
     face_width: Length
-    """The width in contact."""
+    """The face width in contact."""
     pressure_angle: Angle = math.radians(20)
     """The normal pressure angle."""
     helix_angle: Angle = 0.0
@@ -72,13 +72,13 @@ class Gear(Section):
     tip_diameters: tuple[Length, Length] | None = None
     """Default: an addendum of one module."""
     dedendum: Positive = 1.25
-    """Of the basic rack, in modules."""
+    """The basic rack's dedendum, in modules."""
     root_radius: NonNegative = 0.38
-    """Of the basic rack, in modules."""
+    """The basic rack's root radius, in modules."""
     youngs_modulus: Stress = 206e9
-    """Of both gears."""
+    """Young's modulus of both gears."""
     poisson_ratio: Annotated[float, Field(ge=0, lt=0.5)] = 0.3
-    """Of both gears."""
+    """Poisson's ratio of both gears."""
     nominal_torque: Torque | None = None
     """The pinion's nominal torque. Give this, or `nominal_power`, or `unit_load`."""
     nominal_power: Power | None = None

@@ -34,7 +34,7 @@ class Lift(Solved):
     ratio: Positive
     """The gearbox's input speed over its output speed."""
     brake_torque: Torque
-    """Of the brake on the gearbox's input."""
+    """The torque of the brake on the gearbox's input."""
     brake_time: Duration = 0.15
     """How long the brake takes to reach its torque."""
     start_at: Delay = 0.0
@@ -42,7 +42,7 @@ class Lift(Solved):
     brake_at: Duration | None = None
     """When the brake is applied, counted from the start of the motor."""
     lift_height: Length | None = None
-    """Brake so as to stop at this height. It wins over `brake_at`."""
+    """Brake so as to stop at this height. It overrides `brake_at`."""
     pause: Duration = 2.0
     """From applying the brake to the end of the duty, or to the start of lowering."""
 
@@ -57,13 +57,13 @@ class Hoist(Lift):
     """A mast hoist: motor, coupling, brake, gearbox, pinion on a rack, and a counterweight."""
 
     carriage_mass: Mass
-    """With its load."""
+    """The mass of the carriage with its load."""
     counterweight_mass: Annotated[NonNegative, Unit("kg")]
     """Zero for a hoist without one."""
     rope_stiffness: Stiffness
-    """Of the counterweight's rope, taken as constant over the lift."""
+    """The stiffness of the counterweight's rope, taken as constant over the lift."""
     rope_damping: Damping = 0.0
-    """Of that rope."""
+    """The damping of that rope."""
     pinion_diameter: Length
     """The pitch diameter."""
     motor_inertia: Inertia
@@ -71,13 +71,13 @@ class Hoist(Lift):
     gearbox_inertia: Inertia
     """J2: the other half, the brake and the gears, at the gearbox's input."""
     coupling_stiffness: TorsionalStiffness
-    """Between motor and gearbox."""
+    """The stiffness of the coupling between motor and gearbox."""
     coupling_damping: TorsionalDamping = 0.0
-    """Of that coupling."""
+    """The damping of that coupling."""
     drive_stiffness: Stiffness | None = None
     """From the brake to the rack, along it: gears, pinion shaft and teeth. Default: rigid."""
     drive_damping_ratio: DampingRatio = 0.1
-    """Of the carriage bouncing on `drive_stiffness`."""
+    """The damping ratio of the carriage bouncing on `drive_stiffness`."""
     start_from: Literal["equilibrium", "unstrained"] = "equilibrium"
     """Whether drive and rope already carry the weights, or take them suddenly at the start."""
     lowering: bool = False
@@ -95,7 +95,7 @@ class Rope(Section):
     """The hoisting rope."""
 
     diameter: Length
-    """Nominal."""
+    """The rope's nominal diameter."""
     length: Length
     """From the drum down to the hook, taken as constant over the lift."""
     falls: Annotated[int, Field(ge=1, le=64)] = 2
@@ -105,22 +105,22 @@ class Rope(Section):
     fill: Annotated[float, Field(gt=0, le=1), Unit("1")] = 0.5
     """The share of the section that is metal."""
     damping_ratio: DampingRatio = 0.02
-    """Of the load bouncing on the rope."""
+    """The damping ratio of the load bouncing on the rope."""
 
 
 class Drum(Section):
     """The rope drum."""
 
     radius: Length
-    """Of the shell."""
+    """The radius of the shell."""
     wall: Length
     """The shell's thickness."""
     pitch: Length
-    """Of the groove."""
+    """The pitch of the rope groove."""
     youngs_modulus: Stress = 200e9
-    """Of the shell."""
+    """Young's modulus of the shell."""
     poisson_ratio: Annotated[float, Field(ge=0, lt=0.5)] = 0.3
-    """Of the shell."""
+    """Poisson's ratio of the shell."""
 
     @model_validator(mode="after")
     def _hollow(self) -> Self:
@@ -133,7 +133,7 @@ class Crane(Lift):
     """The hoist of a bridge crane: drive, bridge with trolley, and the load on its rope."""
 
     load_mass: Mass
-    """With the hook block."""
+    """The mass of the load with the hook block."""
     lift_from: Literal["ground", "suspension"] = "ground"
     """Whether the load stands or hangs at the start."""
     slack: Annotated[NonNegative, Unit("m")] = 0.0
@@ -145,8 +145,8 @@ class Crane(Lift):
     bridge_mass: Mass
     """The trolley, and the share of the bridge that moves with it (about half)."""
     bridge_stiffness: Stiffness
-    """At the trolley."""
+    """The bridge's stiffness at the trolley."""
     bridge_damping_ratio: DampingRatio = 0.02
-    """Of the bridge without load."""
+    """The damping ratio of the bridge without load."""
     rope: Rope
     drum: Drum

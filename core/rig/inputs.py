@@ -26,7 +26,7 @@ SENSOR_TABLES = (
 
 
 class Relay(Section):
-    """The stop relay, wired energise-to-run on a digital output. It is no emergency stop."""
+    """The stop relay, wired energise-to-run on a digital output. Not an emergency stop."""
 
     device: str
     """The nidaqmx device that has the output."""
@@ -47,14 +47,14 @@ class Sensor(Section):
     """The unit that an instrument sends without saying so. Default: `unit`."""
     input_range: tuple[str | float, str | float] | None = None
     """The lowest and highest raw value, such as ["-10 V", "10 V"]. An NI input takes the nearest
-    range that holds it. Beyond the range, a value counts as saturated."""
+    range that covers it. Beyond the range, a value counts as saturated."""
     terminals: Literal["differential", "rse", "nrse", "pseudo-differential"] | None = None
     """How an NI voltage input is wired. Default: the device's choice."""
     frozen_after: Annotated[NonNegative, Unit("s")] | None = None
     """A raw value that stays exactly the same this long counts as missing. 0 is never.
     Default: 1 s for NI analog inputs, which have noise, except on slow modules; else never."""
     delay: Annotated[float, Field(ge=0, le=10), Unit("s")] = 0.0
-    """How late the sensor and its amplifier are, from their data sheets. The run has it removed."""
+    """The delay of sensor and amplifier, from their data sheets. It is removed in the run."""
     bridge: Bridge | None = None
     """A torque or force bridge."""
     strain: Strain | None = None

@@ -21,4 +21,4 @@ class Solved(Section):
     rate: Annotated[float, Field(ge=1, le=1e6), Unit("Hz")] = 1000.0
     """The sample rate of the model's signals."""
     step: Duration | None = None
-    """The solver's longest step. Default: 40 to a period of the fastest vibration that matters."""
+    """The solver's longest step. Default: 1/40 of the shortest vibration period that matters."""

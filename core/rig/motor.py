@@ -21,19 +21,19 @@ class Circuit(Section):
     """One phase of the equivalent star. Reactances are those at the supply's frequency."""
 
     stator_resistance: Ohms
-    """R1."""
+    """R1, the stator resistance."""
     stator_reactance: Ohms
-    """X1, the leakage."""
+    """X1, the stator leakage reactance."""
     rotor_resistance: Ohms
     """R2', referred to the stator."""
     rotor_reactance: Ohms
-    """X2', the leakage, referred to the stator."""
+    """X2', the rotor leakage reactance, referred to the stator."""
     magnetising_reactance: Ohms
-    """Xm."""
+    """Xm, the magnetising reactance."""
     outer_resistance: Ohms | None = None
-    """Of a second, starting cage in parallel with the first."""
+    """The resistance of a second, starting cage in parallel with the first."""
     outer_reactance: Ohms | None = None
-    """The starting cage's leakage."""
+    """The starting cage's leakage reactance."""
 
     @model_validator(mode="after")
     def _whole_cage(self) -> Self:
@@ -47,23 +47,23 @@ class Motor(Section):
     """A three-phase cage motor switched direct on line. Give `power` and `speed`, or `circuit`."""
 
     voltage: Annotated[float, Field(ge=1, le=1e5), Unit("V")] = 400.0
-    """RMS, between lines."""
+    """The RMS line-to-line voltage."""
     frequency: Frequency = 50.0
-    """Of the supply."""
+    """The supply frequency."""
     poles: Annotated[int, Field(ge=2, le=48, multiple_of=2)] = 4
     """4 gives 1500 rpm without load at 50 Hz."""
     power: Annotated[float, Field(ge=1, le=1e9), Unit("W")] | None = None
-    """Rated, at the shaft."""
+    """The rated shaft power."""
     speed: AngularSpeed | None = None
-    """Rated."""
+    """The rated speed."""
     starting_torque: Annotated[float, Field(ge=0.2, le=5)] = 1.4
-    """At standstill, over the rated torque."""
+    """The torque at standstill, as a multiple of the rated torque."""
     breakdown_torque: Annotated[float, Field(ge=1.2, le=6)] = 2.3
-    """The largest, over the rated torque."""
+    """The maximum torque, as a multiple of the rated torque."""
     starting_current: Annotated[float, Field(ge=2, le=15)] = 6.5
-    """At standstill, over the rated current."""
+    """The current at standstill, as a multiple of the rated current."""
     power_factor: Annotated[float, Field(ge=0.4, le=0.97)] = 0.88
-    """At rated load."""
+    """The power factor at rated load."""
     circuit: Circuit | None = None
     """The equivalent circuit. It wins over the nameplate."""
 

@@ -29,7 +29,7 @@ class ReadOptions(Section):
     format: str | None = None
     """The file's format, such as `"text"` or `"tdms"`."""
     rate: Frequency | None = None
-    """The sample rate. It is needed where the log has no time, and overrules one that it has."""
+    """The sample rate. It is needed where the log has no time, and overrides one that it has."""
     time: str | Literal[False] | None = None
     """The name of the time column, or `false` if no column is the time."""
     time_unit: str | None = None
@@ -41,7 +41,7 @@ class ReadOptions(Section):
     gap: Duration | None = None
     """A step in time that is longer than this is a gap."""
     missing: tuple[float, ...] | None = None
-    """Numbers that mark a missing sample, in place of the usual over-range marks."""
+    """Numbers that mark a missing sample, in place of the usual over-range codes."""
     encoding: str | None = None
     """The encoding of text, such as `"utf-8"`, `"cp1250"` or `"cp1251"`."""
     separator: str | None = None

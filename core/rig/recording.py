@@ -47,7 +47,7 @@ class Endurance(Section):
     """Cycles of running in. The median of the next 20 is the reference stiffness."""
     stall: Literal["warn", "trip"] = "warn"
     """What happens when the load stops cycling, or has not begun to after `start_up`, or when the
-    displacement is of no use for 20 cycles."""
+    displacement is unusable for 20 cycles."""
     start_up: Duration = 60.0
     """How long after the start the first cycle may take."""
     drift: Literal["warn", "trip"] = "warn"
@@ -81,9 +81,9 @@ class Derived(Section):
     of: tuple[str, ...]
     """The channels that the formula takes, in its order."""
     stiffness: Annotated[Positive, Unit("N/m")] | None = None
-    """For `dial-torque`: of the spring whose deflection the dial indicator reads."""
+    """For `dial-torque`: the stiffness of the spring whose deflection the dial indicator reads."""
     arm: Length | None = None
-    """For `dial-torque`: from the axis of the cradle to the spring."""
+    """For `dial-torque`: the distance from the cradle's axis to the spring."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -108,7 +108,7 @@ class Processing(Section):
     tare: Literal["never", "request", "start"] = "never"
     """When the channel is zeroed: on request, or also before the relay closes on a new run."""
     tare_limit: Level | None = None
-    """The largest zero error that a tare removes; more is taken for a load. Default: 10 % of the
+    """The largest zero error that a tare removes; more is treated as a load. Default: 10 % of the
     channel's full scale at the start, and 5 % on request."""
     derived: Derived | None = None
     """Computes the channel from others, in place of a device."""

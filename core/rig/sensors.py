@@ -31,7 +31,7 @@ class Bridge(Section):
     sensitivity: Annotated[float, Field(gt=0, le=0.25), Unit("1")]
     """Its output at the rated load, such as "2 mV/V"."""
     excitation: Voltage = 2.5
-    """The supply that the module gives it."""
+    """The excitation voltage from the module."""
     resistance: Resistance = 350.0
     """Its nominal resistance."""
 
@@ -50,20 +50,20 @@ class Strain(Section):
     gauge_factor: Annotated[float, Field(ge=0.5, le=5)]
     """From the gauges' package."""
     resistance: Resistance = 350.0
-    """Of one gauge."""
+    """The resistance of one gauge."""
     lead_resistance: LeadResistance = 0.0
-    """Of one lead of a quarter or half bridge. The loss of sensitivity is corrected."""
+    """The resistance of one lead of a quarter or half bridge. Its effect is corrected."""
     poisson: Annotated[float, Field(ge=0, le=0.5)] = 0.3
     """For half-poisson: the part's Poisson's ratio."""
     excitation: Voltage = 2.5
-    """The supply that the module gives it."""
+    """The excitation voltage from the module."""
 
 
 class Thermocouple(Section):
     """A thermocouple on an NI input. It reads °C."""
 
     type: Literal["B", "E", "J", "K", "N", "R", "S", "T"]
-    """Its letter."""
+    """The thermocouple type."""
     cold_junction: Annotated[float, Field(ge=223, le=374), Unit("K")] | None = None
     """The temperature at which its cold junction is held. Default: the module measures it."""
 
@@ -145,7 +145,7 @@ class Encoder(Section):
 
 
 class Pickup(Section):
-    """A speed pickup with one track, on an NI counter. It reads rad/s, and knows no direction."""
+    """A speed pickup with one track, on an NI counter. It reads rad/s, without direction."""
 
     teeth: Annotated[int, Field(gt=0, lt=2**30)]
     """Pulses a revolution."""

@@ -25,7 +25,7 @@ class Strength(Section):
     method: Literal["iso", "gost"] = "iso"
     """The root stress: after ISO 6336-3, or after GOST as Kharchenko and Nosov use it."""
     root_limit: Stress | None = None
-    """sigma_Flim, the nominal bending endurance limit. The root bears twice this."""
+    """sigma_Flim, the nominal bending endurance limit. The root's limit is twice this."""
     flank_limit: Stress | None = None
     """sigma_Hlim, the endurance limit for pitting."""
     wheel_root_limit: Stress | None = None
@@ -35,7 +35,7 @@ class Strength(Section):
     treatment: Literal["case-hardened", "through-hardened"] = "case-hardened"
     """Sets the slope of the root's S-N curve."""
     miner: Miner = "haibach"
-    """What loads under the endurance limit do: nothing, as above it, or less."""
+    """Below the endurance limit: no damage, the same slope, or 2 x slope - 1 (haibach)."""
     root_factor: Positive = 1.0
     """Multiplies the root's limit: the product of ISO's notch, surface and size factors."""
     flank_factor: Positive = 1.0
@@ -45,7 +45,7 @@ class Strength(Section):
     k_v: LoadFactor | None = None
     """The dynamic factor. Default: ISO 6336's, or the mesh model's where that is larger."""
     k_beta: LoadFactor = 1.0
-    """The face load factor, for root and flank. Left out, it brings a warning."""
+    """The face load factor, for root and flank. Omitting it gives a warning."""
     k_alpha: LoadFactor = 1.0
     """The transverse load factor. The GOST root stress takes its own from `grade`."""
     grade: Annotated[int, Field(ge=5, le=12)] = 7
@@ -80,17 +80,17 @@ class Crack(Section):
     aspect: Annotated[float, Field(ge=0.2, le=2)] = 1.0
     """A corner or surface crack's depth over its (half) length along the face, at the start."""
     loading: Literal["tension", "bending"] = "tension"
-    """The root stress acts over the whole section, which is the safer, or falls linearly."""
+    """The root stress acts over the whole section, which is conservative, or falls linearly."""
     thickness: Length | None = None
-    """Of the tooth at its root. Default: that of the basic rack."""
+    """The tooth's thickness at its root. Default: that of the basic rack."""
     law: Literal["nasgro", "paris"] = "nasgro"
-    """Paris's law takes the tensile part of each range, and knows no crack closure."""
+    """Paris's law takes the tensile part of each range, and ignores crack closure."""
     material: Literal["aisi-4340"] | None = None
     """Built-in NASGRO constants. They are unverified, and results say so."""
     coefficient: Length | None = None
     """C, the growth in one cycle whose (effective) range is 1 MPa m^0.5."""
     exponent: Annotated[float, Field(ge=1, le=10)] | None = None
-    """n."""
+    """n, the exponent of the crack growth law."""
     toughness: Annotated[float, Field(ge=1e6), Unit("Pa*m^0.5")] | None = None
     """K_c, like "121 MPa*m^0.5"."""
     threshold: Annotated[NonNegative, Unit("Pa*m^0.5")] = 0.0
