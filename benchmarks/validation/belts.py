@@ -69,24 +69,24 @@ def markdown() -> str:
     bent = bending_stress(cord.section, 3 * MM * 30 / 2)
     return section(
         "Toothed belts",
-        f"Source: {SOURCE}. The library holds its values as printed.",
+        f"Source: {SOURCE}. The library contains its values as printed.",
         "Table 1, the cords. The printed strengths of the steel cords take 1 kgf as 10 N; that of "
         "20ST does not follow from its breaking load. No strength enters a life.",
         sections_table(),
         "Table 2, their curves. **Misprint:** the text puts the knees of 20ST and 75SA at 11 times "
-        "what the table gives. rigbench uses the table, which is the safer, and says so.",
+        "what the table gives. rigbench uses the table, which is conservative, and says so.",
         curves_table(),
         "Lives at 1.5 times the limit. The references are a separate calculation from table 2.",
         lives_table(),
-        "Teeth of module 7 mm. The paper gives no v0, no scatter and no area for them, so these "
-        "are the user's assumptions, and the life is marked unverified.",
+        "Teeth of module 7 mm. The paper gives no v0, no standard deviation and no area for "
+        "them, so these are the user's assumptions, and the life is marked unverified.",
         teeth_table(),
         f"**Open point:** by the paper's E d/(2 rho), cord 5L15 on a pulley of module 3 mm and 30 "
         f"teeth (our choice) is bent to {bent / MPA:.0f} MPa, and lasts "
         f"{float(cord.curve.cycles(bent)):,.0f} cycles without any tension. The paper recommends "
         "that cord for that module, and gives neither its pulleys nor its tensions. We follow its "
         "formula, so lives on small pulleys are very short, and are marked as extrapolated.",
-        "Not checked, since the text holds no specimens: the gains from a fabric facing (1.5), "
+        "Not checked, since the text lists no specimens: the gains from a fabric facing (1.5), "
         "wire (1.8), hardness from 58.6 to 85.2 Shore A (3) and reinforcement (3.1). "
         "`fit --by` makes such comparisons from your own specimens.",
     )

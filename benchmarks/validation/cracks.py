@@ -90,7 +90,7 @@ def cycle_by_cycle() -> Rows:
 
 
 def peer() -> Rows:
-    """The package damocles, which shares our K for the edge crack but grows it itself."""
+    """The package damocles, which shares our K for the edge crack but has its own integration."""
     import damocles
     from damocles import newman_raju as theirs
 

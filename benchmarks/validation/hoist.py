@@ -159,7 +159,7 @@ def _life_tables(rig: Rig) -> list[str]:
         "What each assumption does, in the table's four corners:",
         table(["Change", "Peak at 1500 and 3500 kg [kN]", "Ratios", "With no threshold"], tried),
         "The paper has a threshold, since its crack stops at a large module, but gives no value. "
-        "The template's is the lower end of the 4.4 to 6.6 MPa √m that we hold likely for this "
+        "The template's is the lower end of the 4.4 to 6.6 MPa √m that we consider likely for this "
         "steel, and was chosen with this table in view. `life` warns wherever a threshold stops a "
         "crack or doubles its life.",
         table(["ΔK₀ [MPa √m]", "Ratios", "Cells within a factor of 2"], by_threshold),
@@ -195,7 +195,7 @@ def _fitted(modelled_peaks: np.ndarray) -> str:
         f"{FITTED_THRESHOLD:g} MPa √m, **the best of four that were tried on the whole table**; "
         f"the ratios are {' and '.join(others)}. The fitted peak stands for the whole start, so it "
         "is higher than the template's, which is followed by smaller swings.",
-        table(["Carriage", "Fitted peak [kN]", "Over its weight", "Template's peak [kN]"], rows, 3),
+        table(["Carriage", "Fitted peak [kN]", "Peak / weight", "Template's peak [kN]"], rows, 3),
         level=3,
     )
 
@@ -235,11 +235,11 @@ def markdown() -> str:
         f"{rig.crack.threshold / 1e6:g} MPa √m.\n"
         f"- A lift lasts until {hoist.pause:g} s after the brake is applied, as the paper's hours "
         "and cycles imply.",
-        'The paper\'s text gives these times as "about". The inertias were chosen to meet them, so '
-        "they are no test of the model:",
+        'The paper\'s text gives these times as "about". The inertias were chosen to match them, '
+        "so they do not test the model:",
         comparison(in_text, 3),
         "Closed forms from its parameters, not figures of the paper. The speed takes the slip in "
-        "proportion to the load, and the rope mode takes the carriage as held:",
+        "proportion to the load, and the rope mode assumes a fixed carriage:",
         comparison(closed),
         "Its formulas for the root. It prints K_Fα and the stress, and rounds the first before it "
         "works out the second:",

@@ -55,8 +55,8 @@ def _consistency(rig: Rig) -> str:
     mesh = analyze({"torque": np.full(50_000, 800.0)}, rig).gear.mesh
     return (
         f"At a constant load the mesh model gives K_int = {mesh.k_int:.4f} and K_V = "
-        f"{mesh.k_v:.4f}. Both come from that one model, so this shows only that they are counted "
-        "alike. The model itself is set against ISO 6336 below."
+        f"{mesh.k_v:.4f}. Both come from that one model, so this shows only that they are computed "
+        "consistently. The model itself is compared with ISO 6336 below."
     )
 
 
@@ -106,7 +106,7 @@ def markdown() -> str:
         comparison(checks()),
         _consistency(rig),
         "Misprints: equation 3 sums logarithms where it needs the logarithm of a sum, and equation "
-        "8 takes the scatter about the nominal force where it needs the mean.",
+        "8 takes the standard deviation about the nominal force where it needs the mean.",
         section(
             "K_int against K_A K_V",
             "The paper finds K_int above K_A K_V for its conveyor. Its load is not published, so "
@@ -128,8 +128,8 @@ def markdown() -> str:
             "without relief fall outside the first band**: the model has resonances at a half, a "
             "third and so on of the main one, where ISO draws a straight line, and it has troughs "
             "between them. The 20/30 pair loses contact at resonance, which softens it and moves "
-            "its peak down; with more damping it swings less, and the peak returns towards ISO's. "
-            "Tooth stresses in `life` use the larger of the two factors.",
+            "its peak down; with more damping it vibrates less, and the peak returns towards "
+            "ISO's. Tooth stresses in `life` use the larger of the two factors.",
             level=3,
         ),
     )

@@ -55,7 +55,7 @@ def markdown() -> str:
     ]
     return section(
         "Wear under impacts",
-        "Table 1 of the paper on gear wear under outside dynamic loads. Ours is the wear in a "
+        "Table 1 of the paper on gear wear under external dynamic loads. Ours is the wear in a "
         "simulated minute, times the minutes.",
         table(["Minutes", "Under impacts", "Paper [µm]", "rigbench [µm]", "Difference"], rows),
         "Misprints: 52.8, 53.2, 108.0 and 112.0 do not follow from the paper's formula. Its text, "
