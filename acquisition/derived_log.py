@@ -76,9 +76,8 @@ class DerivedLog(Log):
         wanted = [c.name for c in self.channels if names is None or c.name in names]
         inputs = self._inputs if own.name in wanted else ()
         other_clocks = {b.key: self._other_clock(b) for b in inputs if b.channel.clock != own.clock}
-        needed = {*wanted, *(b.channel.name for b in inputs if b.key not in other_clocks)} - {
-            own.name
-        }
+        same_clock = (b.channel.name for b in inputs if b.key not in other_clocks)
+        needed = {*wanted, *same_clock} - {own.name}
         for item in self._log.read(needed):
             self.fraction_read = self._log.fraction_read
             if isinstance(item, Gap) or item.clock != own.clock or not inputs:

@@ -45,7 +45,11 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run one command, and exit: 0 done, 2 bad input, 3 the rig was stopped, 1 our own bug."""
+    """Run one command, and exit: 0 done, 2 bad input, 3 the rig was stopped, 1 our own bug.
+
+    Args:
+        arguments: The command line without the program's name. Default: this process's own.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows pipe may lack a channel's letters
             stream.reconfigure(errors="backslashreplace")

@@ -21,14 +21,14 @@ _CLOSED = (errno.EPIPE, errno.EIO, errno.EBADF, errno.EINVAL)
 
 
 def say(message: str) -> None:
-    """A line on standard error, unless nobody is there to read it."""
+    """Print a `message` on standard error, unless that is closed."""
     if sys.stderr is not None:
-        with unread(sys.stderr):
+        with ignoring_closed(sys.stderr):
             print(message, file=sys.stderr, flush=True)
 
 
 @contextmanager
-def unread(stream: TextIO) -> Iterator[None]:
+def ignoring_closed(stream: TextIO) -> Iterator[None]:
     """Let a closed pipe or terminal change neither what a command does nor its exit status."""
     try:
         yield
@@ -41,7 +41,7 @@ def unread(stream: TextIO) -> Iterator[None]:
 
 
 @contextmanager
-def progress() -> Iterator["Progress"]:
+def progress_bar() -> Iterator["Progress"]:
     """A bar in a terminal, and a line now and then elsewhere."""
     console = Console(stderr=True)
     if not console.is_terminal:
@@ -67,15 +67,21 @@ def progress() -> Iterator["Progress"]:
 
 
 def run(work: "Callable[[Progress], Result]", as_json: bool, out: Path | None = None) -> None:
-    """Run a workflow with progress, show its result, and write it into the folder `out`."""
+    """Run a workflow with a progress bar, show its result, and write its report.
+
+    Args:
+        work: Calls the workflow.
+        as_json: Whether to print JSON instead of the findings.
+        out: The report's folder. With None, nothing is written.
+    """
     from rigbench.reports.folder import check_folder, write
 
     if out is not None:
         check_folder(out)
-    with progress() as tell:
-        result = work(tell)
+    with progress_bar() as progress:
+        result = work(progress)
         if out is not None:
-            tell("Writing the report", None)
+            progress("Writing the report", None)
             report = write(result, out)
     show(result, as_json)
     if out is not None:
@@ -83,13 +89,13 @@ def run(work: "Callable[[Progress], Result]", as_json: bool, out: Path | None = 
 
 
 def show(result: "Result", as_json: bool) -> None:
-    """Print a result as JSON or as its findings, and its warnings."""
+    """Print a result's findings, or its JSON if `as_json`, and then its warnings."""
     from rigbench.cli.terminal import print_report
     from rigbench.core.json_keys import json_text
     from rigbench.reports.document import build
 
     if sys.stdout is not None:
-        with unread(sys.stdout):
+        with ignoring_closed(sys.stdout):
             if as_json:
                 print(json_text(result.to_json()))
             else:

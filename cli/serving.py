@@ -29,11 +29,18 @@ _OPTIONS = (
 
 
 def serve(folder: Path, port: int | None, browser: bool, host: str = "127.0.0.1") -> None:
-    """Serve `folder` until Ctrl-C."""
+    """Serve the dashboard until Ctrl-C.
+
+    Args:
+        folder: The only folder that it reads and writes.
+        port: The TCP port. With None, the first free one from 8501.
+        browser: Whether to open a browser once the server answers.
+        host: The address to listen on.
+    """
     if not folder.is_dir():
         raise InputError("there is no such folder", file=folder, cure="name one that exists")
     port = _free_port(host, port)
-    local = host == "localhost" or _is_loopback(host)
+    local = _is_loopback(host)
     os.environ[SERVED_FOLDER] = str(folder.resolve())
     os.environ["RIGBENCH_NETWORK"] = "" if local else "1"
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
@@ -58,7 +65,7 @@ def _is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
-        return False
+        return host == "localhost"
 
 
 def _free_port(host: str, wanted: int | None) -> int:

@@ -30,7 +30,7 @@ def live_status(folder: Path) -> Iterator[Progress]:
     console, done = Console(stderr=True), threading.Event()
     task = "Starting"
 
-    def tell(what: str, share: float | None) -> None:
+    def report_progress(what: str, share: float | None) -> None:
         nonlocal task
         task = what if share is None else f"{what}: {share:.0%}"
         if what.startswith(RECORDING):
@@ -39,7 +39,7 @@ def live_status(folder: Path) -> Iterator[Progress]:
     earlier = _status(folder)
 
     def current() -> Status | None:
-        """None but while this session records."""
+        """The run's status while this session records, and else None."""
         now = _status(folder)
         return now if now and now.recording and now.time != (earlier and earlier.time) else None
 
@@ -58,7 +58,7 @@ def live_status(folder: Path) -> Iterator[Progress]:
     thread = threading.Thread(target=draw if console.is_terminal else write_lines, daemon=True)
     thread.start()
     try:
-        yield tell
+        yield report_progress
     finally:
         done.set()
         thread.join()
@@ -89,10 +89,9 @@ def panel(now: Status) -> RenderableType:
         what, _, unit = label.removesuffix("]").partition(" [")
         table.add_row(Text(what), number(result), Text(unit), style="cyan")
     alarms = (Text(f" ! {alarm}", "yellow") for alarm in now.alarms)
-    hint = (
-        f" Stopping: {now.reason}" if now.outcome else " Ctrl+C stops the rig and closes the run."
-    )
-    return Group(Text.assemble(badge, f" {name}: {_facts(now)}"), table, *alarms, Text(hint, "dim"))
+    hint = f"Stopping: {now.reason}" if now.outcome else "Ctrl+C stops the rig and closes the run."
+    heading = Text.assemble(badge, f" {name}: {_facts(now)}")
+    return Group(heading, table, *alarms, Text(f" {hint}", "dim"))
 
 
 def _facts(now: Status) -> str:

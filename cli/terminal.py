@@ -25,29 +25,33 @@ def print_report(report: Report) -> None:
         for style in ("", "bold", "dim"):
             findings.add_column(style=style, overflow="fold")
         for finding in report.findings:
-            findings.add_row(finding.label, _spaced(finding.value), _spaced(finding.note))
+            findings.add_row(
+                finding.label, _plain_spaces(finding.value), _plain_spaces(finding.note)
+            )
         console.print("", findings)
     for table in report.summary:
         console.print(f"\n{table.title}", style="bold")
         if table.may_cut and len(table.rows) > _MOST_ROWS:
-            console.print(_fitted(replace(table, rows=table.rows[:_ROWS_KEPT]), console.width))
+            console.print(
+                _fit_to_width(replace(table, rows=table.rows[:_ROWS_KEPT]), console.width)
+            )
             rest = len(table.rows) - _ROWS_KEPT
             console.print(f" {rest} more rows are in --out and --json. Choose with --channel.")
         else:
-            console.print(_fitted(table, console.width))
+            console.print(_fit_to_width(table, console.width))
 
 
 def _broken_pipe() -> None:
-    """Rich would exit with the status 1."""
+    """Raise the usual error on a closed pipe, where Rich would exit with the status 1."""
     raise BrokenPipeError(errno.EPIPE, "the output is closed")
 
 
-def _spaced(text: str) -> str:
-    """Many consoles lack the narrow space between thousands."""
+def _plain_spaces(text: str) -> str:
+    """Replace the narrow space between thousands, which many consoles lack."""
     return text.replace("\u202f", " ")
 
 
-def _fitted(table: Table, width: int) -> Grid:
+def _fit_to_width(table: Table, width: int) -> Grid:
     """As columns if no name or number would be split, and else as a line of text a row."""
     rows = [[number(cell) for cell in row] for row in table.rows]
     needed = [
@@ -59,14 +63,13 @@ def _fitted(table: Table, width: int) -> Grid:
         grid.add_column(overflow="fold")
         for first, *cells in rows:
             pairs = zip(table.columns[1:], cells, strict=True)
-            grid.add_row(
-                first, _spaced("; ".join(f"{name} {cell}" for name, cell in pairs if cell))
-            )
+            line = "; ".join(f"{name} {cell}" for name, cell in pairs if cell)
+            grid.add_row(first, _plain_spaces(line))
         return grid
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1))
     for index, column in enumerate(table.columns):
         words = any(isinstance(row[index], str) for row in table.rows)
         grid.add_column(column, justify="left" if words else "right", min_width=needed[index])
     for row in rows:
-        grid.add_row(*map(_spaced, row))
+        grid.add_row(*map(_plain_spaces, row))
     return grid

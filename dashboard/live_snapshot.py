@@ -26,7 +26,16 @@ _WATCHED_S = 3.0
 
 @dataclass(frozen=True)
 class Snapshot:
-    """`model` is the prediction by channel. `made` tells one snapshot from the next."""
+    """The live analysis of a run at one moment, ready to be shown.
+
+    Attributes:
+        findings: Its headline results.
+        warnings: Its warnings, without those of the run itself.
+        figures: Its plots.
+        events: The table of the run's events.
+        model: The model's prediction of the last seconds, by channel.
+        made: The monotonic time in s at which it was made. It tells one snapshot from the next.
+    """
 
     findings: Sequence[Finding] = ()
     warnings: Sequence[str] = ()
@@ -47,7 +56,7 @@ class Follower:
         self._turn = 0
 
     def latest(self, now: watching.Status) -> Snapshot:
-        """What is ready. If the run has moved on, the next one is begun."""
+        """The newest finished snapshot. If the run has moved on, the next one is begun."""
         covered = now.time, now.analysed, now.state
         if covered != self._covered and self._busy.acquire(blocking=False):
             self._covered = covered
@@ -84,7 +93,7 @@ def _renewed(shown: Sequence[Figure], fresh: Sequence[Figure], turn: int) -> Seq
 
 @lru_cache(maxsize=16)
 def follower(folder: Path) -> Follower:
-    """One for each run, shared by all browsers."""
+    """The follower of the run in `folder`, shared by all browsers."""
     return Follower(folder)
 
 
@@ -93,14 +102,9 @@ def snapshot(now: watching.Status) -> Snapshot:
     run, analysis = open_run(now.folder), live_analysis(now.folder)
     if not any(channel.history.samples for channel in analysis.channels):
         return Snapshot(events=events(run), made=time.monotonic())
-    return Snapshot(
-        findings(now, analysis),
-        [warning for warning in analysis.warnings if warning not in run.warnings],
-        figures(run, now, analysis),
-        events(run),
-        _prediction(run, now),
-        time.monotonic(),
-    )
+    warnings = [warning for warning in analysis.warnings if warning not in run.warnings]
+    results, plots = findings(now, analysis), figures(run, now, analysis)
+    return Snapshot(results, warnings, plots, events(run), _prediction(run, now), time.monotonic())
 
 
 def _prediction(run: Run, now: watching.Status) -> dict[str, Trace]:
@@ -109,6 +113,4 @@ def _prediction(run: Run, now: watching.Status) -> dict[str, Trace]:
         predicted = predict(run, now.rig, max(now.time - _PREDICTED_S, 0.0), now.time)
     except InputError:
         return {}
-    return {
-        name: decimated_trace(each.time, each.model, each.unit) for name, each in predicted.items()
-    }
+    return {name: decimated_trace(p.time, p.model, p.unit) for name, p in predicted.items()}

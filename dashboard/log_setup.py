@@ -17,7 +17,11 @@ from rigbench.reports.document import Table
 
 
 def corrected_reading(rig: Rig, key: str) -> Rig:
-    """A field for each guess of the reader."""
+    """Draw a field for each guess of the reader, and return the rig with what was typed.
+
+    Args:
+        key: Keeps the fields of one log apart from those of another.
+    """
     st.caption("Fill in only what was guessed wrong.")
     changes: dict[str, Any] = {}
     with st.container(horizontal=True):
@@ -30,32 +34,26 @@ def corrected_reading(rig: Rig, key: str) -> Rig:
 
 
 def show_reading(log: Log) -> None:
-    """What the reader found."""
+    """Show the settings with which the log was read."""
     markup.show("table", Table("", ["Setting", "As read"], list(log.how.items())))
 
 
 def assigned_roles(rig: Rig, log: Log, key: str) -> Rig:
-    """A table of the log's channels, in which the user gives roles and units."""
+    """Draw a table in which the user gives channels roles and units, and return the rig so edited.
+
+    Args:
+        key: Keeps the edits of one log and rig apart from those of another.
+    """
     keys = keys_of(rig, log.channels)
     listed = {name: rig.channels[key] for name, key in keys.items()}
-    rows = pd.DataFrame(
-        {
-            "Channel": [c.name for c in log.channels],
-            "Role": [listed[c.name].role if c.name in listed else None for c in log.channels],
-            "Unit": [
-                c.unit or (listed[c.name].unit if c.name in listed else None) for c in log.channels
-            ],
-        },
-        dtype="string",
-    )
+    names = [channel.name for channel in log.channels]
+    roles = [listed[name].role if name in listed else None for name in names]
+    units = [c.unit or (listed[c.name].unit if c.name in listed else None) for c in log.channels]
+    rows = pd.DataFrame({"Channel": names, "Role": roles, "Unit": units}, dtype="string")
     st.caption("Once any channel has a role, only those with one are analysed.")
-    role = st.column_config.SelectboxColumn(options=get_args(Role))
+    columns = {"Role": st.column_config.SelectboxColumn(options=get_args(Role))}
     edited = st.data_editor(
-        rows,
-        key=f"roles of {key}",
-        hide_index=True,
-        disabled=["Channel"],
-        column_config={"Role": role},
+        rows, key=f"roles of {key}", hide_index=True, disabled=["Channel"], column_config=columns
     )
     if not edited.equals(rows):
         cells = edited.fillna("").to_numpy().tolist()

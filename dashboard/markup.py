@@ -13,7 +13,7 @@ from rigbench.core.formatting import number
 
 @cache
 def asset(name: str) -> str:
-    """A file from `assets/`."""
+    """The text of the file `name` in `assets/`."""
     return (resources.files("rigbench.dashboard") / "assets" / name).read_text(encoding="utf-8")
 
 
@@ -25,12 +25,12 @@ def _macros() -> Any:
 
 
 def html(part: str, *arguments: object) -> str:
-    """One of the macros in `parts.html`, filled in."""
+    """The HTML of the macro `part` in `parts.html`, called with `arguments`."""
     return f"<div>{getattr(_macros(), part)(*arguments)}</div>"
 
 
 def show(part: str, *arguments: object) -> None:
-    """Put it on the page."""
+    """Put the macro `part` of `parts.html` on the page, called with `arguments`."""
     st.html(html(part, *arguments))
 
 

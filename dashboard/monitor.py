@@ -17,8 +17,8 @@ from rigbench.dashboard.work import guarded
 from rigbench.workflows import watching
 
 TICK_S = 0.2
-_GLANCE_S = 1.0
-_GLANCED = 8
+_OVERVIEW_S = 1.0
+_OVERVIEW_RUNS = 8
 
 
 @st.fragment(run_every=TICK_S)
@@ -33,12 +33,12 @@ def monitor(
         now = watching.status(first.folder)
         if (now.recording, now.state) != (first.recording, first.state):
             st.rerun()  # the buttons depend on these
-        slow = follower(now.folder).latest(now)
+        snapshot = follower(now.folder).latest(now)
         status = markup.html("status", now, _facts(now), [_reading(r) for r in now.readings])
-        st.html(_glance(str(workspace.root()), runs[:_GLANCED]) + status)
-        _traces(now, slow, names, seconds)
-        _forget_all_but(str(now.folder), slow.made)
-        _analysis(str(now.folder), slow.made, slow)
+        st.html(_overview(str(workspace.root()), runs[:_OVERVIEW_RUNS]) + status)
+        _traces(now, snapshot, names, seconds)
+        _forget_all_but(str(now.folder), snapshot.made)
+        _analysis(str(now.folder), snapshot.made, snapshot)
 
 
 def _facts(now: watching.Status) -> list[str]:
@@ -61,32 +61,31 @@ def _reading(reading: watching.Reading) -> tuple[watching.Reading, str, str]:
     return reading, f"{value:.{decimals}f}", limits
 
 
-def _traces(now: watching.Status, slow: Snapshot, names: Sequence[str], seconds: float) -> None:
+def _traces(now: watching.Status, snapshot: Snapshot, names: Sequence[str], seconds: float) -> None:
     key = f"live traces {now.folder}".replace("__", "_")
     start = max(now.time - seconds, 0.0)
     span = traces.chosen_span(key) or (start, start + seconds)
-    found = open_run(now.folder).window(*span, names) if names else {}
+    measured = open_run(now.folder).window(*span, names) if names else {}
     panels = []
     for reading in now.readings:
-        if reading.name in found:
-            lines = {"measured": found[reading.name]}
-            model = slow.model.get(reading.name)
+        if reading.name in measured:
+            lines = {"measured": measured[reading.name]}
+            model = snapshot.model.get(reading.name)
             if model is not None and model.time[0] < span[1] and model.time[-1] > span[0]:
                 lines["model"] = model
-            panels.append(
-                traces.Panel(Channel(reading.name, reading.unit).label, lines, reading.limits)
-            )
+            title = Channel(reading.name, reading.unit).label
+            panels.append(traces.Panel(title, lines, reading.limits))
     traces.draw(panels, span, key, live=True)
 
 
 @st.cache_data(max_entries=8, show_spinner=False)
-def _analysis(run: str, made: float, _slow: Snapshot) -> None:
+def _analysis(run: str, made: float, _snapshot: Snapshot) -> None:
     """Cached, so that between snapshots Streamlit replays the figures instead of making them."""
-    markup.show("findings", _slow.findings)
-    markup.show("warnings", _slow.warnings)
-    results.figures(_slow.figures, "live")
-    if _slow.events:
-        markup.show("table", _slow.events)
+    markup.show("findings", _snapshot.findings)
+    markup.show("warnings", _snapshot.warnings)
+    results.figures(_snapshot.figures, "live")
+    if _snapshot.events:
+        markup.show("table", _snapshot.events)
 
 
 def _forget_all_but(run: str, made: float) -> None:
@@ -97,8 +96,8 @@ def _forget_all_but(run: str, made: float) -> None:
     st.session_state["snapshot shown"] = run, made
 
 
-@st.cache_data(ttl=_GLANCE_S, max_entries=8, show_spinner=False)
-def _glance(root: str, runs: Sequence[str]) -> str:
+@st.cache_data(ttl=_OVERVIEW_S, max_entries=8, show_spinner=False)
+def _overview(root: str, runs: Sequence[str]) -> str:
     rigs = []
     for name in runs:
         with suppress(RigbenchError):

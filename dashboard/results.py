@@ -14,7 +14,7 @@ from rigbench.reports.document import Figure, Report, ReportSection, Table, buil
 from rigbench.reports.folder import result_files
 from rigbench.reports.page import render
 
-_SHORT = 5
+_SHORT_TABLE_ROWS = 5
 
 
 @dataclass
@@ -33,13 +33,18 @@ class Shown:
 
 
 def show(shown: Shown, key: str) -> None:
-    """All of a report. Long tables come last, so that the plots are in sight."""
+    """Draw a whole report. Long tables come last, so that the plots are in sight.
+
+    Args:
+        shown: The result, with its report.
+        key: Keeps its widgets apart from others, and names the downloaded files.
+    """
     report = shown.report
     markup.show("findings", report.findings)
     if report.warnings:
         markup.show("warnings", [workspace.shortened(text) for text in report.warnings])
     downloads(lambda: shown.result, key)
-    long = [table for table in report.summary if len(table.rows) > _SHORT]
+    long = [table for table in report.summary if len(table.rows) > _SHORT_TABLE_ROWS]
     for table in report.summary:
         if table not in long:
             markup.show("table", table)
@@ -58,22 +63,26 @@ def show(shown: Shown, key: str) -> None:
 
 
 def figures(plots: Sequence[Figure], key: str) -> None:
-    """Figures, two to a row."""
+    """Draw figures two to a row, looking as they do in the reports.
+
+    Args:
+        plots: The figures.
+        key: Keeps these widgets apart from others on the page.
+    """
+    config = {"displaylogo": False, "showSendToCloud": False}
     for first in range(0, len(plots), 2):
         row = plots[first : first + 2]
         for number, (column, plot) in enumerate(zip(st.columns(len(row)), row, strict=True), first):
-            with column:
-                figure(plot, f"{key} {number}")
-
-
-def figure(plot: Figure, key: str) -> None:
-    """One figure, looking as it does in the reports."""
-    config = {"displaylogo": False, "showSendToCloud": False}
-    st.plotly_chart(plot, theme=None, key=f"figure {key}", config=config)
+            column.plotly_chart(plot, theme=None, key=f"figure {key} {number}", config=config)
 
 
 def downloads(result: Callable[[], Result], key: str) -> None:
-    """The report, and everything that `--out` writes. Both are made when asked for."""
+    """Draw buttons to download the report, and a ZIP file of everything that `--out` writes.
+
+    Args:
+        result: Gives the result. It is called only when a button is pressed.
+        key: The files' name, without its extension.
+    """
 
     def everything() -> bytes:
         buffer = io.BytesIO()

@@ -18,7 +18,13 @@ Span = tuple[float, float]
 
 @dataclass(frozen=True)
 class Panel:
-    """Lines by their names, on one value axis. `limits` are levels by their rig keys."""
+    """Traces that share one value axis.
+
+    Attributes:
+        title: The channel's name and unit.
+        lines: The traces, by their names in the legend.
+        limits: The levels to draw, in the channel's unit, by their rig keys.
+    """
 
     title: str
     lines: Mapping[str, Trace]
@@ -26,7 +32,7 @@ class Panel:
 
 
 def chosen_span(key: str) -> Span | None:
-    """The stretch that the user has zoomed into or frozen, if any."""
+    """The stretch in s that the user has zoomed into or frozen in the chart `key`, if any."""
     span = st.session_state.get(key, {}).get("span")
     if isinstance(span, list) and len(span) == 2 and all(map(math.isfinite, span)):
         return (float(span[0]), float(span[1])) if span[0] < span[1] else None
@@ -44,31 +50,33 @@ def extent(panels: Sequence[Panel]) -> Span:
 def draw(
     panels: Sequence[Panel], span: Span, key: str, *, live: bool = False, axis: str = "time [s]"
 ) -> None:
-    """Draw the panels. A `live` chart notices when it is no longer redrawn."""
+    """Draw panels one above the other, on one time axis.
+
+    Args:
+        panels: The panels, from the top.
+        span: The ends of that axis, in its unit.
+        key: The chart's key in the session state.
+        live: Whether the chart is to show it when it is no longer redrawn.
+        axis: The label of that axis.
+    """
     data = {
-        "panels": [
-            {
-                "title": panel.title,
-                "limits": dict(panel.limits),
-                "lines": [
-                    {"name": name, "colour": COLOURS[index % len(COLOURS)], "points": _packed(line)}
-                    for index, (name, line) in enumerate(panel.lines.items())
-                ],
-            }
-            for panel in panels
-        ],
+        "panels": [_panel_data(panel) for panel in panels],
         "span": span,
         "zoomed": chosen_span(key) is not None,
         "axis": axis,
         "beat": time.time() if live else None,
     }
-    chart = st.components.v2.component(
-        "rigbench.traces",
-        html=markup.asset("traces.html"),
-        css=markup.asset("traces.css"),
-        js=markup.asset("traces.js"),
-    )
+    html, css, js = (markup.asset(f"traces.{kind}") for kind in ("html", "css", "js"))
+    chart = st.components.v2.component("rigbench.traces", html=html, css=css, js=js)
     chart(key=key, data=data, on_span_change=lambda: None)
+
+
+def _panel_data(panel: Panel) -> dict[str, object]:
+    lines = [
+        {"name": name, "colour": COLOURS[index % len(COLOURS)], "points": _packed(line)}
+        for index, (name, line) in enumerate(panel.lines.items())
+    ]
+    return {"title": panel.title, "limits": dict(panel.limits), "lines": lines}
 
 
 def _packed(line: Trace) -> str:

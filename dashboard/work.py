@@ -24,18 +24,16 @@ def guarded() -> Iterator[None]:
         markup.message(workspace.shortened(str(error)), "error")
     except Exception as error:
         logging.getLogger("rigbench.dashboard").exception("A page failed")
-        text = (
-            f"This is a fault in rigbench ({type(error).__name__}). Its terminal has the details."
-        )
-        markup.message(text, "error")
+        fault = f"This is a fault in rigbench ({type(error).__name__})."
+        markup.message(f"{fault} Its terminal has the details.", "error")
 
 
 @contextmanager
-def progress(task: str) -> Iterator[Progress]:
-    """A bar that is there while the block runs."""
+def progress_bar(task: str) -> Iterator[Progress]:
+    """Show a progress bar while the block runs, at first labelled with `task`."""
     place, shown = st.empty(), time.monotonic()
 
-    def tell(now: str, done: float | None) -> None:
+    def report_progress(now: str, done: float | None) -> None:
         nonlocal shown
         if time.monotonic() - shown > 0.2:
             shown = time.monotonic()
@@ -43,19 +41,26 @@ def progress(task: str) -> Iterator[Progress]:
 
     place.progress(0.0, markup.literal(task))
     try:
-        yield tell
+        yield report_progress
     finally:
         place.empty()
 
 
-def recall(slot: str, inputs: object) -> bool:
-    """Whether `remembered` already holds the answer for these inputs."""
+def is_remembered(slot: str, inputs: object) -> bool:
+    """Whether `remembered` already holds a result in `slot` for these `inputs`."""
     return bool(st.session_state.get(f"kept {slot}", (None,))[0] == repr(inputs))
 
 
 def remembered(slot: str, inputs: object, task: str, work: Callable[[Progress], T]) -> T:
-    """The result of `work`, which runs again only when `inputs` change. A slot keeps just one."""
-    if not recall(slot, inputs):
-        with progress(task) as tell:
-            st.session_state[f"kept {slot}"] = repr(inputs), work(tell)
+    """Run a computation with a progress bar, or return its result from the last time.
+
+    Args:
+        slot: The name under which this browser's session keeps one result.
+        inputs: It runs again only when their `repr` changes.
+        task: The progress bar's first label.
+        work: The computation.
+    """
+    if not is_remembered(slot, inputs):
+        with progress_bar(task) as progress:
+            st.session_state[f"kept {slot}"] = repr(inputs), work(progress)
     return cast(T, st.session_state[f"kept {slot}"][1])

@@ -11,16 +11,16 @@ from rigbench.core.files import SERVED_FOLDER, inside_served_folder, new_file, u
 from rigbench.dashboard.access import require_write
 
 _DEPTH = 4
-_MOST = 2000
+_MOST_LISTED = 2000
 
 
 def root() -> Path:
-    """The folder."""
+    """The folder that is served."""
     return Path(os.environ.setdefault(SERVED_FOLDER, str(Path.cwd().resolve())))
 
 
 def path(name: str) -> Path:
-    """What a user picked or typed, if it lies inside the folder."""
+    """The path of a `name` that the user picked or typed. One outside the folder is refused."""
     found = inside_served_folder(root() / name.strip().strip('"'))
     if os.path.isdir(found) and is_run(found):  # noqa: PTH112 (Path.is_dir raises on a long name)
         for part in found.iterdir():
@@ -34,7 +34,7 @@ def name_of(inside: Path) -> str:
 
 
 def shortened(text: str) -> str:
-    """A message with its paths relative to the folder."""
+    """The `text` of a message, with its paths relative to the folder."""
     return text.replace(f"{root()}{os.sep}", "")
 
 
@@ -46,13 +46,13 @@ def runs() -> list[str]:
 
 def logs() -> list[str]:
     """The runs, and the files that may be logs or tables."""
-    return [name_of(entry) for entry in _entries() if log_search.may_be_log(entry)][:_MOST]
+    return [name_of(entry) for entry in _entries() if log_search.may_be_log(entry)][:_MOST_LISTED]
 
 
 def rigs() -> list[str]:
     """The files that may be rig files."""
     files = [entry for entry in _entries() if entry.suffix.lower() == ".toml"]
-    return [name_of(file) for file in files if file.name != "pyproject.toml"][:_MOST]
+    return [name_of(file) for file in files if file.name != "pyproject.toml"][:_MOST_LISTED]
 
 
 def _entries() -> Iterator[Path]:

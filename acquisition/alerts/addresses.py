@@ -9,6 +9,7 @@ import urllib.request
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import unquote, urlsplit
@@ -69,14 +70,9 @@ class Address(_Destination):
         # Not through Apprise.notify, whose pool of threads would hold up the program's exit.
         # A service refuses an overlong message for ever, so that is cut unless it is to be split.
         overflow = "split" if self._service.overflow_mode == "split" else "truncate"
+        notify = partial(self._service.notify, body_format="text", overflow=overflow)
         return self._attempt(
-            lambda: self._service.notify(
-                title=message.title,
-                body=message.body,
-                notify_type=message.severity,
-                body_format="text",
-                overflow=overflow,
-            )
+            lambda: notify(title=message.title, body=message.body, notify_type=message.severity)
         )
 
 

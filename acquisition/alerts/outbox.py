@@ -79,7 +79,15 @@ class Outbox:
         return pending
 
     def put_back(self, pending: PendingAlert, now: float) -> bool:
-        """Schedule a retry of a failed alert, with what came since. False if it is given up."""
+        """Schedule a retry of a failed alert, together with the events that came since.
+
+        Args:
+            pending: The alert that failed.
+            now: The present time, in s.
+
+        Returns:
+            False if the alert is given up.
+        """
         pending.attempts += 1
         if pending.attempts >= MOST_ATTEMPTS:
             return False
@@ -91,7 +99,7 @@ class Outbox:
         return True
 
     def hurry(self, now: float) -> None:
-        """The run is over: make everything due."""
+        """Make everything due `now` (in s), since the run is over."""
         self._period_ends, self._longest_retry = now, CLOSING_RETRY_S
         self._sum_up(now)
         if self._waiting.digest:

@@ -31,10 +31,8 @@ _BUILT_IN = {
 def driver_class(rig: Rig, name: str) -> Callable[[Setup], Driver]:
     """Load the driver of the device `name`: a built-in one, or one from an entry point."""
     known = {entry.name: entry for entry in metadata.entry_points(group=GROUP)}
-    known |= {
-        ours: metadata.EntryPoint(ours, f"{__package__}.{home}", GROUP)
-        for ours, home in _BUILT_IN.items()
-    }
+    for ours, home in _BUILT_IN.items():
+        known[ours] = metadata.EntryPoint(ours, f"{__package__}.{home}", GROUP)
     wanted, place = rig.devices[name].driver, f"devices.{name}.driver"
     if wanted not in known:
         cause = f'no driver "{wanted}" is installed'
@@ -57,10 +55,8 @@ def make_drivers(rig: Rig, clock: Clock, transports: Mapping[str, Any]) -> list[
     classes = {name: driver_class(rig, name) for name in rig.devices}
     used = [name for name in rig.devices if channels_of(rig, name)]
     leader = next((name for name in used if rig.devices[name].driver == "nidaqmx"), None)
-    drivers = [
-        classes[name](Setup(rig, name, clock, transports.get(name), name == leader))
-        for name in used
-    ]
+    setups = (Setup(rig, name, clock, transports.get(name), name == leader) for name in used)
+    drivers = [classes[setup.name](setup) for setup in setups]
     for driver in drivers:
         for channel in driver.channels:
             _check_channel(driver.setup, channel.name, channel.unit)

@@ -136,11 +136,9 @@ def _count_frozen(
     same = int(differs.argmax()) if differs.any() else len(raw)
     if same and not state.frozen and block.cut(0, same).end - state.since >= state.frozen_after:
         state.frozen = True
-        message = (
-            f"{key} is frozen from here on, and left out after {state.frozen_after:g} s;"
-            " check the sensor, or set frozen_after = 0 if it can truly be so still"
-        )
-        events.append(Event(state.since, "frozen", message, key))
+        cause = f"{key} is frozen from here on, and left out after {state.frozen_after:g} s"
+        cure = "check the sensor, or set frozen_after = 0 if it can truly be so still"
+        events.append(Event(state.since, "frozen", f"{cause}; {cure}", key))
     stuck = same if state.frozen else 0
     if same < len(raw):
         changed = raw[::-1] != raw[-1]

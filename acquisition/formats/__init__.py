@@ -10,12 +10,5 @@ if TYPE_CHECKING:
 
 __all__ = ["FileContents", "FileFormat", "Signal", "open_log"]
 
-__getattr__ = lazy_exports(
-    __name__,
-    {
-        "FileContents": "plugins",
-        "FileFormat": "plugins",
-        "Signal": "plugins",
-        "open_log": "registry",
-    },
-)
+_PLUGIN_NAMES = dict.fromkeys(("FileContents", "FileFormat", "Signal"), "plugins")
+__getattr__ = lazy_exports(__name__, {**_PLUGIN_NAMES, "open_log": "registry"})

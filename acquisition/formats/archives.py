@@ -6,19 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from zipfile import ZipFile, ZipInfo
 
+from rigbench.acquisition.formats import unpacking
 from rigbench.acquisition.formats.column_log import as_input_error
 from rigbench.acquisition.formats.column_names import clean
 from rigbench.acquisition.formats.copied_log import CopiedLog
 from rigbench.acquisition.formats.limits import MAX_NESTING
-from rigbench.acquisition.formats.unpacking import (
-    GZIP,
-    ZIP,
-    check_members,
-    gunzipped,
-    is_workbook,
-    unzipped,
-    write_pieces,
-)
 from rigbench.core.errors import InputError, suggest
 from rigbench.core.log import Log
 
@@ -42,7 +34,7 @@ def zip_format(path: Path) -> str | None:
         "excel", "dewesoft" or "numpy"; None for an archive of other files.
     """
     with as_input_error(path, "Excel, NPZ or ZIP"), ZipFile(path) as archive:
-        if is_workbook(archive):
+        if unpacking.is_workbook(archive):
             return "excel"
         names = archive.namelist()
         if {"SETUP", "EVENTS"} <= {name.rstrip("_") for name in names}:
@@ -77,7 +69,7 @@ def gzip_head(path: Path, size: int) -> bytes:
     """
     head = b""
     with as_input_error(path, "gzip"), path.open("rb") as stream, suppress(EOFError):
-        for piece in gunzipped(stream):
+        for piece in unpacking.gunzipped(stream):
             head += piece[: size - len(head)]
             if len(head) == size and stream.tell() > _TRIED_BYTES:
                 break
@@ -140,18 +132,18 @@ class _Unpacker:
     def _layer_of(self, file: Path) -> str | None:
         with file.open("rb") as stream:
             start = stream.read(4)
-        if not start.startswith(ZIP):
-            return "gzip" if start.startswith(GZIP) else None
+        if not start.startswith(unpacking.ZIP):
+            return "gzip" if start.startswith(unpacking.GZIP) else None
         if zip_format(file) is None:
             return "ZIP"
         with ZipFile(file) as archive:
-            check_members(archive.infolist(), self._size)
+            unpacking.check_members(archive.infolist(), self._size)
         return None
 
     def _gunzip(self, source: Path, copy: Path) -> None:
         with source.open("rb") as stream, copy.open("wb") as target:
             try:
-                write_pieces(gunzipped(stream, self._size), target)
+                unpacking.write_pieces(unpacking.gunzipped(stream, self._size), target)
             except EOFError:
                 if self.layers:  # it may be text, whose last number would pass for a whole one
                     raise
@@ -160,8 +152,8 @@ class _Unpacker:
     def _unzip(self, source: Path, copy: Path) -> None:
         with ZipFile(source) as archive, copy.open("wb") as target:
             member = self._chosen(archive.infolist())
-            check_members([member], self._size)
-            write_pieces(unzipped(archive, member), target)
+            unpacking.check_members([member], self._size)
+            unpacking.write_pieces(unpacking.unzipped(archive, member), target)
         self.members.append(_shown(member))
 
     def _chosen(self, members: list[ZipInfo]) -> ZipInfo:

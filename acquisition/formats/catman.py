@@ -147,9 +147,8 @@ class _Samples:
         """
         if not step or self._entry.width == 8:
             return True
-        first, last = (
-            float(next(self.read(at, 1)(self._file, 1))[0]) for at in (0, self.count - 1)
-        )
+        ends = (self.read(at, 1)(self._file, 1) for at in (0, self.count - 1))
+        first, last = (float(next(pieces)[0]) for pieces in ends)
         resolution = max(abs(first), abs(last)) * 2.0 ** (-22 if self._entry.width == 4 else -14)
         even = abs(last - first - (self.count - 1) * step) <= step / 2 + resolution
         return not even or (abs(first) > step / 2 and resolution < step / 4)

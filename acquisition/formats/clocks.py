@@ -193,9 +193,8 @@ def _axis(time: Candidate, choice: TimeChoice, columns: dict[Candidate, Column])
 
 def _has_same_rate(column: Column, axis: TimeColumn) -> bool:
     """Whether a column's own rate, if it has one, is that of a time column."""
-    return (
-        not (axis.step and column.rate_hz) or abs(axis.step * column.rate_hz - 1) < TIME_TOLERANCE
-    )
+    step, rate = axis.step, column.rate_hz
+    return not (step and rate) or abs(step * rate - 1) < TIME_TOLERANCE
 
 
 def _nearest(

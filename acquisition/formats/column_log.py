@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from rigbench.acquisition.formats import timing
 from rigbench.acquisition.formats.clocks import (
     ClockGroup,
     ClockGrouping,
@@ -25,14 +26,6 @@ from rigbench.acquisition.formats.missing_codes import MissingCodes
 from rigbench.acquisition.formats.sample_queue import SampleQueue
 from rigbench.acquisition.formats.time_axis.epochs import Moment, TimeOrigin
 from rigbench.acquisition.formats.time_axis.units import NAME_THE_UNIT
-from rigbench.acquisition.formats.timing import (
-    Sampling,
-    Timeline,
-    estimate_sampling,
-    overruled_rate_warning,
-    rates_agree,
-    unit_name,
-)
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
@@ -78,7 +71,7 @@ class _TimedClock:
 
     name: str
     columns: dict[str, Column]
-    sampling: Sampling
+    sampling: timing.Sampling
     origin: float = 0.0
     time: TimeColumn | None = None
     to_seconds: Callable[[Floats], Floats] = np.asarray
@@ -134,7 +127,7 @@ class ColumnLog(Log):
         axes = [clock.time for clock in self._clocks if clock.time]
         if axes:
             self.how["time"] = _listed([axis.column.name for axis in axes])
-            self.how["time_unit"] = _listed([unit_name(axis.seconds) for axis in axes])
+            self.how["time_unit"] = _listed([timing.unit_name(axis.seconds) for axis in axes])
         elif self._reading.time_unit:
             self.warn("time_unit is not used, since no column is the time; give --rate instead")
         stated = self._contents.start
@@ -169,16 +162,16 @@ class ColumnLog(Log):
 
     def _timed(self, clock: ClockGroup, label: str, named: dict[Column, str]) -> _TimedClock:
         columns, first = {named[column]: column for column in clock.columns}, clock.columns[0]
-        timed = _TimedClock(label, columns, Sampling(first.rate_hz), first.origin)
+        timed = _TimedClock(label, columns, timing.Sampling(first.rate_hz), first.origin)
         if clock.time is not None:
             timed = self._with_time_column(timed, clock.time)
         file_rate, stated = timed.sampling.rate_hz, self._reading.rate
         if stated is None:
             return timed
-        if file_rate is None or rates_agree(file_rate, stated):
+        if file_rate is None or timing.rates_agree(file_rate, stated):
             return replace(timed, sampling=replace(timed.sampling, rate_hz=stated))
-        self.warn(overruled_rate_warning(file_rate, stated))
-        return _TimedClock(label, columns, Sampling(stated), first.origin)
+        self.warn(timing.overruled_rate_warning(file_rate, stated))
+        return _TimedClock(label, columns, timing.Sampling(stated), first.origin)
 
     def _with_time_column(self, clock: _TimedClock, axis: TimeColumn) -> _TimedClock:
         """The clock with its time column in use, unless that stands still."""
@@ -189,7 +182,7 @@ class ColumnLog(Log):
             first = float(known[0]) if len(known) else 0.0
             to_seconds = self._origin.for_numbers(time.name, first, axis.seconds)
         stamps = to_seconds(axis.head)
-        sampling, rate = estimate_sampling(stamps), clock.sampling.rate_hz
+        sampling, rate = timing.estimate_sampling(stamps), clock.sampling.rate_hz
         if sampling.rate_hz is None:
             if np.any(np.diff(stamps) < 0):
                 cause = f'The time column "{time.name}" runs backward, and was not used'
@@ -214,7 +207,7 @@ class ColumnLog(Log):
         batches, first = self._batches(columns, file, rows), 0
         if clock.time is not None:
             times = SampleQueue(clock.time.column.read(file, rows))
-            yield from Timeline(self, clock.sampling, clock.name, self._reading.gap).items(
+            yield from timing.Timeline(self, clock.sampling, clock.name, self._reading.gap).items(
                 (clock.to_seconds(_padded(times.take(count), count)), values, None)
                 for count, values in batches
             )

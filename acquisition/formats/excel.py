@@ -14,18 +14,11 @@ from typing import IO, Any
 
 from python_calamine import CalamineWorkbook
 
+from rigbench.acquisition.formats import unpacking
 from rigbench.acquisition.formats.copied_log import CopiedLog
 from rigbench.acquisition.formats.numbers_as_text import NumbersAsText, holds_number
 from rigbench.acquisition.formats.text import open_text
 from rigbench.acquisition.formats.text.cells import Kind, kind_of
-from rigbench.acquisition.formats.unpacking import (
-    ZIP,
-    Unpacked,
-    check_members,
-    is_workbook,
-    unzipped,
-    write_pieces,
-)
 from rigbench.core.errors import InputError, suggest
 from rigbench.core.log import Log
 from rigbench.core.rig.reading import ReadOptions
@@ -160,7 +153,7 @@ def _checked(path: Path) -> Iterator[IO[bytes]]:
     lists of parts differ in as little as a time.
     """
     with path.open("rb") as stream:
-        if not stream.peek(4).startswith(ZIP):
+        if not stream.peek(4).startswith(unpacking.ZIP):
             yield stream
             return
         with tempfile.TemporaryFile() as copy:
@@ -168,24 +161,24 @@ def _checked(path: Path) -> Iterator[IO[bytes]]:
                 _check_size(archive, path.stat().st_size)
                 for name, part in {part.filename: part for part in archive.infolist()}.items():
                     with plain.open(name, "w") as target:
-                        write_pieces(_checked_part(archive, part), target)
+                        unpacking.write_pieces(_checked_part(archive, part), target)
             copy.seek(0)
             yield copy
 
 
 def _check_size(archive: zipfile.ZipFile, packed: int) -> None:
-    if not is_workbook(archive):
+    if not unpacking.is_workbook(archive):
         raise InputError("this is a ZIP archive, and no workbook", cure="unpack it first")
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError("the workbook unpacks to over 2 GiB", cure=_CURE)
-    check_members(archive.infolist(), packed)
+    unpacking.check_members(archive.infolist(), packed)
 
 
-def _checked_part(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Unpacked:
+def _checked_part(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> unpacking.Unpacked:
     """calamine holds a sheet whole, from its first cell to its last, however few are filled."""
     letters, last_row, before = {b"A"}, 0, b""
     is_sheet = part.filename.startswith("xl/worksheets/")
-    for piece in unzipped(archive, part):
+    for piece in unpacking.unzipped(archive, part):
         if is_sheet and (cells := _FILLED_CELL.findall(before + piece)):
             letters |= {column for column, _ in cells}
             last_row = max(last_row, int(cells[-1][1]))

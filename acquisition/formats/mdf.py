@@ -44,12 +44,9 @@ class _MdfFile:
         start, signals = self._latest.get(group, (-1, {}))
         if start != first or index not in signals:
             indexes = self.wanted[group]
+            channels = [(None, group, each) for each in indexes]
             selected = self.mdf.select(
-                [(None, group, each) for each in indexes],
-                record_offset=first,
-                record_count=rows,
-                copy_master=False,
-                raw=True,
+                channels, record_offset=first, record_count=rows, copy_master=False, raw=True
             )
             signals = dict(zip(indexes, selected, strict=True))
             self._latest[group] = first, signals

@@ -49,9 +49,8 @@ def check_room_beside(file: Path) -> None:
     Args:
         file: The CSV file to be written.
     """
-    if (place := inside_served_folder(beside(file))).exists() and not (
-        place.is_file() and _at_end(place)
-    ):
+    place = inside_served_folder(beside(file))
+    if place.exists() and not (place.is_file() and _at_end(place)):
         raise InputError("the file exists", file=place, cure="choose another name, or remove it")
 
 

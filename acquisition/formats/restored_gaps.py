@@ -52,9 +52,8 @@ def with_notes(log: Log, file: Path, key: str, reading: ReadOptions) -> Log:
 
 def _at_their_rates(log: Log, gaps: Sequence[NotedGap]) -> bool:
     rates = {channel.name: channel.rate_hz or 0.0 for channel in log.channels}
-    return all(
-        math.isclose(rates.get(gap.channel, 0.0), gap.rate_hz or 0.0, rel_tol=1e-3) for gap in gaps
-    )
+    pairs = ((rates.get(gap.channel, 0.0), gap.rate_hz or 0.0) for gap in gaps)
+    return all(math.isclose(read, noted, rel_tol=1e-3) for read, noted in pairs)
 
 
 class RestoredLog(Log):

@@ -18,10 +18,19 @@ from rigbench.acquisition.formats.excel import AS_WRITTEN, Sheet, sheet_to_text
 from rigbench.acquisition.formats.limits import MAX_TABLE_BYTES
 from rigbench.acquisition.formats.registry import FORMATS
 from rigbench.acquisition.formats.table_headings import continues_heading, join_heading
-from rigbench.acquisition.formats.text import cells as text
-from rigbench.acquisition.formats.text.cells import Cells, Kind, Style, TextLine, cell_at, kind_of
+from rigbench.acquisition.formats.text import lines as text
+from rigbench.acquisition.formats.text.cells import (
+    Cells,
+    Kind,
+    Style,
+    cell_at,
+    is_label,
+    kind_of,
+    parse_both,
+)
 from rigbench.acquisition.formats.text.head import FileHead, describe_encoding, find_rows, head_of
 from rigbench.acquisition.formats.text.layout import column_labels
+from rigbench.acquisition.formats.text.lines import TextLine
 from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike, existing_file
@@ -183,7 +192,7 @@ def _is_row(line: TextLine, cells: Cells, head: FileHead, warnings: list[str]) -
         if not (head.body.kinds[0] is Kind.TEXT and re.match(r"#\w", line.text)):  # a name like #3
             warnings.append(f"{line.quoted} is a comment, so it is left out")
             return False
-    if text.is_label(filled[0]) or (not numbers and (len(filled) < 2 or not usual_width)):
+    if is_label(filled[0]) or (not numbers and (len(filled) < 2 or not usual_width)):
         warnings.append(f"{line.quoted} is no row of the table, so it is left out")
         return False
     names = [cell_at(cells, index) for index in head.body.value_columns]
@@ -204,7 +213,7 @@ def _value(cell: str, style: Style, certain: bool) -> float | str:
     cell = clean(cell)
     if not cell:
         return math.nan
-    point, comma = text.parse_both(cell)
+    point, comma = parse_both(cell)
     if not certain and None not in (point, comma) and point != comma:
         return cell
     number = style.parse(cell)

@@ -50,9 +50,8 @@ def parse_text_columns(
     for table in tables.values():
         read |= _read_table(table, contents, reading)
     contents.left_out += [c.name for c in contents.columns if c.spelled and c not in read]
-    return [
-        new for column in contents.columns if (new := read.get(column, column)) and not new.spelled
-    ]
+    columns = (read.get(column, column) for column in contents.columns)
+    return [column for column in columns if column and not column.spelled]
 
 
 def _read_table(
@@ -104,11 +103,7 @@ def _or_left_out(columns: Sequence[Column], contents: Contents) -> Iterator[None
 
 
 def _stamp_column(
-    columns: Sequence[Column],
-    cells: list[str],
-    form: StampForm,
-    order: str | None,
-    warnings: list[str],
+    columns: list[Column], cells: list[str], form: StampForm, order: str | None, warnings: list[str]
 ) -> Column:
     """One column of seconds for the timestamps in `columns`, whose first rows are `cells`.
 

@@ -81,9 +81,8 @@ def _dataset(stream: IO[bytes], size: int, contents: Contents) -> tuple[list[Col
     place += _DIRECTIONS[abs(direction)]
     ordinate, length, even = map(int, records[6].split()[:3])
     function, axis = int(response[:5]), int(records[7][:10])
-    if ordinate not in _REAL or not (
-        function == _TIME_RESPONSE or (function == _GENERAL and axis in _TIME_AXES)
-    ):
+    is_history = function == _TIME_RESPONSE or (function == _GENERAL and axis in _TIME_AXES)
+    if ordinate not in _REAL or not is_history:
         contents.left_out.append(name or place)
         return [], ""
     time_unit, unit = (as_text(record[47:67]) for record in records[7:9])
@@ -91,10 +90,8 @@ def _dataset(stream: IO[bytes], size: int, contents: Contents) -> tuple[list[Col
     if binary:
         reads = _binary(kind, start, min(int(kind[4]), size - start), _REAL[ordinate], length, even)
     else:
-        lanes = 1 if even else 2
-        reads = [
-            partial(_numbers, start, end, closed, length, lanes, lane) for lane in range(lanes)
-        ]
+        lanes, span = 1 if even else 2, range(start, end)
+        reads = [partial(_numbers, span, closed, length, lanes, lane) for lane in range(lanes)]
     if not closed:
         contents.warn(f"The file is cut short in {name or place}. Whole samples were kept.")
     seconds = 1e-3 if time_unit == "ms" else 1.0
@@ -142,21 +139,14 @@ def _binary(
 
 
 def _numbers(
-    start: int,
-    end: int,
-    closed: bool,
-    length: int,
-    lanes: int,
-    lane: int,
-    file: BinaryFile,
-    rows: int,
+    span: range, closed: bool, length: int, lanes: int, lane: int, file: BinaryFile, rows: int
 ) -> Pieces:
-    """Every `lanes`-th number of the text. Fields may touch where a minus sign fills one."""
+    """Every `lanes`-th number in the bytes `span`. Fields may touch at a minus sign."""
     seen, rest, size = 0, b"", min(16 * rows, 1 << 20)
-    for position in range(start, end, size):
-        text = rest + file.read(position, min(size, end - position)).tobytes()
+    for position in span[::size]:
+        text = rest + file.read(position, min(size, span.stop - position)).tobytes()
         words = _NUMBER_START.sub(b" -", text.replace(b"D", b"E").replace(b"d", b"e")).split()
-        open_ended = position + size < end or not closed
+        open_ended = position + size < span.stop or not closed
         rest = words.pop() if words and open_ended and not text[-1:].isspace() else b""
         if len(rest) > _LINE:
             raise ValueError("a dataset holds something other than numbers")

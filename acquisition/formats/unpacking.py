@@ -96,9 +96,8 @@ def is_workbook(archive: ZipFile) -> bool:
     Args:
         archive: The open file.
     """
-    return any(
-        name.startswith("xl/workbook") or name == "content.xml" for name in archive.namelist()
-    )
+    names = archive.namelist()
+    return "content.xml" in names or any(name.startswith("xl/workbook") for name in names)
 
 
 def _damaged(error: Exception) -> InputError:

@@ -91,7 +91,7 @@ class Channels:
         return fork
 
     def pairs_devices(self, keys: Collection[str]) -> bool:
-        """Whether one of these channels is derived from two devices."""
+        """Whether one of the channels `keys` is derived from two devices."""
         inputs = (each.spec.of for each in self._formulas if each.channel.name in keys)
         return any(len({self.by_key[key].clock for key in names}) > 1 for names in inputs)
 
@@ -117,11 +117,11 @@ class Channels:
                 self._add_range(derived.channel.name, derived([ends]))
 
     def full_scale(self, key: str) -> float:
-        """A channel's full scale in its unit: the lesser of `outer_limit` and its input's range."""
+        """The lesser of `outer_limit` and the input's range, in the unit of the channel `key`."""
         return min(self.outer_limit(key), max(map(abs, self.ranges.get(key, [math.inf]))))
 
     def outer_limit(self, key: str) -> float:
-        """The magnitude of a channel's outermost limit in its unit, or infinity if it has none.
+        """The magnitude of the outermost limit of the channel `key`, in its unit, or infinity.
 
         The limit of a channel that is derived from it alone counts too, if it is tighter.
         """

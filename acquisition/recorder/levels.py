@@ -63,9 +63,8 @@ class Level:
         ratio = spec.derived is not None and spec.derived.formula == "efficiency"
         self.needs_start_up = self.sign < 0 or ratio
         reverse_level = levels.get(key.replace("above", "below"), 0.0)
-        unsigned = _has_the_sign_of_the_speed(rig, channel.name) or (
-            spec.role == "speed" and self.sign > 0
-        )
+        is_top_speed = spec.role == "speed" and self.sign > 0
+        unsigned = _has_the_sign_of_the_speed(rig, channel.name) or is_top_speed
         self._both_directions = unsigned and self.value > 0 and reverse_level >= 0
         self._hysteresis = in_unit(spec.limits.hysteresis, channel.unit, difference=True)
         self._delay = spec.limits.delay

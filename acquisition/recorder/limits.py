@@ -34,7 +34,7 @@ def counted_channels(rig: Rig) -> list[str]:
 
 
 def waits_for_index(rig: Rig, key: str) -> bool:
-    """Whether the channel is an angle that has no value until the shaft has turned."""
+    """Whether the channel `key` is an angle that has no value until the shaft has turned."""
     channel = rig.channels[key]
     return bool(channel.encoder and channel.encoder.index and not turns_to_speed(channel))
 
@@ -149,9 +149,8 @@ class Guard:
             self._validity[key].check(block)
             fault = self._validity[key].take_fault()
             if fault and key in self.vital and not self._rig.channels[key].derived:
-                yield from self._raise_stale(
-                    key, fault[0], f"{fault[1]}, so {self._consequence(key)}"
-                )
+                text = f"{fault[1]}, so {self._consequence(key)}"
+                yield from self._raise_stale(key, fault[0], text)
 
     def note(self, item: Gap | Event) -> None:
         """Remember a gap or a sensor fault as the cause of missing values."""

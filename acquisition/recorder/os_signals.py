@@ -32,9 +32,8 @@ def stop_requests() -> Iterator[list[str]]:
     closed = threading.Event()
     with ExitStack() as restore:
         if threading.current_thread() is threading.main_thread():
-            reason_of = {
-                getattr(signal, n): w for n, w in _STOP_SIGNALS.items() if hasattr(signal, n)
-            }
+            known = [name for name in _STOP_SIGNALS if hasattr(signal, name)]
+            reason_of = {getattr(signal, name): _STOP_SIGNALS[name] for name in known}
             for number in reason_of:
                 if signal.getsignal(number) not in (signal.SIG_IGN, None):
                     before = signal.signal(number, lambda got, _: reasons.append(reason_of[got]))

@@ -76,9 +76,8 @@ class Supervisor:
     def _obey_signal(self, reason: str) -> None:
         """An end that nobody at the rig asked for is worth an alert."""
         if self._interlock.phase is not Phase.STOPPED and reason != BY_THE_OPERATOR:
-            self._hooks.alerts.notify(
-                Event(self._now, "warning", f"the test was stopped: {reason}")
-            )
+            event = Event(self._now, "warning", f"the test was stopped: {reason}")
+            self._hooks.alerts.notify(event)
         self._end_session("stopped", reason)
 
     def _watch_health(self, counter: CycleCounter | None) -> None:
@@ -102,9 +101,8 @@ class Supervisor:
         storage, policy = self._storage, self._rig.recording
         space = f"only {storage.free_bytes / 1e6:.0f} MB of disk space is left"
         if storage.failure or storage.free_bytes < policy.disk_trip:
-            self._end_session(
-                "tripped", storage.failure or f"{space}, less than recording.disk_trip"
-            )
+            cause = storage.failure or f"{space}, less than recording.disk_trip"
+            self._end_session("tripped", cause)
         margin = 1.1 if "disk" in self._journal.state.alarms else 1.0
         low = storage.free_bytes < margin * policy.disk_warn
         self._journal.warn_while("disk", space if low else None)

@@ -83,9 +83,8 @@ class Taring:
         if spec.tare_limit is None and abs(offset) > _START_ERROR * self._channels.outer_limit(key):
             text = f"{key} is tared by {self._text(key, offset)}, which is much beside its limits"
             self._journal.warn_once(f"{key}.tare", f"{text}; check that it bore no load", key)
-            self._journal.warn_in_results(
-                f"{text}. If it bore a load then, its values lack that load."
-            )
+            warning = f"{text}. If it bore a load then, its values lack that load."
+            self._journal.warn_in_results(warning)
 
     def refusals(self, now: float) -> dict[str, str]:
         """By pending channel, why it could not be tared at the time `now`, in s."""

@@ -63,11 +63,8 @@ class _Copier:
     def __init__(self, run: Run, target: sqlite3.Connection) -> None:
         self._run, self._target = run, target
         self._cursor = stream.Cursor()
-        self._last_bins = {
-            (index, level): -1 << 62
-            for index, clock in enumerate(run.clocks)
-            for level in overview.levels(clock)
-        }
+        levels = [(i, level) for i, k in enumerate(run.clocks) for level in overview.levels(k)]
+        self._last_bins = dict.fromkeys(levels, -1 << 62)
         self.samples = Counter[str]()
         self.damage: list[str] = []
 

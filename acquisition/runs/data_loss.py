@@ -19,7 +19,8 @@ from rigbench.core.errors import InputError
 from rigbench.core.files import unused
 
 _CURE = "If the original is at hand, copy it with rigbench backup."
-_CAUSE = f"its files were copied at different moments, or {WAL} is missing or damaged"
+_COPIED = "its files were copied at different moments"
+_CAUSE = f"{_COPIED}, or {WAL} is missing or damaged"
 _MOST_CHECKED_BYTES = 32_000_000
 
 
@@ -52,21 +53,16 @@ def find(folder: Path) -> list[str]:
         if (get_note(db, "losses") or {}).get("analysed") == asdict(analysed):
             analysed = Cursor()
         warnings = list(_shortfall(db, held, mark, analysed))
+        maybe_lost = f"The run may have lost data after {held.time:.2f} s"
         if stale:
-            warnings.append(
-                f"The run may have lost data after {held.time:.2f} s: its files were copied at"
-                f" different moments, and {WAL} was older than {DATABASE}. {_CURE}"
-            )
+            cause = f"{_COPIED}, and {WAL} was older than {DATABASE}"
+            warnings.append(f"{maybe_lost}: {cause}. {_CURE}")
         elif has_wal and not _follows_on(db, in_file, held):
-            warnings.append(
-                f"The run has lost some of its data before {held.time:.2f} s: its files were"
-                f" copied at different moments, or are damaged. {_CURE}"
-            )
+            lost = f"The run has lost some of its data before {held.time:.2f} s"
+            warnings.append(f"{lost}: {_COPIED}, or are damaged. {_CURE}")
         elif not (warnings or mark or has_wal) and _needs_wal(db):
-            warnings.append(
-                f"The run may have lost data after {held.time:.2f} s: it was not closed, and"
-                f" {WAL}, which held its end, is missing or empty. {_CURE}"
-            )
+            cause = f"it was not closed, and {WAL}, which held its end, is missing or empty"
+            warnings.append(f"{maybe_lost}: {cause}. {_CURE}")
     return warnings
 
 
@@ -77,15 +73,11 @@ def _shortfall(
     seq, time = max((analysed.seq, analysed.time), (mark.seq, mark.time) if mark else (0, 0.0))
     with suppress(sqlite3.DatabaseError):
         if seq > (held.seq or db.execute("SELECT max(seq) FROM stream").fetchone()[0] or 0):
-            yield (
-                f"The run holds less than it once did, and has lost its data from {held.time:.2f} s"
-                f" to at least {time:.2f} s: {_CAUSE}. {_CURE}"
-            )
+            lost = f"its data from {held.time:.2f} s to at least {time:.2f} s"
+            yield f"The run holds less than it once did, and has lost {lost}: {_CAUSE}. {_CURE}"
         elif mark and mark.event > highwater.last_event(db):
-            yield (
-                "The run holds less than it once did, and has lost its last events, after"
-                f" {held.time:.2f} s: {_CAUSE}. {_CURE}"
-            )
+            lost = f"its last events, after {held.time:.2f} s"
+            yield f"The run holds less than it once did, and has lost {lost}: {_CAUSE}. {_CURE}"
 
 
 def _follows_on(db: sqlite3.Connection, in_file: Cursor, held: Cursor) -> bool:

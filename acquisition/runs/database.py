@@ -140,7 +140,7 @@ def pragma(db: sqlite3.Connection, name: str) -> Any:
 
 
 def get_note(db: sqlite3.Connection, name: str) -> Any:
-    """A note's value, or None if it is absent or damaged."""
+    """The value of the note `name`, or None if it is absent or damaged."""
     try:
         row = db.execute("SELECT * FROM notes WHERE name = ?", (name,)).fetchone()
     except sqlite3.DatabaseError:

@@ -61,7 +61,7 @@ class StoredClock:
 
     @staticmethod
     def from_json(entry: dict[str, Any]) -> "StoredClock":
-        """The inverse of `to_json`."""
+        """The clock of an `entry` in a run's header: the inverse of `to_json`."""
         name, rate = entry["name"], entry["rate_hz"]
         channels = tuple(Channel(c["name"], c["unit"], rate, name) for c in entry["channels"])
         return StoredClock(name, channels, entry["per_cycle"])

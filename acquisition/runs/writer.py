@@ -104,7 +104,16 @@ class Writer:
         highwater.save(self.folder, self._db, written)
 
     def prune(self, policy: Recording, analysed: int, before: float) -> bool:
-        """Run `retention.prune`, which describes the arguments, in a transaction."""
+        """Run `retention.prune` in a transaction.
+
+        Args:
+            policy: The rig's `[recording]`.
+            analysed: The last row that the saved live analysis includes. Later ones stay.
+            before: Blocks that end after this time, in s, stay.
+
+        Returns:
+            Whether more may be due.
+        """
         with self._db as db:
             return prune(db, self.clocks, policy, analysed, before)
 

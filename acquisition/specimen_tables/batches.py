@@ -99,11 +99,9 @@ def quantities(table: SpecimenTable, runout: Bools | None) -> Ints:
         where = f'"{column.text}" is not 1 in {table.locate(several)}.'
         are_counts = all(cell in range(1, _MOST_IN_A_ROW + 1) for cell in values)
         if are_counts and runout is not None and runout[several].all():
-            table.warnings.append(
-                f"{where} Each counts as that many run-outs; remove the column if it is one."
-            )
+            rule = "Each counts as that many run-outs; remove the column if it is one."
+            table.warnings.append(f"{where} {rule}")
             return np.array(values, np.int64)
-        table.warnings.append(
-            f"{where} Each row counts as one specimen, so repeat those that stand for several."
-        )
+        rule = "Each row counts as one specimen, so repeat those that stand for several."
+        table.warnings.append(f"{where} {rule}")
     return ones

@@ -9,19 +9,10 @@ from rigbench.acquisition.specimen_tables.headings import Heading
 from rigbench.acquisition.specimen_tables.outcome_words import Outcome
 from rigbench.core.errors import InputError
 
-_CODES = {
-    "f": Outcome.FAILURE,
-    "exact": Outcome.FAILURE,
-    "s": Outcome.RUNOUT,
-    "right": Outcome.RUNOUT,
-    "rightcensored": Outcome.RUNOUT,
-}
-_CODES_OF_CENSORING = {
-    "none": Outcome.FAILURE,
-    "observed": Outcome.FAILURE,
-    "c": Outcome.RUNOUT,
-    "r": Outcome.RUNOUT,
-}
+_CODES = dict.fromkeys(("f", "exact"), Outcome.FAILURE)
+_CODES |= dict.fromkeys(("s", "right", "rightcensored"), Outcome.RUNOUT)
+_CODES_OF_CENSORING = dict.fromkeys(("none", "observed"), Outcome.FAILURE)
+_CODES_OF_CENSORING |= dict.fromkeys(("c", "r"), Outcome.RUNOUT)
 """Plain only under a heading that names censoring: elsewhere C may be a crack, R a rupture."""
 _INEXACT = r"(?:left|interval)[\s_-]*cens|censor\w*[\s_(:-]*(?:left|interval)\b"
 
@@ -33,9 +24,8 @@ def refuse_inexact(grid: TableGrid, column: Heading) -> None:
         column: A column that may hold outcomes.
     """
     inexact = _inexact_codes(grid, column)
-    for place, cell, code in zip(
-        grid.places, grid.cells(column), coding.codes(grid, column), strict=True
-    ):
+    codes = coding.codes(grid, column)
+    for place, cell, code in zip(grid.places, grid.cells(column), codes, strict=True):
         if code in inexact or re.search(_INEXACT, str(cell), re.I):
             cause = (
                 "the specimen is left- or interval-censored: it broke at an unknown count, and "
@@ -60,10 +50,8 @@ def by_codes(grid: TableGrid, column: Heading) -> ColumnOutcomes | None:
     worded = coding.remarks(grid, column).outcomes
     pairs = zip(worded, coding.codes(grid, column), strict=True)
     outcomes = [outcome or known.get(code) for outcome, code in pairs]
-    if outcomes == worded or not {Outcome.FAILURE} <= set(outcomes) <= {
-        Outcome.FAILURE,
-        Outcome.RUNOUT,
-    }:
+    is_complete = set(outcomes) - {Outcome.RUNOUT} == {Outcome.FAILURE}
+    if outcomes == worded or not is_complete:
         return None
     return ColumnOutcomes(column, outcomes)
 
@@ -79,10 +67,8 @@ def guess_warnings(grid: TableGrid, stated: ColumnOutcomes) -> list[str]:
     if not marks or (_names_censoring(stated.column) and min(map(len, marks)) > 1):
         return []
     codes = " or ".join(f'"{code}"' for code in marks)
-    return [
-        f'In "{stated.column.text}", {codes} is taken for a run-out, as in reliability programs: '
-        f'{grid.locate(runout)}. A column headed "runout" decides.'
-    ]
+    guess = f'In "{stated.column.text}", {codes} is taken for a run-out, as in reliability programs'
+    return [f'{guess}: {grid.locate(runout)}. A column headed "runout" decides.']
 
 
 def _inexact_codes(grid: TableGrid, column: Heading) -> set[str]:

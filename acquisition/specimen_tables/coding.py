@@ -6,16 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from rigbench.acquisition.specimen_tables import cells, runout_limit, words
+from rigbench.acquisition.specimen_tables import cells, outcome_words, runout_limit, words
 from rigbench.acquisition.specimen_tables.grid import TableGrid
 from rigbench.acquisition.specimen_tables.headings import Heading
-from rigbench.acquisition.specimen_tables.outcome_words import (
-    Outcome,
-    legend_in,
-    only_mentions_runout,
-    outcome_in,
-    yes_means,
-)
+from rigbench.acquisition.specimen_tables.outcome_words import Outcome
 from rigbench.core.arrays import Bools, Floats
 from rigbench.core.errors import InputError
 from rigbench.core.units import converts
@@ -68,8 +62,8 @@ def is_declared(column: Heading) -> bool:
     Args:
         column: The heading. `Runout [mm]` is a shaft's run-out, and does not count.
     """
-    asks = yes_means(column.name) and not converts(column.unit, "m")
-    return bool(asks or legend_in(column.text))
+    asks = outcome_words.yes_means(column.name) and not converts(column.unit, "m")
+    return bool(asks or outcome_words.legend_in(column.text))
 
 
 def is_prose(grid: TableGrid, column: Heading) -> bool:
@@ -78,7 +72,7 @@ def is_prose(grid: TableGrid, column: Heading) -> bool:
     Args:
         column: One for which `is_declared` holds.
     """
-    if column.word in words.RUNOUT | words.FAILURE or legend_in(column.text):
+    if column.word in words.RUNOUT | words.FAILURE or outcome_words.legend_in(column.text):
         return False
     return not (words.YES | words.NO) & set(codes(grid, column))
 
@@ -95,7 +89,7 @@ def is_coded(column: Heading) -> bool:
 
 def _names_both(column: Heading) -> bool:
     halves = re.split(r"/| or ", column.name)
-    return {yes_means(half) for half in halves} == set(_SURE)
+    return {outcome_words.yes_means(half) for half in halves} == set(_SURE)
 
 
 def remarks(grid: TableGrid, column: Heading) -> ColumnOutcomes:
@@ -104,7 +98,7 @@ def remarks(grid: TableGrid, column: Heading) -> ColumnOutcomes:
     Args:
         column: Any column.
     """
-    known = {cell: outcome_in(cell) for cell in set(map(str, grid.cells(column)))}
+    known = {cell: outcome_words.outcome_in(cell) for cell in set(map(str, grid.cells(column)))}
     return ColumnOutcomes(column, [known[str(cell)] for cell in grid.cells(column)])
 
 
@@ -119,7 +113,8 @@ def checked_remarks(grid: TableGrid, column: Heading, cycles: Floats | None) -> 
     if cycles is None or (others := ~stated.of(Outcome.RUNOUT)).all() or not others.any():
         return stated
     short = (cycles < cycles[others].max()) & (cycles < cycles.max() / 2)
-    questioned = set(filter(only_mentions_runout, {texts[row] for row in np.flatnonzero(short)}))
+    short_texts = {texts[row] for row in np.flatnonzero(short)}
+    questioned = set(filter(outcome_words.only_mentions_runout, short_texts))
     pairs = zip(texts, stated.outcomes, strict=True)
     outcomes = [Outcome.UNCLEAR if text in questioned else one for text, one in pairs]
     return ColumnOutcomes(column, outcomes)
@@ -131,12 +126,12 @@ def read_declared(grid: TableGrid, column: Heading) -> ColumnOutcomes:
     Args:
         column: One for which `is_declared` holds.
     """
-    legend, yes = legend_in(column.text), yes_means(column.name)
+    legend, yes = outcome_words.legend_in(column.text), outcome_words.yes_means(column.name)
     ticks = not any(words.squeezed(cell) in words.NO for cell in grid.cells(column))
 
     def read(cell: Any) -> Outcome:
         word = _code(cell)
-        if (outcome := legend.get(word) or outcome_in(cell)) in _SURE and outcome:
+        if (outcome := legend.get(word) or outcome_words.outcome_in(cell)) in _SURE and outcome:
             return outcome
         if len(legend) == 1 and word in ("0", "1"):
             return _opposite(*legend.values())

@@ -153,10 +153,8 @@ def _check_repeats(draft: Draft) -> None:
             cure = "write one row for each specimen, or rename the column that is not meant"
             raise InputError(f'several columns are headed "{name}"', cure=cure)
         if heading(name).may_be_load or yes_means(name):
-            draft.warnings.append(
-                f'Several columns are headed "{name}". The first is read; rename it if it is not '
-                "meant."
-            )
+            cure = "The first is read; rename it if it is not meant."
+            draft.warnings.append(f'Several columns are headed "{name}". {cure}')
 
 
 def _merge_runout_cycles(draft: Draft) -> None:

@@ -37,10 +37,8 @@ class TableNotes:
             text = without(_FILLER, spaced(self._lines[line]))[0]
             refines = not named or (named == ("amplitude",) and has(words.FULL_SWING, text))
             if refines and len(set(noted.values())) == len(measures) == 1 and heading(text).is_load:
-                warnings.append(
-                    f'{self._quoted(line)}, so "{column.text}" is taken as {measures[0]}; '
-                    "--measure overrules."
-                )
+                effect = f'"{column.text}" is taken as {measures[0]}'
+                warnings.append(f"{self._quoted(line)}, so {effect}; --measure overrules.")
                 return measures
             warnings.append(
                 f"{self._quoted(line)}, which speaks of {' or '.join(measures)}. It is not used: "
@@ -61,10 +59,9 @@ class TableNotes:
             return headed
         self._scaling = set(scales)
         line, scale = scales.popitem()
-        warnings.append(
-            f"{self._quoted(line)}, so the cycles are multiplied by {scale:.10g}. "
-            "Remove the line if they are plain cycles."
-        )
+        cure = "Remove the line if they are plain cycles."
+        effect = f"the cycles are multiplied by {scale:.10g}"
+        warnings.append(f"{self._quoted(line)}, so {effect}. {cure}")
         return scale
 
     def unused(self, *, limit_stated: bool) -> list[str]:
@@ -84,10 +81,8 @@ class TableNotes:
             elif questions_validity(text):
                 warnings.append(f'{quoted} Write "invalid" in a row to leave it out.')
             elif _scale(text) or _may_scale(plain):
-                warnings.append(
-                    f'{quoted} If it scales the cycles, head them like "cycles [1e3]" or '
-                    '"reversals".'
-                )
+                cure = 'If it scales the cycles, head them like "cycles [1e3]" or "reversals".'
+                warnings.append(f"{quoted} {cure}")
         ratios = dict.fromkeys(r for text in self._lines.values() for r in _RATIO.findall(text))
         if len(ratios) > 1:
             cure = "If the specimens differ in it, add a column R and give --by R."

@@ -49,9 +49,8 @@ class OutcomeColumns:
 
     def main_column(self) -> ColumnOutcomes | None:
         """The most explicit column that gives every outcome, or None if there is none."""
-        columns = sorted(
-            self.candidates(), key=lambda h: (h.word != "runout", h.word not in words.RUNOUT)
-        )
+        columns = list(self.candidates())
+        columns.sort(key=lambda h: (h.word != "runout", h.word not in words.RUNOUT))
         for column in columns:
             censoring.refuse_inexact(self.grid, column)
         for column in filter(coding.is_declared, columns):
@@ -98,10 +97,9 @@ class OutcomeColumns:
             return stated
         if not runout_limit.end_at_one_count(broken, cycles):
             if broken.mean() <= 0.5 and cycles[~broken].max() < cycles[broken].min():
-                self.grid.warnings.append(
-                    f'By "{name}" every run-out ended before the first failure. If it is coded '
-                    "the other way round, correct it."
-                )
+                cause = f'By "{name}" every run-out ended before the first failure'
+                cure = "If it is coded the other way round, correct it."
+                self.grid.warnings.append(f"{cause}. {cure}")
             return stated
         codes = coding.codes(self.grid, stated.column)
         if self.runout_at and (decoded := self._decoded(stated.column, codes)):
@@ -139,9 +137,8 @@ class OutcomeColumns:
         if self.runout_at or any(stated.of(Outcome.RUNOUT).any() for stated in others):
             rows = self.grid.locate(np.isin(np.arange(len(codes)), unknown))
             used = " Its words for a failure or a run-out are used." if any(outcomes) else ""
-            self.grid.warnings.append(
-                f"In {place}, {cause}, so the column is not used in {rows}.{used}"
-            )
+            warning = f"In {place}, {cause}, so the column is not used in {rows}.{used}"
+            self.grid.warnings.append(warning)
             return
         cure = (
             'write "failure" or "runout", head the column "runout" or "failed" for what 1 means, '

@@ -52,10 +52,8 @@ def _column_ratio(
         ratios = np.array([table.parse(column, _ratio) for column in columns])[:, rows]
         known = ratios[np.isfinite(ratios)]
         if len(known) and np.ptp(known) > _SAME_RATIO:
-            warnings.append(
-                f"Load ratios from {known.min():g} to {known.max():g} are fitted as one curve. "
-                "Name their column in --by to keep them apart."
-            )
+            cause = f"Load ratios from {known.min():g} to {known.max():g} are fitted as one curve"
+            warnings.append(f"{cause}. Name their column in --by to keep them apart.")
             return None
         if len(known):
             return float(np.median(known)) if known.max() < 1 else None
@@ -94,10 +92,8 @@ def _implied_warnings(
     if np.ptp(ratios) > _SAME_RATIO:
         return [f'By "{column.text}", load ratios {span} are fitted as one curve. {cure}']
     if given is not None and abs(np.median(ratios) - given) > _SAME_RATIO / 2:
-        return [
-            f'By "{column.text}" the load ratio is {np.median(ratios):.2g}, but it is taken as '
-            f"{given:g}, as --ratio says."
-        ]
+        implied = f'By "{column.text}" the load ratio is {np.median(ratios):.2g}'
+        return [f"{implied}, but it is taken as {given:g}, as --ratio says."]
     return []
 
 

@@ -5,13 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from rigbench.acquisition.specimen_tables import footnotes
 from rigbench.acquisition.specimen_tables.cells import plain
 from rigbench.acquisition.specimen_tables.draft import Draft
-from rigbench.acquisition.specimen_tables.footnotes import (
-    apply_footnotes,
-    apply_subheadings,
-    fill_dittos,
-)
 from rigbench.acquisition.specimen_tables.grid import check_size
 from rigbench.acquisition.specimen_tables.layout import arrange
 from rigbench.acquisition.specimen_tables.validity import drop_invalid
@@ -77,11 +73,11 @@ def _tidy(source: RawTable, above: dict[int, list[str]]) -> RawTable:
         rows = [list(map(plain, row)) for row in source.frame.to_numpy(object)]
         names = list(map(str, source.frame.columns))
         draft = Draft(names, rows, list(source.places), dict(source.notes), list(source.warnings))
-        fill_dittos(draft)
+        footnotes.fill_dittos(draft)
         if draft.notes:
-            apply_subheadings(draft, source.frame.index.tolist())
+            footnotes.apply_subheadings(draft, source.frame.index.tolist())
         arrange(draft, above)
-        apply_footnotes(draft)
+        footnotes.apply_footnotes(draft)
         drop_invalid(draft)
     except InputError as error:
         raise error.at(source.name) from None

@@ -92,10 +92,8 @@ class SpecimenTable(TableGrid):
         named, text = self._load.measures, self._load.text
         if given:
             if named and given not in named:
-                self.warnings.append(
-                    f'"{text}" reads as {" or ".join(named)}, but its loads are taken as {given}, '
-                    "as --measure says."
-                )
+                taken = f"its loads are taken as {given}, as --measure says"
+                self.warnings.append(f'"{text}" reads as {" or ".join(named)}, but {taken}.')
             return None
         named = self._notes.measures(self._load, self.warnings)
         if len(named) > 1:
@@ -112,10 +110,9 @@ class SpecimenTable(TableGrid):
         index = self.headings.index(self._load)
         for row in np.flatnonzero(empty):
             self._rows[row][index] = self._rows[row - 1][index]
-        self.warnings.append(
-            f"The load is empty or merged in {self.locate(empty)}, and is taken from the row "
-            "above. Fill it in if it was another."
-        )
+        cure = "Fill it in if it was another."
+        cause = f"The load is empty or merged in {self.locate(empty)}"
+        self.warnings.append(f"{cause}, and is taken from the row above. {cure}")
 
     def _read_load(self, cell: object) -> float:
         """A cell may have a unit of its own, if the heading has one to convert it to."""

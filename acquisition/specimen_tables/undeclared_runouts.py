@@ -127,10 +127,9 @@ class UndeclaredRunouts:
             cause += f", and only the longest have {markers[0]}" if markers else ""
             raise InputError(cause, cure=f"give {option} if they are, or add a runout column")
         if not runout.any() and unstated.any():
-            self.grid.warnings.append(
-                "The table has no runout column, so all specimens count as broken. "
-                + (named or "If tests were stopped at a limit, give it in --runout-at.")
-            )
+            cause = "The table has no runout column, so all specimens count as broken."
+            cure = named or "If tests were stopped at a limit, give it in --runout-at."
+            self.grid.warnings.append(f"{cause} {cure}")
         elif named:
             self.grid.warnings.append(f"Specimens without known words count as broken. {named}")
         if not named and (like := self._like_runouts(runout))[unstated].any():

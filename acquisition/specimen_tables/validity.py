@@ -48,17 +48,13 @@ def drop_invalid(draft: Draft) -> None:
         cells = draft.column(headings.index(column))
         marked, questioned = _invalid_rows(column, cells)
         if marked:
-            draft.warnings.append(
-                f'Left out, since "{column.text}" marks them as invalid: '
-                f"{listed([draft.places[row] for row in sorted(marked)])}. "
-                "Remove the mark to fit them."
-            )
+            cause = f'Left out, since "{column.text}" marks them as invalid'
+            places = listed([draft.places[row] for row in sorted(marked)])
+            draft.warnings.append(f"{cause}: {places}. Remove the mark to fit them.")
         if questioned := questioned - marked:
-            draft.warnings.append(
-                f'"{column.text}" may mark specimens as invalid, and they are fitted: '
-                f"{listed([draft.places[row] for row in sorted(questioned)])}. "
-                'Write "invalid" there to leave them out.'
-            )
+            cause = f'"{column.text}" may mark specimens as invalid, and they are fitted'
+            places = listed([draft.places[row] for row in sorted(questioned)])
+            draft.warnings.append(f'{cause}: {places}. Write "invalid" there to leave them out.')
         dropped |= marked
     if dropped and len(dropped) == len(draft.rows):
         raise InputError("every specimen is marked as invalid", cure="remove the wrong marks")

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from rigbench.cli import output
-from rigbench.cli.options import Json, OutFolder, RigOption, Settings
-from rigbench.cli.reading import Rate, Read, rig_with_reading
+from rigbench.cli.options import Json, OutFolder, Rate, Read, RigOption, Settings, rig_from
 
 
 def command(
@@ -44,7 +43,7 @@ def command(
 
     many = len(logs) > 1 or is_folder_or_pattern(logs[0])
     source = find_logs(logs) if many else logs[0]
-    chosen = rig_with_reading(rig_for(source, rig), settings, rate, read)
+    chosen = rig_from(rig_for(source, rig), settings, rate, read)
     options: dict[str, Any] = {"channels": channels, "slope": slope, "scheduler": scheduler}
     if many and not join:
         from rigbench.workflows.commands.campaign import campaign

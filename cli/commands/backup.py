@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from rigbench.cli import output
-from rigbench.cli.options import Json
+from rigbench.cli.options import Json, RunArgument
 
 
 def command(
-    run: Annotated[Path, typer.Argument(metavar="RUN", help="The run's folder.")],
+    run: RunArgument,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The copy's folder, which must be new.")],
     as_json: Json = False,
 ) -> None:

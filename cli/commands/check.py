@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from rigbench.cli.options import Json, Settings, rig_from
-from rigbench.cli.output import progress, say, show
+from rigbench.cli.options import Json, Settings, Simulate, rig_from
+from rigbench.cli.output import progress_bar, say, show
 from rigbench.core.errors import HardwareError
 
 
@@ -15,7 +15,7 @@ def command(
         Path | None,
         typer.Argument(metavar="[RIG]", help="The rig file. Without one, only list what is here."),
     ] = None,
-    simulate: Annotated[bool, typer.Option("--simulate", help="Use simulated hardware.")] = False,
+    simulate: Simulate = False,
     alert: Annotated[
         bool, typer.Option("--alert", help="Send a trial alert to each address, and a heartbeat.")
     ] = False,
@@ -25,8 +25,8 @@ def command(
     """Validate a rig file, reach each device, show its readings, and list ports and devices."""
     from rigbench.workflows.commands.check import check
 
-    with progress() as tell:
-        result = check(rig_from(rig, settings), simulate=simulate, alert=alert, progress=tell)
+    with progress_bar() as progress:
+        result = check(rig_from(rig, settings), simulate=simulate, alert=alert, progress=progress)
     show(result, as_json)
     for error in dict.fromkeys(result.errors):
         say(f"Error: {error}")

@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from rigbench.cli.options import Json, OutFolder, Settings
+from rigbench.cli.options import Json, OutFolder, Rate, Read, Settings, rig_from
 from rigbench.cli.output import run, say
-from rigbench.cli.reading import Rate, Read, rig_with_reading
 
 
 def command(
@@ -30,11 +29,10 @@ def command(
     from rigbench.analysis.agreement.result import CALIBRATED_FILE
     from rigbench.workflows.commands.compare import compare
 
-    loaded = rig_with_reading(rig, settings, rate, read)
+    loaded = rig_from(rig, settings, rate, read)
     source = logs if len(logs) > 1 else logs[0]
-    run(
-        lambda tell: compare(source, loaded, calibrate=calibrate or (), progress=tell), as_json, out
-    )
+    keys = calibrate or ()
+    run(lambda progress: compare(source, loaded, calibrate=keys, progress=progress), as_json, out)
     if calibrate:
         hint = "Add --out DIR to keep the calibrated rig file."
         say(f"Calibrated rig file: {out / CALIBRATED_FILE}" if out else hint)

@@ -3,6 +3,7 @@
 import sys
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -36,17 +37,14 @@ def command(
     folder = out or unused("rigbench-demo")
     check_folder(folder)
     output.say("1 of 3: recording a simulated drive whose shaft is stiffer than its model says")
-    with output.progress() as tell:
-        example = record_example(folder, tell)
+    with output.progress_bar() as progress:
+        example = record_example(folder, progress)
     output.say("2 of 3: analysing the run")
-    with output.progress() as tell:
-        analysis = write(analyze(example.run, progress=tell), folder / "analysis")
+    with output.progress_bar() as progress:
+        analysis = write(analyze(example.run, progress=progress), folder / "analysis")
     output.say("3 of 3: comparing the model with the run, and calibrating it\n")
-    output.run(
-        lambda tell: compare(example.run, example.rig, calibrate=example.unknowns, progress=tell),
-        as_json,
-        folder,
-    )
+    calibrate = partial(compare, example.run, example.rig, calibrate=example.unknowns)
+    output.run(lambda progress: calibrate(progress=progress), as_json, folder)
     output.say(f"Load analysis: {analysis}")
     if no_dashboard or as_json or not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         output.say(f'To open the dashboard: {_program()} dashboard "{folder.resolve()}"')

@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from rigbench.cli.options import Json, RigOption, Settings
+from rigbench.cli.options import Json, Rate, Read, RigOption, Settings, rig_from
 from rigbench.cli.output import run
-from rigbench.cli.reading import Rate, Read, rig_with_reading
 
 
 def command(
@@ -30,5 +29,5 @@ def command(
     """Write a log in another format, with its units and gaps."""
     from rigbench.workflows.commands.export import export
 
-    described = rig_with_reading(rig, settings, rate, read)
-    run(lambda tell: export(logs, out, described, channels=channel, progress=tell), as_json)
+    described = rig_from(rig, settings, rate, read)
+    run(lambda progress: export(logs, out, described, channels=channel, progress=progress), as_json)

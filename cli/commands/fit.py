@@ -1,13 +1,13 @@
 """`rigbench fit`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from rigbench.cli.options import Json, OutFolder
+from rigbench.cli.options import Json, OutFolder, Read, rig_from
 from rigbench.cli.output import run
-from rigbench.cli.reading import Read, rig_with_reading
 
 
 def command(
@@ -66,25 +66,22 @@ def command(
     """Fit an S-N curve to specimens. --out also writes curve.json, for a rig file to name."""
     from rigbench.workflows.commands.fit import fit
 
-    reading = rig_with_reading(None, None, None, read).log
-    run(
-        lambda progress: fit(
-            specimens,
-            model,
-            method=method,
-            unit=unit,
-            measure=measure,
-            ratio=ratio,
-            runout_at=runout_at,
-            survival=survival or (0.5, 0.9),
-            confidence=confidence,
-            at=at or (),
-            by=by,
-            factor=factor,
-            tolerance=tolerance,
-            reading=reading,
-            progress=progress,
-        ),
-        as_json,
-        out,
+    reading = rig_from(None, None, read=read).log
+    work = partial(
+        fit,
+        specimens,
+        model,
+        method=method,
+        unit=unit,
+        measure=measure,
+        ratio=ratio,
+        runout_at=runout_at,
+        survival=survival or (0.5, 0.9),
+        confidence=confidence,
+        at=at or (),
+        by=by,
+        factor=factor,
+        tolerance=tolerance,
+        reading=reading,
     )
+    run(lambda progress: work(progress=progress), as_json, out)

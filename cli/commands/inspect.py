@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from rigbench.cli import output
-from rigbench.cli.options import Json, OutFolder, RigOption, Settings
-from rigbench.cli.reading import Rate, Read, rig_with_reading
+from rigbench.cli.options import Json, OutFolder, Rate, Read, RigOption, Settings, rig_from
 
 
 def command(
@@ -23,5 +22,5 @@ def command(
     from rigbench.workflows.commands.inspect import inspect
     from rigbench.workflows.sources import rig_for
 
-    chosen = rig_with_reading(rig_for(log, rig), settings, rate, read)
+    chosen = rig_from(rig_for(log, rig), settings, rate, read)
     output.run(lambda progress: inspect(log, chosen, progress=progress), as_json, out)

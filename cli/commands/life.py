@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from rigbench.cli.options import Json, OutFolder, RigArgument, Settings
+from rigbench.cli.options import Json, OutFolder, Rate, Read, RigArgument, Settings, rig_from
 from rigbench.cli.output import run
-from rigbench.cli.reading import Rate, Read, rig_with_reading
 
 
 def command(
@@ -35,6 +34,6 @@ def command(
     from rigbench.analysis.life.sweep import parse_sweeps
     from rigbench.workflows.commands.life import life
 
-    described, swept = rig_with_reading(rig, settings, rate, read), parse_sweeps(sweep or ())
+    described, swept = rig_from(rig, settings, rate, read), parse_sweeps(sweep or ())
     source = log[0] if log and len(log) == 1 else log or None
     run(lambda progress: life(described, source, sweep=swept, progress=progress), as_json, out)

@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from rigbench.cli.options import Json, RigArgument, Settings, rig_from
+from rigbench.cli.options import Json, RigArgument, Settings, Simulate, rig_from
 
 
 def command(
     rig: RigArgument,
     out: Annotated[Path, typer.Option(metavar="RUN", help="The run's folder, which must be new.")],
-    simulate: Annotated[bool, typer.Option("--simulate", help="Use simulated hardware.")] = False,
+    simulate: Simulate = False,
     duration: Annotated[
         str | None,
         typer.Option(metavar="TIME", help="Such as 10s or 48h. Default: until Ctrl+C or a limit."),
@@ -27,9 +27,9 @@ def command(
     from rigbench.workflows.recording import record
 
     described = rig_from(rig, settings)
-    with live_status(out) as tell:
+    with live_status(out) as progress:
         result = record(
-            described, out, simulate=simulate, duration=duration, resume=resume, progress=tell
+            described, out, simulate=simulate, duration=duration, resume=resume, progress=progress
         )
     show(result, as_json)
     if result.outcome == "tripped":

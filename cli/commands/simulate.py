@@ -1,13 +1,13 @@
 """`rigbench simulate`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from rigbench.cli.options import Json, RigArgument, Settings
+from rigbench.cli.options import Json, Rate, Read, RigArgument, Settings, rig_from
 from rigbench.cli.output import run
-from rigbench.cli.reading import Rate, Read, rig_with_reading
 
 
 def command(
@@ -37,9 +37,6 @@ def command(
     """Run a rig's model, and give its signals and natural frequencies."""
     from rigbench.workflows.commands.simulate import simulate
 
-    loaded = rig_with_reading(rig, settings, rate, read)
-    run(
-        lambda tell: simulate(loaded, out=out, duration=duration, log=log, progress=tell),
-        as_json,
-        report,
-    )
+    loaded = rig_from(rig, settings, rate, read)
+    work = partial(simulate, loaded, out=out, duration=duration, log=log)
+    run(lambda progress: work(progress=progress), as_json, report)

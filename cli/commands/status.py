@@ -1,16 +1,11 @@
 """`rigbench status`."""
 
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
 from rigbench.cli import output
-from rigbench.cli.options import Json, OutFolder
+from rigbench.cli.options import Json, OutFolder, RunArgument
 
 
 def command(
-    run: Annotated[Path, typer.Argument(metavar="RUN", help="The run's folder.")],
+    run: RunArgument,
     out: OutFolder = None,
     as_json: Json = False,
 ) -> None:

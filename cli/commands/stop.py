@@ -1,17 +1,16 @@
 """`rigbench stop`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from rigbench.cli import output
-from rigbench.cli.options import Json, OutFolder
+from rigbench.cli.options import Json, OutFolder, RunArgument
 from rigbench.core.errors import HardwareError
 
 
 def command(
-    run: Annotated[Path, typer.Argument(metavar="RUN", help="The run's folder.")],
+    run: RunArgument,
     timeout: Annotated[
         str | None, typer.Option(metavar="TIME", help="How long to wait. Default: 15s.")
     ] = None,

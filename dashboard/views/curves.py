@@ -1,5 +1,7 @@
 """Fatigue curves: load or edit specimens, fit them, and compare models and batches."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -16,6 +18,7 @@ BLANK = "A new table"
 
 
 def specimens(name: str) -> pd.DataFrame:
+    """The table to edit for the picked `name`: blank, an example, or read from the folder."""
     if name == BLANK:
         kinds = {"load [MPa]": "float64", "cycles": "float64", "runout": "bool"}
         return pd.DataFrame(columns=list(kinds)).astype(kinds)
@@ -28,9 +31,8 @@ def specimens(name: str) -> pd.DataFrame:
 
 def page() -> None:
     campaigns = sorted({run.rpartition("/")[0] or "." for run in workspace.runs()})
-    name = pickers.log(
-        "Specimen table, or a folder of runs", "specimens", [BLANK, EXAMPLE, BATCHES, *campaigns]
-    )
+    label = "Specimen table, or a folder of runs"
+    name = pickers.log(label, "specimens", [BLANK, EXAMPLE, BATCHES, *campaigns])
     if name is None:
         st.info("Choose a table with the columns load, cycles and runout, or start a new one.")
         if st.button("Try an example", type="primary"):
@@ -39,9 +41,8 @@ def page() -> None:
         return
     left, right = st.columns([3, 2])
     with left:
-        table = st.data_editor(
-            specimens(name), num_rows="dynamic", height=290, key=f"rows of {name}"
-        )
+        rows = specimens(name)
+        table = st.data_editor(rows, num_rows="dynamic", height=290, key=f"rows of {name}")
         table = table.dropna(how="all").reset_index(drop=True)
         table.attrs["name"] = name
     with right, st.container(horizontal=True):
@@ -49,55 +50,34 @@ def page() -> None:
         methods = {"likelihood": "ml", "least squares": "least-squares"}
         method = methods[st.selectbox("Method", methods, width=200)]
         survival = st.number_input("Survival [%]", 50.0, 99.99, 90.0, 1.0, width=200) / 100
-        by = st.selectbox(
-            "Batches by", list(table.columns), None, placeholder="One batch", width=200
-        )
+        by = st.selectbox("Batches by", list(table), None, placeholder="One batch", width=200)
+        optional: dict[str, Any] = {"placeholder": "As in the table", "width": 200}
         measure = st.selectbox(
-            "The load is the",
-            ["amplitude", "range", "maximum"],
-            None,
-            placeholder="As in the table",
-            width=200,
+            "The load is the", ["amplitude", "range", "maximum"], None, **optional
         )
-        ratio = st.number_input(
-            "Minimum over maximum load", value=None, placeholder="As in the table", width=200
-        )
-        runout_at = st.number_input(
-            "Run-out at [cycles]", 1, value=None, placeholder="As in the table", width=200
-        )
+        ratio = st.number_input("Minimum over maximum load", value=None, **optional)
+        runout_at = st.number_input("Run-out at [cycles]", 1, value=None, **optional)
     buttons = right.container(horizontal=True)
-    with buttons:
-        st.download_button("Download the specimens", csv_bytes(table), "specimens.csv", "text/csv")
+    buttons.download_button("Download the specimens", csv_bytes(table), "specimens.csv", "text/csv")
     if table.empty:
         st.info("Add a row for each specimen.")
         return
 
-    def work(tell: Progress) -> results.Shown:
-        return results.Shown(
-            fit(
-                table,
-                model,
-                method=method,
-                survival=(0.5, survival),
-                by=by,
-                measure=measure,
-                ratio=ratio,
-                runout_at=runout_at,
-                progress=tell,
-            )
-        )
+    options: dict[str, Any] = {"method": method, "survival": (0.5, survival), "by": by}
+    options |= {"measure": measure, "ratio": ratio, "runout_at": runout_at}
 
-    inputs = name, csv_bytes(table), model, method, survival, by, measure, ratio, runout_at
-    shown = remembered("fit", inputs, "Fitting", work)
+    def work(progress: Progress) -> results.Shown:
+        return results.Shown(fit(table, model, progress=progress, **options))
+
+    shown = remembered("fit", (name, csv_bytes(table), model, options), "Fitting", work)
     curves: dict[str, str] = getattr(shown.result, "files", dict)()
     if curves:
         with buttons, st.popover("Save the curve", disabled=access.read_only()), guarded():
             folder = st.text_input("Into the folder", "curves")
             if st.button("Save, for a rig file to name"):
                 for file, text in curves.items():
-                    markup.message(
-                        f"Saved {workspace.save(f'{folder}/{file}', text.encode())}.", "done"
-                    )
+                    saved = workspace.save(f"{folder}/{file}", text.encode())
+                    markup.message(f"Saved {saved}.", "done")
     results.show(shown, "fit")
 
 

@@ -6,7 +6,7 @@ from rigbench.acquisition.log_search import fingerprint
 from rigbench.analysis.life.sweep import parse_sweeps
 from rigbench.core.log import Progress
 from rigbench.dashboard import pickers, results, workspace
-from rigbench.dashboard.work import recall, remembered
+from rigbench.dashboard.work import is_remembered, remembered
 from rigbench.workflows import life
 from rigbench.workflows.sources import rig_for
 
@@ -31,20 +31,16 @@ def page() -> None:
         return
     rig = pickers.rig(rig_name, None if rig_name else rig_for(path, None))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        typed = st.text_area(
-            "Sweep: a key and its values on each line",
-            key="sweep",
-            height=80,
-            placeholder=EXAMPLE_SWEEP,
-        )
+        label = "Sweep: a key and its values on each line"
+        typed = st.text_area(label, key="sweep", height=80, placeholder=EXAMPLE_SWEEP)
         pressed = st.button("Work out the life", type="primary")
     sweep = parse_sweeps(line for line in typed.splitlines() if line.strip())
     inputs = rig.text, sweep, name, fingerprint(path) if path and path.is_file() else None
 
-    def work(tell: Progress) -> results.Shown:
-        return results.Shown(life(rig, path, sweep=sweep, progress=tell))
+    def work(progress: Progress) -> results.Shown:
+        return results.Shown(life(rig, path, sweep=sweep, progress=progress))
 
-    if pressed or st.session_state.pop("life wanted", False) or recall("life", inputs):
+    if pressed or st.session_state.pop("life wanted", False) or is_remembered("life", inputs):
         results.show(remembered("life", inputs, "Working out the life", work), "life")
 
 

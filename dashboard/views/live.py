@@ -13,14 +13,7 @@ from rigbench.workflows.commands.demo import start_example
 from rigbench.workflows.recording import live_analysis, start_recording
 from rigbench.workflows.sources import rig_for
 
-WINDOWS = {
-    "2 s": 2.0,
-    "10 s": 10.0,
-    "1 min": 60.0,
-    "10 min": 600.0,
-    "1 h": 3600.0,
-    "1 day": 86400.0,
-}
+WINDOWS = {"2 s": 2, "10 s": 10, "1 min": 60, "10 min": 600, "1 h": 3600, "1 day": 86400}
 
 
 def new_recording() -> None:
@@ -39,7 +32,15 @@ def new_recording() -> None:
         st.rerun()
 
 
-def ask(now: watching.Status, kind: Kind, text: str = "", force: bool = False) -> None:
+def send_request(now: watching.Status, kind: Kind, text: str = "", force: bool = False) -> None:
+    """Send a request to the run's recorder, and confirm that on the page.
+
+    Args:
+        now: The run's status.
+        kind: What to ask for.
+        text: The channel to tare, or the marker's words.
+        force: Whether to tare also under load.
+    """
     with guarded():
         access.require_write()
         watching.request(now.folder, kind, text, force=force)
@@ -50,23 +51,21 @@ def controls(now: watching.Status) -> None:
     locked = access.read_only() or not now.recording
     with st.popover("Stop", disabled=locked):
         if st.button("Stop the rig and end the run", type="primary", disabled=locked):
-            ask(now, "stop")
+            send_request(now, "stop")
     with st.popover("Tare", disabled=locked):
         tarable = [key for key, channel in now.rig.channels.items() if channel.tare != "never"]
         channel = st.selectbox("Channel to set to zero", tarable)
-        force = st.checkbox(
-            "Also under load",
-            help="That zeroes the reading only. Samples, limits and results keep their zero.",
-        )
+        effect = "That zeroes the reading only. Samples, limits and results keep their zero."
+        force = st.checkbox("Also under load", help=effect)
         if st.button("Tare now", disabled=locked or not channel):
-            ask(now, "tare", channel or "", force)
+            send_request(now, "tare", channel or "", force)
     with st.popover("Marker", disabled=locked):
         words = st.text_input("What happened")
         if st.button("Set the marker", disabled=locked):
-            ask(now, "marker", words)
+            send_request(now, "marker", words)
     alarmed = now.state in ("warning", "tripped") and not access.read_only()
     if st.button("Acknowledge", disabled=not alarmed, type="primary" if alarmed else "secondary"):
-        ask(now, "acknowledge")
+        send_request(now, "acknowledge")
     if not now.recording:
         with st.popover("Resume", disabled=access.read_only()), guarded():
             resume(now)
@@ -78,17 +77,14 @@ def resume(now: watching.Status) -> None:
     if now.outcome == "tripped" or now.state == "stale":
         why = now.reason or "its recorder ended without closing it"
         st.warning(f"This run did not end well: {markup.literal(why)}")
-        answered = st.checkbox(
-            "The cause is removed, and the rig is safe to start",
-            key=f"safe {now.folder} {now.time}",
-        )
+        statement = "The cause is removed, and the rig is safe to start"
+        answered = st.checkbox(statement, key=f"safe {now.folder} {now.time}")
     label = "Start the rig, and carry on with this run"
     if st.button(label, type="primary", disabled=not answered) and answered:
         access.require_write()
         with st.spinner("Starting the recorder"):
-            start_recording(
-                rig_for(now.folder, None), now.folder, simulate=now.simulated, resume=True
-            )
+            rig = rig_for(now.folder, None)
+            start_recording(rig, now.folder, simulate=now.simulated, resume=True)
         st.rerun()
 
 
@@ -107,11 +103,8 @@ if runs and "last run" not in st.session_state:
 bar = st.container(horizontal=True, vertical_alignment="bottom")
 with bar:
     picked = pickers.select("Run", runs, "run", "Choose one")
-    with (
-        st.popover("New recording", key=f"new after {len(runs)}", disabled=access.read_only()),
-        st.container(width=520),
-        guarded(),
-    ):
+    form = st.popover("New recording", key=f"new after {len(runs)}", disabled=access.read_only())
+    with form, st.container(width=520), guarded():
         new_recording()
 if picked is None:
     empty_state()
@@ -123,5 +116,5 @@ else:
             known = [reading.name for reading in status.readings]
             names = st.multiselect("Traces", known, known[:4])
             window = st.selectbox("Time shown", WINDOWS, 1)
-    monitor(status, names, WINDOWS[window], runs)
+    monitor(status, names, float(WINDOWS[window]), runs)
     results.downloads(lambda: live_analysis(status.folder), "run")

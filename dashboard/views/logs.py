@@ -16,7 +16,15 @@ from rigbench.workflows.zoom import overlaid, zoom
 
 
 def explore(log: Log, rig: Rig, name: str, inputs: object) -> tuple[traces.Span | None, list[str]]:
-    """The chart. Returns the stretch zoomed into, and the logs that are laid over this one."""
+    """Draw the chart of a log, with pickers of its channels and of logs to lay over it.
+
+    Args:
+        name: The log's name in the served folder.
+        inputs: The log is read again when these change.
+
+    Returns:
+        The stretch zoomed into, in s, if any, and the names of the other logs.
+    """
     left, right = st.columns([3, 2])
     known = {channel.name: channel for channel in log.channels}
     first = sorted(known, key=lambda each: bool(kind_from_name(known[each])))[:3]
@@ -25,11 +33,11 @@ def explore(log: Log, rig: Rig, name: str, inputs: object) -> tuple[traces.Span 
     key = f"traces of {name}".replace("__", "_")
     span = traces.chosen_span(key)
 
-    def panels(tell: Progress) -> list[traces.Panel]:
-        lines = {c: {name: trace} for c, trace in zoom(log, names, span, progress=tell).items()}
+    def panels(progress: Progress) -> list[traces.Panel]:
+        lines = {c: {name: trace} for c, trace in zoom(log, names, span, progress=progress).items()}
         for other in others:
             opened = open_source(workspace.path(other), rig, conditioned=False)
-            for channel, trace in overlaid(log, opened, names, span, progress=tell).items():
+            for channel, trace in overlaid(log, opened, names, span, progress=progress).items():
                 lines[channel][other] = trace
         return [traces.Panel(known[channel].label, lines[channel]) for channel in names]
 
@@ -43,6 +51,13 @@ def explore(log: Log, rig: Rig, name: str, inputs: object) -> tuple[traces.Span 
 def analysis(
     log: Log, rig: Rig, span: traces.Span | None, others: list[str], inputs: object
 ) -> None:
+    """Draw the buttons that analyse the log, and the results once one is pressed.
+
+    Args:
+        span: The stretch zoomed into, in s, if any.
+        others: The names of the logs to compare it with.
+        inputs: The results are withdrawn when these change.
+    """
     with st.container(horizontal=True, vertical_alignment="bottom"):
         slope = st.number_input("S-N slope", 1.0, 50.0, rig.rainflow.slope, 0.5, width=140)
         whole = st.button("Analyse the whole log", type="primary")
@@ -55,9 +70,11 @@ def analysis(
     ends = zip(("conditioning.start", "conditioning.end"), stretch or (), strict=False)
     cut = rig.changed({key: f"{time!r} s" for key, time in ends})
 
-    def work(tell: Progress) -> tuple[results.Shown, list[object]]:
-        main = analyze(log, cut, slope=slope, progress=tell)
-        rest = [analyze(workspace.path(other), rig, slope=slope, progress=tell) for other in others]
+    def work(progress: Progress) -> tuple[results.Shown, list[object]]:
+        main = analyze(log, cut, slope=slope, progress=progress)
+        rest = [
+            analyze(workspace.path(other), rig, slope=slope, progress=progress) for other in others
+        ]
         return results.Shown(main), overlays([main, *rest]) if rest else []
 
     shown, compared = remembered("analysis", (asked, stretch), "Analysing", work)
@@ -70,13 +87,8 @@ def analysis(
 
 
 def page() -> None:
-    left, right = st.columns([3, 2])
-    with left:
-        name = pickers.log()
-    with right:
-        rig_name = pickers.rig_name("log rig", "None, or a run's own")
+    name, rig_name = pickers.log_and_rig("log rig", "None, or a run's own")
     if name is None:
-        pickers.offer_example_run("log rig")
         return
     path = workspace.path(name)
     rig = pickers.rig(rig_name, rig_for(path, None) if path.is_dir() else None)

@@ -13,7 +13,7 @@ from rigbench.workflows.sources import rig_for
 
 
 def changed_parameters(rig: Rig, keys: list[str]) -> Rig:
-    """A field for each key that the user wants to try other values of."""
+    """Draw a field for each of the rig's `keys`, and return the rig with the typed values."""
     changes = {}
     with st.container(horizontal=True):
         for key in keys:
@@ -26,13 +26,8 @@ def changed_parameters(rig: Rig, keys: list[str]) -> Rig:
 
 
 def page() -> None:
-    left, right = st.columns([3, 2])
-    with left:
-        name = pickers.log()
-    with right:
-        rig_name = pickers.rig_name("model rig", "Choose one; a run has its own")
+    name, rig_name = pickers.log_and_rig("model rig", "Choose one; a run has its own")
     if name is None:
-        pickers.offer_example_run("model rig")
         return
     path = workspace.path(name)
     if rig_name is None and not path.is_dir():
@@ -45,18 +40,15 @@ def page() -> None:
     rig = changed_parameters(given, keys)
     read = name, fingerprint(path) if path.is_file() else None, given.text
     measured = remembered(
-        "measurement",
-        read,
-        "Reading the log",
-        lambda tell: load_measurement(path, given, progress=tell),
+        "measurement", read, "Reading the log", lambda p: load_measurement(path, given, progress=p)
     )
     inputs = repr((read, rig.text))
     if pressed:
         st.session_state["calibrated"] = inputs, keys
     fitted = keys if st.session_state.get("calibrated") == (inputs, keys) else []
 
-    def work(tell: Progress) -> results.Shown:
-        return results.Shown(compare(measured, rig, calibrate=fitted, progress=tell))
+    def work(progress: Progress) -> results.Shown:
+        return results.Shown(compare(measured, rig, calibrate=fitted, progress=progress))
 
     shown = remembered("comparison", (inputs, fitted), "Running the model", work)
     if fitted and isinstance(shown.result, Comparison):

@@ -51,7 +51,7 @@ class DeviceFaults:
 
     def __init__(self, faults: Sequence[Fault], device: str | None, clock: Clock) -> None:
         self._faults = [fault for fault in faults if fault.device in (None, device)]
-        self._clock = clock
+        self.clock = clock
 
     def _spans(self, kind: FaultKind, channel: str | None = None) -> list[tuple[float, float]]:
         return [
@@ -62,7 +62,7 @@ class DeviceFaults:
 
     def active(self, kind: FaultKind) -> bool:
         """Whether a fault of this kind is active now."""
-        return self.since(kind, self._clock.now())
+        return self.since(kind, self.clock.now())
 
     def since(self, kind: FaultKind, time: float) -> bool:
         """Whether a fault of this kind was active at any moment from `time` until now.
@@ -70,7 +70,7 @@ class DeviceFaults:
         Args:
             time: On the timeline, in s.
         """
-        return any(at <= self._clock.now() and time < end for at, end in self._spans(kind))
+        return any(at <= self.clock.now() and time < end for at, end in self._spans(kind))
 
     def during(self, kind: FaultKind, channel: str, elapsed: Floats) -> Bools | None:
         """Which samples a fault of this kind affects, or None if it affects none.
@@ -81,6 +81,6 @@ class DeviceFaults:
         """
         if not (spans := self._spans(kind, channel)):
             return None
-        times = elapsed + (self._clock.now() - self._clock.elapsed())
+        times = elapsed + (self.clock.now() - self.clock.elapsed())
         hit: Bools = np.any([(at <= times) & (times < end) for at, end in spans], axis=0)
         return hit if hit.any() else None

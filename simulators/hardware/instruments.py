@@ -85,9 +85,8 @@ class SimulatedWt310(SimulatedInstrument):
         if command != ":NUM:NORM:VAL?":
             return b""
         values = (self._item(*item) for _, item in sorted(self._items.items()))
-        return (
-            ",".join(f"{value:.4E}".replace("-INF", "INF") for value in values).encode() + b"\r\n"
-        )
+        line = ",".join(f"{value:.4E}".replace("-INF", "INF") for value in values)
+        return f"{line}\r\n".encode()
 
     def _item(self, name: str, element: str) -> float:
         elements, value = WT300_ELEMENTS[self._model[:5]], self._value(name, WT310)
@@ -134,7 +133,7 @@ class SimulatedModbus(SimulatedInstrument):
         return reply
 
     def unasked(self, request: bytes, time: float) -> bytes:
-        """A second master on the bus asks the same, and is answered."""
+        """A second master on the bus sends the same `request` at `time` (s), and is answered."""
         return request + super().unasked(request, time)
 
     def turnaround(self) -> float:

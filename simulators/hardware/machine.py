@@ -101,7 +101,7 @@ class ModelPlayback:
         self._lock = threading.Lock()
 
     def signal(self, name: str) -> Callable[[Floats], Floats]:
-        """A signal at rising times from the log's start, interpolated."""
+        """The model's signal `name`, interpolated at rising times in s from the log's start."""
         return lambda times: self._at(name, times)
 
     def _at(self, name: str, times: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """A simulated sensor: from the true value to the raw one, with its noise and its faults."""
 
 import zlib
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -41,7 +42,7 @@ class Probe:
         self._last: float | None = None
 
     def exact(self, times: Floats) -> Floats:
-        """The raw values with no noise, as an encoder has them."""
+        """The raw values at `times` (s) with no noise, as an encoder has them."""
         return self._raw((self._configured or self._default)(times - self._delay))
 
     def read(
@@ -52,6 +53,7 @@ class Probe:
         Args:
             full_scale: An analog input's range in the raw unit, counted from `live_zero`.
             live_zero: The raw value for a true value of zero, such as 4 for 4 to 20 mA.
+            times: Times on the simulation's clock, in s.
         """
         earlier = times - self._delay
         noise = self._random.standard_normal(len(times))
@@ -85,6 +87,7 @@ class Probe:
         Args:
             raw: One value for each time.
             broken_too: Whether a broken wire freezes the value too, as it does a counter.
+            times: Times on the simulation's clock, in s.
         """
         hit = self.during("frozen", times)
         if broken_too:
@@ -100,3 +103,7 @@ class Probe:
 
     def _raw(self, values: Floats) -> Floats:
         return self._calibration.invert(values) if self._calibration else self._to_raw.to_si(values)
+
+
+Probes = Mapping[str, Probe]
+"""The probe of each channel, by the channel's key."""

@@ -36,7 +36,7 @@ class SimulatedRig:
         faults: Sequence[Fault],
     ) -> None:
         check_faults(rig, faults)
-        self._rig, self._clock = rig, clock
+        self._rig = rig
         self.machine = SimulatedMachine(clock, has_relay=rig.relay is not None)
         self.faults = {name: DeviceFaults(faults, name, clock) for name in rig.devices}
         signals = TrueSignals(rig, self.machine, ModelPlayback(model) if model else None)
@@ -52,10 +52,10 @@ class SimulatedRig:
                 from rigbench.simulators.hardware.daq import Daq
                 from rigbench.simulators.hardware.server import serve
 
-                daq = Daq(rig, name, self._clock, self.faults[name], self.machine, self.probes)
+                daq = Daq(rig, name, self.faults[name], self.probes, self.machine)
                 transports[name] = stack.enter_context(serve(daq))
             elif device.driver in INSTRUMENTS:
                 kind = ModbusGateway if device.host else INSTRUMENTS[device.driver]
-                instrument = kind(rig, name, self._clock, self.faults[name], self.probes)
+                instrument = kind(rig, name, self.faults[name], self.probes)
                 transports[name] = stack.enter_context(plugged_in(instrument))
         return transports

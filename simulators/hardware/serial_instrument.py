@@ -1,15 +1,14 @@
 """What every simulated serial instrument has: its settings, and the sensors that it reads."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import ClassVar
 
 import numpy as np
 
-from rigbench.core.clock import Clock
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.wiring import channels_of, input_of
 from rigbench.simulators.hardware.faults import DeviceFaults
-from rigbench.simulators.hardware.probes import Probe
+from rigbench.simulators.hardware.probes import Probes
 
 
 class SimulatedInstrument:
@@ -19,10 +18,8 @@ class SimulatedInstrument:
     period: float | None = None
     """Seconds between the lines that it sends unasked."""
 
-    def __init__(
-        self, rig: Rig, name: str, clock: Clock, faults: DeviceFaults, probes: Mapping[str, Probe]
-    ) -> None:
-        self.device, self.clock, self.faults = rig.devices[name], clock, faults
+    def __init__(self, rig: Rig, name: str, faults: DeviceFaults, probes: Probes) -> None:
+        self.device, self.clock, self.faults = rig.devices[name], faults.clock, faults
         self.settings = (self.device.baud or self.USUAL[0], self.device.framing or self.USUAL[1])
         self._channels, self._probes = channels_of(rig, name), probes
         self._measured_at: float | None = None
@@ -57,7 +54,7 @@ class SimulatedInstrument:
         return b""
 
     def powered(self, dtr: bool, rts: bool) -> bool:
-        """Whether it works with these levels of the handshake lines."""
+        """Whether it works with these levels of the handshake lines `dtr` and `rts`."""
         return True
 
     def _read(self, key: str | None) -> float:

@@ -16,11 +16,8 @@ from rigbench.simulators.hardware.daq.inputs import DaqmxError
 def serve(daq: Daq) -> Iterator[Any]:
     """A gRPC channel to the device."""
     service = messages.DESCRIPTOR.services_by_name["NiDAQmx"]
-    handlers = {
-        name: _handler(name, getattr(daq, name))
-        for name in service.methods_by_name
-        if hasattr(daq, name)
-    }
+    names = [name for name in service.methods_by_name if hasattr(daq, name)]
+    handlers = {name: _handler(name, getattr(daq, name)) for name in names}
     with ThreadPoolExecutor(2, "simulated device") as threads:
         routes = [grpc.method_handlers_generic_handler(service.full_name, handlers)]
         server = grpc.server(threads, routes, options=[("grpc.so_reuseport", 0)])

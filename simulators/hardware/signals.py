@@ -50,7 +50,7 @@ class TrueSignals:
                 raise self._error(key, "there is no such channel", suggest(key, rig.channels))
 
     def table(self, key: str) -> SignalTable:
-        """A channel's entry in `[simulation.signals]`."""
+        """The entry of the channel `key` in `[simulation.signals]`."""
         return self._rig.simulation.signals.get(key, SignalTable())
 
     def amount(self, key: str, name: str, unit: str | None) -> float:
@@ -68,7 +68,7 @@ class TrueSignals:
             raise self._error(f"{key}.{name}", error.cause, error.cure) from None
 
     def curve(self, key: str, unit: str | None) -> Curve | None:
-        """A channel's true value in `unit`, where the rig file or the model gives one."""
+        """The true value of the channel `key` in `unit`, if the rig file or model gives one."""
         table, role = self.table(key), self._rig.channels[key].role
         if table.mean is not None or table.amplitude is not None:
             mean, amplitude = (self.amount(key, name, unit) for name in ("mean", "amplitude"))
@@ -88,7 +88,7 @@ class TrueSignals:
         return None
 
     def usual(self, key: str, unit: str | None) -> Curve:
-        """A typical constant value in `unit`, for a channel that nothing describes."""
+        """A typical constant value in `unit`, for a channel `key` that nothing describes."""
         kinds = (si_unit(self._rig.channels[key].role, unit), "Hz", *_DEFAULT_VALUES)
         si = next((si for si in kinds if si in _DEFAULT_VALUES and converts(unit, si)), None)
         return _converted(self.sine(key, _DEFAULT_VALUES[si] if si else 1.0, 0.0), si, unit)

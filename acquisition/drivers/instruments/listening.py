@@ -4,12 +4,7 @@ import math
 from collections import deque
 
 from rigbench.acquisition.drivers.base import ReadingLost, Setup
-from rigbench.acquisition.drivers.instruments.port import (
-    LONGEST_STALL,
-    TICK,
-    TOO_BUSY,
-    PortSettings,
-)
+from rigbench.acquisition.drivers.instruments import port
 from rigbench.acquisition.drivers.instruments.text_port import BUNCHED, HARMLESS_SILENCE, TextPort
 
 _LONGEST_BACKLOG = 10.0
@@ -23,7 +18,7 @@ class ListeningPort(TextPort):
         period: The instrument's own time between lines, in s.
     """
 
-    def __init__(self, setup: Setup, settings: PortSettings, end: str, period: float) -> None:
+    def __init__(self, setup: Setup, settings: port.PortSettings, end: str, period: float) -> None:
         super().__init__(setup, settings, end)
         self._period = period
         self._in_old_line = True  # the port may have opened in the middle of one
@@ -51,9 +46,9 @@ class ListeningPort(TextPort):
         if silence > HARMLESS_SILENCE:
             longest = min(silence, _LONGEST_BACKLOG) if silence < math.inf else self._timeout
             self._check_until = max(self._check_until, now + longest)
-        if now - self.came_after > LONGEST_STALL:
+        if now - self.came_after > port.LONGEST_STALL:
             self.discard()
-            raise ReadingLost(TOO_BUSY)
+            raise ReadingLost(port.TOO_BUSY)
         if now < self._check_until:
             self._refuse_burst(len(line))
         self._lost = False
@@ -72,7 +67,7 @@ class ListeningPort(TextPort):
     def _refuse_burst(self, length: int) -> None:
         """If the last line was the first of a burst, wait until that is over, and raise."""
         on_wire = self._settings.wire_time(length + len(self._end))
-        window = min(TICK + on_wire, max(self._period / 2, TICK))
+        window = min(port.TICK + on_wire, max(self._period / 2, port.TICK))
         give_up = min(self._check_until, self._clock.elapsed() + 1.0)
         if not self._too_many_lines(window, length):
             self._check_until = -math.inf

@@ -38,8 +38,9 @@ class RtuPort(ModbusPort):
             if not in_step:
                 raise
             words = self._retry(request, error, began)
-            if isinstance(error, NoReply) and rested < _SLOW_TURNAROUND:
-                self._slow_down()
+            too_soon = isinstance(error, NoReply) and rested < _SLOW_TURNAROUND
+            if too_soon and self._setup.device.pause is None:
+                self.pause = _SLOW_TURNAROUND
         else:
             self._round_trips[request] = self._clock.elapsed() - began
         if owed:  # that reply may have come only now, with the true one right behind it
@@ -73,19 +74,14 @@ class RtuPort(ModbusPort):
         words = self._exchange(request, min(1.5 * usual + TICK / 2, self._timeout))
         self._refuse_late_reply(self._clock.elapsed() - began)
         self._reply_owed = True
-        self.retry = Retry(
-            error.cause, isinstance(error, NoReply), usual < math.inf, self._clock.now()
-        )
+        silent = isinstance(error, NoReply)
+        self.retry = Retry(error.cause, silent, usual < math.inf, self._clock.now())
         return words
 
     def _refuse_late_reply(self, max_delay: float) -> None:
         """Raise if another reply comes within `max_delay` seconds: the last was an old one."""
         if super().drain(max_delay) >= _SHORTEST_FRAME:
             raise ReadingLost("a late reply", cure="raise timeout")
-
-    def _slow_down(self) -> None:
-        if self._setup.device.pause is None:
-            self.pause = _SLOW_TURNAROUND
 
     def _exchange(self, request: ModbusRequest, timeout: float) -> list[int]:
         wire = _Wire(self, self._settings, timeout, self._setup)

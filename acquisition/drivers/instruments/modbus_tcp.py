@@ -79,7 +79,7 @@ class TcpPort(ModbusPort):
         return self._setup.failure("host", cause, cure)
 
     def drain(self, max_delay: float) -> int:
-        """Nothing is discarded, since a late reply is known by its transaction identifier."""
+        """Discard nothing, whatever `max_delay` (s): a late reply is known by its identifier."""
         return 0
 
 

@@ -74,7 +74,7 @@ class Instrument(Driver, Generic[AnyPort]):
         """Set the instrument up: when opening, and after a failure, as it may have restarted."""
 
     def note(self, message: str) -> None:
-        """Put something that the instrument reported on the record."""
+        """Put a `message` about the instrument on the run's record."""
         self._notes[f"{self.setup.name}: {message}"] = None
 
     def usual_cure(self) -> str:

@@ -163,7 +163,14 @@ class TextPort(Port):
         self.discard()
 
     def drain(self, max_delay: float) -> int:
-        """As for any port, but an instrument that also sends unasked need not fall quiet."""
+        """As for any port, but an instrument that also sends unasked need not fall quiet.
+
+        Args:
+            max_delay: How late a reply may come, in s.
+
+        Returns:
+            The number of bytes that were discarded.
+        """
         count = super().drain(max(max_delay, TICK))
         self._reply_owed, self._unanswered = True, 0.0
         return count

@@ -78,9 +78,8 @@ class AnalogInput:
         return {"min_val": low / self.scale, "max_val": high / self.scale}
 
     def _add_voltage(self, task: Any, module: NiModule, within: dict[str, float]) -> Any:
-        added = task.ai_channels.add_ai_voltage_chan(
-            self.name, terminal_config=self._wiring, **within
-        )
+        inputs = task.ai_channels
+        added = inputs.add_ai_voltage_chan(self.name, terminal_config=self._wiring, **within)
         if module.may_be_ac_coupled:
             added.ai_coupling = ni.Coupling.DC
         return added

@@ -45,7 +45,7 @@ class CounterInput(ABC):
 
     @abstractmethod
     def unit(self, key: str) -> str:
-        """A channel's raw unit."""
+        """The raw unit of the channel `key`."""
 
     @abstractmethod
     def add(self, task: Any) -> None:
@@ -64,7 +64,7 @@ class CounterInput(ABC):
         """
 
     def usable(self, key: str) -> tuple[float, float] | None:
-        """The range of a channel's raw values that are not saturated, if it is known."""
+        """The unsaturated range of the channel `key`, in its raw unit, if it is known."""
         return input_range(self._setup, key, self.unit(key))
 
     def faults(self, key: str, samples: Floats) -> dict[str, Bools]:
@@ -83,9 +83,8 @@ class EncoderInput(CounterInput):
     def _prepare(self) -> None:
         assert self._channel.encoder
         self._encoder = self._channel.encoder
-        self._turns = (IndexedUnwrapper if self._encoder.index else CounterUnwrapper)(
-            self._encoder.pulses
-        )
+        unwrapper = IndexedUnwrapper if self._encoder.index else CounterUnwrapper
+        self._turns = unwrapper(self._encoder.pulses)
 
     def unit(self, key: str) -> str:
         return "rad/s" if turns_to_speed(self._setup.channels[key]) else "rad"
@@ -106,7 +105,10 @@ class EncoderInput(CounterInput):
         self._turns.restart()
 
     def usable(self, key: str) -> tuple[float, float] | None:
-        """The index hides whole turns, so half a turn in a sample would read as reverse."""
+        """The unsaturated range of the channel `key`, in its raw unit, if it is known.
+
+        The index hides whole turns, so half a turn in a sample would read as reverse.
+        """
         given = super().usable(key)
         if not self._encoder.index or self.unit(key) == "rad":
             return given

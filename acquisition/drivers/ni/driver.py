@@ -73,10 +73,9 @@ class NiDaq(Driver):
         if delay := module.delay(channel, self._rate):
             self.delays[key] = delay
         elif delay is None:
-            self._notes.append(
-                f"the filter delay of {module.name} ({module.product}) is not known, so {key} may"
-                " be late; add the input delay of its data sheet to the channel's delay"
-            )
+            cause = f"the filter delay of {module.name} ({module.product}) is not known"
+            cure = "add the input delay of its data sheet to the channel's delay"
+            self._notes.append(f"{cause}, so {key} may be late; {cure}")
 
     def read(self) -> Sequence[Item]:
         try:
@@ -141,11 +140,8 @@ class NiDaq(Driver):
 
     def _analog_values(self, count: int) -> Iterator[_Measured]:
         rows = list(zip(self._analog, self._tasks.take(count), strict=False))
-        off_scale = [
-            source
-            for source, samples in rows
-            if isinstance(source, ThermocoupleInput) and source.off_scale(samples).any()
-        ]
+        couples = [(s, samples) for s, samples in rows if isinstance(s, ThermocoupleInput)]
+        off_scale = [couple for couple, samples in couples if couple.off_scale(samples).any()]
         open_inputs = self._tasks.open_thermocouples() if off_scale else []
         for couple in off_scale:
             couple.is_open |= couple.name.lower() in open_inputs

@@ -33,11 +33,8 @@ def inputs_of(setup: Setup) -> tuple[list[analog.AnalogInput], list[counter_inpu
             raise setup.bad_key("input", f'"{keys[name][0]}" is on {name} too', "move one", key)
         keys.setdefault(name, []).append(key)
     sensors = {name: sensor_of(setup.channels[sharing[0]]) for name, sharing in keys.items()}
-    analog_inputs = [
-        ANALOG.get(sensor, analog.AnalogInput)(setup, keys[name][0], name)
-        for name, sensor in sensors.items()
-        if sensor not in COUNTED
-    ]
+    kinds = {n: ANALOG.get(s, analog.AnalogInput) for n, s in sensors.items() if s not in COUNTED}
+    analog_inputs = [kind(setup, keys[name][0], name) for name, kind in kinds.items()]
     counters = [COUNTED[s](setup, keys[name], name) for name, s in sensors.items() if s in COUNTED]
     return analog_inputs, counters
 

@@ -33,7 +33,7 @@ class NiModule:
 
     @classmethod
     def named(cls, setup: Setup, name: str) -> "NiModule":
-        """Ask NI-DAQmx what it is."""
+        """The module of this `name` in NI MAX, with the product type that NI-DAQmx reports."""
         device = nidaqmx.system.Device(name, grpc_options=session.grpc_options(setup.transport))
         return cls(name, device.product_type)
 

@@ -95,7 +95,14 @@ class RtdInput(AnalogInput):
         return max(low, -200.0), min(high, 850.0)
 
     def values(self, samples: Floats) -> Floats:
-        """The temperature in °C, by inverting the Callendar-Van Dusen equation (IEC 60751)."""
+        """Invert the Callendar-Van Dusen equation (IEC 60751).
+
+        Args:
+            samples: The resistances with their leads, in ohm.
+
+        Returns:
+            The temperatures, in °C.
+        """
         ratio = (samples - 2 * self._rtd.lead_resistance) / self._rtd.resistance
         rise = np.clip(ratio, 0.0, 5.0) - 1
         celsius = np.zeros_like(rise)

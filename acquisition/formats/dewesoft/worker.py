@@ -41,13 +41,8 @@ def _described(library: Any, channel: Any) -> dict[str, Any]:
     if (length := channel.number_of_samples) <= 0:
         return {"fault": "no samples are stored at full rate"}
     first, last = (_samples(library, channel, at, 1)[1, 0] for at in (0, length - 1))
-    description = {
-        "unit": channel.unit,
-        "length": length,
-        "first": first,
-        "last": last,
-        "rate": None,
-    }
+    description = {"unit": channel.unit, "length": length, "first": first, "last": last}
+    description["rate"] = None
     if channel.channel_type == _SYNCHRONOUS:
         return description | {"rate": channel.sample_rate, "clock": f"{length} {first} {last}"}
     digest = hashlib.sha256()

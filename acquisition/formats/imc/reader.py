@@ -124,9 +124,8 @@ class _ImcReader:
         position, size = self._header.blocks[buffer.block]
         if buffer.offset + buffer.size > size or max(buffer.first, buffer.filled) > buffer.size:
             raise ValueError(f'the samples of "{name.text}" lie outside their block')
-        whole, held = (
-            list(_extents(packing, buffer, position, end)) for end in (position + size, self._size)
-        )
+        whole = list(_extents(packing, buffer, position, position + size))
+        held = list(_extents(packing, buffer, position, self._size))
         length = _length(held)
         self._held, self._declared = self._held + length, self._declared + _length(whole)
         if not part.scaled and (part.factor not in (0, 1) or part.offset):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from rigbench.acquisition.formats.joining.parts import Joined, dates_of, moved, times_of_day
 from rigbench.core.block import Block, Gap
+from rigbench.core.channel import Channel
 from rigbench.core.log import Log
 
 
@@ -23,14 +24,7 @@ class SideBySide(Joined):
             stems = [f"{stem} {number}" for number, stem in enumerate(stems, 1)]
         names = [channel.name for part in parts for channel in part.channels]
         self._own = [
-            {
-                c.name: replace(
-                    c,
-                    name=f"{stem}/{c.name}" if names.count(c.name) > 1 else c.name,
-                    clock=f"{stem}/{c.clock}" if c.clock else stem,
-                )
-                for c in part.channels
-            }
+            {c.name: _renamed(c, stem, names) for c in part.channels}
             for stem, part in zip(stems, parts, strict=True)
         ]
         super().__init__(parts, [channel for own in self._own for channel in own.values()])
@@ -65,3 +59,9 @@ class SideBySide(Joined):
             self.warn("The files' times do not overlap, so their channels cannot be related.")
         self._pass_on_warnings()
         self.fraction_read = 1.0
+
+
+def _renamed(channel: Channel, stem: str, names: list[str]) -> Channel:
+    """The channel with its file's `stem` before its clock, and before a name that is not unique."""
+    name = f"{stem}/{channel.name}" if names.count(channel.name) > 1 else channel.name
+    return replace(channel, name=name, clock=f"{stem}/{channel.clock}" if channel.clock else stem)

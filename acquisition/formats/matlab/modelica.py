@@ -112,9 +112,8 @@ def read_contents(path: Path) -> Contents:
         if kind != "Atrajectory":
             cause = f'this Modelica file holds "{kind[:40]}", and no trajectories'
             raise InputError(cause, cure="name the result file of a simulation")
-        tables = {
-            name: _ResultTable(matrix, storage == "binTrans") for name, matrix in matrices.items()
-        }
+        transposed = storage == "binTrans"
+        tables = {name: _ResultTable(matrix, transposed) for name, matrix in matrices.items()}
         variables = _variables(tables, file)
     if stray:
         _take_stray_bytes(tables, stray, contents.warnings)

@@ -90,9 +90,8 @@ def rate_for(
     claimed = {tuple(words_of(other)) for other in others}
     number = words[-1:] if words and words[-1].isdecimal() else None
     own = [rate for rate in rates if rate.subject in (words, number)]
-    fitting = own or [
-        rate for rate in rates if not rate.subject or (rate.certain and rate.subject not in claimed)
-    ]
+    general = (r for r in rates if not r.subject or (r.certain and r.subject not in claimed))
+    fitting = own or list(general)
     if not fitting:
         return None, ""
     best = max(fitting, key=lambda rate: (rate.certain, not rate.subject))

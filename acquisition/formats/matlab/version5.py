@@ -145,10 +145,8 @@ class _ElementParser(HeaderReader):
         if kind == _STRUCT and self._items + count < _MAX_ITEMS:
             width, text = int(self._small()[0]), self._small().tobytes()
             keys = [as_text(text[at : at + width]) for at in range(0, len(text), max(width, 1))]
-            structs: list[Node] = [
-                {k: self.array(depth + 1)[1] for k in keys} for _ in range(count)
-            ]
-            return name, structs[0] if count == 1 else structs
+            structs = [{key: self.array(depth + 1)[1] for key in keys} for _ in range(count)]
+            return name, structs[0] if count == 1 else list(structs)
         return name, None
 
     def _tag(self) -> tuple[np.dtype, int, int]:

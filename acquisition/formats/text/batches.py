@@ -8,21 +8,19 @@ from functools import partial, reduce
 import numpy as np
 
 from rigbench.acquisition.formats.text.bulk import parse_clean
-from rigbench.acquisition.formats.text.cells import (
-    NumberedCells,
-    cell_at,
-    excerpt,
-    parse_both,
-    stamp_at,
-)
+from rigbench.acquisition.formats.text.cells import cell_at, excerpt, parse_both, stamp_at
 from rigbench.acquisition.formats.text.header import TimeSource
 from rigbench.acquisition.formats.text.layout import Layout, LayoutTracker
+from rigbench.acquisition.formats.text.lines import NumberedCells
 from rigbench.acquisition.formats.text.number_styles import ambiguous_number
 from rigbench.acquisition.formats.text.row_checks import RowChecks
 from rigbench.acquisition.formats.text.row_faults import RowFaults
 from rigbench.acquisition.formats.text.source import Chunk, TextSource
 from rigbench.acquisition.formats.text.stamp_parser import StampParser
 from rigbench.core.arrays import Bools, Floats, Ints
+
+_ColumnReader = Callable[[int], Floats]
+"""Gives the numbers of the column at a position."""
 
 
 @dataclass(frozen=True)
@@ -151,11 +149,7 @@ class BatchBuilder:
         return self._completed(lines, time, values, lambda index: columns[index].to_numpy())
 
     def _completed(
-        self,
-        lines: Ints,
-        time: Floats | None,
-        values: dict[str, Floats],
-        column: Callable[[int], Floats],
+        self, lines: Ints, time: Floats | None, values: dict[str, Floats], column: _ColumnReader
     ) -> RowBatch:
         """A batch with the fractions of a second added to its time, and its row numbers checked."""
         for part in self._subseconds:

@@ -36,9 +36,8 @@ def parse_clean(
     """
     data = _unpadded(_unquoted(chunk.data, separator), separator)
     width = data.count(separator.encode(), 0, data.index(b"\n")) + 1
-    decimals = {
-        layout.styles[index].decimal or "." for index in numbers if index not in layout.spare
-    }
+    styles = (layout.styles[index] for index in numbers if index not in layout.spare)
+    decimals = {style.decimal or "." for style in styles}
     if width not in widths or len(decimals) > 1 or separator in decimals:
         return None
     swapped = decimals == {","}

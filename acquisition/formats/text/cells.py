@@ -1,55 +1,29 @@
-"""Splitting lines into cells, and parsing cells as numbers."""
+"""What a cell holds, and parsing it as a number."""
 
-import csv
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache
-from typing import NamedTuple
 
 from rigbench.acquisition.formats.column_names import is_unit_symbol
 from rigbench.acquisition.formats.text.stamps import is_stamp
 
-ONE_COLUMN = "\x1f"
-"""The separator of a file with one column."""
-
 Cells = Sequence[str]
-NumberedCells = Sequence[tuple[int, Cells]]
 
 _LONGEST_NUMBER = 400
-_QUOTED_LINES = 20
 _TYPESET = str.maketrans("−–－＋．，’\xa0\u202f\u2009", "---+.,'   ")
-_NO_READING = re.compile(
+NO_READING = re.compile(
     r"[-+]?(nan(\(\w*\))?|inf(inity)?|∞|over|ovr|ovf|ol|overflow|overload|overrange|under)"
     r"|n/?a|n\.a\.|null|none|nil|err(or)?|burnout|invalid|missing|[-–—*#?]+"
     r"|#[^\W\d_][\w/]*[!?]|#n/?[av]|#н/д|-?1[.,]#\w+",
     re.IGNORECASE,
 )
-_COMMENT = re.compile(r"\s*(#|//|%|```)")
 _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|sum(me|a|ma)?|mean|average|avg|median|min(imum)?|max(imum)?|std\w*|rms"
     r"|count|gesamt|mittel(wert)?|razem|średnia|итого|всего|сумма|среднее|разом|合计|合計|平均)\W*",
     re.IGNORECASE,
 )
-
-
-class TextLine(NamedTuple):
-    """A line of the file.
-
-    Attributes:
-        number: Its line number, from 1.
-        text: Its text, without the line end.
-    """
-
-    number: int
-    text: str
-
-    @property
-    def quoted(self) -> str:
-        """The line as messages show it."""
-        return f"line {self.number} ({excerpt(self.text)})"
 
 
 class Kind(Enum):
@@ -96,9 +70,8 @@ class Style:
 
 @cache
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = (
-        rf"|[1-9]\d{{0,2}}([{thousands}])\d{{3}}(?:\1\d{{3}})*(?!.*[eEdD])" if thousands else ""
-    )
+    groups = rf"|[1-9]\d{{0,2}}([{thousands}])\d{{3}}(?:\1\d{{3}})*(?!.*[eEdD])"
+    grouped = groups if thousands else ""
     digits = rf"(?:\d+{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+"
     return re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d+|[dD][-+]\d+)?")
 
@@ -179,69 +152,11 @@ def kind_of(cell: str) -> Kind:
     """
     if _pattern(".,", "").fullmatch(cell[:_LONGEST_NUMBER]):
         return Kind.NUMBER
-    if not cell or _NO_READING.fullmatch(cell):
+    if not cell or NO_READING.fullmatch(cell):
         return Kind.EMPTY
     if parse_both(split_suffix(cell)[0]) != (None, None):
         return Kind.NUMBER
     return Kind.STAMP if is_stamp(cell) else Kind.TEXT
-
-
-def split(text: str, separator: str) -> list[str]:
-    """Split a line into cells.
-
-    Args:
-        text: The line.
-        separator: The character between cells; a space stands for any run of blanks.
-
-    Returns:
-        The cells, without quotes and padding.
-    """
-    if separator == " ":
-        cells = re.findall(r'"[^"]*"|[^ \t]+' if '"' in text else r"[^ \t]+", text)
-        return [cell.strip('"').strip() for cell in cells]
-    cells = text.split(separator)
-    if '"' in text and text.count('"') % 2 == 0:
-        with suppress(csv.Error):
-            cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
-    return [cell.strip() for cell in cells]
-
-
-def records(texts: Sequence[str], first: int, separator: str) -> Iterator[TextLine]:
-    """Number lines, and join those of a quoted cell that has line breaks in it.
-
-    Args:
-        texts: Consecutive lines.
-        first: The line number of the first.
-        separator: The character between cells; a space stands for any run of blanks.
-
-    Yields:
-        Each record, with the number of its first line.
-    """
-    sep = re.escape(separator)
-    opens, closes = (re.compile(rf'(^|{sep}) ?"[^"]*$'), re.compile(rf'([^"]|"")*"({sep}|$)'))
-    index = 0
-    while index < len(texts):
-        text, count = texts[index], 1
-        if '"' in text and text.count('"') % 2 and opens.search(text):
-            following = texts[index + 1 : index + _QUOTED_LINES]
-            last = next((i for i, line in enumerate(following) if line.count('"') % 2), None)
-            if last is not None and closes.match(following[last]):
-                text, count = " ".join([text, *following[: last + 1]]), last + 2
-        yield TextLine(first + index, text)
-        index += count
-
-
-def is_comment(text: str, separator: str) -> bool:
-    """Whether a line is a comment, and not a row that starts with something like `#N/A`.
-
-    Args:
-        text: The line.
-        separator: The character between cells; a space stands for any run of blanks.
-    """
-    if not _COMMENT.match(text):
-        return False
-    first = split(text, separator)[0]
-    return first == "#" or not _NO_READING.fullmatch(first)
 
 
 def is_label(cell: str) -> bool:

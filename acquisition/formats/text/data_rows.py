@@ -8,16 +8,8 @@ from functools import cached_property
 from statistics import median_low
 
 from rigbench.acquisition.formats.limits import MAX_PREAMBLE_LINES, check_channels
-from rigbench.acquisition.formats.text.cells import (
-    Cells,
-    Kind,
-    TextLine,
-    cell_at,
-    is_comment,
-    is_label,
-    kind_of,
-    split,
-)
+from rigbench.acquisition.formats.text.cells import Cells, Kind, cell_at, is_label, kind_of
+from rigbench.acquisition.formats.text.lines import TextLine, is_comment, split
 from rigbench.core.errors import InputError
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 1000, 30_000

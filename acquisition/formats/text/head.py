@@ -5,27 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from rigbench.acquisition.formats.limits import MAX_PREAMBLE_LINES
-from rigbench.acquisition.formats.text.cells import (
-    ONE_COLUMN,
-    Cells,
-    Kind,
-    Style,
-    TextLine,
-    is_comment,
-    kind_of,
-    records,
-    split,
-)
-from rigbench.acquisition.formats.text.data_rows import (
-    SampledRows,
-    find_start,
-    no_rows_error,
-    sample_rows,
-)
+from rigbench.acquisition.formats.text import data_rows
+from rigbench.acquisition.formats.text.cells import Cells, Kind, Style, kind_of
 from rigbench.acquisition.formats.text.dialects import Dialect, dialect_of
 from rigbench.acquisition.formats.text.header import Header, StatedFacts
 from rigbench.acquisition.formats.text.keyed_header import below_keys
 from rigbench.acquisition.formats.text.labels import header_cells
+from rigbench.acquisition.formats.text.lines import ONE_COLUMN, TextLine, is_comment, records, split
 from rigbench.acquisition.formats.text.number_styles import find_styles
 from rigbench.acquisition.formats.text.separator import find_separator
 from rigbench.acquisition.formats.text.side_settings import SideBlock
@@ -80,7 +66,7 @@ class FileHead:
     separator: str
     header: Header
     data_line: int
-    body: SampledRows
+    body: data_rows.SampledRows
     styles: Sequence[Style]
     style: Style
     decimal_shown: bool
@@ -175,7 +161,7 @@ def find_rows(texts: Sequence[str], reading: ReadOptions) -> TopLines:
     lines = list(records(texts, 1, separator))
     start = sum(line.number <= skipped for line in lines)
     if not reading.data_line:
-        start += find_start(lines[start:], separator, headed=skipped > 1)
+        start += data_rows.find_start(lines[start:], separator, headed=skipped > 1)
         start = below_keys(lines, start, separator)
     return TopLines(dialect, separator, lines, start)
 
@@ -190,13 +176,14 @@ def head_of(top: TopLines, reading: ReadOptions) -> FileHead:
         How to read the rows.
     """
     dialect, separator, lines, start = top
-    body = sample_rows(lines[start:] or [TextLine(0, "")], separator, tags=dialect.segmented)
+    data_lines = lines[start:] or [TextLine(0, "")]
+    body = data_rows.sample_rows(data_lines, separator, tags=dialect.segmented)
     if not body.value_columns:
-        raise no_rows_error(len(lines))
+        raise data_rows.no_rows_error(len(lines))
     header = _header(top, body, reading)
     mostly_text = body.kinds.count(Kind.TEXT) > len(body.value_columns)
     if separator == " " and not header.line and mostly_text:
-        raise no_rows_error(0)  # prose
+        raise data_rows.no_rows_error(0)  # prose
     warnings = [] if reading.header_line is not None else list(header.warnings)
     named = header.line or reading.header_line == 0
     if not named and (line := next((x for x in lines[:start][::-1] if x.text.strip()), None)):
@@ -213,7 +200,7 @@ def head_of(top: TopLines, reading: ReadOptions) -> FileHead:
     )
 
 
-def _header(top: TopLines, body: SampledRows, reading: ReadOptions) -> Header:
+def _header(top: TopLines, body: data_rows.SampledRows, reading: ReadOptions) -> Header:
     """The header that the dialect finds, overruled by the lines that the user names."""
     lines, separator = top.lines[: top.start], top.separator
 
@@ -237,7 +224,7 @@ def _header(top: TopLines, body: SampledRows, reading: ReadOptions) -> Header:
     return header
 
 
-def _refuse_too_few_names(line: TextLine, separator: str, body: SampledRows) -> None:
+def _refuse_too_few_names(line: TextLine, separator: str, body: data_rows.SampledRows) -> None:
     """Too few names, just above the rows, mean that the rows are not split as they were meant."""
     if separator == " " or is_comment(line.text, separator):
         return

@@ -10,24 +10,12 @@ from rigbench.acquisition.formats.column_names import (
     is_unit_symbol,
     split_unit,
 )
-from rigbench.acquisition.formats.text.cells import (
-    Cells,
-    Kind,
-    NumberedCells,
-    TextLine,
-    cell_at,
-    is_comment,
-    kind_of,
-)
+from rigbench.acquisition.formats.text import keyed_header
+from rigbench.acquisition.formats.text.cells import Cells, Kind, cell_at, kind_of
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.header import Header
-from rigbench.acquisition.formats.text.keyed_header import (
-    is_unit_key,
-    key_columns,
-    keyed_names,
-    keyed_units,
-)
 from rigbench.acquisition.formats.text.labels import header_cells, is_plain_unit, names_time
+from rigbench.acquisition.formats.text.lines import NumberedCells, TextLine, is_comment
 from rigbench.acquisition.formats.timing import seconds_in
 
 COUNTER_NAME = re.compile(
@@ -68,7 +56,7 @@ def _unkeyed_header(rows: NumberedCells, body: SampledRows) -> Header | None:
         line, cells = rows[position]
         above_line, above = rows[position - 1] if position else (0, ())
         if (units := _units_under(above, cells, body)) is not None:
-            if is_unit_key(cells[0]):  # other rows with keys may stand between
+            if keyed_header.is_unit_key(cells[0]):  # other rows with keys may stand between
                 timed = (row for row in reversed(rows[:position]) if _is_timed_names(row[1], body))
                 above_line, above = next(timed, (above_line, above))
             return Header(_without_settings(above, cells, body), units, above_line, line)
@@ -117,7 +105,7 @@ def _has_time_or_unit(names: Cells) -> bool:
 
 def _keyed_header(rows: NumberedCells, body: SampledRows, plain: Header | None) -> Header | None:
     """Rows that say that they hold names or units win over those that only look like it."""
-    units = keyed_units(rows, body)
+    units = keyed_header.keyed_units(rows, body)
     header = _keyed_names(rows, body, plain, with_units=bool(units)) or plain
     if header and header.axes and header.line < rows[-1][0] and _all_units(rows[-1][1], body):
         return replace(header, units=rows[-1][1], units_line=rows[-1][0])
@@ -143,10 +131,10 @@ def _keyed_names(
     rows: NumberedCells, body: SampledRows, plain: Header | None, *, with_units: bool
 ) -> Header | None:
     """The row with a key for names, unless it is a setting above the `plain` header."""
-    if not (named := keyed_names(rows, body)):
+    if not (named := keyed_header.keyed_names(rows, body)):
         return None
     line, cells = named
-    keys = key_columns(cells)
+    keys = keyed_header.key_columns(cells)
     stamps = {key for key in keys if body.kinds[key : key + 1] == (Kind.STAMP,)}
     labels = ["Time" * (i in stamps) if i in keys else cell for i, cell in enumerate(cells)]
     header = Header(labels, line=line, axes=keys)
@@ -156,7 +144,7 @@ def _keyed_names(
         return header
     if not with_units or _is_timed_names(plain.labels, body) or _is_plain_names(plain, rows, body):
         return None
-    rival = plain.line == rows[-1][0] and not is_unit_key(plain.labels[0])
+    rival = plain.line == rows[-1][0] and not keyed_header.is_unit_key(plain.labels[0])
     return _with_warning(header, plain) if rival else header
 
 
@@ -171,7 +159,7 @@ def _is_plain_names(header: Header, rows: NumberedCells, body: SampledRows) -> b
     labels = header.labels
     if any(kind_of(cell_at(labels, index)).is_value for index in body.value_columns):
         return False
-    own_units = header.units and not is_unit_key(dict(rows)[header.units_line][0])
+    own_units = header.units and not keyed_header.is_unit_key(dict(rows)[header.units_line][0])
     return bool(own_units or _has_time_or_unit(labels) or COUNTER_NAME.fullmatch(labels[0]))
 
 
@@ -188,7 +176,10 @@ def _units_under(names: Cells, cells: Cells, body: SampledRows) -> list[str] | N
         or (index not in values and kind_of(cell) is Kind.NUMBER)
         for index, cell in enumerate(cells)
     ]
-    units = ["" if skip or is_unit_key(c) else c for c, skip in zip(cells, second, strict=True)]
+    units = [
+        "" if skip or keyed_header.is_unit_key(c) else c
+        for c, skip in zip(cells, second, strict=True)
+    ]
     if len(names) > 2 and len(set(names)) == 1 and not any(map(is_unit_symbol, cells)):
         return None  # a group over names like A, B and C
     if named and _is_units(cells, names):
@@ -239,7 +230,7 @@ def _is_units(cells: Cells, names: Cells) -> bool:
     if not filled or names_time(cells):
         return False
     plain_units = sum(map(is_plain_unit, filled))
-    if 2 * plain_units > len(filled) or is_unit_key(cells[0]):
+    if 2 * plain_units > len(filled) or keyed_header.is_unit_key(cells[0]):
         return True
     below_time = (cell_at(cells, index) for index, name in enumerate(names) if names_time([name]))
     if any(seconds_in(bare_unit(cell)) for cell in below_time):

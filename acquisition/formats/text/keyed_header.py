@@ -4,16 +4,9 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from rigbench.acquisition.formats.text.cells import (
-    Cells,
-    Kind,
-    NumberedCells,
-    TextLine,
-    cell_at,
-    kind_of,
-    split,
-)
+from rigbench.acquisition.formats.text.cells import Cells, Kind, cell_at, kind_of
 from rigbench.acquisition.formats.text.data_rows import SampledRows
+from rigbench.acquisition.formats.text.lines import NumberedCells, TextLine, split
 
 _NAME_KEYS = (
     r"(channel|signal|trace|variable|column)?(names?|titles?)|(kanal|signal)name|bezeichnung",

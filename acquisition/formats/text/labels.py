@@ -3,22 +3,11 @@
 import re
 from itertools import pairwise
 
-from rigbench.acquisition.formats.column_names import (
-    bare_unit,
-    is_time_name,
-    is_unit_symbol,
-    split_unit,
-)
-from rigbench.acquisition.formats.text.cells import (
-    ONE_COLUMN,
-    Cells,
-    Kind,
-    is_comment,
-    rough_number,
-    split,
-)
+from rigbench.acquisition.formats import column_names
+from rigbench.acquisition.formats.text.cells import Cells, Kind, rough_number
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.keyed_header import name_rank
+from rigbench.acquisition.formats.text.lines import ONE_COLUMN, is_comment, split
 from rigbench.acquisition.formats.timing import seconds_in
 
 _BRACKETS = r"[\[(][^\])]{0,60}[\])]"
@@ -103,7 +92,7 @@ def is_plain_unit(cell: str) -> bool:
     Args:
         cell: The cell's text.
     """
-    return is_unit_symbol(cell) or _UNIT_CELL.fullmatch(cell) is not None
+    return column_names.is_unit_symbol(cell) or _UNIT_CELL.fullmatch(cell) is not None
 
 
 def names_time(cells: Cells) -> bool:
@@ -112,6 +101,5 @@ def names_time(cells: Cells) -> bool:
     Args:
         cells: The cells of a row.
     """
-    return any(
-        is_time_name(split_unit(cell)[0]) and not seconds_in(bare_unit(cell)) for cell in cells
-    )
+    times = (cell for cell in cells if column_names.is_time_name(column_names.split_unit(cell)[0]))
+    return any(not seconds_in(column_names.bare_unit(cell)) for cell in times)

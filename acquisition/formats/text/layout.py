@@ -4,18 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from rigbench.acquisition.formats.column_names import (
-    bare_unit,
-    clean,
-    is_unit_symbol,
-    split_unit,
-    unique_names,
-)
+from rigbench.acquisition.formats import column_names
 from rigbench.acquisition.formats.limits import check_channels
-from rigbench.acquisition.formats.text.cells import Cells, Kind, Style, TextLine, cell_at, trimmed
+from rigbench.acquisition.formats.text.cells import Cells, Kind, Style, cell_at, trimmed
 from rigbench.acquisition.formats.text.data_rows import SampledRows, describe_rows
 from rigbench.acquisition.formats.text.head import FileHead
 from rigbench.acquisition.formats.text.header import Header, TimeSource
+from rigbench.acquisition.formats.text.lines import TextLine
 from rigbench.acquisition.formats.text.time_columns import TableTimes, choose_times
 from rigbench.acquisition.formats.timing import seconds_in
 from rigbench.core.channel import Channel
@@ -83,11 +78,11 @@ def column_labels(header: Header, width: int, styles: Sequence[Style] = ()) -> l
     """
     pairs = []
     for index in range(width):
-        label = clean(cell_at(header.labels, index))
-        stated = bare_unit(cell_at(header.units, index))
+        label = column_names.clean(cell_at(header.labels, index))
+        stated = column_names.bare_unit(cell_at(header.units, index))
         if label[:2] in ("'=", "'+", "'-", "'@"):  # how we keep a spreadsheet from running it
             label = label[1:]
-        name, unit = split_unit(label)
+        name, unit = column_names.split_unit(label)
         if stated and stated != unit and not (unit and stated == "-"):
             name, unit = label, stated
         typed = styles[index].suffix if index < len(styles) else ""
@@ -95,7 +90,8 @@ def column_labels(header: Header, width: int, styles: Sequence[Style] = ()) -> l
             name = label
         pairs.append((name, typed or unit or ("rpm" if name.lower() == "rpm" else None)))
     units = Counter(name for name, _ in set(pairs))
-    names = unique_names(f"{n} ({u})" if n and u and units[n] > 1 else n for n, u in pairs)
+    labels = (f"{n} ({u})" if n and u and units[n] > 1 else n for n, u in pairs)
+    names = column_names.unique_names(labels)
     return [Channel(name, unit) for name, (_, unit) in zip(names, pairs, strict=True)]
 
 
@@ -166,9 +162,8 @@ class LayoutTracker:
         if not (known or fresh or header.times):
             return None
         # One row says little about a column: a channel stays one, whatever that row holds.
-        kinds = [
-            Kind.NUMBER if n in self.units else k for n, k in zip(names, body.kinds, strict=False)
-        ]
+        named = zip(names, body.kinds, strict=False)
+        kinds = [Kind.NUMBER if name in self.units else kind for name, kind in named]
         return self._layout(header, replace(body, kinds=tuple(kinds)), columns, later_styles, times)
 
     def _later_times(
@@ -222,24 +217,16 @@ class LayoutTracker:
             cure = "if the time column is a channel, give --read time=false"
             raise InputError("no column but the time holds numbers", cure=cure)
         used = [i for c in columns.values() for i in (c.index, *(c.time.columns if c.time else ()))]
-        return Layout(
-            header,
-            names=[channel.name for channel in channels],
-            styles=styles,
-            columns=columns,
-            text=text,
-            spare=spare,
-            widths=body.widths,
-            needed=max(used, default=0) + 1,
-            anchor=min(set(body.value_columns) & set(used), default=0),
-        )
+        names, needed = [channel.name for channel in channels], max(used, default=0) + 1
+        anchor = min(set(body.value_columns) & set(used), default=0)
+        return Layout(header, names, styles, columns, text, spare, body.widths, needed, anchor)
 
 
 def _contradictions(header: Header) -> Iterator[str]:
     """Warnings for the columns whose name gives one unit, and the line of units another."""
     for label, cell in zip(header.labels, header.units, strict=False):
-        named, stated = split_unit(label)[1], bare_unit(cell)
-        if not (named and stated and is_unit_symbol(named)) or stated == "-":
+        named, stated = column_names.split_unit(label)[1], column_names.bare_unit(cell)
+        if not (named and stated and column_names.is_unit_symbol(named)) or stated == "-":
             continue
         if len({standard_spelling(unit) for unit in (named, stated)}) > 1:
             cause = f'"{label}" is read in "{stated}", as line {header.units_line} says'

@@ -4,19 +4,11 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from rigbench.acquisition.formats.text.cells import (
-    Cells,
-    Kind,
-    TextLine,
-    cell_at,
-    is_comment,
-    kind_of,
-    rough_number,
-    split,
-)
+from rigbench.acquisition.formats.text.cells import Cells, Kind, cell_at, kind_of, rough_number
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.head import TopLines
 from rigbench.acquisition.formats.text.labels import is_plain_unit, names_time
+from rigbench.acquisition.formats.text.lines import TextLine, is_comment, split
 
 _FEWEST_ROWS = 10
 _FAR = 10

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from rigbench.acquisition.formats import timing
 from rigbench.acquisition.formats.missing_codes import MissingCodes
-from rigbench.acquisition.formats.text import newest_first
+from rigbench.acquisition.formats.text import newest_first, transposed
 from rigbench.acquisition.formats.text.batches import RowBatch
 from rigbench.acquisition.formats.text.clocks import RowTimer, column_hashes, group_by_clock
 from rigbench.acquisition.formats.text.head import describe_encoding, top_lines
@@ -22,20 +23,7 @@ from rigbench.acquisition.formats.text.row_checks import unread_measurements
 from rigbench.acquisition.formats.text.rows import RowParser
 from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.acquisition.formats.text.stamp_parser import StampParser, stamp_parser_for
-from rigbench.acquisition.formats.text.transposed import (
-    find_transposed,
-    open_transposed,
-    transposed_warnings,
-)
 from rigbench.acquisition.formats.time_axis.epochs import TimeOrigin
-from rigbench.acquisition.formats.timing import (
-    Sampling,
-    Timeline,
-    estimate_sampling,
-    overruled_rate_warning,
-    rates_agree,
-    unit_name,
-)
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
@@ -65,8 +53,9 @@ def open_text(path: PathLike, reading: ReadOptions | None = None) -> Log:
     try:
         source = TextSource(file, reading.encoding)
         texts = top_lines(source, reading)
-        if table := find_transposed(texts, reading):
-            return open_transposed(table, source, len(texts), partial(_open_copy, reading=reading))
+        if table := transposed.find_transposed(texts, reading):
+            open_copy = partial(_open_copy, reading=reading)
+            return transposed.open_transposed(table, source, len(texts), open_copy)
         return TextLog(source, texts, reading)
     except InputError as error:
         raise error.at(file) from None
@@ -92,7 +81,7 @@ class _Clock:
 
     name: str
     channels: Sequence[str]
-    pace: Sampling
+    pace: timing.Sampling
     stamped: bool
 
 
@@ -112,7 +101,7 @@ class TextLog(Log):
         encoding, warnings = describe_encoding(source)
         self.how = {"format": head.dialect.name, **encoding, **head.how()}
         warnings += check_long_format(head, first, as_stated=reading.data_line is not None)
-        warnings += transposed_warnings(head)
+        warnings += transposed.transposed_warnings(head)
         self._reverse = times.backward and newest_first.can_reverse(source)
         if times.backward:
             self.warn(newest_first.REVERSED if self._reverse else newest_first.NOT_REVERSED)
@@ -210,20 +199,20 @@ class TextLog(Log):
         source, stamps = self._first_times(names)
         rate, count = self._reading.rate, len(stamps)
         tenth_tick = np.flatnonzero(stamps[1:] > stamps[:-1])[:11].max(initial=0)
-        pace = estimate_sampling(stamps[: max(_PACE_ROWS, tenth_tick + 2)])
+        pace = timing.estimate_sampling(stamps[: max(_PACE_ROWS, tenth_tick + 2)])
         label = names[0] if self._multi_clock else ""
         stated = rate or (_tidy_rate(source.step) if source and source.step else None)
         if source is None or (self._layouts.times.backward and not self._reverse):
-            return _Clock(label, names, Sampling(rate), stamped=False)
+            return _Clock(label, names, timing.Sampling(rate), stamped=False)
         if pace.rate_hz is None and source.columns:
             if count > 1:
                 self.warn("the time column does not advance, so it is not used")
-            return _Clock(label, names, Sampling(rate), stamped=count == 1)
-        if stated and rates_agree(pace.rate_hz or stated, stated):
+            return _Clock(label, names, timing.Sampling(rate), stamped=count == 1)
+        if stated and timing.rates_agree(pace.rate_hz or stated, stated):
             pace = replace(pace, rate_hz=stated)
         elif rate:
-            self.warn(overruled_rate_warning(pace.rate_hz or rate, rate))
-            return _Clock(label, names, Sampling(rate), stamped=False)
+            self.warn(timing.overruled_rate_warning(pace.rate_hz or rate, rate))
+            return _Clock(label, names, timing.Sampling(rate), stamped=False)
         return _Clock(label, names, pace, stamped=True)
 
     def _stamper(self) -> RowTimer:
@@ -245,7 +234,7 @@ class TextLog(Log):
     def _items(self, clock: _Clock, names: Sequence[str]) -> Generator[Block | Gap, None, None]:
         """One clock's blocks and gaps, with the channels `names`."""
         parser = self._parser(clock.channels, clock.channels if self._multi_clock else names)
-        timeline = Timeline(self, clock.pace, clock.name, self._reading.gap)
+        timeline = timing.Timeline(self, clock.pace, clock.name, self._reading.gap)
         stamper, count = self._stamper(), 0
 
         def batches() -> Iterator[tuple[RowBatch, dict[str, Floats]]]:
@@ -313,5 +302,5 @@ def _describe_time(layout: Layout, time: TimeSource | None, reading: ReadOptions
     places[0] += [part.column for part in layout.header.subseconds if part.stamp in time.columns]
     facts = {"time": ", ".join(" and ".join(layout.names[i] for i in p) for p in places[:10])}
     if time.scale is not None:
-        facts["time_unit"] = unit_name(time.scale)
+        facts["time_unit"] = timing.unit_name(time.scale)
     return facts

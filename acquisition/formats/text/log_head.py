@@ -4,31 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rigbench.acquisition.formats.text import spaced_signs
-from rigbench.acquisition.formats.text.cells import (
-    ONE_COLUMN,
-    Cells,
-    Kind,
-    TextLine,
-    cell_at,
-    kind_of,
-    split,
-)
+from rigbench.acquisition.formats.text import settings, spaced_signs
+from rigbench.acquisition.formats.text.cells import Cells, Kind, cell_at, kind_of
 from rigbench.acquisition.formats.text.data_rows import spread_lines
 from rigbench.acquisition.formats.text.head import FileHead, TopLines, find_rows, head_of
 from rigbench.acquisition.formats.text.header import Header, StatedFacts
 from rigbench.acquisition.formats.text.keyed_header import is_unit_key, name_rank
 from rigbench.acquisition.formats.text.labels import DATED_LABEL
 from rigbench.acquisition.formats.text.leading_rows import below_first_table, check_first_row
-from rigbench.acquisition.formats.text.settings import (
-    Setting,
-    certain_rate,
-    declared_missing,
-    declared_time_unit,
-    settings_in,
-    stated_start,
-    stated_steps,
-)
+from rigbench.acquisition.formats.text.lines import ONE_COLUMN, TextLine, split
 from rigbench.acquisition.formats.text.side_settings import SideBlock, blank_out, find_side_blocks
 from rigbench.acquisition.formats.text.start_date import stated_date
 from rigbench.acquisition.formats.text.stated_step import with_stated_step, with_time_columns
@@ -112,14 +96,15 @@ def _with_stated_facts(head: FileHead, top: TopLines, reading: ReadOptions) -> F
     """The head with what the settings say about time."""
     above = [line for line in top.lines if line.number < head.data_line][-_SETTINGS_LINES:]
     rows = [(line.number, _setting_cells(line, head)) for line in above]
-    settings = settings_in(rows)
-    settings += [setting for block in head.beside for setting in settings_in(block.rows)]
-    steps = stated_steps(settings, head.style.decimal)
-    start = stated_start(settings, head.style.decimal)
-    date = stated_date([*settings, *_date_in_name(above, head)], reading.date_order)
+    stated = settings.settings_in(rows)
+    stated += [setting for block in head.beside for setting in settings.settings_in(block.rows)]
+    steps = settings.stated_steps(stated, head.style.decimal)
+    start = settings.stated_start(stated, head.style.decimal)
+    date = stated_date([*stated, *_date_in_name(above, head)], reading.date_order)
     cells = [cells for block in [rows, *(b.rows for b in head.beside)] for _, cells in block]
-    missing = declared_missing(cells, head.style.decimal)
-    declared = StatedFacts(declared_time_unit(cells), certain_rate(steps), missing)
+    missing = settings.declared_missing(cells, head.style.decimal)
+    time_unit, rate = settings.declared_time_unit(cells), settings.certain_rate(steps)
+    declared = StatedFacts(time_unit, rate, missing)
     head = replace(head, start=date, declared=declared)
     head = replace(head, header=with_time_columns(head, steps))
     if head.header.times or not steps:
@@ -127,11 +112,11 @@ def _with_stated_facts(head: FileHead, top: TopLines, reading: ReadOptions) -> F
     return replace(head, stepped=with_stated_step(head, steps, start, reading.rate))
 
 
-def _date_in_name(lines: Sequence[TextLine], head: FileHead) -> list[Setting]:
+def _date_in_name(lines: Sequence[TextLine], head: FileHead) -> list[settings.Setting]:
     """A date in brackets after a column's name is the start."""
     names = next((line.text for line in lines if line.number == head.header.line), "")
     dated = filter(None, map(DATED_LABEL.fullmatch, split(names, head.separator)))
-    return [Setting("start", match[2], "", head.header.line, 0) for match in dated]
+    return [settings.Setting("start", match[2], "", head.header.line, 0) for match in dated]
 
 
 def _setting_cells(line: TextLine, head: FileHead) -> Cells:

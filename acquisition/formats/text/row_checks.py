@@ -5,18 +5,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from rigbench.acquisition.formats.text.cells import (
-    Kind,
-    NumberedCells,
-    cell_at,
-    excerpt,
-    kind_of,
-    parse_both,
-    split,
-)
+from rigbench.acquisition.formats.text.cells import Kind, cell_at, excerpt, kind_of, parse_both
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.head import FileHead
 from rigbench.acquisition.formats.text.layout import Layout
+from rigbench.acquisition.formats.text.lines import NumberedCells, split
 from rigbench.acquisition.formats.text.number_styles import ambiguous_number, decimal_votes
 from rigbench.acquisition.formats.text.source import Chunk, TextSource
 from rigbench.acquisition.formats.text.stamps import is_stamp

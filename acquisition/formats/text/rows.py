@@ -8,10 +8,11 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 
 from rigbench.acquisition.formats.limits import MAX_PREAMBLE_LINES
-from rigbench.acquisition.formats.text import cells as text
+from rigbench.acquisition.formats.text import lines as text
 from rigbench.acquisition.formats.text.batches import BatchBuilder, RowBatch
-from rigbench.acquisition.formats.text.cells import Cells, Kind, TextLine, cell_at, kind_of
+from rigbench.acquisition.formats.text.cells import Cells, Kind, cell_at, is_label, kind_of
 from rigbench.acquisition.formats.text.layout import Layout, LayoutTracker
+from rigbench.acquisition.formats.text.lines import TextLine
 from rigbench.acquisition.formats.text.row_faults import RowFaults, is_truncated
 from rigbench.acquisition.formats.text.side_settings import blank_out
 from rigbench.acquisition.formats.text.source import Chunk, TextSource
@@ -157,7 +158,7 @@ class RowParser:
         anchor = kind_of(cell_at(cells, layout.anchor))
         if anchor.is_value and not layout.anchor:
             return True
-        if self._is_comment(line) or text.is_label(cells[0]):
+        if self._is_comment(line) or is_label(cells[0]):
             return False
         kinds = [kind_of(cell) for cell in cells if cell] or [Kind.EMPTY]
         values = sum(kind.is_value for kind in kinds)

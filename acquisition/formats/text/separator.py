@@ -4,15 +4,9 @@ import re
 from collections.abc import Sequence
 
 from rigbench.acquisition.formats.column_names import is_time_name, split_unit
-from rigbench.acquisition.formats.text.cells import (
-    ONE_COLUMN,
-    Kind,
-    is_comment,
-    kind_of,
-    split,
-    split_suffix,
-)
+from rigbench.acquisition.formats.text.cells import Kind, kind_of, split_suffix
 from rigbench.acquisition.formats.text.data_rows import spread_lines
+from rigbench.acquisition.formats.text.lines import ONE_COLUMN, is_comment, split
 from rigbench.core.errors import InputError
 from rigbench.core.rig.reading import ReadOptions
 

@@ -4,13 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rigbench.acquisition.formats.text.cells import (
-    Cells,
-    NumberedCells,
-    cell_at,
-    number_in,
-    parse_both,
-)
+from rigbench.acquisition.formats.text.cells import Cells, cell_at, number_in, parse_both
+from rigbench.acquisition.formats.text.lines import NumberedCells
 from rigbench.acquisition.formats.text.stamps import is_stamp
 from rigbench.acquisition.formats.timing import rates_agree, seconds_in
 

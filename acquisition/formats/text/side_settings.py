@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rigbench.acquisition.formats.text.cells import Cells, Kind, TextLine, cell_at, kind_of, split
+from rigbench.acquisition.formats.text.cells import Cells, Kind, cell_at, kind_of
+from rigbench.acquisition.formats.text.lines import TextLine, split
 
 _MOST_SETTINGS = 100
 _SAMPLE_CELLS = 30_000

@@ -12,12 +12,8 @@ from rigbench.acquisition.formats.text import stamps
 from rigbench.acquisition.formats.text.cells import Kind
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.header import StampForm
-from rigbench.acquisition.formats.time_axis.date_digits import (
-    DATE_DIGITS,
-    PARTS,
-    date_part_of,
-    may_be_named_for_digits,
-)
+from rigbench.acquisition.formats.time_axis import date_digits
+from rigbench.acquisition.formats.time_axis.date_digits import DATE_DIGITS, PARTS
 from rigbench.acquisition.formats.time_axis.epochs import usual_step
 from rigbench.acquisition.formats.timing import seconds_in
 from rigbench.core.channel import Channel
@@ -76,7 +72,7 @@ def dates_in_numbers(
     names = {index: columns[index].name for index in body.value_columns if index < len(columns)}
     groups = dict.fromkeys(_part_columns(names, body), StampForm.PARTS)
     for index, name in names.items():
-        named = index == 0 or may_be_named_for_digits(name)
+        named = index == 0 or date_digits.may_be_named_for_digits(name)
         if not (named and re.match(DATE_DIGITS, body.column(index)[0])):
             continue
         groups[(index,)] = StampForm.DIGITS
@@ -89,7 +85,8 @@ def _part_columns(names: dict[int, str], body: SampledRows) -> list[tuple[int, .
     """Year, month and day, or a date, or neither; then hour, minute and second, or a time."""
     numbers = {name.lower(): i for i, name in names.items() if body.kinds[i] is Kind.NUMBER}
     part_columns = [
-        [i for name, i in numbers.items() if date_part_of(name) == p][:1] for p in range(len(PARTS))
+        [i for name, i in numbers.items() if date_digits.date_part_of(name) == p][:1]
+        for p in range(len(PARTS))
     ]
     day = [index for part in part_columns[:3] for index in part] if all(part_columns[:3]) else []
     clock = [index for part in part_columns[3:] for index in part] if all(part_columns[3:5]) else []

@@ -5,18 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from rigbench.acquisition.formats import timing
 from rigbench.acquisition.formats.column_names import bare_unit
 from rigbench.acquisition.formats.text.cells import Kind, cell_at
 from rigbench.acquisition.formats.text.head import FileHead
 from rigbench.acquisition.formats.text.header import Header, TimeSource
 from rigbench.acquisition.formats.text.header_search import COUNTER_NAME
 from rigbench.acquisition.formats.text.settings import StatedStep
-from rigbench.acquisition.formats.timing import (
-    overruled_rate_warning,
-    rates_agree,
-    seconds_in,
-    unit_name,
-)
 from rigbench.core.arrays import Floats
 
 _SCALES = (1.0, 1e-3, 1e-6, 1e-9)
@@ -42,7 +37,8 @@ def with_time_columns(head: FileHead, steps: Sequence[StatedStep]) -> Header:
         usual = float(np.median(rises[rises > 0]))
         own = [step for step in steps if step.column == index + 1] or steps
         fits = (s for step in own for s in _SCALES if abs(usual * s / step.seconds - 1) < 0.02)
-        scale, own_unit = next(fits, None), seconds_in(bare_unit(cell_at(header.units, index)))
+        scale = next(fits, None)
+        own_unit = timing.seconds_in(bare_unit(cell_at(header.units, index)))
         if scale or not (steps and usual == 1):  # else it counts the rows
             scales[index] = scale if own_unit in (None, scale) else None
     if not scales:
@@ -51,7 +47,7 @@ def with_time_columns(head: FileHead, steps: Sequence[StatedStep]) -> Header:
     units = [cell_at(header.units, index) for index in range(width)]
     for index, scale in scales.items():
         if scale or any(labels):
-            labels[index], units[index] = "Time", unit_name(scale) if scale else units[index]
+            labels[index], units[index] = "Time", timing.unit_name(scale) if scale else units[index]
     header = replace(header, labels=labels, units=units)
     if None in scales.values():
         return header
@@ -93,12 +89,12 @@ def with_stated_step(
 def _rate_warnings(used: StatedStep, others: Sequence[StatedStep], rate: float | None) -> list[str]:
     stated_hz = 1 / used.seconds
     if rate:
-        agreed = any(rates_agree(1 / step.seconds, rate) for step in [used, *others])
-        return [] if agreed or used.caveat else [overruled_rate_warning(stated_hz, rate)]
+        agreed = any(timing.rates_agree(1 / step.seconds, rate) for step in [used, *others])
+        return [] if agreed or used.caveat else [timing.overruled_rate_warning(stated_hz, rate)]
     taken = f"the rate is taken as {stated_hz:.6g} Hz from line {used.line}"
     cure = "if that is wrong, give --rate"
     for step in others:
-        if not rates_agree(1 / step.seconds, stated_hz):
+        if not timing.rates_agree(1 / step.seconds, stated_hz):
             return [f"{taken}, but line {step.line} gives {1 / step.seconds:.6g} Hz; {cure}"]
     return [f"{taken}, though {used.caveat}; {cure}"] if used.caveat else []
 

@@ -4,15 +4,10 @@ import re
 from collections.abc import Sequence
 
 from rigbench.acquisition.formats.column_names import split_unit
-from rigbench.acquisition.formats.text.cells import (
-    Cells,
-    TextLine,
-    cell_at,
-    is_label,
-    is_summary_word,
-)
+from rigbench.acquisition.formats.text.cells import Cells, cell_at, is_label, is_summary_word
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.layout import Layout
+from rigbench.acquisition.formats.text.lines import TextLine
 from rigbench.acquisition.formats.text.row_faults import RowFaults
 
 _STATISTICS = (
@@ -121,10 +116,8 @@ class TotalsRows:
         """
         if self._lacks_time(cells) and not self._seldom_timed:
             return True
-        return any(
-            cell[:1].isalpha() and index not in self._modes and is_summary_word(cell)
-            for index, cell in enumerate(cells)
-        )
+        others = (cell for index, cell in enumerate(cells) if index not in self._modes)
+        return any(cell[:1].isalpha() and is_summary_word(cell) for cell in others)
 
     def samples(self, line: TextLine, cells: Cells) -> list[tuple[TextLine, Cells]]:
         """Take the next row.

@@ -7,16 +7,10 @@ from functools import partial
 import numpy as np
 
 from rigbench.acquisition.formats.column_names import is_time_name
-from rigbench.acquisition.formats.text import stamps
+from rigbench.acquisition.formats.text import stamp_forms, stamps
 from rigbench.acquisition.formats.text.cells import Kind, Style, cell_at, excerpt, stamp_at
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.header import StatedFacts, Subsecond, TimeSource
-from rigbench.acquisition.formats.text.stamp_forms import (
-    clock_form,
-    dates_in_numbers,
-    heading_mismatch,
-    standardized,
-)
 from rigbench.acquisition.formats.time_axis.candidates import Candidate
 from rigbench.acquisition.formats.time_axis.choice import TimeChoice, choose_time
 from rigbench.acquisition.formats.time_axis.epochs import Moment
@@ -89,7 +83,8 @@ def choose_times(
     if choice.calendar is not None:
         start = _start(_stamp_texts(body, places[choice.calendar]), choice.date_at_zero, reading)
     if main and main.scale is None:
-        warnings += heading_mismatch(columns[main.columns[-1]], body.column(main.columns[-1]))
+        last = main.columns[-1]
+        warnings += stamp_forms.heading_mismatch(columns[last], body.column(last))
     if main is None and reading.time is None and not (reading.rate or declared.rate):
         warnings += _unread_stamps(columns, body)
     return TableTimes(main, own, start, warnings, backward)
@@ -147,12 +142,13 @@ def stamp_groups(
         Each group, by the position of its last column.
     """
     as_numbers = reading.time_unit or reading.epoch is not None
-    forms = {} if as_numbers else dates_in_numbers(columns, body)
+    forms = {} if as_numbers else stamp_forms.dates_in_numbers(columns, body)
     taken = {index for group in forms for index in group}
     unit, rate = reading.time_unit, reading.rate or declared.rate
     for group in _stamp_columns(body):
         if taken.isdisjoint(group) and group[-1] < len(columns):
-            forms[group] = clock_form(columns[group[-1]], stamp_cells(body, group), unit, rate)
+            cells = stamp_cells(body, group)
+            forms[group] = stamp_forms.clock_form(columns[group[-1]], cells, unit, rate)
     return {group[-1]: TimeSource(group, None, form=form) for group, form in forms.items()}
 
 
@@ -198,7 +194,7 @@ def _runs_backward(time: Candidate) -> bool:
 
 
 def _stamp_texts(body: SampledRows, time: TimeSource) -> list[str]:
-    return standardized(stamp_cells(body, time.columns), time.form).to_list()
+    return stamp_forms.standardized(stamp_cells(body, time.columns), time.form).to_list()
 
 
 def _stamp_columns(body: SampledRows) -> list[tuple[int, ...]]:

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from rigbench.acquisition.formats.column_names import is_time_name, split_unit
 from rigbench.acquisition.formats.copied_log import CopiedLog
-from rigbench.acquisition.formats.text.cells import Cells, Kind, is_label, kind_of, split, trimmed
+from rigbench.acquisition.formats.text.cells import Cells, Kind, is_label, kind_of, trimmed
 from rigbench.acquisition.formats.text.head import FileHead
+from rigbench.acquisition.formats.text.lines import split
 from rigbench.acquisition.formats.text.source import TextSource
 from rigbench.core.errors import InputError
 from rigbench.core.log import Log

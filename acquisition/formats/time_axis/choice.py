@@ -78,11 +78,8 @@ def choose_time(
         return TimeChoice()
     pairs = pair_by_name(table)
     paired = set(pairs.values())
-    evidence = {
-        series: strength
-        for series in table
-        if (strength := evidence_for(series, first=series is table[0], paired=series in paired))
-    }
+    strengths = {s: evidence_for(s, first=s is table[0], paired=s in paired) for s in table}
+    evidence = {series: strength for series, strength in strengths.items() if strength}
     chooser = _Chooser(evidence, reading, rate)
     if named is not None:
         return chooser.shared_time(named, asked=True)

@@ -23,11 +23,9 @@ def pair_by_name(table: Sequence[Candidate]) -> dict[Candidate, Candidate]:
         if series.declared is not False and (words := words_except_time(series.plain_name)):
             times.setdefault(_key(words), series)
     taken = set(times.values())
-    return {
-        series: time
-        for series in (table if times else ())
-        if series not in taken and (time := times.get(_key(words_of(series.plain_name))))
-    }
+    channels = [series for series in table if series not in taken] if times else []
+    keys = {series: _key(words_of(series.plain_name)) for series in channels}
+    return {series: times[key] for series, key in keys.items() if key in times}
 
 
 def _key(words: Sequence[str]) -> tuple[str, ...]:

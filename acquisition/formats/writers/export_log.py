@@ -52,10 +52,8 @@ class ExportLog(Log):
     def _note(self, gap: Gap, channel: Channel, rows: int, after: float | None) -> None:
         self.gaps += 1
         if self.gaps > notes.MAX_GAPS:
-            self.warn(
-                f"Only the first {notes.MAX_GAPS} gaps keep their reasons. "
-                "The others stay as jumps in time."
-            )
+            kept = f"Only the first {notes.MAX_GAPS} gaps keep their reasons"
+            self.warn(f"{kept}. The others stay as jumps in time.")
             return
         times, reason = (float(gap.start), float(gap.end)), gap.reason[: notes.MAX_REASON_LENGTH]
         rate = float(channel.rate_hz) if channel.rate_hz else None

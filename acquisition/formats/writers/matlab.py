@@ -41,9 +41,8 @@ def write(log: ExportLog, path: Path, on_progress: OnProgress) -> None:
     listing = np.array(rows, [(field, object) for field in ("variable", "name", "unit", "time")])
     # A variable is stored in one piece, so each is gathered in a file of its own first.
     with tempfile.TemporaryDirectory(dir=path.parent) as folder, path.open("wb") as stream:
-        parts = {
-            v: Path(folder, str(n)) for n, v in enumerate([*times.values(), *variables.values()])
-        }
+        order = [*times.values(), *variables.values()]
+        parts = {variable: Path(folder, str(number)) for number, variable in enumerate(order)}
         for block in blocks(log):
             columns = {variables[name]: values for name, values in block.values.items()}
             columns |= {times[block.clock]: block.time} if block.clock in times else {}

@@ -27,9 +27,8 @@ def write(log: ExportLog, path: Path, on_progress: OnProgress) -> None:
     schema, held = pa.schema(fields), []
     with parquet.ParquetWriter(path, schema, compression="zstd", use_dictionary=False) as writer:
         for rows in merged(log):
-            columns = [
-                pa.array(rows.values[c.name], mask=~rows.sampled[c.clock]) for c in log.channels
-            ]
+            masks = {clock: ~sampled for clock, sampled in rows.sampled.items()}
+            columns = [pa.array(rows.values[c.name], mask=masks[c.clock]) for c in log.channels]
             held.append(pa.record_batch([pa.array(rows.time)] * timed + columns, schema=schema))
             if sum(map(len, held)) >= BLOCK_SAMPLES or len(held) >= 1000:
                 writer.write_table(pa.Table.from_batches(held))

@@ -83,9 +83,8 @@ def _side_by_side(log: Log, ready: dict[str, Block], clocks: list[str]) -> Merge
         return MergedRows(block.time, dict(block.values), {clocks[0]: np.ones(len(block), bool)})
     # The imaginary part tells apart the samples of one clock that repeat a time.
     times = {clock: block.time for clock, block in ready.items()}
-    keys = {
-        clock: t + 1j * (np.arange(len(t)) - np.searchsorted(t, t)) for clock, t in times.items()
-    }
+    repeats = {clock: np.arange(len(t)) - np.searchsorted(t, t) for clock, t in times.items()}
+    keys = {clock: times[clock] + 1j * repeats[clock] for clock in times}
     union = np.unique(np.concatenate(list(keys.values())))
     values = {channel.name: np.full(len(union), np.nan) for channel in log.channels}
     sampled = {clock: np.zeros(len(union), bool) for clock in clocks}

@@ -2,14 +2,13 @@
 
 import itertools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partialmethod
 from typing import Any
 
 from nidaqmx import constants as ni
 from nidaqmx._stubs import nidaqmx_pb2 as ids
 
-from rigbench.core.clock import Clock
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.wiring import channels_of, device_of, sensor_of, terminal, turns_to_speed
 from rigbench.simulators.hardware.daq import counters
@@ -19,7 +18,7 @@ from rigbench.simulators.hardware.daq.product_choice import models_of, terminal_
 from rigbench.simulators.hardware.daq.products import GENERIC, NiProduct
 from rigbench.simulators.hardware.daq.tasks import Task, Terminal
 from rigbench.simulators.hardware.faults import DeviceFaults
-from rigbench.simulators.hardware.probes import Probe
+from rigbench.simulators.hardware.probes import Probes
 
 Reply = dict[str, Any] | None
 _TASK_DEVICES = 0x230E
@@ -28,11 +27,9 @@ _TASK_DEVICES = 0x230E
 class ChannelCalls:
     """The device as it is wired. Methods are named after the calls of NI's gRPC device server."""
 
-    def __init__(
-        self, rig: Rig, name: str, clock: Clock, faults: DeviceFaults, probes: Mapping[str, Probe]
-    ) -> None:
+    def __init__(self, rig: Rig, name: str, faults: DeviceFaults, probes: Probes) -> None:
         self.tasks: dict[str, Task] = {}
-        self._clock, self._faults = clock, faults
+        self._clock, self._faults = faults.clock, faults
         self._address = rig.devices[name].address
         self._models = models_of(rig, name)
         self._host = self._models[self._address]
@@ -93,9 +90,8 @@ class ChannelCalls:
             if kind not in model.counted:
                 raise DaqmxError(-200431)
             if wired is None or sensor_of(wired.channel) != kind:
-                raise DaqmxError(
-                    -200077, f"The rig file wires no {kind} to this simulated counter."
-                )
+                cause = f"The rig file wires no {kind} to this simulated counter."
+                raise DaqmxError(-200077, cause)
             made: TaskInput = getattr(counters, kind)(request, wired)
             return made
 
@@ -133,10 +129,8 @@ class ChannelCalls:
     def GetChanAttributeDouble(self, request: Any) -> Reply:
         task = self._task(request)
         source = task.inputs[request.channel]
-        known = {
-            ids.CHANNEL_ATTRIBUTE_AI_MIN: source.low,
-            ids.CHANNEL_ATTRIBUTE_AI_MAX: source.high,
-        }
+        low, high = source.low, source.high
+        known = {ids.CHANNEL_ATTRIBUTE_AI_MIN: low, ids.CHANNEL_ATTRIBUTE_AI_MAX: high}
         if task.terminals[request.channel].model is GENERIC:
             known[ids.CHANNEL_ATTRIBUTE_AI_FILTER_DELAY] = 0.0
         if request.attribute_raw not in known:

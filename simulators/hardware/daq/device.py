@@ -28,9 +28,8 @@ class Daq(TaskCalls):
     def CreateWatchdogTimerTaskEx(self, request: Any) -> Reply:
         longest = self._model(request.device_name).watchdog
         if request.timeout > longest:
-            raise DaqmxError(
-                -200668 if longest else -200662, f"The longest timeout is {longest:g} s."
-            )
+            code = -200668 if longest else -200662
+            raise DaqmxError(code, f"The longest timeout is {longest:g} s.")
         reply = self.CreateTask(request)
         self.tasks[reply["task"]["name"]].timeout = request.timeout
         return reply

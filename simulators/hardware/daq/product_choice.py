@@ -43,7 +43,7 @@ def models_of(rig: Rig, name: str) -> dict[str, NiProduct]:
 
 
 def terminal_numbers(full: str) -> list[int]:
-    """The numbers in a terminal's own name: 3 of `Dev1/ai3`, and 0 and 4 of `Dev1/port0/line4`."""
+    """The numbers in a terminal's `full` name: 3 of `Dev1/ai3`, 0 and 4 of `Dev1/port0/line4`."""
     found = [int(number) for number in re.findall(r"\d+", full.partition("/")[2])]
     return [0, *found] if re.fullmatch(r"[^/]+/line\d+", full, re.IGNORECASE) else found
 

@@ -23,6 +23,16 @@ class NiProduct:
         conversion: Of a slow module: seconds for each channel, and for those of its own.
         ports: The number of digital lines in each port.
         watchdog: Its longest timeout in seconds, or 0 if it has none.
+        name: The product type, such as `NI 9237`.
+        inputs: The number of analog inputs.
+        ac_coupled: Whether a voltage input is AC coupled until it is set to DC.
+        has_cold_junction: Whether it measures a thermocouple's cold junction itself.
+        counters: The number of counters.
+        counted: The sensors that its counters can read.
+        has_own_counters: False if it only routes signals to the counters of its chassis.
+        has_one_counter_task: Whether all its counters must be in one task.
+        has_nibbles: Whether its digital lines share their direction in groups of four.
+        is_chassis: Whether it is a chassis that holds modules.
     """
 
     name: str
@@ -48,15 +58,15 @@ class NiProduct:
     is_chassis: bool = False
 
     def has_line(self, port: int, line: int) -> bool:
-        """Whether it has this digital line."""
+        """Whether it has the digital `line` in `port`, both counted from 0."""
         return port < len(self.ports) and line < self.ports[port]
 
     def highest_rate(self, channels: int) -> float:
-        """In Hz, with this many of its analog inputs in use."""
+        """The highest sample rate in Hz, with this number of analog `channels` in use."""
         return self.max_rate / channels if self.multiplexed else self.max_rate
 
     def excites(self, level: float) -> bool:
-        """Whether it can give this supply."""
+        """Whether it can supply a sensor with this `level`, in V or A."""
         return not self.excitations or any(math.isclose(level, own) for own in self.excitations)
 
 
@@ -73,26 +83,25 @@ CHASSIS = (
 )
 BOARDS = (
     NiProduct("PCIe-6363", 32, {"voltage": _X_RANGES, "thermocouple": _X_RANGES},
-              terminals=_SCANNED,
-          max_rate=1e6, multiplexed=True, timebase=100e6, counters=4, ports=(32, 8, 8),
-          watchdog=math.inf),
+              terminals=_SCANNED, max_rate=1e6, multiplexed=True, timebase=100e6, counters=4,
+              ports=(32, 8, 8), watchdog=math.inf),
     NiProduct("USB-6212", 16, {"voltage": _M_RANGES, "thermocouple": _M_RANGES}, terminals=_SCANNED,
-          max_rate=400e3, multiplexed=True, timebase=20e6, counters=2,
-          counted=("encoder", "pickup"), ports=(16, 8, 8)),
+              max_rate=400e3, multiplexed=True, timebase=20e6, counters=2,
+              counted=("encoder", "pickup"), ports=(16, 8, 8)),
     NiProduct("PXIe-4340", 4, {"lvdt": (5.0,)}, max_rate=25.6e3),
 )
 MODULES = (
     NiProduct("NI 9215", 4, {"voltage": (10.0,)}, 1.04, terminals=("differential",),
               max_rate=100e3),
     NiProduct("NI 9205", 32, {"voltage": _M_RANGES}, 1.04, terminals=_SCANNED, max_rate=250e3,
-          multiplexed=True),
+              multiplexed=True),
     NiProduct("NI 9237", 4, _BRIDGE, excitations=(2.5, 3.3, 5.0, 10.0), timebase=12.8e6,
-          filter_delay=(_DELTA_SIGMA, 4.5e-6)),
+              filter_delay=(_DELTA_SIGMA, 4.5e-6)),
     NiProduct("NI 9234", 4, {"iepe": (5.0,), "voltage": (5.0,)}, 1.02, excitations=(0.002,),
-          terminals=("pseudo-differential",), ac_coupled=True, timebase=13.1072e6,
-          filter_delay=(_DELTA_SIGMA, 2.6e-6)),
+              terminals=("pseudo-differential",), ac_coupled=True, timebase=13.1072e6,
+              filter_delay=(_DELTA_SIGMA, 2.6e-6)),
     NiProduct("NI 9213", 16, {"thermocouple": (0.078125,), "voltage": (0.078125,)},
-          terminals=("differential",), has_cold_junction=True, conversion=(0.055, 0.110)),
+              terminals=("differential",), has_cold_junction=True, conversion=(0.055, 0.110)),
     NiProduct("NI 9217", 4, {"rtd": (400.0,)}, 1.25, excitations=(1e-3,), conversion=(0.2, 0.0)),
     NiProduct("NI 9226", 8, {"rtd": (4000.0,)}, 1.25, excitations=(1e-4,), conversion=(0.2, 0.0)),
     NiProduct("NI 9203", 8, {"current": (0.02,)}, 1.078, max_rate=200e3, multiplexed=True),

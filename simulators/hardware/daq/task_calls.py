@@ -1,13 +1,11 @@
 """The calls that run tasks: reserving, starting, stopping and reading."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 from nidaqmx import constants as ni
 from nidaqmx._stubs import nidaqmx_pb2 as ids
 
-from rigbench.core.clock import Clock
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.wiring import device_of, terminal
 from rigbench.simulators.hardware.daq import reservation
@@ -18,7 +16,7 @@ from rigbench.simulators.hardware.daq.tasks import SampleClock, Task
 from rigbench.simulators.hardware.daq.watchdog import Watchdog
 from rigbench.simulators.hardware.faults import DeviceFaults
 from rigbench.simulators.hardware.machine import SimulatedMachine
-from rigbench.simulators.hardware.probes import Probe
+from rigbench.simulators.hardware.probes import Probes
 
 DRIFT = 100e-6
 _COERCED_FROM = 51200.0
@@ -28,24 +26,17 @@ class TaskCalls(ChannelCalls):
     """The device's calls that reserve, start, stop and read tasks."""
 
     def __init__(
-        self,
-        rig: Rig,
-        name: str,
-        clock: Clock,
-        faults: DeviceFaults,
-        machine: SimulatedMachine,
-        probes: Mapping[str, Probe],
+        self, rig: Rig, name: str, faults: DeviceFaults, probes: Probes, machine: SimulatedMachine
     ) -> None:
-        super().__init__(rig, name, clock, faults, probes)
-        self._watchdog = Watchdog(clock, faults, machine)
+        super().__init__(rig, name, faults, probes)
+        self._watchdog = Watchdog(faults, machine)
         relay = rig.relay if rig.relay and rig.relay.device == name else None
         self._relay = line_of(terminal(rig.devices[name], relay.line)) if relay else ()
 
     def _others(self, task: Task) -> list[Task]:
         """The other reserved tasks. One that was unplugged has lost what it had."""
-        alive = [
-            t for t in list(self.tasks.values()) if not self._faults.since("unplugged", t.fresh_at)
-        ]
+        tasks = list(self.tasks.values())
+        alive = [each for each in tasks if not self._faults.since("unplugged", each.fresh_at)]
         return [other for other in alive if other.reserved and other is not task]
 
     def _check_not_locked(self) -> None:

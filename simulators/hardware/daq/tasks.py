@@ -124,7 +124,7 @@ class Task:
             source.restart()
 
     def take(self, count: int) -> Floats:
-        """The next samples, channel after channel."""
+        """The next `count` samples of each channel, channel after channel, in the task's units."""
         assert self.pulses
         times = self.pulses.start + np.arange(self.taken, self.taken + count) / self.pulses.rate
         self.taken += count

@@ -62,7 +62,14 @@ def emf(kind: str, celsius: Floats) -> Floats:
 
 
 def emf_table(kind: str) -> tuple[Floats, Floats]:
-    """Rising voltages and their temperatures in °C. Beyond the type's range, the slope stays."""
+    """Tabulate a thermocouple. Beyond the top of its range, the last slope goes on.
+
+    Args:
+        kind: The letter of its type, such as `K`.
+
+    Returns:
+        Rising voltages in V, and their temperatures in °C.
+    """
     celsius = np.arange(_NIST_RANGES[kind][0], _NIST_RANGES[kind][1] + 0.5, 0.5)
     volts = emf(kind, celsius)
     beyond = celsius[-1] + 0.5 * (10.0 - volts[-1]) / (volts[-1] - volts[-2])

@@ -2,7 +2,6 @@
 
 import math
 
-from rigbench.core.clock import Clock
 from rigbench.simulators.hardware.faults import DeviceFaults
 from rigbench.simulators.hardware.machine import SimulatedMachine
 
@@ -15,10 +14,10 @@ class Watchdog:
         guards_relay: Whether it then sets the relay's line low.
     """
 
-    def __init__(self, clock: Clock, faults: DeviceFaults, machine: SimulatedMachine) -> None:
+    def __init__(self, faults: DeviceFaults, machine: SimulatedMachine) -> None:
         self.expires = math.inf
         self.guards_relay = False
-        self._clock, self._faults, self._machine = clock, faults, machine
+        self._clock, self._faults, self._machine = faults.clock, faults, machine
         self._fault_injected = False
 
     @property
@@ -40,7 +39,7 @@ class Watchdog:
             self.expires = math.inf
 
     def set_relay(self, high: bool) -> None:
-        """Write the relay's line. It keeps its level when its task ends."""
+        """Set the relay's line `high` or low. It keeps its level when its task ends."""
         if high:
             self._machine.run(until=self.expires if self.guards_relay else math.inf)
         else:

@@ -29,9 +29,7 @@ def rig_with(driver, device="", **channels):
 def talking(rig, replies):
     """A function that takes a reading from an instrument that gives these replies."""
     clock = VirtualClock()
-    instrument = INSTRUMENTS[rig.devices["dev"].driver](
-        rig, "dev", clock, DeviceFaults((), "", clock), {}
-    )
+    instrument = INSTRUMENTS[rig.devices["dev"].driver](rig, "dev", DeviceFaults((), "", clock), {})
     instrument.answer = lambda request: replies.get(request, b"")
     with (
         plugged_in(instrument) as url,

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from rigbench.acquisition.formats.text.cells import TextLine
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.header import Header
 from rigbench.acquisition.formats.text.header_search import find_header
+from rigbench.acquisition.formats.text.lines import TextLine
 
 
 class Dialect:

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 from rigbench.acquisition.formats.column_names import is_time_name
 from rigbench.acquisition.formats.missing_codes import CATMAN_OVER_RANGE
-from rigbench.acquisition.formats.text.cells import Cells, TextLine, cell_at, split
+from rigbench.acquisition.formats.text.cells import Cells, cell_at
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after, setting
 from rigbench.acquisition.formats.text.header import Header, TimeSource
+from rigbench.acquisition.formats.text.lines import TextLine, split
 from rigbench.acquisition.formats.timing import seconds_in
 
 _STEP = re.compile(r"dt ?= ?(\d+(?:[.,]\d*)?(?:[eE][-+]?\d\d?)?) ?(\w+)")

@@ -4,10 +4,11 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
-from rigbench.acquisition.formats.text.cells import Cells, TextLine, cell_at, split
+from rigbench.acquisition.formats.text.cells import Cells, cell_at
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after, setting
 from rigbench.acquisition.formats.text.header import Header, TimeSource
+from rigbench.acquisition.formats.text.lines import TextLine, split
 from rigbench.acquisition.formats.text.stamps import parse_stamp
 
 Tags = Mapping[str, tuple[int, Cells]]

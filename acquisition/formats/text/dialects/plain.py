@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from rigbench.acquisition.formats.text.cells import TextLine
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after, setting
 from rigbench.acquisition.formats.text.header import Header
 from rigbench.acquisition.formats.text.header_search import names_over_units
+from rigbench.acquisition.formats.text.lines import TextLine
 
 
 class Instron(Dialect):

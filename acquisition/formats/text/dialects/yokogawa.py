@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 
 from rigbench.acquisition.formats.missing_codes import YOKOGAWA_OVER_RANGE
-from rigbench.acquisition.formats.text.cells import TextLine, cell_at, split
+from rigbench.acquisition.formats.text.cells import cell_at
 from rigbench.acquisition.formats.text.data_rows import SampledRows
 from rigbench.acquisition.formats.text.dialects.base import Dialect, line_after
 from rigbench.acquisition.formats.text.header import Header
+from rigbench.acquisition.formats.text.lines import TextLine, split
 from rigbench.core.errors import InputError
 
 
