@@ -28,7 +28,12 @@ class Channel:
     @property
     def label(self) -> str:
         """`name [unit]`, as in the tables that we write."""
-        return f"{self.name} [{self.unit}]" if self.unit else self.name
+        return with_unit(self.name, self.unit)
+
+
+def with_unit(name: str, unit: str | None) -> str:
+    """`name [unit]`, for a heading or an axis. Without a unit, the name alone."""
+    return f"{name} [{unit}]" if unit else name
 
 
 def match_channels(channels: Sequence[Channel], name: str) -> list[Channel]:

@@ -107,9 +107,8 @@ def _latin(alphabets: tuple[str, ...], text: str) -> float:
     text = text.replace("[", " ").replace("]", " ")
     text = re.sub(r"(?<!\S)[À-ÖÙ-ßá-äæçê-öù-ž](?!\S)", "\ufffd", text)  # no words on their own
     text = re.sub(r"(?<=[a-z])[²³£§©®«»±](?=[a-z])|^[³£](?=[a-z]{2})|œ(?![uil])", "\ufffd", text)
-    text = re.sub(
-        r"(?<!\S)[^\0-\x7f]{2,}(?!\S)|[^\0-\x7f]{5,}", lambda m: "\ufffd" * len(m[0]), text
-    )
+    only_accents = r"(?<!\S)[^\0-\x7f]{2,}(?!\S)|[^\0-\x7f]{5,}"
+    text = re.sub(only_accents, lambda m: "\ufffd" * len(m[0]), text)
     fitting = (_SIGNS + "Øø" + letters + letters.upper() for letters in alphabets)
     return max(_share(text, characters.__contains__) for characters in fitting)
 

@@ -1,7 +1,8 @@
 """The errors that users see. Anything else that is raised is our own bug."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from os import PathLike
 from typing import Self
 
@@ -60,6 +61,15 @@ class HardwareError(RigbenchError):
     """A device, a limit or the disk stopped the test."""
 
     exit_status = 3
+
+
+@contextmanager
+def errors_at(file: str | PathLike[str] | None = None, place: str | None = None) -> Iterator[None]:
+    """Give an `InputError` from the block this `file` and `place`, where it names none."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(file, place) from None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

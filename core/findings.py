@@ -8,6 +8,10 @@ from typing import Literal
 Tone = Literal["plain", "good", "bad"]
 HEADLINES = 3
 """Of many channels or parts, so many get a headline."""
+DAMAGES_SHOWN = 6
+"""So many channels' damage gets a headline. The rest share one."""
+MANY_CHANNELS = 24
+"""Of more channels, only so many are plotted, and each unit's largest range is the headline."""
 _OF_ONE_PART = {
     "a few load cycles or seconds": r"rests on (\d+ (load )?cycle|the highest loads)",
     "an extended curve": r"extrapolat|curve is extended",

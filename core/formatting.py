@@ -7,12 +7,15 @@ LONGEST_SHOWN = 1e6
 
 
 def two_digits(value: float) -> float:
-    """One percent of load changes a fatigue life by five to fifteen, so no more are known."""
+    """`value` rounded to two significant digits, as lives are shown.
+
+    One percent of load changes a fatigue life by five to fifteen, so no more are known.
+    """
     return float(f"{value:.2g}")
 
 
 def hours_text(hours: float | None) -> str:
-    """Such as "1400 h", "over 1 000 000 h" or "unlimited". A dash if the life is not known."""
+    """A life in `hours` as "1400 h", "over 1 000 000 h" or "unlimited". A dash if not known."""
     if hours is None or math.isnan(hours):
         return "–"
     if math.isinf(hours):
@@ -23,16 +26,22 @@ def hours_text(hours: float | None) -> str:
 
 
 def span_text(hours: float) -> str:
-    """A forecast in the unit that suits it, such as `about 3.2 days`."""
+    """A forecast in `hours`, written in the unit that suits it, such as `about 3.2 days`."""
     if hours > 10 * 8766:
         return "over 10 years"
     units = (("years", 8766.0), ("days", 24.0), ("hours", 1.0), ("minutes", 1 / 60))
     name, size = next((unit for unit in units if hours >= 2 * unit[1]), units[-1])
-    return f"about {float(f'{hours / size:.2g}'):g} {name}"
+    return f"about {two_digits(hours / size):g} {name}"
 
 
 def number(value: object, unit: str | None = None, digits: int = 4) -> str:
-    """A value as people read it: whole counts in full, and other numbers to `digits` digits."""
+    """A value as people read it.
+
+    Args:
+        value: A number, a truth value or text. None and NaN give a dash.
+        unit: Written after a finite number.
+        digits: The significant digits. Whole counts are written in full.
+    """
     if hasattr(value, "item"):
         value = value.item()
     if value is None or (isinstance(value, float) and math.isnan(value)):

@@ -41,7 +41,12 @@ class Key:
 
 @dataclass(frozen=True)
 class Merged:
-    """All keys of another object or dict, written in place. None gives no key."""
+    """All keys of another object or dict, written in place.
+
+    Attributes:
+        source: Where that object comes from. If it is None, no key is written.
+        keys: Which to write, as for `Key`.
+    """
 
     source: Source
     keys: "Keys | None" = None

@@ -15,7 +15,7 @@ Progress = Callable[[str, float | None], None]
 
 
 def no_progress(task: str, done: float | None) -> None:
-    """A `Progress` that shows nothing."""
+    """A `Progress` that shows neither the `task` nor the share that is `done`."""
 
 
 class Log(ABC):

@@ -11,7 +11,12 @@ Tables = dict[str, "pd.DataFrame"]
 
 
 def data_frame(data: Any, columns: list[str] | None = None) -> "pd.DataFrame":
-    """`pandas.DataFrame`. pandas is imported only here, since most commands never need it."""
+    """A `pandas.DataFrame`. pandas is imported on first use, since most commands never need it.
+
+    Args:
+        data: Rows, or a dict of columns.
+        columns: The headings, where the rows have none.
+    """
     import pandas as pd
 
     return pd.DataFrame(data, columns=columns)

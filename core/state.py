@@ -83,7 +83,12 @@ def storable(cls: type[T]) -> type[T]:
 
 
 def to_bytes(value: Any, *, compressed: bool = False) -> bytes:
-    """A NumPy archive of what a `STATE` may hold, or of `storable` dataclasses."""
+    """Pack a value into a NumPy archive.
+
+    Args:
+        value: What a `STATE` may hold, or `storable` dataclasses.
+        compressed: Whether to compress the archive.
+    """
     arrays: dict[str, Any] = {}
     tree = np.frombuffer(json.dumps(_pack(value, arrays)).encode(), np.uint8)
     buffer = io.BytesIO()

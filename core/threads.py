@@ -33,7 +33,7 @@ def _workers() -> ThreadPoolExecutor:
 
 
 def run_all(jobs: Sequence[Callable[[], object]], *, parallel: bool) -> None:
-    """Run jobs that share no state, and return when all have ended."""
+    """Run `jobs` that share no state, on several threads if `parallel`, until all have ended."""
     if parallel and len(jobs) > 1 and cores() > 1:
         futures = [_workers().submit(job) for job in jobs]
         wait(futures)

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from typing import Any, TypeVar
 
 from rigbench.core.arrays import Floats
-from rigbench.core.errors import InputError
+from rigbench.core.errors import InputError, errors_at
 from rigbench.core.spellings import standard_spelling
 
 GRAVITY = 9.80665
@@ -235,10 +235,8 @@ def seconds_of(duration: str | float | None) -> float | None:
     Args:
         duration: Seconds, or text such as `"10 min"`.
     """
-    try:
+    with errors_at(place="--duration"):
         seconds = quantity(duration, "s") if isinstance(duration, str) else duration
         if seconds is not None and not seconds > 0:
             raise InputError("it must be more than zero", cure='write it like "10 s" or "48 h"')
-    except InputError as error:
-        raise error.at(place="--duration") from None
     return seconds

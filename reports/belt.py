@@ -1,4 +1,4 @@
-"""The belt's share of the `life` report."""
+"""The belt's part of the report of `life`."""
 
 from rigbench.analysis.belts.library import SOURCE
 from rigbench.analysis.belts.result import BeltLife, BeltPart
@@ -21,14 +21,14 @@ def findings(life: BeltLife) -> list[Finding]:
     at = f"At {100 * life.reliability:g} % reliability"
     if life.first is None:
         note = f"{at} the {' and the '.join(life.parts)} take no fatigue damage."
-        marks = ", ".join(filter(None, map(_marks, life.parts.values())))
+        caveats = ", ".join(filter(None, map(_caveats, life.parts.values())))
     else:
-        note, marks = f"{at}, ended by the {life.first}.", _marks(life.parts[life.first])
-    note += f" It is {marks}." if marks else ""
+        note, caveats = f"{at}, ended by the {life.first}.", _caveats(life.parts[life.first])
+    note += f" It is {caveats}." if caveats else ""
     found = [Finding("Belt life", hours_text(life.hours), note)]
     for key, part in life.parts.items():
         if life.first not in (None, key):
-            note = f"It is {_marks(part)}." if _marks(part) else ""
+            note = f"It is {_caveats(part)}." if _caveats(part) else ""
             found.append(Finding(f"Its {key} alone", hours_text(part.life.hours), note))
     return found
 
@@ -50,16 +50,15 @@ def sections(life: BeltLife) -> list[ReportSection]:
     return result
 
 
-def _marks(part: BeltPart) -> str:
-    marks = {"extrapolated": part.life.extrapolated, "unverified": part.unverified}
-    return " and ".join(mark for mark, applies in marks.items() if applies)
+def _caveats(part: BeltPart) -> str:
+    caveats = {"extrapolated": part.life.extrapolated, "unverified": part.unverified}
+    return " and ".join(word for word, applies in caveats.items() if applies)
 
 
 def _table(title: str, parts: dict[str, BeltPart]) -> Table:
     columns = ("Part", "Life [h]", "Passes", "Minimum", "Mean", "Maximum", "Limit", "Unit", "Note")
     rows = []
     for name, part in parts.items():
-        lives = (part.life.hours, part.life.passes)
-        rounded = (float(f"{value:.3g}") for value in lives)
-        rows.append((name, *rounded, *part.loads.values(), part.unit, _marks(part)))
+        lives = (float(f"{value:.3g}") for value in (part.life.hours, part.life.passes))
+        rows.append((name, *lives, *part.loads.values(), part.unit, _caveats(part)))
     return Table(title, columns, rows)

@@ -3,21 +3,18 @@
 from collections.abc import Iterator, Sequence
 
 from rigbench.analysis.campaign.result import CampaignResult
+from rigbench.analysis.rainflow import RainflowSummary
 from rigbench.analysis.rainflow.campaign import CombinedChannel, CombinedChannels
 from rigbench.analysis.result import Analysis
-from rigbench.analysis.signals.result import (
-    DAMAGES_SHOWN,
-    MANY_CHANNELS,
-    ChannelResult,
-    ChannelResults,
-)
-from rigbench.core.channel import Channel
-from rigbench.core.findings import HEADLINES
+from rigbench.analysis.signals.result import ChannelResult, ChannelResults
+from rigbench.core.channel import with_unit
+from rigbench.core.findings import DAMAGES_SHOWN, HEADLINES, MANY_CHANNELS
 from rigbench.core.formatting import number
 from rigbench.reports.document import Figure, ReportSection, Table
 from rigbench.reports.subject import SubjectReport, ranking_table
 
 _PLOTTED_IN_A_CAMPAIGN = 12
+_CYCLE_COLUMNS = ("Channel", "Cycles", "Largest range", "Equivalent range", "Pseudo-damage")
 _METHODS = {
     "Rainflow": "The four-point method, equal to ASTM E1049 with the residue as half cycles. "
     "Counts and damage come from exact ranges; only the plots use bins. Pseudo-damage is "
@@ -46,9 +43,8 @@ class ChannelReport(SubjectReport):
             text = f"{len(rest)} more channels are in the tables. Choose with --channel."
             yield ReportSection("Channels not plotted", text)
         if analysis.groups:
-            rows = [
-                (c.name, t.removeprefix(f"{c.name}: ")) for c in result.channels for t in c.warnings
-            ]
+            own = [(c.name, text) for c in result.channels for text in c.warnings]
+            rows = [(name, text.removeprefix(f"{name}: ")) for name, text in own]
             table = Table("Warnings", ["Channel", "Warning"], rows)
             yield ReportSection("Warnings by channel", tables=[table])
 
@@ -74,14 +70,9 @@ class ChannelReport(SubjectReport):
                 yield rainflow.damage_history(counted, channel.history.time_of, channel.name)
 
     def campaign_summary(self, result: CombinedChannels, campaign: CampaignResult) -> list[Table]:
-        columns = ["Channel", "Cycles", "Largest range", "Equivalent range", "Pseudo-damage"]
-        rows = [
-            (label, c.cycles, c.max_range, c.equivalent_range, c.pseudo_damage, c.damage)
-            for c in result.channels
-            for label in [Channel(c.name, c.unit).label]
-        ]
+        rows = [(with_unit(c.name, c.unit), *_cycle_cells(c), c.damage) for c in result.channels]
         rankings = [_ranking(campaign, channel) for channel in result.channels[:1]]
-        return [Table("All logs combined", [*columns, "Damage"], rows), *rankings]
+        return [Table("All logs combined", [*_CYCLE_COLUMNS, "Damage"], rows), *rankings]
 
     def campaign_sections(
         self, result: CombinedChannels, campaign: CampaignResult
@@ -94,7 +85,7 @@ class ChannelReport(SubjectReport):
                 style.half(rainflow.matrix(channel.matrix, channel.name, channel.unit)),
             ]
             tables = [_ranking(campaign, channel)] if index else []
-            yield ReportSection(Channel(channel.name, channel.unit).label, "", figures, tables)
+            yield ReportSection(with_unit(channel.name, channel.unit), "", figures, tables)
 
 
 def _ranking(campaign: CampaignResult, channel: CombinedChannel) -> Table:
@@ -127,19 +118,17 @@ def _statistics(result: Analysis, *, may_cut: bool) -> Table:
     return Table("Channels", columns, rows, may_cut)
 
 
+def _cycle_cells(counted: RainflowSummary | CombinedChannel) -> tuple[float, ...]:
+    return counted.cycles, counted.max_range, counted.equivalent_range, counted.pseudo_damage
+
+
 def _cycles(channels: list[ChannelResult]) -> Table:
-    columns = ["Channel", "Cycles", "Largest range", "Equivalent range", "Pseudo-damage"]
-    rows: list[tuple[object, ...]] = [
-        (c.label, r.cycles, r.max_range, r.equivalent_range, r.pseudo_damage, dominant)
-        for c in channels
-        for r, dominant in [(c.rainflow, c.spectrum.dominant if c.spectrum else None)]
-        if r is not None
-    ]
-    columns.append("Dominant frequency [Hz]")
-    damages = [c.rainflow.damage for c in channels if c.rainflow is not None]
-    if sum(damage is not None for damage in damages) > DAMAGES_SHOWN:
+    counts = [(c, c.rainflow) for c in channels if c.rainflow]
+    rows = [[c.label, *_cycle_cells(r), c.spectrum and c.spectrum.dominant] for c, r in counts]
+    columns = [*_CYCLE_COLUMNS, "Dominant frequency [Hz]"]
+    if sum(r.damage is not None for _, r in counts) > DAMAGES_SHOWN:
         columns.append("Damage")
-        rows = [(*row, damage) for row, damage in zip(rows, damages, strict=True)]
+        rows = [[*row, r.damage] for row, (_, r) in zip(rows, counts, strict=True)]
     return Table("Rainflow", columns, rows, may_cut=True)
 
 

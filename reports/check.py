@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rigbench.core.findings import Finding
+from rigbench.core.findings import Finding, Tone
 from rigbench.core.formatting import number
 from rigbench.reports.document import Report, Table
 from rigbench.workflows.commands.check.result import CheckResult, Rehearsal
@@ -40,9 +40,8 @@ def _findings(result: CheckResult) -> Iterator[Finding]:
         yield _rehearsal(result.rehearsal)
     for delivery in result.alerts:
         value, note = ("failed", delivery.error) if delivery.error else ("taken", "")
-        yield Finding(
-            "Trial alert", value, f"{delivery.target} {note}".strip(), "bad" if note else "good"
-        )
+        tone: Tone = "bad" if note else "good"
+        yield Finding("Trial alert", value, f"{delivery.target} {note}".strip(), tone)
     if not result.simulated:
         yield Finding("Serial ports", str(len(result.ports or ()) or "none"))
         listed = result.ni_devices
@@ -65,15 +64,10 @@ def _rehearsal(rehearsal: Rehearsal) -> Finding:
 
 def _readings(result: CheckResult) -> Table:
     columns = ("Channel", "Device", "Mean", "Min", "Max", "Unit", "Raw", "Rate [Hz]")
-    rows = [
-        (
-            *(c.name, c.device, c.mean, c.min, c.max, c.unit or ""),
-            number(c.raw_mean, c.raw_unit) if c.raw_unit or c.raw_mean is not None else "derived",
-            c.rate_hz,
-        )
-        for c in result.channels
-        if c.samples
-    ]
+    rows = []
+    for c in (channel for channel in result.channels if channel.samples):
+        raw = number(c.raw_mean, c.raw_unit) if c.raw_unit or c.raw_mean is not None else "derived"
+        rows.append((c.name, c.device, c.mean, c.min, c.max, c.unit or "", raw, c.rate_hz))
     return Table("Readings, before any tare", columns, rows)
 
 

@@ -127,16 +127,10 @@ def _channel_table(result: Comparison) -> Table:
         e, zero = channel.errors, has_zero(channel.source)
         shares = [e.mean_error if zero else None, e.peak_error if zero else None]
         shares += [e.oscillation_error, e.magnitude, e.phase]
-        rows.append(
-            [
-                channel.name,
-                "differs" if channel.name in failing else "agrees",
-                channel.source.unit,
-                float(f"{e.rms_error:.3g}"),
-                *map(_in_percent, shares),
-                channel.damage_ratio and float(f"{channel.damage_ratio:.3g}"),
-            ]
-        )
+        verdict = "differs" if channel.name in failing else "agrees"
+        errors = [float(f"{e.rms_error:.3g}"), *map(_in_percent, shares)]
+        ratio = channel.damage_ratio and float(f"{channel.damage_ratio:.3g}")
+        rows.append([channel.name, verdict, channel.source.unit, *errors, ratio])
     shown = [f"{name} [%]" for name in ("Mean", "Peak", "RMS", "Magnitude", "Phase")]
     return Table("Errors", ["Channel", "Verdict", "Unit", "Residual", *shown, "Damage ratio"], rows)
 
@@ -225,18 +219,15 @@ def _side_by_side_table(channel: ChannelComparison) -> Table:
         [f"Mean [{unit}]", e.measured_mean, e.model_mean],
         [f"Peak [{unit}]", e.measured_peak, e.model_peak],
     ]
+    if steady := channel.steady:
+        rows.append([f"Peak in steady running [{unit}]", steady.measured_peak, steady.model_peak])
     peaks = zip_longest(spectra.measured_peaks, spectra.model_peaks)
     for rank, pair in zip(("Strongest", "Second", "Third"), peaks, strict=False):
         rows.append([f"{rank} frequency [Hz]", *pair])
-    if steady := channel.steady:
-        rows.insert(
-            2, [f"Peak in steady running [{unit}]", steady.measured_peak, steady.model_peak]
-        )
     if counts := channel.rainflow:
         rows.append([f"Largest range [{unit}]", *(count.max_range for count in counts)])
-        rows.append(
-            [f"Pseudo-damage, slope {counts[0].slope:g}", *(c.pseudo_damage for c in counts)]
-        )
+        label = f"Pseudo-damage, slope {counts[0].slope:g}"
+        rows.append([label, *(count.pseudo_damage for count in counts)])
         if counts[0].damage is not None:
             rows.append(["Miner's sum", *(count.damage for count in counts)])
     return Table("Side by side", ["", "Measured", "Model"], rows)
@@ -254,6 +245,5 @@ def _gear_section(gear: GearComparison) -> ReportSection:
     if gear.model.wear:
         rows.append(["Wear [µm]", *(side.wear and side.wear.depth * 1e6 for side in sides)])
     text = f"The teeth's damage under the model is {gear.damage_ratio:.3g} times the measured one."
-    return ReportSection(
-        "Gear", text, tables=[Table("Gear loads", ["", "Measured", "Model"], rows)]
-    )
+    table = Table("Gear loads", ["", "Measured", "Model"], rows)
+    return ReportSection("Gear", text, tables=[table])

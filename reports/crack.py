@@ -18,6 +18,7 @@ METHOD = (
 
 
 def finding(life: CrackLife, passes: str) -> Finding:
+    """The headline of a crack's `life`. `passes` is the word for its lifts, or passes of a duty."""
     crack, final = life.crack, number(life.growth.depth[-1] * 1e3, "mm", 3)
     marked = " Illustrative: the constants are unverified." if unverified_constants(crack) else ""
     without = f"Without the threshold it lasts {hours_text(life.hours_without_threshold)}."
@@ -39,6 +40,7 @@ def finding(life: CrackLife, passes: str) -> Finding:
 
 
 def section(life: CrackLife) -> ReportSection:
+    """The worst tooth, the crack's growth, and its life at other thresholds."""
     from rigbench.reports.figures.life import crack_growth
 
     text = (
@@ -48,14 +50,11 @@ def section(life: CrackLife) -> ReportSection:
         f"{number(life.start_intensity / MPA_ROOT_M, 'MPa √m', 3)} at the start. With a threshold "
         "near that figure, a small change of load makes a large change of life."
     )
-    rows = [
-        (
-            number(threshold / MPA_ROOT_M)
-            + (" (used)" if threshold == life.crack.threshold else ""),
-            number(two_digits(hours)) if math.isfinite(hours) else "does not grow",
-        )
-        for threshold, hours in life.by_threshold.items()
-    ]
+    rows = []
+    for threshold, hours in life.by_threshold.items():
+        used = " (used)" if threshold == life.crack.threshold else ""
+        lasts = number(two_digits(hours)) if math.isfinite(hours) else "does not grow"
+        rows.append((number(threshold / MPA_ROOT_M) + used, lasts))
     table = Table("Sensitivity to the threshold", ("ΔK₀ [MPa √m]", "Life [h]"), rows)
     plots = [crack_growth(life)] if len(life.growth.passes) > 1 else []
     return ReportSection("Crack growth", text, plots, [table])

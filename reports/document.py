@@ -17,9 +17,13 @@ Figure = Any
 
 @dataclass(frozen=True)
 class Table:
-    """A small table to read. Floats are rounded when shown, and None is a dash.
+    """A small table to read.
 
-    With `may_cut`, the terminal shows only the start of a long one.
+    Attributes:
+        title: Shown above it. It may be empty.
+        columns: The headings, as `name [unit]`.
+        rows: The cells. Floats are rounded when shown, and None is a dash.
+        may_cut: Whether the terminal shows only the start of a long one.
     """
 
     title: str
@@ -30,7 +34,14 @@ class Table:
 
 @dataclass(frozen=True)
 class ReportSection:
-    """A heading with its text, figures and tables."""
+    """A part of a report that the terminal does not show.
+
+    Attributes:
+        title: Its heading.
+        text: A paragraph under the heading.
+        figures: Shown after the text.
+        tables: Shown after the figures.
+    """
 
     title: str
     text: str = ""
@@ -42,8 +53,19 @@ class ReportSection:
 class Report:
     """Findings first, then sections, then what is needed to repeat the work.
 
-    The terminal shows only `findings` and `summary`, so `sections` and `inputs` (each file's
-    SHA-256, see `checksums`) are made on demand. `rig` is the rig file's text.
+    The terminal shows no `sections` or `inputs`, so these are made on demand.
+
+    Attributes:
+        title: The kind of report, such as "Load analysis".
+        subject: What it is about: a log, a run or a rig.
+        findings: The headlines.
+        warnings: What the user should know before trusting them.
+        summary: The tables that follow the headlines.
+        sections: Makes the parts with figures.
+        methods: A paragraph on each method, by its name.
+        settings: The values that were used, by their labels.
+        inputs: Computes each input file's SHA-256, by its path.
+        rig: The rig file's text.
     """
 
     title: str

@@ -9,6 +9,7 @@ from rigbench.analysis.sn.model import CurveParameter
 from rigbench.analysis.sn.models import MODELS
 from rigbench.analysis.sn.result import Batch, FitResult
 from rigbench.analysis.sn.staircase import Staircase
+from rigbench.core.channel import with_unit
 from rigbench.core.checksum import checksums
 from rigbench.core.findings import Finding
 from rigbench.core.formatting import number
@@ -81,16 +82,11 @@ def _rounded(value: float) -> float:
     return float(f"{value:.4g}")
 
 
-def _headed(name: str, unit: str | None) -> str:
-    return f"{name} [{unit}]" if unit else name
-
-
 def _interval(fit: Evaluation | Staircase, name: str) -> str:
     if fit.intervals[name] == (None, None):
         return "not bounded"
-    return " to ".join(
-        "open" if end is None else number(_rounded(end)) for end in fit.intervals[name]
-    )
+    ends = ("open" if end is None else number(_rounded(end)) for end in fit.intervals[name])
+    return " to ".join(ends)
 
 
 def _compared_parameters(fit: Evaluation | Staircase) -> list[CurveParameter]:
@@ -151,7 +147,7 @@ def _batches(result: FitResult) -> Table:
     shown = _compared_parameters(next(batch.fit for batch in result.batches if batch.fit))
     columns = ["Batch", *filter(None, [result.factor]), "Specimens", "Run-outs"]
     for p in shown:
-        columns += [_headed(p.label, result.unit_of(p)), "Interval"]
+        columns += [with_unit(p.label, result.unit_of(p)), "Interval"]
     rows = []
     for batch in result.batches:
         row: list[object] = [batch.name, *([batch.factor] if result.factor else [])]
@@ -165,7 +161,7 @@ def _batches(result: FitResult) -> Table:
 
 def _curve_table(result: FitResult, fit: Evaluation, sought: Literal["Life", "Strength"]) -> Table:
     """The life at each load or the strength at each decade, with its confidence bounds."""
-    load, rows = _headed("Load", result.unit), []
+    load, rows = with_unit("Load", result.unit), []
     for band in fit.bands:
         points = band.lives if sought == "Life" else band.decades
         axes = (points.load, points.cycles) if sought == "Life" else (points.cycles, points.load)
@@ -191,13 +187,13 @@ def _ranking(fit: Evaluation) -> Table:
 def _sections(result: FitResult) -> Iterator[ReportSection]:
     from rigbench.reports.figures import sn
 
-    load = _headed(f"load, {result.measure}" if result.measure else "load", result.unit)
+    load = with_unit(f"load, {result.measure}" if result.measure else "load", result.unit)
     several = len(result.batches) > 1
     if several:
         fitted = next(batch.fit for batch in result.batches if batch.fit)
         plots = [sn.batches(result.batches, load)] if isinstance(fitted, Evaluation) else []
         for p in _compared_parameters(fitted):
-            label = _headed(p.label, result.unit_of(p))
+            label = with_unit(p.label, result.unit_of(p))
             plots.append(sn.against_factor(result.batches, result.factor, p.name, label))
         survival = _percent(result.options.survival[0])
         caption = f"Curves are at {survival} survival. Shades and bars are confidence intervals."

@@ -13,7 +13,7 @@ from rigbench.reports.document import build
 
 
 def check_folder(folder: PathLike, names: Iterable[str] = ("report.html", "results.json")) -> None:
-    """Refuse a folder where writing would replace a file that rigbench did not put there."""
+    """Refuse a `folder` where one of the `names` is taken by a file that rigbench did not write."""
     path = Path(folder)
     if path.exists() and not path.is_dir():
         raise InputError("this is a file", file=path, cure="name a folder for the results")

@@ -61,15 +61,11 @@ def _findings(result: SimulationResult) -> Iterator[Finding]:
 
 
 def _modes_table(modes: Sequence[Mode]) -> Table:
-    rows = [
-        [
-            "brake on" if mode.braked else "running",
-            max(mode.energy, key=mode.energy.__getitem__),
-            mode.frequency_hz,
-            float(f"{mode.damping_ratio:.3g}"),
-        ]
-        for mode in modes[:_MODES_LISTED]
-    ]
+    rows = []
+    for mode in modes[:_MODES_LISTED]:
+        state = "brake on" if mode.braked else "running"
+        body = max(mode.energy, key=mode.energy.__getitem__)
+        rows.append([state, body, mode.frequency_hz, float(f"{mode.damping_ratio:.3g}")])
     title = "Modes" if len(rows) == len(modes) else f"The lowest {len(rows)} of {len(modes)} modes"
     return Table(title, ["State", "Most energy in", "Frequency [Hz]", "Damping ratio"], rows)
 

@@ -14,17 +14,10 @@ _TONES: dict[str, Tone] = {"running": "good", "finished": "plain"}
 
 def report(result: RunStatus) -> Report:
     """The findings on the run, and a table of its latest readings."""
-    now = result.now
-    rows = [
-        (
-            reading.label,
-            reading.value,
-            reading.unit or "",
-            reading.state,
-            ", ".join(f"{key} {level:g}" for key, level in reading.limits.items()),
-        )
-        for reading in now.readings
-    ]
+    now, rows = result.now, []
+    for reading in now.readings:
+        limits = ", ".join(f"{key} {level:g}" for key, level in reading.limits.items())
+        rows.append((reading.label, reading.value, reading.unit or "", reading.state, limits))
     readings = Table("Latest readings", ("Channel", "Value", "Unit", "State", "Limits"), rows)
     title = "Status of a simulated run" if now.simulated else "Status"
     return Report(title, str(now.folder), list(_findings(result)), result.warnings, (readings,))

@@ -25,6 +25,5 @@ class TrendReport(SubjectReport):
             for c in result.channels
         ]
         table = Table(f"Scaled to {number(result.cycles)} cycles", columns, rows)
-        yield ReportSection(
-            "Trends by cycle", ASSUMPTION, [*figures, plots.damage(result)], [table]
-        )
+        figures.append(plots.damage(result))
+        yield ReportSection("Trends by cycle", ASSUMPTION, figures, [table])

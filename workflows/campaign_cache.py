@@ -36,11 +36,8 @@ class CampaignCache:
         curves = (c.fatigue.curve for c in rig.channels.values() if c.fatigue and c.fatigue.curve)
         files = checksums(path for path in map(rig.resolve, curves) if path.is_file())
         described = {key: value for key, value in rig if key != "campaign"}
-        release = (
-            metadata.version("rigbench"),
-            _FORMAT,
-            {n: a.VERSION for n, a in ANALYZERS.items()},
-        )
+        versions = {name: kind.VERSION for name, kind in ANALYZERS.items()}
+        release = (metadata.version("rigbench"), _FORMAT, versions)
         written = sorted(rig.rainflow.model_fields_set)  # a default residue rule differs from it
         self._settings = repr((release, described, written, channels, slope, files))
 

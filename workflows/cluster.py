@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
@@ -34,11 +35,20 @@ _WAIT_S = 20
 def spread(
     jobs: Sequence[Job], scheduler: str, keep: Callable[[Path, Analysis], T]
 ) -> Iterator[tuple[Job, T | BaseException]]:
-    """Each job as it ends, with what `keep` makes of its analysis, or else with its error."""
+    """Run analyses on a cluster.
+
+    Args:
+        jobs: One for each log.
+        scheduler: The address of a dask.distributed scheduler.
+        keep: Runs on the worker, and makes what is sent back from a log's path and analysis.
+
+    Yields:
+        Each job as it ends, with what `keep` made, or else with its error.
+    """
     with _connected(scheduler) as client:
         from distributed import as_completed
 
-        futures = {}
+        futures, submit = {}, partial(client.submit, pure=False)
         for job in jobs:
             remote = job.absolute()
             try:
@@ -46,16 +56,9 @@ def spread(
             except RigbenchError as error:
                 yield job, _explained(error, job)
                 continue
-            pieces = [
-                client.submit(_piece, remote, *ends, pure=False)
-                for ends in itertools.pairwise(cuts)
-            ]
-            rest = (
-                client.submit(_piece, remote, Cursor(), cuts[-1], False, pure=False)
-                if cuts
-                else None
-            )
-            futures[client.submit(_finish, remote, pieces, rest, keep, pure=False)] = job
+            pieces = [submit(_piece, remote, *ends) for ends in itertools.pairwise(cuts)]
+            rest = submit(_piece, remote, Cursor(), cuts[-1], False) if cuts else None
+            futures[submit(_finish, remote, pieces, rest, keep)] = job
         for future in as_completed(futures, loop=client.loop):
             job = futures[future]
             outcome: T | BaseException

@@ -72,7 +72,9 @@ def assemble(
 ) -> tuple[Clock, list[Driver], "NiRelay | None"]:
     """Build the clock, the drivers and the relay, and open none of them.
 
-    `stack` will close them. The other arguments are those of `open_bench`.
+    Args:
+        stack: Will close them.
+        simulate, speedup, faults, start: As for `open_bench`.
     """
     pace = speedup or rig.simulation.speedup
     clock = VirtualClock(pace) if simulate and pace != 1 else Clock()

@@ -47,9 +47,7 @@ def predict(run: Run, rig: RigSource, start: float, stop: float) -> dict[str, Pr
     model = _over_any_stretch(load_rig(rig))
     with reading(run.folder) as db:
         clocks = [(index, clock) for index, clock in enumerate(run.clocks) if not clock.per_cycle]
-        blocks = [
-            b for index, clock in clocks for b in windows.blocks(db, index, clock, start, stop)
-        ]
+        blocks = [b for i, clock in clocks for b in windows.blocks(db, i, clock, start, stop)]
     log = MemoryLog(run.name, run.channels, _with_gaps(blocks))
     measurement = read_measurement(log, model, origin=0.0)
     model_run = align(measurement, model)
@@ -57,9 +55,8 @@ def predict(run: Run, rig: RigSource, start: float, stop: float) -> dict[str, Pr
     for name, source in measurement.pairs.items():
         measured = measurement.waveform(source)
         predicted = side_by_side(measurement, model_run, name, None)[1]
-        predictions[source.channel.name] = Prediction(
-            source.unit, measured.time, measured.values, predicted.values
-        )
+        prediction = Prediction(source.unit, measured.time, measured.values, predicted.values)
+        predictions[source.channel.name] = prediction
     return predictions
 
 

@@ -22,7 +22,14 @@ def analyze_log(
     slope: float | None = None,
     progress: Progress = no_progress,
 ) -> Analysis:
-    """`analyze`, in this process. Of a run of snapshots, only the live analysis saw all."""
+    """`analyze`, in this process.
+
+    A run that kept only snapshots gives its live analysis, which saw every sample, if the rig and
+    the slope are the run's own.
+
+    Args:
+        source, rig, channels, slope: As for `analyze`.
+    """
     rig = rig_for(source, rig)
     log = open_source(source, rig, conditioned=False)
     snapshots = isinstance(log, Run) and log.snapshots and slope in (None, rig.rainflow.slope)
@@ -32,13 +39,11 @@ def analyze_log(
         chosen = Pipeline(AnalysisSetup(log.channels, rig, channels, slope, log.name)).result()
         whole = live_analysis(log.folder, progress=progress)
         kept = {channel.name: channel for channel in whole.channels}
-        return whole.with_channels(kept[c.name] for c in chosen.channels if c.name in kept).warned(
-            []
-        )
+        wanted = (kept[c.name] for c in chosen.channels if c.name in kept)
+        return whole.with_channels(wanted).warned([])
     log = with_conditioning(log, rig)
-    return feed_log(
-        log, Pipeline(AnalysisSetup(log.channels, rig, channels, slope, log.name)), progress
-    )
+    setup = AnalysisSetup(log.channels, rig, channels, slope, log.name)
+    return feed_log(log, Pipeline(setup), progress)
 
 
 def feed_log(log: Log, pipeline: Pipeline, progress: Progress, *, lives: bool = True) -> Analysis:
@@ -56,7 +61,14 @@ def with_log_facts(analysis: Analysis, log: Log) -> Analysis:
 
 @dataclass(frozen=True)
 class Job:
-    """The arguments of `analyze` for one file or run, for another thread or computer."""
+    """The arguments of `analyze` for one file or run, for another thread or computer.
+
+    Attributes:
+        log: The file, or the run's folder.
+        rig: None for a run's own, or for none.
+        channels: Which to analyse, or None for the default.
+        slope: The exponent of the pseudo-damage, or None for the rig's.
+    """
 
     log: Path
     rig: Rig | None
@@ -64,12 +76,11 @@ class Job:
     slope: float | None
 
     def run(self) -> Analysis:
-        """Do it here."""
+        """Analyse the log in this process."""
         return analyze_log(self.log, self.rig, self.channels, self.slope)
 
     def absolute(self) -> "Job":
         """The same, with paths that do not depend on the working folder."""
-        rig = self.rig and parse_rig(
-            self.rig.text, self.rig.resolve(Path(self.rig.file).name).absolute()
-        )
+        if rig := self.rig:
+            rig = parse_rig(rig.text, rig.resolve(Path(rig.file).name).absolute())
         return replace(self, log=self.log.absolute(), rig=rig)

@@ -96,8 +96,6 @@ def rig_for(source: object, rig: RigSource | None) -> Rig:
 
     if isinstance(source, str | os.PathLike) and is_run(source):
         source = open_run(source)
-    return (
-        parse_rig(source.rig_text, source.folder / "rig.toml")
-        if isinstance(source, Run)
-        else parse_rig("")
-    )
+    if isinstance(source, Run):
+        return parse_rig(source.rig_text, source.folder / "rig.toml")
+    return parse_rig("")

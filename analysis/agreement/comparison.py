@@ -1,33 +1,26 @@
 """Compares an aligned model with the measurement, channel by channel, and checks the errors."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from rigbench.analysis.agreement import verdict
-from rigbench.analysis.agreement.analyzers import compare_analyzers
+from rigbench.analysis.agreement import metrics, verdict
 from rigbench.analysis.agreement.measurement import Measurement, PairedChannel
-from rigbench.analysis.agreement.metrics import (
-    SignalErrors,
-    compare_spectra,
-    rms,
-    signal_errors,
-    sprague_geers,
-)
+from rigbench.analysis.agreement.metrics import SignalErrors, rms, signal_errors
 from rigbench.analysis.agreement.model_run import ModelRun, has_zero, max_lag, side_by_side
 from rigbench.analysis.agreement.phases import PHASES, classify_phases
-from rigbench.analysis.agreement.result import (
-    ChannelComparison,
-    Comparison,
-    PhaseError,
-)
+from rigbench.analysis.agreement.result import ChannelComparison, Comparison, PhaseError
 from rigbench.analysis.agreement.waveforms import Waveform, white_noise
+from rigbench.analysis.analyzers import ANALYZERS
 from rigbench.analysis.gears.comparison import GearComparison
+from rigbench.analysis.protocol import AnalysisSetup, Analyzer, AnalyzerResult
 from rigbench.analysis.rainflow import RainflowSummary
 from rigbench.analysis.rainflow.settings import rainflow_for
 from rigbench.core.arrays import Floats
+from rigbench.core.block import Block
+from rigbench.core.errors import InputError
 from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.modes import modes
 
@@ -36,27 +29,26 @@ _LOAD_UNITS = ("N", "N*m", "Pa")
 _SLIGHT_RIPPLE = 0.1
 """A steady load counts as constant if its standard deviation is under this share of its RMS."""
 _MIN_STEADY_SAMPLES = 100
+_Pairs = Mapping[str, tuple[Waveform, Waveform]]
 
 
 def compare_with_model(measurement: Measurement, rig: Rig, model_run: ModelRun) -> Comparison:
     """Compute every error of every paired channel, and check it against the rig's tolerances."""
     warnings = [*measurement.warnings, *model_run.machine.warnings]
     phase = _phase_waveform(measurement, model_run)
-    channels = tuple(
-        _compare_channel(measurement, rig, model_run, name, phase) for name in measurement.pairs
-    )
+    names = measurement.pairs
+    channels = tuple(_compare_channel(measurement, rig, model_run, name, phase) for name in names)
     checks = [check for channel in channels for check in _checks(channel, rig)]
     warnings += filter(None, map(_noise_warning, channels))
     sides = {channel.name: (channel.measured, channel.model) for channel in channels}
-    results, of_analyzers = compare_analyzers(measurement, rig, sides)
+    results, of_analyzers = _compare_analyzers(measurement, rig, sides)
     warnings += of_analyzers
     if isinstance(gear := results.get("gear"), GearComparison):
         checks.append(verdict.k_int_check(*gear.k_int, rig.compare.tolerances))
     limit = max_lag(measurement, rig)
     if limit and abs(abs(model_run.lag) - limit) < 1.5 / min(c.measured.rate for c in channels):
-        warnings.append(
-            f"The best lag lies at the end of the search, {limit:.3g} s; raise compare.max_lag."
-        )
+        where = f"at the end of the search, {limit:.3g} s"
+        warnings.append(f"The best lag lies {where}; raise compare.max_lag.")
     return Comparison(
         rig=rig,
         log=measurement.log,
@@ -105,8 +97,8 @@ def _compare_channel(
         model=model,
         bandwidth=cutoff,
         errors=errors,
-        sprague_geers=sprague_geers(m, c),
-        spectra=compare_spectra(measured, model),
+        sprague_geers=metrics.sprague_geers(m, c),
+        spectra=metrics.compare_spectra(measured, model),
         rainflow=counts,
         phases=() if index is None else tuple(_phase_errors(measured, model, index)),
         steady=steady,
@@ -166,3 +158,43 @@ def _checks(channel: ChannelComparison, rig: Rig) -> Iterator[verdict.ToleranceC
         yield verdict.damage_check(channel.name, channel.damage_ratio, limits)
     if channel.steady:
         yield from verdict.steady_checks(channel.name, channel.steady, limits)
+
+
+def _compare_analyzers(
+    measurement: Measurement, rig: Rig, pairs: _Pairs
+) -> tuple[dict[str, AnalyzerResult], list[str]]:
+    """The comparison of each analyzer that has one, by its name, and the warnings.
+
+    Args:
+        measurement: Gives both sides any further channel that the model lacks, such as a speed.
+        rig: The rig with the model.
+        pairs: By the log's channel, its measured and its modelled samples, in the log's unit.
+    """
+    channels = [replace(channel, clock="") for channel in measurement.log.channels]
+    setup = AnalysisSetup(channels, rig, file=measurement.log.name)
+    results, warnings = {}, list[str]()
+    for name, kind in ANALYZERS.items():
+        try:
+            if kind.COMPARES and (analyzer := kind.build(setup)):
+                fed = (_analyzer_result(analyzer.copy(), measurement, pairs, s) for s in (0, 1))
+                results[name] = kind.compare(*fed)
+                warnings += results[name].warnings
+        except InputError as error:
+            warnings.append(f"{kind.SUBJECT.capitalize()} is not compared: {error.cause}.")
+    return results, warnings
+
+
+def _analyzer_result(
+    analyzer: Analyzer, measurement: Measurement, pairs: _Pairs, side: int
+) -> AnalyzerResult | None:
+    """An analyzer's result on one side, on the times of its first channel, which is the load."""
+    load, *others = analyzer.names
+    if load not in pairs:
+        raise InputError(f'the model has no signal for its load, "{load}"')
+    grid = pairs[load][side]
+    values = {load: grid.values}
+    for name in others:
+        other = pairs[name][side] if name in pairs else measurement.waveforms[name]
+        values[name] = np.interp(grid.time, other.time, other.values)
+    analyzer.feed(Block(values, grid.rate, grid.start))
+    return analyzer.result()

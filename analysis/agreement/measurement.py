@@ -12,7 +12,7 @@ from rigbench.analysis.signals.even_grid import is_uneven
 from rigbench.core.arrays import Bools, Floats
 from rigbench.core.block import Gap
 from rigbench.core.channel import Channel, find_channel, match_channels
-from rigbench.core.errors import InputError, suggest
+from rigbench.core.errors import InputError, errors_at, suggest
 from rigbench.core.log import Log, Progress, no_progress
 from rigbench.core.rig.binding import BoundChannel, bind
 from rigbench.core.rig.model import Rig
@@ -100,11 +100,9 @@ def read_measurement(
     if not all(rates.values()):
         cure = "give the sample rate, as in --rate 1kHz"
         raise InputError("a model needs the log's time", file=log.name, cure=cure)
-    try:
+    with errors_at(log.name):
         pieces = _read_stretch(log, rates, rig, origin, progress)
         waveforms = _waveforms(pieces, rates, warnings)
-    except InputError as error:
-        raise error.at(log.name) from None
     for source in pairs.values():
         waveform = waveforms[source.channel.name]
         for model_input in inputs.values():
@@ -129,10 +127,8 @@ def _look_up(log: Log, bound: Mapping[str, BoundChannel], name: str, si_unit: st
     if unit is None:
         cure = f"give its unit in the rig file, under [channels.{listed.key if listed else name}]"
         raise InputError("the log gives no unit", file=log.name, place=place, cure=cure)
-    try:
+    with errors_at(log.name, place):
         scale = conversion(unit, si_unit).scale
-    except InputError as error:
-        raise error.at(log.name, place) from None
     return PairedChannel(channel, listed.key if listed else None, unit, si_unit, scale)
 
 
@@ -154,12 +150,11 @@ def _pair_with_signals(
     sensors = {sensor.source: key for key, sensor in rig.simulation.signals.items() if key in bound}
     for name, signal in signals.items():
         wanted = sensors.get(name, name)
-        matches = (
-            [bound[wanted].channel] if wanted in bound else match_channels(log.channels, wanted)
-        )
+        listed = bound.get(wanted)
+        matches = [listed.channel] if listed else match_channels(log.channels, wanted)
         if not matches or taken.intersection(matches):
             continue
-        unit = bound[wanted].unit if wanted in bound else matches[0].unit
+        unit = listed.unit if listed else matches[0].unit
         if unit is None or converts(unit, signal.unit):
             pairs[name] = _look_up(log, bound, wanted, signal.unit)
             taken.add(pairs[name].channel)

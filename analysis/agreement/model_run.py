@@ -1,14 +1,15 @@
 """The model's side: running it over the measured stretch, and lining it up in time."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import signal
 
-from rigbench.analysis.agreement.alignment import best_lag
 from rigbench.analysis.agreement.measurement import MAX_SAMPLES, SHORTER, Measurement, PairedChannel
 from rigbench.analysis.agreement.waveforms import PASSBAND, Waveform, sampled_like
+from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
 from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.chain import Inputs
@@ -82,9 +83,8 @@ def run_model(
     """
     first, last = measurement.span
     start = first if measurement.inputs else 0.0
-    built = machine(
-        _with_measured_start(measurement, rig), input_schedules(measurement, rig), start
-    )
+    inputs = input_schedules(measurement, rig)
+    built = machine(_with_measured_start(measurement, rig), inputs, start)
     rate = built.settings.rate
     duty = max(1, round(built.duration * rate)) / rate
     if not measurement.inputs and (repeat or not built.restarts):
@@ -98,9 +98,8 @@ def run_model(
         raise InputError(cause, file=rig.file, cure=cure)
     log = ModelLog(rig, built, duration, start=0.0 if built.restarts else start, repeat=repeat)
     blocks = list(log.read(names))
-    signals = {
-        n: Waveform(start, rate, np.concatenate([b.values[n] for b in blocks])) for n in names
-    }
+    values = {name: np.concatenate([block.values[name] for block in blocks]) for name in names}
+    signals = {name: Waveform(start, rate, values[name]) for name in names}
     return ModelRun(built, signals, lag, repeat)
 
 
@@ -137,6 +136,57 @@ def _run_at_best_lag(
         pairs.append((measurement.waveform(source), replace(model, start=model.start + lag)))
     further, correlation = best_lag(pairs, lag_range)
     return replace(model_run, lag=lag + further), 1 - correlation
+
+
+def best_lag(pairs: Sequence[tuple[Waveform, Waveform]], max_lag: float) -> tuple[float, float]:
+    """Find the lag with the best mean cross-correlation over all channels.
+
+    A periodic signal fits as well whole periods away, so by our own rule the smallest of nearly
+    equal fits wins.
+
+    Args:
+        pairs: (measured, model) for each channel.
+        max_lag: The largest shift to try either way, in s.
+
+    Returns:
+        By how much the measurements trail their models, in s, and the mean correlation there.
+    """
+    rate = max(min(measured.rate, model.rate) for measured, model in pairs)
+    max_shift = math.floor(max_lag * rate)
+    score = np.mean([_correlation(*pair, rate, max_shift) for pair in pairs], axis=0)
+    padded = np.concatenate([[-np.inf], score, [-np.inf]])
+    peaks = np.flatnonzero((score >= padded[:-2]) & (score >= padded[2:]))
+
+    # A parabola through each peak and its neighbours gives its true place and height.
+    before, after = (score[np.clip(peaks + side, 0, 2 * max_shift)] for side in (-1, 1))
+    curvature = 2 * score[peaks] - before - after
+    inner = (curvature > 1e-12) & (peaks > 0) & (peaks < 2 * max_shift)
+    offsets = np.where(inner, (after - before) / np.where(inner, 2 * curvature, 1.0), 0.0)
+    misfits = 1 - score[peaks] - offsets * (after - before) / 4
+    good = np.flatnonzero(misfits <= 1.05 * max(misfits.min(), 0) + 1e-4)
+    best = good[np.abs(peaks[good] - max_shift).argmin()]
+    shift = peaks[best] - max_shift + (offsets[best] if abs(offsets[best]) > 0.02 else 0.0)
+    return float(shift / rate), float(score[peaks[best]])
+
+
+def _correlation(measured: Waveform, model: Waveform, rate: float, max_shift: int) -> Floats:
+    """Pearson's coefficient at each lag within `max_shift` samples; 0 where one is constant."""
+    count = math.floor((measured.end - measured.start) * rate) + 1
+    time = measured.start + np.arange(-max_shift, count + max_shift, dtype=np.float64) / rate
+    inside = time[max_shift : max_shift + count]
+    mask = replace(measured, values=measured.known.astype(np.float64))
+    known = np.rint(mask.at(inside)).clip(0, 1)
+    known_count = max(known.sum(), 1.0)
+    m, c = measured.low_passed(rate / 2).at(inside), model.at(time)
+    negligible = 1e-18 * count * float(np.mean(c**2))
+    m, c = known * (m - known @ m / known_count), c - c.mean()
+
+    def sliding(long: Floats, short: Floats) -> Floats:
+        return np.asarray(signal.correlate(long, short, "valid", "fft"))[::-1]
+
+    cc = sliding(c**2, known) - sliding(c, known) ** 2 / known_count
+    varies = (cc > max(negligible, 1e-9 * cc.max())) & (m @ m > 0)
+    return np.where(varies, sliding(c, m) / np.sqrt(np.where(varies, cc * (m @ m), 1.0)), 0.0)
 
 
 def has_zero(source: PairedChannel) -> bool:

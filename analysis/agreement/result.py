@@ -255,9 +255,8 @@ class Comparison(JsonResult):
             tables["calibrated"] = data_frame(rows, columns=columns)
         for channel in (c for c in self.channels if len(c.measured.values) <= _TABLE_ROWS):
             columns = ["time [s]", *(f"{s} [{channel.source.unit}]" for s in _SIDES)]
-            samples = np.array(
-                [channel.measured.time, channel.measured.values, channel.model.values]
-            )
+            measured, model = channel.measured, channel.model
+            samples = np.array([measured.time, measured.values, model.values])
             tables[f"overlay_{channel.signal}"] = data_frame(samples.T, columns=columns)
         return tables
 

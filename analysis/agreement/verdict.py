@@ -87,9 +87,8 @@ def _peak_and_rms(
     name: str, errors: SignalErrors, limits: Tolerances, *, has_zero: bool
 ) -> Iterator[ToleranceCheck]:
     if has_zero and (peak := errors.peak_error) is not None:
-        yield _check(
-            name, "peak", peak, limits, f"{_under_or_over(peak)} the peak by {percent(peak)}"
-        )
+        text = f"{_under_or_over(peak)} the peak by {percent(peak)}"
+        yield _check(name, "peak", peak, limits, text)
     text = f"the model misses {percent(errors.oscillation_error)} of the oscillation"
     if errors.oscillation_error > 1:
         text = f"the error is {errors.oscillation_error:.3g} times the measured oscillation"
@@ -130,6 +129,5 @@ def k_int_check(measured: float, model: float, limits: Tolerances) -> ToleranceC
         model: K_int under the model's load.
     """
     error = model / measured - 1
-    return _check(
-        "gear", "k_int", error, limits, f"{_under_or_over(error)} K_int by {percent(error)}"
-    )
+    text = f"{_under_or_over(error)} K_int by {percent(error)}"
+    return _check("gear", "k_int", error, limits, text)

@@ -69,11 +69,9 @@ class BeltAnalyzer(Analyzer):
                 "stands. Each counts as a pass at its peak, which is the safe side"
             )
         if not turns:
-            warnings.append(
-                "it never turns; if the speed sensor is at fault, the life is far too long"
-            )
-        revolutions = np.append(
-            running.revolutions, cycles * (self.belt.teeth / self.belt.pulley_teeth[0])
-        )
+            risk = "if the speed sensor is at fault, the life is far too long"
+            warnings.append(f"it never turns; {risk}")
+        per_pass = self.belt.teeth / self.belt.pulley_teeth[0]
+        revolutions = np.append(running.revolutions, cycles * per_pass)
         spectrum = TorqueSpectrum(np.append(running.torque, peaks), revolutions, running.seconds)
         return BeltLoad(spectrum, tuple(f"Belt: {text}." for text in warnings))

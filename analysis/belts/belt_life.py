@@ -12,7 +12,7 @@ from rigbench.analysis.belts.result import BeltLife, BeltPart
 from rigbench.analysis.sn.curve_file import FittedCurve, read_curve
 from rigbench.analysis.sn.kinetic_curve import KineticCurve
 from rigbench.analysis.sn.kinetic_model import Kinetic
-from rigbench.core.errors import InputError
+from rigbench.core.errors import InputError, errors_at
 from rigbench.core.formatting import hours_text
 from rigbench.core.rig.belt import Belt
 from rigbench.core.rig.model import Rig
@@ -29,15 +29,13 @@ def belt_life(rig: Rig, measured: tuple[TorqueSpectrum, Sequence[str]] | None = 
     belt = rig.belt
     if belt is None:
         raise InputError("there is no [belt] table", file=rig.file, cure="add one")
-    try:
+    with errors_at(rig.file):
         sharing = loads.teeth_in_mesh(belt)
         files = {"cord": belt.cord_curve, "tooth": belt.tooth_curve}
         paths = {key: rig.resolve(name) for key, name in files.items() if name}
         curves = {key: read_curve(path, belt.reliability) for key, path in paths.items()}
         duty, of_logs = measured or (constant_duty(belt), ())
         parts = {key: assess(belt, duty, curves.get(key)) for key, assess in _PARTS.items()}
-    except InputError as error:
-        raise error.at(rig.file) from None
     cords = [_library_cord(belt, duty, name) for name in CORDS] if belt.cords else []
     cords.sort(key=_merit, reverse=True)
     found = {key: part for key, part in parts.items() if part}
@@ -46,15 +44,9 @@ def belt_life(rig: Rig, measured: tuple[TorqueSpectrum, Sequence[str]] | None = 
     for key, curve in curves.items():
         warnings += [f"Belt: {warning}." for warning in _ratio_warnings(key, belt, duty, curve)]
     warnings += [warning for curve in curves.values() for warning in curve.warnings]
+    logged, inputs = measured is not None, tuple(paths.values())
     return BeltLife(
-        belt.reliability,
-        duty,
-        measured is not None,
-        found,
-        tuple(cords),
-        sharing,
-        tuple(paths.values()),
-        tuple(warnings),
+        belt.reliability, duty, logged, found, tuple(cords), sharing, inputs, tuple(warnings)
     )
 
 
@@ -167,11 +159,9 @@ def _hours(hours: float) -> str:
 def _part_warnings(parts: dict[str, BeltPart]) -> Iterator[str]:
     for key, part in parts.items():
         if part.life.extrapolated:
-            beyond = (
-                f"over {TRUSTED_UP_TO:g} times its endurance limit"
-                if part.name in CORDS | TEETH
-                else "outside those that were tested"
-            )
+            beyond = "outside those that were tested"
+            if part.name in CORDS | TEETH:
+                beyond = f"over {TRUSTED_UP_TO:g} times its endurance limit"
             yield f"the {key}'s life is an extrapolation, since it rests on loads {beyond}"
         if part.limit is not None and part.limit <= 0:
             yield f"the {key}'s limit scatters too much for this reliability to mean anything"

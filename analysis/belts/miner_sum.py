@@ -3,32 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from rigbench.analysis.belts.loads import Cycle
-from rigbench.core.arrays import Bools, Floats
+from rigbench.analysis.sn.fitted_curve import FittedCurve
+from rigbench.core.arrays import Floats
 from rigbench.core.state import Stateful
 
 _BINS_PER_OCTAVE = 512
 _OCTAVES = (-14, 30)
-
-
-class PartCurve(Protocol):
-    """The S-N curve of a cord or a tooth at the wanted reliability. See `FittedCurve` for units."""
-
-    def load_of(self, low: Floats, high: Floats) -> Floats:
-        """Cycles in the curve's own measure."""
-
-    def converted_load(self, low: Floats, high: Floats) -> Floats:
-        """The same, after converting them to the load ratio of the curve's tests."""
-
-    def life(self, load: Floats) -> Floats:
-        """Cycles to failure."""
-
-    def untested(self, load: Floats) -> Bools:
-        """Where the curve is extrapolated."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +91,7 @@ class PartLife:
 
 
 def part_life(
-    curve: PartCurve, cycles: Sequence[Cycle], passes: Floats, seconds: float
+    curve: FittedCurve, cycles: Sequence[Cycle], passes: Floats, seconds: float
 ) -> PartLife:
     """The life by Miner's rule, under a torque spectrum that repeats.
 

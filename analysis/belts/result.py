@@ -89,15 +89,9 @@ class BeltLife(JsonResult):
         duty = {"torque [N*m]": self.duty.torque, "revolutions": self.duty.revolutions}
         duty |= {f"{key} damage": part.life.damage for key, part in self.parts.items()}
         columns = ["cord", "life [h]", "maximum [MPa]", "endurance limit [MPa]", "extrapolated"]
-        cords = [
-            (
-                c.name,
-                c.life.hours,
-                c.loads["maximum"],
-                c.loads["endurance_limit"],
-                c.life.extrapolated,
-            )
-            for c in self.cords
-        ]
+        cords = []
+        for cord in self.cords:
+            stresses = cord.loads["maximum"], cord.loads["endurance_limit"]
+            cords.append((cord.name, cord.life.hours, *stresses, cord.life.extrapolated))
         ranking = {"belt_cords": data_frame(cords, columns=columns)} if cords else {}
         return {"belt_duty": data_frame(duty), **ranking}

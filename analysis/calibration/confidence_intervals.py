@@ -53,13 +53,10 @@ def uncertainty(residuals: Sequence[Floats], jacobians: Sequence[Floats]) -> Unc
     inverse = np.linalg.inv(normal / np.outer(norms, norms) + 1e-13 * np.eye(len(norms)))
 
     lines = max(len(residual) for residual in residuals) // 2 + 1
-    spectra = [
-        (
-            fft.rfft(jacobian, axis=0).conj() / norms @ inverse / norms,
-            fft.rfft(residual) / len(residual),
-        )
-        for residual, jacobian in zip(residuals, jacobians, strict=True)
-    ]
+    spectra = []
+    for residual, jacobian in zip(residuals, jacobians, strict=True):
+        response = fft.rfft(jacobian, axis=0).conj() / norms @ inverse / norms
+        spectra.append((response, fft.rfft(residual) / len(residual)))
     own = _power(spectra, lines, 0)
     nearby = sum(_power(spectra, lines, offset) for offset in _NEIGHBOURS) / len(_NEIGHBOURS)
     power = np.where(own.sum(axis=0) > np.sum(nearby, axis=0), own, nearby)

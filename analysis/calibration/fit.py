@@ -69,13 +69,9 @@ def calibrate_model(
 
 def _hold_out(search: LeastSquaresSearch, point: Floats, held_out: Bools) -> tuple[HoldOut, ...]:
     residual = search.residual(point)
-    rows = zip(
-        search.measurement.pairs.values(),
-        search.rms_by_channel(residual, ~held_out),
-        search.rms_by_channel(residual, held_out),
-        search.rms_by_channel(search.initial_residual, held_out),
-        strict=True,
-    )
+    fitted, left_out = (search.rms_by_channel(residual, used) for used in (~held_out, held_out))
+    before = search.rms_by_channel(search.initial_residual, held_out)
+    rows = zip(search.measurement.pairs.values(), fitted, left_out, before, strict=True)
     return tuple(HoldOut(s.channel.name, s.unit, fit, held, was) for s, fit, held, was in rows)
 
 
@@ -128,8 +124,6 @@ def _estimates(
             problem = "the fit ends at a bound; widen it under [compare.bounds], or check the model"
         elif interval[1] - interval[0] > 2 * _MAX_MARGIN * max(abs(value), abs(parameter.value)):
             problem = "its interval is too wide; measure something that depends on it more"
-        unit = search.rig.unit(key)
-        estimate = ParameterEstimate(
-            key, unit, parameter.value, value, interval, bounds, problem is None
-        )
+        unit, sound = search.rig.unit(key), problem is None
+        estimate = ParameterEstimate(key, unit, parameter.value, value, interval, bounds, sound)
         yield estimate, problem and f"The data cannot determine {key}: {problem}."

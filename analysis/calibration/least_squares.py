@@ -1,7 +1,7 @@
 """The least-squares search for a model's parameters and its lag."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -17,7 +17,6 @@ from rigbench.analysis.agreement.model_run import (
     side_by_side,
 )
 from rigbench.analysis.calibration.parameters import ModelParameter
-from rigbench.analysis.calibration.residual_weights import Weighting, weighting
 from rigbench.core.arrays import Bools, Floats
 from rigbench.core.errors import InputError
 from rigbench.core.log import Progress
@@ -29,6 +28,61 @@ _SCAN_POSITIONS = np.linspace(0.02, 0.98, 25)
 _MAX_SCANS = 4
 _PENALTY = 1e3
 """Parameters with which the machine cannot run get this many times the first residual."""
+_MIN_REMAINING_SHARE = 0.01
+"""Taking out the drift leaves at least this share of a residual, lest fine detail rule the fit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Weighting:
+    """Turns a residual r into (r[t] - a r[t - stride] - b r[t - 2 stride]) / scale.
+
+    Attributes:
+        included: True for each sample that is fitted. The others become zero.
+        scale: In the channel's unit.
+        stride: In samples.
+        coefficients: (a, b), or empty for a residual that does not drift.
+    """
+
+    included: Bools
+    scale: float
+    stride: int = 0
+    coefficients: tuple[float, ...] = ()
+
+    def __call__(self, rows: Floats) -> Floats:
+        """A residual, or a Jacobian with a row for each sample, weighted."""
+        filtered = rows
+        for back, coefficient in enumerate(self.coefficients, start=1):
+            filtered = filtered - coefficient * np.roll(rows, back * self.stride, axis=0)
+        return np.asarray((filtered.T * (self.included / self.scale)).T)
+
+
+def weighting(residual: Floats, used: Bools, min_rms: float, *, drifts: bool) -> Weighting:
+    """The weighting that brings a residual's RMS over the samples in use to 1.
+
+    An error in an angle or a position piles up, and that drift would outweigh all else. Of such a
+    residual, only what two earlier samples do not predict is kept (Cochrane and Orcutt).
+
+    Args:
+        residual: One channel's, in its unit.
+        used: True for each sample that is fitted.
+        min_rms: A smaller RMS counts as this, which bounds the weight.
+        drifts: Whether the channel is an angle or a position.
+    """
+    whole = rms(residual[used]) if used.any() else 0.0
+    result, stride = Weighting(used, max(whole, min_rms)), 1
+    while drifts and whole > min_rms and 50 * stride < len(residual):
+        included = used & np.roll(used, stride) & np.roll(used, 2 * stride)
+        included[: 2 * stride] = False
+        if included.sum() < used.sum() / 2:
+            break
+        earlier = np.column_stack([np.roll(residual, back * stride)[included] for back in (1, 2)])
+        coefficients = np.linalg.lstsq(earlier, residual[included])[0]
+        remaining = rms(residual[included] - earlier @ coefficients)
+        result = Weighting(included, max(remaining, min_rms), stride, tuple(coefficients.tolist()))
+        if remaining >= _MIN_REMAINING_SHARE * whole:
+            break
+        stride *= 2
+    return result
 
 
 class LeastSquaresSearch:
@@ -77,7 +131,7 @@ class LeastSquaresSearch:
         return self.first_lag + float(point[-1]) if self.max_lag else 0.0
 
     def by_channel(self, values: Floats) -> list[Floats]:
-        """Split a residual or a Jacobian into the rows of each channel."""
+        """Split `values`, a residual or a Jacobian, into the rows of each channel."""
         return np.split(values, self.ends)
 
     def _model_run(self, point: Floats) -> ModelRun | None:
@@ -87,17 +141,16 @@ class LeastSquaresSearch:
             self.progress(f"Calibrating, run {self.runs}", None)
             lag = self.lag_at(point)
             try:
-                run = run_model(
-                    self.measurement, self.rig_at(point), lag, self.lag_step, self.repeat
-                )
+                rig = self.rig_at(point)
+                run = run_model(self.measurement, rig, lag, self.lag_step, self.repeat)
             except InputError:
                 run = None
             self._latest = (point.tobytes(), run)
         return self._latest[1]
 
     def _residual(self, run: ModelRun) -> Floats:
-        bandwidth = self.rig.compare.bandwidth
-        pairs = (side_by_side(self.measurement, run, n, bandwidth) for n in self.measurement.pairs)
+        measurement, bandwidth = self.measurement, self.rig.compare.bandwidth
+        pairs = (side_by_side(measurement, run, name, bandwidth) for name in measurement.pairs)
         residual: Floats = np.concatenate([c.values - m.values for m, c, _ in pairs])
         return np.nan_to_num(residual)
 
@@ -136,13 +189,12 @@ class LeastSquaresSearch:
     def weights(self, point: Floats, used: Bools) -> list[Weighting]:
         """Each channel's weighting, from its residual at a point, so that units drop out."""
         masks = np.split(used & self.known, self.ends)
-        rows = zip(
-            self.by_channel(self.residual(point)), masks, self.min_rms, self.drifts, strict=True
-        )
+        parts = self.by_channel(self.residual(point))
+        rows = zip(parts, masks, self.min_rms, self.drifts, strict=True)
         return [weighting(row, mask, min_rms, drifts=drifts) for row, mask, min_rms, drifts in rows]
 
     def weighted(self, rows: Floats, weights: Sequence[Weighting]) -> list[Floats]:
-        """A residual or a Jacobian, weighted, by channel."""
+        """The `rows` of a residual or a Jacobian by channel, each with its one of `weights`."""
         return [weigh(part) for weigh, part in zip(weights, self.by_channel(rows), strict=True)]
 
     def fit_locally(self, point: Floats, used: Bools) -> Floats:
@@ -158,15 +210,9 @@ class LeastSquaresSearch:
         def jacobian(x: Floats) -> Floats:
             return np.concatenate(self.weighted(self.jacobian(x, step), weights))
 
-        fit = least_squares(
-            residual,
-            point.clip(self.low, self.high),
-            jacobian,
-            bounds=(self.low, self.high),
-            ftol=1e-5,
-            xtol=1e-6,
-            max_nfev=25,
-        )
+        bounds = (self.low, self.high)
+        start = point.clip(*bounds)
+        fit = least_squares(residual, start, jacobian, bounds, ftol=1e-5, xtol=1e-6, max_nfev=25)
         return np.asarray(fit.x, dtype=np.float64)
 
     def search_globally(self, used: Bools) -> Floats:

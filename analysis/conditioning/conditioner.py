@@ -100,6 +100,5 @@ class Conditioner(Stateful):
     def _clipped(self, gap: Gap) -> Iterator[Gap]:
         start, end = self.steps.time_range.start, self.steps.time_range.end
         if max(gap.start, gap.end) > start and min(gap.start, gap.end) < end:
-            yield replace(
-                gap, start=min(max(gap.start, start), end), end=max(min(gap.end, end), start)
-            )
+            first, last = min(max(gap.start, start), end), max(min(gap.end, end), start)
+            yield replace(gap, start=first, end=last)

@@ -4,12 +4,16 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from rigbench.analysis.conditioning.filters import WindowedFilter, low_pass, spike_removal
-from rigbench.analysis.conditioning.resampling import Resampler
+from rigbench.analysis.conditioning.filters import (
+    Resampler,
+    WindowedFilter,
+    low_pass,
+    spike_removal,
+)
 from rigbench.analysis.conditioning.stages import Stage, TimeRange
 from rigbench.analysis.trends.channels import counts_cycles
 from rigbench.core.channel import Channel, find_channel
-from rigbench.core.errors import InputError
+from rigbench.core.errors import InputError, errors_at
 from rigbench.core.rig.binding import bind
 from rigbench.core.rig.conditioning import Conditioning
 from rigbench.core.rig.model import Rig
@@ -64,10 +68,8 @@ class ConditioningSteps:
         self.sources, self.rig, self.table = sources, rig, table
         self.channels = [replace(c, rate_hz=table.resample or c.rate_hz) for c in sources]
         self._bound = bind(sources, rig, file)
-        self.time_range = TimeRange(
-            -math.inf if table.start is None else table.start,
-            math.inf if table.end is None else table.end,
-        )
+        start = -math.inf if table.start is None else table.start
+        self.time_range = TimeRange(start, math.inf if table.end is None else table.end)
         self.spike_heights = dict(self._amount("spikes", *item) for item in table.spikes.items())
         self.offsets = dict(self._amount("offset", *item) for item in table.offset.items())
         self.zero_windows = [self._window(key, *times) for key, times in table.zero.items()]
@@ -203,20 +205,16 @@ class ConditioningSteps:
     def _find(self, key: str, name: str) -> Channel:
         if name in self._bound:
             return replace(self._bound[name].channel, unit=self._bound[name].unit)
-        try:
+        with errors_at(self.rig.file, f"conditioning.{key}"):
             return find_channel(self.sources, name)
-        except InputError as error:
-            raise error.at(self.rig.file, f"conditioning.{key}") from None
 
     def _amount(self, key: str, name: str, value: str | float) -> tuple[str, float]:
         """A difference, such as `"2 kN"`, in the channel's own unit."""
         channel = self._find(key, name)
-        try:
+        with errors_at(self.rig.file, f"conditioning.{key}.{name}"):
             amount = in_unit(value, channel.unit, difference=True, bare=True)
             if key == "spikes" and amount <= 0:
                 raise InputError("a spike's height must be above zero", cure="raise it")
-        except InputError as error:
-            raise error.at(self.rig.file, f"conditioning.{key}.{name}") from None
         return channel.name, amount
 
     def _window(self, key: str, start: float, end: float) -> ZeroWindow:

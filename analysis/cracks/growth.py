@@ -63,9 +63,8 @@ def grow_crack(
         end = _integrate(replace(plate, shape="through"), law, cycles, path)
     passes, depths, lengths = np.array(path).T
     lengths[elliptical:] = np.nan
-    return CrackGrowth(
-        passes, depths, lengths, "no growth" if end == "arrest" and len(path) == 1 else end
-    )
+    never_grew = end == "arrest" and len(path) == 1
+    return CrackGrowth(passes, depths, lengths, "no growth" if never_grew else end)
 
 
 def _integrate(

@@ -69,10 +69,8 @@ def growth_law(crack: Crack) -> GrowthLaw:
     """The constants of a `[crack]` table."""
 
     def constant(key: str) -> float:
-        given = getattr(crack, key)
-        return float(
-            MATERIALS.get(crack.material or "", {}).get(key, 0) if given is None else given
-        )
+        given, built_in = getattr(crack, key), MATERIALS.get(crack.material or "", {})
+        return float(built_in.get(key, 0) if given is None else given)
 
     k = 6 if crack.plastic_zone == "plane-strain" else 2
     retarded = crack.retardation != "none"

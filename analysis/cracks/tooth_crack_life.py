@@ -4,14 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from rigbench.analysis.cracks import growth_rate
 from rigbench.analysis.cracks.growth import CrackGrowth, grow_crack
-from rigbench.analysis.cracks.growth_rate import (
-    MPA_ROOT_M,
-    GrowthLaw,
-    growth_law,
-    growth_per_pass,
-    unverified_constants,
-)
+from rigbench.analysis.cracks.growth_rate import MPA_ROOT_M, GrowthLaw, growth_per_pass
 from rigbench.analysis.cracks.stress_intensity import Plate
 from rigbench.analysis.cracks.threshold import half_growth_load_factor, threshold_load_factor
 from rigbench.analysis.gears.load_spectra import FLANKS
@@ -84,7 +79,7 @@ class CrackLife(JsonResult):
         Merged("root", ("tooth", "flank", Key("peak_stress_mpa", "peak_stress", unit="MPa"))),
         Key("start_intensity_mpa_sqrt_m", "start_intensity", unit="MPa*m^0.5"),
         Key("final_depth_mm", lambda self: self.growth.depth[-1], unit="mm"),
-        Key("unverified", lambda self: unverified_constants(self.crack)),
+        Key("unverified", lambda self: growth_rate.unverified_constants(self.crack)),
         Key("by_threshold", lambda self: [
             {"threshold_mpa_sqrt_m": threshold / MPA_ROOT_M, "hours": hours}
             for threshold, hours in self.by_threshold.items()
@@ -132,7 +127,7 @@ def crack_life(
         cause = f"{crack.size * 1e3:.3g} mm does not fit a root {thickness * 1e3:.3g} mm thick"
         cure = "give 1 um to 0.8 of that (through: 0.95); one half the face long is a through crack"
         raise InputError(cause, place="crack.size", cure=cure)
-    law, flanks = growth_law(crack), duty.flanks
+    law, flanks = growth_rate.growth_law(crack), duty.flanks
     if not all(flank.ordered for flank in flanks):
         law = law.without_retardation()
     nominal = nominal_stress(gear, stress.strength, "root", 0, 1.0)
@@ -201,7 +196,7 @@ def _rough_life(
 
 
 def _warnings(crack: Crack, law: GrowthLaw, growth: CrackGrowth) -> Iterator[str]:
-    if keys := unverified_constants(crack):
+    if keys := growth_rate.unverified_constants(crack):
         yield (
             f"the constants of {crack.material} ({', '.join(keys)}) are unverified, "
             "so this life is illustrative; give your own in [crack]"

@@ -16,7 +16,7 @@ from rigbench.analysis.endurance.uncounted_cycles import UncountedTime
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
-from rigbench.core.errors import InputError, suggest
+from rigbench.core.errors import InputError, errors_at, suggest
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.recording import Endurance
 from rigbench.core.supervision import EndOfTest, HealthCheck, RunningTimes
@@ -97,10 +97,8 @@ class EnduranceTest:
     def _size(self, key: str, channel: Channel) -> float:
         if (given := getattr(self.spec, key)) is None:
             return math.inf
-        try:
+        with errors_at(self.rig.file, f"endurance.{key}"):
             size = in_unit(given, channel.unit, difference=True)
-        except InputError as error:
-            raise self._input_error(key, error.cause, error.cure) from None
         if size <= 0:
             raise self._input_error(key, "must be more than zero", "give its size, without a sign")
         return size

@@ -74,7 +74,8 @@ class LoopFinder(Stateful):
         self.samples: Floats = np.empty((3, 0))
 
     def feed(self, time: Floats, load: Floats, displacement: Floats | None = None) -> list[Loop]:
-        """
+        """Take the next samples, and return the cycles that they complete.
+
         Args:
             time: In s.
             load: In the gate's unit.

@@ -82,7 +82,7 @@ def note_pause(
 
 
 def uncounted_notes(counters: dict[str, Any]) -> list[str]:
-    """A clause for each way in which the count may be too low."""
+    """A clause for each way in which the count in a test's `counters` may be too low."""
     notes = []
     if seconds := counters.get("uncounted_s"):
         begin, end = counters.get("latest") or (0.0, math.inf)

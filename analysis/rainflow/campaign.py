@@ -16,7 +16,7 @@ from rigbench.analysis.rainflow.matrix import Matrix
 from rigbench.analysis.rainflow.service_spectrum import RepeatedLog
 from rigbench.analysis.rainflow.settings import rainflow_for
 from rigbench.core.arrays import Floats
-from rigbench.core.channel import Channel
+from rigbench.core.channel import with_unit
 from rigbench.core.errors import InputError
 from rigbench.core.findings import HEADLINES, Finding
 from rigbench.core.formatting import number
@@ -131,7 +131,7 @@ class CombinedChannels(AnalyzerResult):
         tables = {}
         for channel in self.channels:
             ranges, cycles = channel.matrix.exceedance
-            spectrum = {Channel("range", channel.unit).label: ranges, "cycles": cycles}
+            spectrum = {with_unit("range", channel.unit): ranges, "cycles": cycles}
             tables[f"{channel.name}.exceedance"] = data_frame(spectrum)
         return tables
 
@@ -163,13 +163,11 @@ def _combined(
 ) -> CombinedChannel:
     logs = [log for log, _ in group]
     counts, seconds = campaign.weights(logs, rig, [totals.seconds for _, totals in group])
-    uses = [
-        RepeatedLog(totals.count(log.rig or rig), times, campaign.duty_of(log.log, rig))
-        for (log, totals), times in zip(group, counts, strict=True)
-    ]
-    counted = [
-        CountedLog(u, t.unit, t.seconds, t.noise) for u, (_, t) in zip(uses, group, strict=True)
-    ]
+    uses, counted = [], []
+    for (log, totals), times in zip(group, counts, strict=True):
+        use = RepeatedLog(totals.count(log.rig or rig), times, campaign.duty_of(log.log, rig))
+        uses.append(use)
+        counted.append(CountedLog(use, totals.unit, totals.seconds, totals.noise))
     life = life_of_logs(name, counted, campaign.running_share(rig))
     warnings += life.warnings if life else ()
     parts, by_log = [], np.zeros((len(logs), 2))  # each log's damage and pseudo-damage

@@ -65,9 +65,8 @@ def life_of_logs(name: str, logs: Sequence[CountedLog], running: float) -> Chann
         if measure.breaks(*service.extremes):
             texts = strength_warnings(measure, *service.extremes)
             return ChannelLife(0.0, tuple(f"{name}: {text}" for text in texts))
-    noise = max(
-        log.noise * conversion_between(log.unit or "", logs[0].unit or "").scale for log in logs
-    )
+    unit = logs[0].unit or ""
+    noise = max(log.noise * conversion_between(log.unit or "", unit).scale for log in logs)
     damage, texts = sum(service.totals.damage for service in rated), []
     for service in rated if math.isfinite(damage) else ():
         checks = LifeWarnings(service, damage, seconds / running, running < 0.999)

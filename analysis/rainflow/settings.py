@@ -35,13 +35,9 @@ def rainflow_for(rig: Rig, key: str | None, unit: str | None, slope: float | Non
             scale, offset = _stress_per_unit(fatigue, unit), fatigue.static_stress
         with _errors_at(rig, f"channels.{key}.fatigue"):
             torque = rig.channels[key].role == "torque" or converts(unit, "N*m")
-            rule = DamageRule(
-                _curve(rig, fatigue),
-                fatigue.mean_stress,
-                fatigue.ultimate_strength,
-                fatigue.sensitivity,
-                shear=fatigue.stress_kind == "shear" if fatigue.stress_kind else torque,
-            )
+            shear = fatigue.stress_kind == "shear" if fatigue.stress_kind else torque
+            correction = fatigue.mean_stress, fatigue.ultimate_strength, fatigue.sensitivity
+            rule = DamageRule(_curve(rig, fatigue), *correction, shear=shear)
     return Rainflow(
         counting.slope if slope is None else slope,
         gate=gate,
@@ -81,11 +77,5 @@ def _curve(rig: Rig, fatigue: Fatigue) -> Curve:
 
         return load_curve(rig.resolve(fatigue.curve), fatigue.survival)
     assert fatigue.knee_amplitude and fatigue.knee_cycles and fatigue.slope  # see Fatigue
-    return SNCurve(
-        fatigue.knee_amplitude,
-        fatigue.knee_cycles,
-        fatigue.slope,
-        fatigue.miner,
-        fatigue.scatter,
-        fatigue.survival,
-    )
+    knee = fatigue.knee_amplitude, fatigue.knee_cycles
+    return SNCurve(*knee, fatigue.slope, fatigue.miner, fatigue.scatter, fatigue.survival)

@@ -63,9 +63,8 @@ class Rainflow(Stateful):
         self.samples = self.missing = 0
         self._residue, self._repeated = residue, repeated
         self._equivalent_cycles = equivalent_cycles
-        self.measure = CycleWeighting(
-            float(slope), float(gate), damage, float(scale), float(offset)
-        )
+        stress = float(scale), float(offset)
+        self.measure = CycleWeighting(float(slope), float(gate), damage, *stress)
         self._open = Residue(self.measure.half_cycle_sums)
         self._closed = CycleTally(self.measure)
         self._history: list[list[Any]] = []  # samples, pseudo-damage, damage

@@ -105,21 +105,16 @@ class RainflowSummary(JsonResult):
         suffix = f" [{unit}]" if unit else ""
         rows, columns = np.nonzero(self.matrix.counts)
         ranges, means = self.matrix.range_edges, self.matrix.mean_edges
-        tables = {
-            "rainflow_matrix": {
-                f"range_from{suffix}": ranges[rows],
-                f"range_to{suffix}": ranges[rows + 1],
-                f"mean_from{suffix}": means[columns],
-                f"mean_to{suffix}": means[columns + 1],
-                "cycles": self.matrix.counts[rows, columns],
-            },
-            "exceedance": {
-                f"range{suffix}": self.exceedance.ranges,
-                "cycles": self.exceedance.cycles,
-            },
-            "level_crossings": {
-                f"level{suffix}": self.crossings.levels,
-                "crossings": self.crossings.counts,
-            },
+        cells = {
+            f"range_from{suffix}": ranges[rows],
+            f"range_to{suffix}": ranges[rows + 1],
+            f"mean_from{suffix}": means[columns],
+            f"mean_to{suffix}": means[columns + 1],
+            "cycles": self.matrix.counts[rows, columns],
         }
-        return {name: data_frame(table) for name, table in tables.items()}
+        (reached, cycles), (levels, crossings) = self.exceedance, self.crossings
+        return {
+            "rainflow_matrix": data_frame(cells),
+            "exceedance": data_frame({f"range{suffix}": reached, "cycles": cycles}),
+            "level_crossings": data_frame({f"level{suffix}": levels, "crossings": crossings}),
+        }

@@ -165,10 +165,8 @@ class CycleTally(Stateful):
         """
         cycles = cycles.gated(self.weighting.gate)
         if len(cycles.lows):
-            width, first = self.grid
-            largest = add_to_bins(
-                *cycles, weight, 1 / width, float(first), self.cells, self.reversals
-            )
+            (width, first), counts = self.grid, (self.cells, self.reversals)
+            largest = add_to_bins(*cycles, weight, 1 / width, float(first), *counts)
             self.max_range = max(self.max_range, largest)
             add_powers(*cycles, self.weighting.slope, weight, self.sums[0])
             self.weighting.add_damage(cycles, weight, self.sums[1])

@@ -10,13 +10,12 @@ from rigbench.analysis.protocol import AnalysisSetup, Analyzer
 from rigbench.analysis.rainflow import Rainflow
 from rigbench.analysis.rainflow.campaign import CombinedChannels, combine_channels
 from rigbench.analysis.rainflow.settings import rainflow_for
-from rigbench.analysis.signals.counter_detection import may_be_counter, time_or_counter
+from rigbench.analysis.signals.counter_detection import StepTally, may_be_counter, time_or_counter
 from rigbench.analysis.signals.dominant_frequency import MultirateSpectrum
 from rigbench.analysis.signals.min_max_history import MinMaxDecimator
 from rigbench.analysis.signals.quality_flags import QualityChecker, QualityFlag
 from rigbench.analysis.signals.result import ChannelResult, ChannelResults
 from rigbench.analysis.signals.running_time import RunningTime
-from rigbench.analysis.signals.sample_steps import StepTally
 from rigbench.analysis.signals.statistics import Statistics
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel, find_channel
@@ -25,6 +24,7 @@ from rigbench.core.rig.model import Rig
 from rigbench.core.state import SavedState, Stateful
 from rigbench.core.threads import run_all
 
+_PARTS = ("statistics", "quality", "overview", "spectrum", "rainflow", "running")
 _NOT_LOADS = {"time": "a time column", "counter": "a row number or a counter"}
 
 
@@ -93,9 +93,8 @@ class ChannelAnalyzer(Analyzer):
 
 
 def _one(setup: AnalysisSetup, channel: Channel, listed: BoundChannel | None) -> "OneChannel":
-    key, role, unit = (
-        (listed.key, listed.role, listed.unit) if listed else (None, None, channel.unit)
-    )
+    key, role = (listed.key, listed.role) if listed else (None, None)
+    unit = listed.unit if listed else channel.unit
     rainflow = rainflow_for(setup.rig, key, unit, setup.slope) if setup.count else None
     if not (listed or setup.selected) and may_be_counter(channel):
         return PossibleCounter(channel, rainflow, alone=len(setup.channels) == 1)
@@ -105,14 +104,7 @@ def _one(setup: AnalysisSetup, channel: Channel, listed: BoundChannel | None) ->
 class OneChannel(Stateful):
     """Statistics, quality and history; with a `rainflow`, that and the spectrum too."""
 
-    STATE: ClassVar[tuple[str, ...]] = (
-        "statistics",
-        "quality",
-        "overview",
-        "spectrum",
-        "rainflow",
-        "running",
-    )
+    STATE: ClassVar[tuple[str, ...]] = _PARTS
     VERSION = 2
 
     def __init__(
@@ -205,12 +197,10 @@ class PossibleCounter(OneChannel):
 
     def result(self) -> ChannelResult:
         result = super().result()
-        history = result.history
+        history, summary = result.history, result.statistics
         timed = result.rate_hz and history.samples
         seconds = history.end - float(history.time[0]) if timed else None
-        kind = time_or_counter(
-            self.channel, self.steps, result.statistics, seconds, alone=self._alone
-        )
+        kind = time_or_counter(self.channel, self.steps, summary, seconds, alone=self._alone)
         return result.uncounted(kind) if kind else result
 
 
@@ -219,6 +209,5 @@ def _uneven(weighted: bool, regridded: bool) -> list[QualityFlag]:
     changes = ["mean and standard deviation are weighted by time"] * weighted
     changes += ["the spectrum is that of straight lines between the samples"] * regridded
     words = f"its samples are unevenly spaced, so {', and '.join(changes)}"
-    return (
-        [QualityFlag("uneven", f"{words}; other flags count samples, not time")] if changes else []
-    )
+    flag = QualityFlag("uneven", f"{words}; other flags count samples, not time")
+    return [flag] if changes else []

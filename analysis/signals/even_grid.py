@@ -79,9 +79,8 @@ class SampleTimes(Stateful):
         """Whether the block starts one even step after a present sample."""
         state = self.state
         step = (block.start - state[_TIME]) * self.rate_hz
-        return bool(
-            abs(step - 1) <= _ON_TIME and not (state[_UNEVEN] or state[_ROWS] or state[_GAP])
-        )
+        irregular = state[_UNEVEN] or state[_ROWS] or state[_GAP]
+        return bool(abs(step - 1) <= _ON_TIME and not irregular)
 
     def skip_if_even(self, block: Block) -> bool:
         """Advance past a block whose steps are all even, and return whether it was such a block.

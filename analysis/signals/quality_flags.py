@@ -93,10 +93,8 @@ class QualityChecker(Stateful):
         _scan(frozen([np.nan]), tally, spikes)  # ends a flat run that is still open
         flags = []
         if summary.missing:
-            total = summary.samples + summary.missing
-            flags.append(
-                QualityFlag("missing", f"{summary.missing} of {total} samples are missing")
-            )
+            words = f"{summary.missing} of {summary.samples + summary.missing} samples are missing"
+            flags.append(QualityFlag("missing", words))
         if summary.min == summary.max and summary.samples > 2:
             words = f"never changes from {summary.min:g}; the sensor may be frozen"
             flags.append(QualityFlag("frozen", words))
@@ -112,24 +110,18 @@ def _saturated(tally: Floats, summary: ChannelStatistics) -> Iterator[QualityFla
     for slot, sign, extreme in ((_TOP, 1, summary.max), (_BOTTOM, -1, summary.min)):
         level, flat, approach = tally[slot : slot + 3]
         # A smooth peak that only rounding has flattened is approached by at most 6 counts.
-        if (
-            sign * level == extreme != 0
-            and flat >= 5
-            and approach > 6 * tally[_RESOLUTION]
-            and moving
-        ):
+        abrupt = approach > 6 * tally[_RESOLUTION]
+        if sign * level == extreme != 0 and flat >= 5 and abrupt and moving:
             words = f"{flat:.0f} samples lie flat at {extreme:g}, the end of its range"
-            yield QualityFlag(
-                "saturated", f"{words}; the sensor may be saturated, and peaks cut off"
-            )
+            words += "; the sensor may be saturated, and peaks cut off"
+            yield QualityFlag("saturated", words)
 
 
 def _frozen_stretch(tally: Floats, place: Callable[[int], str]) -> Iterator[QualityFlag]:
     """A flag for a run of equal samples that is far longer than the channel's usual one."""
     longest, value = tally[_LONGEST], tally[_LONGEST_VALUE]
-    if value != 0 and longest >= _MIN_FROZEN_RUN * max(
-        (tally[_STEPS] - longest) / tally[_CHANGES], 1
-    ):
+    usual = max((tally[_STEPS] - longest) / tally[_CHANGES], 1)
+    if value != 0 and longest >= _MIN_FROZEN_RUN * usual:
         words = f"stays at {value:g} for {longest:.0f} samples"
         start = place(int(tally[_LONGEST_END] - longest))
         yield QualityFlag("frozen", f"{words} from {start}; the sensor may be frozen")
@@ -144,10 +136,8 @@ def _spikes(
     threshold = max(10 * rms_step, 6 * tally[_RESOLUTION], (summary.max - summary.min) / 20)
     if count := int((heights > threshold).sum()):
         words = f"{count}{' or more' if count == _SPIKES_KEPT else ''} spike{'s' * (count > 1)}"
-        largest = f"{heights[0]:.4g} high at {place(int(spikes[1, 0]))}"
-        yield QualityFlag(
-            "spikes", f"{words} of one sample, the largest {largest}; they count as load"
-        )
+        largest = f"the largest {heights[0]:.4g} high at {place(int(spikes[1, 0]))}"
+        yield QualityFlag("spikes", f"{words} of one sample, {largest}; they count as load")
 
 
 def _undersampled(tally: Floats, summary: ChannelStatistics) -> Iterator[QualityFlag]:
@@ -157,10 +147,8 @@ def _undersampled(tally: Floats, summary: ChannelStatistics) -> Iterator[Quality
         half_angle = math.asin(min(rms_step / (2 * summary.std), 1))
         if half_angle * MIN_SAMPLES_A_CYCLE > math.pi * 1.01:
             words = f"about {math.pi / half_angle:.1f} samples a cycle, or mostly noise"
-            loss = f"a sine's peaks may read {1 - math.cos(half_angle):.0%} low"
-            yield QualityFlag(
-                "undersampled", f"{words}; {loss}, and short ones more, so sample faster"
-            )
+            loss = f"may read {1 - math.cos(half_angle):.0%} low, and short ones more"
+            yield QualityFlag("undersampled", f"{words}; a sine's peaks {loss}, so sample faster")
 
 
 @kernel
@@ -176,12 +164,8 @@ def _scan(values: Floats, tally: Floats, spikes: Floats) -> None:
 @summing_kernel
 def _scan_quiet_tile(values: Floats, tally: Floats) -> bool:
     """Tally all but the first `_MIN_FROZEN_RUN` samples. False if they need the full scan."""
-    resolution, floor, top, bottom = (
-        tally[_RESOLUTION],
-        tally[_SPIKE_FLOOR],
-        tally[_TOP],
-        -tally[_BOTTOM],
-    )
+    resolution, floor = tally[_RESOLUTION], tally[_SPIKE_FLOOR]
+    top, bottom = tally[_TOP], -tally[_BOTTOM]
     count, notable, changes, squares = len(values) - _MIN_FROZEN_RUN, 0, 0, 0.0
     for i in range(count):
         j = i + _MIN_FROZEN_RUN

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -18,16 +18,19 @@ from rigbench.analysis.signals.min_max_history import MinMaxHistory
 from rigbench.analysis.signals.quality_flags import QualityFlag
 from rigbench.analysis.signals.spectrum import SpectralDensity
 from rigbench.analysis.signals.statistics import ChannelStatistics
-from rigbench.core.channel import Channel
-from rigbench.core.findings import HEADLINES, Finding, caveats, damage_tone
+from rigbench.core.channel import with_unit
+from rigbench.core.findings import (
+    DAMAGES_SHOWN,
+    HEADLINES,
+    MANY_CHANNELS,
+    Finding,
+    caveats,
+    damage_tone,
+)
 from rigbench.core.formatting import hours_text, number
 from rigbench.core.json_keys import JsonResult, Key, Merged, plain
+from rigbench.core.result import Tables
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-DAMAGES_SHOWN = 6
-MANY_CHANNELS = 24
 _LOAD_ROLES = (None, "torque", "force", "stress", "strain", "pressure", "acceleration", "other")
 
 
@@ -84,7 +87,7 @@ class ChannelResult(JsonResult):
     @property
     def label(self) -> str:
         """`name [unit]`."""
-        return Channel(self.name, self.unit).label
+        return with_unit(self.name, self.unit)
 
     @property
     def flag_kinds(self) -> list[str]:
@@ -159,10 +162,8 @@ class ChannelResults(AnalyzerResult):
                 for unit in dict.fromkeys(channel.unit for channel, _ in loads)
             ]
         for channel, counted in loads[:HEADLINES]:
-            equivalent = (
-                f"{number(counted.equivalent_range, channel.unit)} at slope {counted.slope:g}"
-            )
-            note = f"{number(counted.cycles)} cycles; equivalent range {equivalent}."
+            equivalent = f"equivalent range {number(counted.equivalent_range, channel.unit)}"
+            note = f"{number(counted.cycles)} cycles; {equivalent} at slope {counted.slope:g}."
             largest = number(counted.max_range, channel.unit)
             yield Finding(f"Largest range, {channel.name}", largest, note)
 
@@ -203,7 +204,7 @@ class ChannelResults(AnalyzerResult):
             if (r := c.rainflow) and (p := r.piece)
         ]
 
-    def tables(self) -> dict[str, "pd.DataFrame"]:
+    def tables(self) -> Tables:
         import pandas as pd
 
         listed = pd.json_normalize([_row(channel) for channel in self.channels], sep="_")

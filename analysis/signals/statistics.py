@@ -75,10 +75,9 @@ class Statistics(Stateful):
         if not self.samples:
             return ChannelStatistics(0, self.missing, math.nan, math.nan, math.nan, math.nan)
         offset = self.total / self.samples
-        std = math.sqrt(max(self.squares / self.samples - offset * offset, 0.0))
-        return ChannelStatistics(
-            self.samples, self.missing, self.low, self.high, self.shift + offset, std
-        )
+        mean, variance = self.shift + offset, self.squares / self.samples - offset * offset
+        std = math.sqrt(max(variance, 0.0))
+        return ChannelStatistics(self.samples, self.missing, self.low, self.high, mean, std)
 
 
 @summing_kernel

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
 
-from rigbench.analysis.simulation.signal_summary import SignalSummary
+from rigbench.analysis.signals.min_max_history import MinMaxHistory
 from rigbench.core.json_keys import JsonResult, Key, Merged
 from rigbench.core.log import Log
 from rigbench.core.result import Tables, data_frame
@@ -13,6 +13,27 @@ from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.modes import Mode
 
 _SIGNAL_KEYS = ("name", "unit", Key("samples", "envelope.samples"), "rate_hz", "min", "max", "mean")
+
+
+@dataclass(frozen=True)
+class SignalSummary:
+    """One signal of the model, over the whole simulation.
+
+    Attributes:
+        name: The signal's.
+        unit: Its SI unit.
+        rate_hz: Its sample rate.
+        min, max, mean: In that unit.
+        envelope: Its lowest and highest values over time, for plotting.
+    """
+
+    name: str
+    unit: str | None
+    rate_hz: float | None
+    min: float
+    max: float
+    mean: float
+    envelope: MinMaxHistory
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +75,9 @@ class SimulationResult(JsonResult):
     )
 
     def tables(self) -> Tables:
-        rows = [
-            {
-                "frequency [Hz]": m.frequency_hz,
-                "damping ratio": m.damping_ratio,
-                "brake on": m.braked,
-            }
-            | {f"shape at {name}": value for name, value in m.shape.items()}
-            for m in self.modes
-        ]
+        rows = []
+        for mode in self.modes:
+            row = {"frequency [Hz]": mode.frequency_hz, "damping ratio": mode.damping_ratio}
+            shape = {f"shape at {name}": value for name, value in mode.shape.items()}
+            rows.append({**row, "brake on": mode.braked, **shape})
         return {"modes": data_frame(rows)} if rows else {}

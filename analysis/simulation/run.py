@@ -1,15 +1,46 @@
 """Sets up the model for a simulation, and works out the result once it has run."""
 
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from rigbench.analysis.simulation.result import SimulationResult
-from rigbench.analysis.simulation.signal_summary import SignalSummary, SummarisingLog
+from rigbench.analysis.signals.min_max_history import MinMaxDecimator
+from rigbench.analysis.simulation.result import SignalSummary, SimulationResult
+from rigbench.core.block import Block
+from rigbench.core.channel import Channel
 from rigbench.core.log import Log, Progress
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import GRAVITY
 from rigbench.simulators.dynamics.crane import crane_machine
 from rigbench.simulators.dynamics.models import ModelLog, machine, undriven
 from rigbench.simulators.dynamics.modes import modes
+
+
+class SummarisingLog(Log):
+    """A model's log that summarises the signals as they are read. Read each only once."""
+
+    def __init__(self, model: ModelLog) -> None:
+        super().__init__(model.name, model.channels)
+        self.model, self.how = model, model.how
+        self._envelopes = {name: MinMaxDecimator(name) for name in model.machine.signals}
+        self._sums = dict.fromkeys(self._envelopes, 0.0)
+
+    def read(self, names: Collection[str] | None = None) -> Iterator[Block]:
+        for block in self.model.read(names):
+            for name, values in block.values.items():
+                self._envelopes[name].feed(block)
+                self._sums[name] += float(values.sum())
+            self.fraction_read = self.model.fraction_read
+            yield block
+
+    def summaries(self) -> tuple[SignalSummary, ...]:
+        """A summary of each signal, once all have been read."""
+        return tuple(map(self._summary, self.channels))
+
+    def _summary(self, channel: Channel) -> SignalSummary:
+        envelope = self._envelopes[channel.name].result()
+        low, high = float(envelope.low.min()), float(envelope.high.max())
+        mean = self._sums[channel.name] / envelope.samples
+        return SignalSummary(channel.name, channel.unit, channel.rate_hz, low, high, mean, envelope)
 
 
 def modes_only(rig: Rig) -> SimulationResult:

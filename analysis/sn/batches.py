@@ -10,8 +10,7 @@ from rigbench.analysis.sn.evaluation import Evaluation, FitOptions, evaluate
 from rigbench.analysis.sn.maximum_likelihood import estimate
 from rigbench.analysis.sn.models import MODELS
 from rigbench.analysis.sn.result import Batch, FitResult
-from rigbench.analysis.sn.specimen_warnings import outliers
-from rigbench.analysis.sn.specimens import Specimens
+from rigbench.analysis.sn.specimens import Specimens, outliers
 from rigbench.analysis.sn.staircase import Staircase, staircase
 from rigbench.core.errors import InputError
 from rigbench.core.log import Progress
@@ -64,11 +63,8 @@ def _same_curve_p(batches: Sequence[Batch]) -> float | None:
     fits = [batch.fit.estimate for batch in batches if isinstance(batch.fit, Evaluation)]
     if len(fits) < 2:
         return None
-    together = Specimens(
-        np.concatenate([one.specimens.load for one in fits]),
-        np.concatenate([one.specimens.cycles for one in fits]),
-        np.concatenate([one.specimens.runout for one in fits]),
-    )
+    columns = [(one.specimens.load, one.specimens.cycles, one.specimens.runout) for one in fits]
+    together = Specimens(*map(np.concatenate, zip(*columns, strict=True)))
     try:
         pooled = estimate(type(fits[0].model), together)
     except InputError:

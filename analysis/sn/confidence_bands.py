@@ -96,11 +96,8 @@ def confidence_band(
 
     all_strengths = np.array([curve.strength(cycles, survival) for curve in curves])
     all_lives = np.array([curve.cycles(asked, survival) for curve in curves])
-    return ConfidenceBand(
-        survival,
-        points(strengths, cycles, all_strengths, np.log10(cycles)),
-        points(asked, lives, all_lives, decades),
-    )
+    by_cycles = points(strengths, cycles, all_strengths, np.log10(cycles))
+    return ConfidenceBand(survival, by_cycles, points(asked, lives, all_lives, decades))
 
 
 def _log_strength(cycles: float, survival: float, model: SNModel) -> float:

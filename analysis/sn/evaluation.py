@@ -12,8 +12,7 @@ from rigbench.analysis.sn.maximum_likelihood import CurveEstimate, Interval, Met
 from rigbench.analysis.sn.model import CurveParameter, SNModel
 from rigbench.analysis.sn.models import MODELS
 from rigbench.analysis.sn.residuals import OwnLimits, own_limits
-from rigbench.analysis.sn.specimen_warnings import unlikely_slope
-from rigbench.analysis.sn.specimens import Specimens, survival_warnings
+from rigbench.analysis.sn.specimens import Specimens, survival_warnings, unlikely_slope
 from rigbench.core.errors import InputError
 from rigbench.core.json_keys import JsonResult, Key
 
@@ -134,14 +133,10 @@ def evaluate(kind: type[SNModel], specimens: Specimens, options: FitOptions) -> 
     if isinstance(fit.model, Kinetic):
         censored = options.method == "ml"
         limits = own_limits(fit.model, specimens, censored, confidence, options.tolerance)
-    result = Evaluation(
-        fit,
-        {p.name: float(getattr(fit.model, p.name)) for p in reported},
-        {p.name: fit.interval(p, confidence) for p in reported},
-        tuple(confidence_band(fit, p, confidence, loads) for p in survivals),
-        rank(specimens),
-        limits,
-    )
+    values = {p.name: float(getattr(fit.model, p.name)) for p in reported}
+    intervals = {p.name: fit.interval(p, confidence) for p in reported}
+    bands = tuple(confidence_band(fit, p, confidence, loads) for p in survivals)
+    result = Evaluation(fit, values, intervals, bands, rank(specimens), limits)
     own = (*_specimen_warnings(result, options), *_parameter_warnings(result))
     return replace(result, curve_warnings=own, warnings=(*own, *_request_warnings(result, options)))
 

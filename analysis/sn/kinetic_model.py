@@ -15,7 +15,14 @@ from rigbench.core.arrays import Floats
 
 @dataclass(frozen=True)
 class Kinetic(SNModel):
-    """`KineticCurve` as a model that can be fitted. Its attributes are that curve's."""
+    """`KineticCurve` as a model that can be fitted.
+
+    Attributes:
+        endurance_limit: The mean of the specimens' own limits, in their unit of load.
+        v0: The slope parameter, in that unit.
+        scatter: The standard deviation of the limits, in that unit.
+        q: Q, in that unit times cycles.
+    """
 
     endurance_limit: float
     v0: float
@@ -99,7 +106,10 @@ class Kinetic(SNModel):
         return (self.curve.own_limit(load, cycles) - self.endurance_limit) / self.scatter
 
     def log_density(self, load: Floats, cycles: Floats) -> Floats:
-        """The limit's density times d(limit)/d(ln N) = v0 x/(e^x - 1), with x = s N/Q."""
+        """The logarithm of the limit's density times d(limit)/d(ln N) = v0 x/(e^x - 1).
+
+        Here x = s N/Q, for the `load` s in the specimens' unit and the `cycles` N.
+        """
         x = load * cycles / self.q
         jacobian = np.log(self.v0 * x / -np.expm1(-x)) - x
         return log_normal_density(self.score(load, cycles)) - math.log(self.scatter) + jacobian
@@ -108,7 +118,7 @@ class Kinetic(SNModel):
         return self.curve.cycles(load, self.limit(survival))
 
     def log_strength_range(self, cycles: Floats, survival: float) -> tuple[Floats, Floats]:
-        """S = limit + v0 z, and z falls as S rises."""
+        """Bounds on ln S at `cycles` and `survival`: S = limit + v0 z, and z falls as S rises."""
         if self.limit(survival) <= 0:
             return super().log_strength_range(cycles, survival)
         limit = np.full(len(cycles), self.limit(survival))

@@ -10,6 +10,7 @@ only so that there is one search.
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -93,10 +94,7 @@ class LikelihoodSearch:
             point: As for `model`.
         """
         lower, upper = point < self._low + 1e-3, point > self._high - 1e-3
-        return (
-            [p for p, there in zip(self.fitted, lower, strict=True) if there],
-            [p for p, there in zip(self.fitted, upper, strict=True) if there],
-        )
+        return list(compress(self.fitted, lower)), list(compress(self.fitted, upper))
 
     def axes(self, point: Floats) -> Floats:
         """Columns that are steps of about one standard error.
@@ -238,14 +236,9 @@ def _slsqp(
     """Minimise under inequalities, within `reach` of the start on each axis."""
     smooth: Any = [{"jac": partial(_gradient, c["fun"]), **c} for c in constraints]
     options: Any = {"ftol": tolerance, "maxiter": 30}
+    jac, bounds = partial(_gradient, cost), [(at - reach, at + reach) for at in start]
     return minimize(
-        cost,
-        start,
-        jac=partial(_gradient, cost),
-        method="SLSQP",
-        bounds=[(at - reach, at + reach) for at in start],
-        constraints=smooth,
-        options=options,
+        cost, start, jac=jac, method="SLSQP", bounds=bounds, constraints=smooth, options=options
     )
 
 

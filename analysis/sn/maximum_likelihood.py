@@ -95,9 +95,7 @@ class CurveEstimate:
             return value if parameter.signed else math.log(value)
 
         ends = self.extremes(quantity, confidence)
-        low, high = (
-            float(getattr(model, parameter.name)) if bounded else None for model, bounded in ends
-        )
+        low, high = (float(getattr(m, parameter.name)) if bounded else None for m, bounded in ends)
         at_floor, _ = self.search.at_ends(self.search.point(ends[0][0]))
         if parameter.deviation and parameter in at_floor:  # the search stops just short of zero
             low = 0.0

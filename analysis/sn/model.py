@@ -138,8 +138,7 @@ class SNModel(ABC):
         Args:
             failures: The specimens that broke.
         """
-        cause = f"the {cls.name} model has no least-squares fit"
-        raise InputError(cause, cure="use the method ml")
+        raise InputError(f"the {cls.name} model has no least-squares fit", cure="use the method ml")
 
     @property
     def values(self) -> dict[str, float]:

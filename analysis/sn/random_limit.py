@@ -82,7 +82,10 @@ class RandomLimit(SNModel):
         }
 
     def log_strength_range(self, cycles: Floats, survival: float) -> tuple[Floats, Floats]:
-        """A strength is limit + margin, so it is extreme only if one of these two is."""
+        """Bounds on ln S at `cycles` and `survival`.
+
+        A strength is limit + margin, so it is extreme only if one of these two is.
+        """
         z = -float(ndtri(min(survival, 1 - survival) / 2))
         log_margin, spread = (np.log(cycles) - self.b0) / self.b1, -self.sigma / self.b1
         return (
@@ -130,7 +133,10 @@ class RandomLimit(SNModel):
         return np.log(density + _TINY)
 
     def cycles(self, load: Floats, survival: float = 0.5) -> Floats:
-        """Interpolated, to within 0.1 %, so that a damage sum needs no integral for each cycle."""
+        """The life in cycles at each `load`, in the specimens' unit, and this `survival`.
+
+        It is interpolated, to within 0.1 %, so that a damage sum needs no integral for each cycle.
+        """
         above = load / self.limit(survival) - 1
         offset = _offset(self, survival)
         x = np.log(np.maximum(above, _TINY))

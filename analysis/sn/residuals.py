@@ -54,14 +54,9 @@ def own_limits(
     while precision(needed) > tolerance:
         needed += 1
     broken = len(specimens.failures)
-    return OwnLimits(
-        model.curve.own_limit(specimens.load, specimens.cycles),
-        _normality(model, specimens if censored else specimens.failures),
-        precision(broken),
-        tolerance,
-        needed,
-        max(0, needed - broken),
-    )
+    limits = model.curve.own_limit(specimens.load, specimens.cycles)
+    p_value = _normality(model, specimens if censored else specimens.failures)
+    return OwnLimits(limits, p_value, precision(broken), tolerance, needed, max(0, needed - broken))
 
 
 def _normality(model: SNModel, specimens: Specimens) -> float | None:

@@ -52,14 +52,11 @@ class TrendAnalyzer(Analyzer):
     def feed(self, item: Block | Gap) -> None:
         if isinstance(block := item, Block) and self.counter in block.values:
             counter = block.values[self.counter] / self._per_cycle
-            self._span = [
-                float(np.fmin.reduce(counter, initial=self._span[0])),
-                float(np.fmax.reduce(counter, initial=self._span[1])),
-            ]
+            self._span[0] = float(np.fmin.reduce(counter, initial=self._span[0]))
+            self._span[1] = float(np.fmax.reduce(counter, initial=self._span[1]))
             lows = [block.values[q.low] for q in self.quantities]
-            self._add(
-                self._cycles.feed(counter, lows, [block.values[q.high] for q in self.quantities])
-            )
+            highs = [block.values[q.high] for q in self.quantities]
+            self._add(self._cycles.feed(counter, lows, highs))
 
     def result(self) -> Trends | None:
         """None if the counter has not passed two cycles."""
@@ -67,9 +64,8 @@ class TrendAnalyzer(Analyzer):
             return None
         ended = copy.copy(self)
         ended._add(self._cycles.rest())
-        points = np.concatenate(
-            [ended._points[ended._points[:, -1] < ended._stored - 1], ended._last]
-        )
+        earlier = ended._points[ended._points[:, -1] < ended._stored - 1]
+        points = np.concatenate([earlier, ended._last])
         low, high, pseudo, damage = np.split(points[:, EXTREMES:-1].T, 4)
         channels = tuple(
             Trend(q.name, q.unit, low[i], high[i], pseudo[i], damage[i] if q.damage else None)
@@ -83,18 +79,10 @@ class TrendAnalyzer(Analyzer):
             units = [self.quantities[i].unit for i in self._spring]
             if np.isfinite(secant).any():
                 stiffness, unit = secant, f"{units[0]}/{units[1]}" if all(units) else None
-        cycle, stored = points[:, NUMBER], ended._stored
+        cycle, stored, suspects = points[:, NUMBER], ended._stored, self._suspects
         warnings = tuple(ended._warnings(cycle))
         return Trends(
-            self.counter,
-            cycle,
-            stored,
-            self.slope,
-            channels,
-            stiffness,
-            unit,
-            warnings,
-            self._suspects,
+            self.counter, cycle, stored, self.slope, channels, stiffness, unit, warnings, suspects
         )
 
     def _add(self, table: Floats) -> None:

@@ -92,19 +92,13 @@ def trend_channels(
     others = [replace(c, unit=bound[c.name].unit) if c.name in bound else c for c in others]
     others.sort(key=lambda channel: channel.name not in bound)
     found = [(q, roles.get(q.high) or _role(q)) for q in _pairs(others) or map(_single, others)]
-    found = [
-        (_with_damage(q, bound[q.high].key, rig) if q.high in bound else q, r) for q, r in found
-    ]
+    found = [(_with_damage(q, bound.get(q.high), rig), role) for q, role in found]
     found = ([(q, role) for q, role in found if role in _ROLES or q.damage] or found)[:_MOST]
     kinds = [role for _, role in found]
     springs = [(kinds.index(a), kinds.index(b)) for a, b in _SPRINGS if a in kinds and b in kinds]
     halves = re.search(_HALVES, f"{counter.name} {counter.unit}", re.IGNORECASE)
-    return TrendChannels(
-        counter.name,
-        [quantity for quantity, _ in found],
-        springs[0] if springs else None,
-        2 if halves else 1,
-    )
+    quantities, spring = [quantity for quantity, _ in found], springs[0] if springs else None
+    return TrendChannels(counter.name, quantities, spring, 2 if halves else 1)
 
 
 def _single(channel: Channel) -> TrendQuantity:
@@ -136,6 +130,6 @@ def _role(quantity: TrendQuantity) -> str | None:
     return None
 
 
-def _with_damage(quantity: TrendQuantity, key: str, rig: Rig) -> TrendQuantity:
-    measure = rainflow_for(rig, key, quantity.unit, None).measure
-    return quantity if measure.rule is None else replace(quantity, damage=measure.per_cycle)
+def _with_damage(quantity: TrendQuantity, listed: BoundChannel | None, rig: Rig) -> TrendQuantity:
+    measure = rainflow_for(rig, listed.key, quantity.unit, None).measure if listed else None
+    return replace(quantity, damage=measure.per_cycle) if measure and measure.rule else quantity

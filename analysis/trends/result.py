@@ -9,7 +9,7 @@ import numpy as np
 from rigbench.analysis.protocol import AnalyzerResult
 from rigbench.analysis.signals.result import ChannelResults
 from rigbench.core.arrays import Floats
-from rigbench.core.channel import Channel
+from rigbench.core.channel import with_unit
 from rigbench.core.findings import Finding
 from rigbench.core.formatting import number
 from rigbench.core.json_keys import Key
@@ -97,7 +97,11 @@ class Trends(AnalyzerResult):
         return {"first": first, "last": last, "unit": self.stiffness_unit}
 
     def beside(self, results: Mapping[str, AnalyzerResult]) -> Self:
-        """Without times and counters. A channel that was not analysed is judged by its name."""
+        """The trends without times and counters.
+
+        Args:
+            results: The other analyzers', by name. For a channel that they lack, its name decides.
+        """
         analysed = results.get("channels")
         channels = analysed.channels if isinstance(analysed, ChannelResults) else ()
         left_out = self.named_as_counters - {channel.name for channel in channels}
@@ -112,12 +116,12 @@ class Trends(AnalyzerResult):
     def tables(self) -> Tables:
         columns = {"cycle": self.cycle}
         if self.stiffness is not None:
-            columns[Channel("stiffness", self.stiffness_unit).label] = self.stiffness
+            columns[with_unit("stiffness", self.stiffness_unit)] = self.stiffness
         for trend in self.channels:
-            columns[Channel(f"{trend.name} min", trend.unit).label] = trend.low
-            columns[Channel(f"{trend.name} max", trend.unit).label] = trend.high
+            columns[with_unit(f"{trend.name} min", trend.unit)] = trend.low
+            columns[with_unit(f"{trend.name} max", trend.unit)] = trend.high
             power = f"({trend.unit})^{self.slope:g}" if trend.unit else None
-            columns[Channel(f"{trend.name} pseudo_damage", power).label] = trend.pseudo_damage
+            columns[with_unit(f"{trend.name} pseudo_damage", power)] = trend.pseudo_damage
             if trend.damage is not None:
                 columns[f"{trend.name} damage"] = trend.damage
         return {"trends": data_frame(columns)} if self.stored else {}

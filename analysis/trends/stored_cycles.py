@@ -3,6 +3,7 @@
 import numpy as np
 
 from rigbench.core.arrays import Floats
+from rigbench.core.decimation import min_max
 from rigbench.core.state import Stateful
 
 NUMBER, SAMPLES, EXTREMES = 0, 1, 2
@@ -54,9 +55,9 @@ class StoredCycles(Stateful):
             return self._tail[:0]
         number = self._cycle_numbers(counter)
         starts = np.flatnonzero(np.diff(number, prepend=np.nan))
+        extremes = [min_max(starts, low, high) for low, high in zip(lows, highs, strict=True)]
         columns = [number[starts], np.diff(starts, append=len(number))]
-        columns += [np.fmin.reduceat(values, starts) for values in lows]
-        columns += [np.fmax.reduceat(values, starts) for values in highs]
+        columns += [low for low, _ in extremes] + [high for _, high in extremes]
         table, tail = np.column_stack(columns), self._tail
         if len(tail) and tail[-1, NUMBER] == table[0, NUMBER]:
             low, high = slice(EXTREMES, EXTREMES + len(lows)), slice(EXTREMES + len(lows), None)

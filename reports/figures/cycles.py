@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from rigbench.acquisition.runs import Trace
 from rigbench.core.arrays import Floats
-from rigbench.core.channel import Channel
+from rigbench.core.channel import with_unit
 from rigbench.reports.document import Figure
 from rigbench.reports.figures import style
 from rigbench.reports.figures.signals import envelope_line
@@ -17,8 +17,14 @@ def loop(displacement: Floats, load: Floats, x: str, y: str) -> Figure:
 
 
 def trend(columns: Mapping[str, Trace], names: Sequence[str], title: str) -> Figure:
-    """Some columns of `Run.trend()`, which share a unit, over the cycles."""
-    figure = style.figure(title, "cycle", Channel(title.lower(), columns[names[0]].unit).label)
+    """Measures of an endurance test against the cycle count.
+
+    Args:
+        columns: What `Run.trend()` gives.
+        names: The columns to draw, which share a unit.
+        title: Also names the y axis.
+    """
+    figure = style.figure(title, "cycle", with_unit(title.lower(), columns[names[0]].unit))
     for name in names:
         x, y = envelope_line(columns["cycle"].high, columns[name].low, columns[name].high)
         figure.add_scatter(x=x, y=y, name=name, mode="lines", line={"width": 1.5})

@@ -27,9 +27,7 @@ def mode_shapes(modes: Sequence[Mode]) -> Figure:
         names = list(mode.shape)
         heights = [np.sign(mode.shape[name]) * np.sqrt(mode.energy[name]) for name in names]
         label = f"{mode.frequency_hz:.4g} Hz" + (", brake on" if mode.braked else "")
-        figure.add_scatter(
-            x=list(map(style.text, names)), y=heights, name=label, mode="lines+markers"
-        )
+        style.add_line(figure, label, list(map(style.text, names)), heights, mode="lines+markers")
     return figure.update_xaxes(type="category").update_layout(showlegend=True)
 
 
@@ -63,9 +61,8 @@ def residual(channel: ChannelComparison, phase: Waveform | None = None) -> Figur
     measured = channel.measured
     difference = Waveform(measured.start, measured.rate, channel.model.values - measured.values)
     label = f"model − measured [{channel.source.unit}]"
-    return _histories(
-        f"Residual of {channel.name}", label, {"residual": (difference, style.MEASURED)}, phase
-    )
+    lines = {"residual": (difference, style.MEASURED)}
+    return _histories(f"Residual of {channel.name}", label, lines, phase)
 
 
 def _histories(
@@ -90,9 +87,8 @@ def _shading(phase: Waveform) -> list[dict[str, object]]:
     """A band for each start and each braking."""
     edges = np.concatenate([[0], np.flatnonzero(np.diff(phase.values)) + 1, [len(phase.values)]])
     times = phase.start + edges / phase.rate
-    band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "opacity": 0.08, "line_width": 0}
     bands = [
-        {**band, "x0": times[i], "x1": times[i + 1], "fillcolor": _SHADES[name]}
+        style.shade(times[i], times[i + 1], _SHADES[name], 0.08)
         for i, edge in enumerate(edges[:-1])
         if (name := PHASES[int(phase.values[edge])]) in _SHADES
     ]

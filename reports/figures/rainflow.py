@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rigbench.core.arrays import Floats, Ints
+from rigbench.core.channel import with_unit
 from rigbench.reports.document import Figure
 from rigbench.reports.figures import style
 
@@ -17,10 +18,15 @@ _SHADES = [[0, "#8fbce6"], [0.5, "#2f74b8"], [1, "#0b2550"]]
 
 
 def matrix(summary: "RainflowSummary | Matrix", name: str, unit: str | None) -> Figure:
-    """Cycles by mean and range. Shades are logarithmic, since the rare cycles matter most."""
+    """Cycles by mean and range. Shades are logarithmic, since the rare cycles matter most.
+
+    Args:
+        summary: The count, or its matrix.
+        name, unit: The channel's.
+    """
     cells = _matrix_of(summary)
     title = f"Rainflow matrix of {name}"
-    figure = style.figure(title, _label("mean", unit), _label("range", unit))
+    figure = style.figure(title, with_unit("mean", unit), with_unit("range", unit))
     if not cells.counts.size:
         return _empty(figure)
     while max(cells.counts.shape) > 48:  # or a single cycle is too small to see
@@ -49,35 +55,40 @@ def matrix(summary: "RainflowSummary | Matrix", name: str, unit: str | None) -> 
 
 
 def exceedance(summaries: Mapping[str, "RainflowSummary | Matrix"], unit: str | None) -> Figure:
-    """Load spectra in one unit, by name: the cycles that reach each range."""
+    """Load spectra: the cycles that reach each range.
+
+    Args:
+        summaries: Counts or their matrices, by the name of each line.
+        unit: That of all their ranges.
+    """
     title = "Exceedance" + (f" of {next(iter(summaries))}" if len(summaries) == 1 else "")
-    figure = style.figure(title, "cycles of this range or more", _label("range", unit), log_x=True)
+    x_label, y_label = "cycles of this range or more", with_unit("range", unit)
+    figure = style.figure(title, x_label, y_label, log_x=True)
     for name, summary in summaries.items():
         cells = _matrix_of(summary)
         if cells.counts.size:
             ranges, cycles = cells.exceedance
             largest = getattr(summary, "max_range", cells.range_edges[-1])
-            figure.add_scatter(
-                x=np.append(cycles, [cycles[-1], min(0.5, cycles[-1] / 2)]),
-                y=np.append(ranges, [largest, largest]),
-                name=style.text(name),
-                mode="lines",
-                line_shape="vh",
-            )
+            x = np.append(cycles, [cycles[-1], min(0.5, cycles[-1] / 2)])
+            style.add_line(figure, name, x, np.append(ranges, [largest, largest]), line_shape="vh")
     figure.update_xaxes(dtick=1, tickformat="", minexponent=1)
     figure.update_yaxes(rangemode="tozero")
     return figure if figure.data else _empty(figure)
 
 
 def crossings(summary: "RainflowSummary", name: str, unit: str | None) -> Figure:
-    """How often the signal crosses each level in one direction."""
-    title = f"Level crossings of {name}"
-    figure = style.figure(title, "crossings in one direction", _label("level", unit), log_x=True)
+    """How often the signal crosses each level in one direction.
+
+    Args:
+        summary: The count.
+        name, unit: The channel's.
+    """
+    title, y = f"Level crossings of {name}", with_unit("level", unit)
+    figure = style.figure(title, "crossings in one direction", y, log_x=True)
     levels, counts = summary.crossings
     if not len(levels):
         return _empty(figure)
-    figure.add_scatter(x=counts, y=levels, name=style.text(name), mode="lines+markers")
-    figure.update_traces(marker_size=3)
+    style.add_line(figure, name, counts, levels, mode="lines+markers", marker_size=3)
     return figure.update_xaxes(dtick=1)
 
 
@@ -87,7 +98,14 @@ def damage_history(
     name: str,
     time_label: str = "time [s]",
 ) -> Figure:
-    """Damage as it grew, or, without an S-N curve, the share of the final pseudo-damage."""
+    """Damage as it grew, or, without an S-N curve, the share of the final pseudo-damage.
+
+    Args:
+        summary: The count.
+        time_of_index: Turns sample numbers into values on the x axis.
+        name: The channel's.
+        time_label: The title of that axis.
+    """
     index, pseudo_damage, damage = summary.history
     if damage is not None:
         figure = style.figure(f"Damage from {name}", time_label, "Miner's sum")
@@ -98,16 +116,12 @@ def damage_history(
             return _empty(figure)
         damage = 100 * (pseudo_damage / summary.pseudo_damage)
     times = time_of_index(np.append(0, index)) if len(index) else np.zeros(1)
-    figure.add_scatter(x=times, y=np.append(0.0, damage), name=style.text(name), mode="lines")
+    style.add_line(figure, name, times, np.append(0.0, damage))
     return figure.update_yaxes(rangemode="tozero")
 
 
 def _matrix_of(summary: "RainflowSummary | Matrix") -> "Matrix":
     return summary.matrix if hasattr(summary, "matrix") else summary
-
-
-def _label(name: str, unit: str | None) -> str:
-    return f"{name} [{unit}]" if unit else name
 
 
 def _empty(figure: Figure) -> Figure:

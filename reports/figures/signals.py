@@ -18,7 +18,13 @@ _GAPS_SHADED = 50
 def envelope_line(
     time: Floats, low: Floats, high: Floats, gaps: Sequence[Gap] = ()
 ) -> tuple[Floats, Floats]:
-    """One line through each stretch's least and greatest value, broken at the gaps."""
+    """The x and y of one line through each group's minimum and maximum.
+
+    Args:
+        time: Of each group of samples, in the unit of the x axis.
+        low, high: Each group's minimum and maximum.
+        gaps: Where the line breaks.
+    """
     if np.array_equal(low, high, equal_nan=True):
         x, y = time, low
     else:
@@ -37,31 +43,37 @@ def history(
     *,
     timed: bool = True,
 ) -> Figure:
-    """Histories with every peak kept, and the gaps shaded."""
+    """Histories with every peak kept.
+
+    Args:
+        envelopes: By the name of each line.
+        title: The figure's.
+        y: The title of the y axis.
+        gaps: They are shaded: red if the data was lost, and else grey.
+        timed: Whether the x axis is in s, or else counts samples.
+    """
     figure = style.figure(title, "time [s]" if timed else "sample", y)
     for name, envelope in envelopes.items():
         x, values = envelope_line(envelope.time, envelope.low, envelope.high, gaps)
-        figure.add_scatter(x=x, y=values, name=style.text(name), mode="lines", line={"width": 1})
-    shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "opacity": 0.15, "line_width": 0}
+        style.add_line(figure, name, x, values, line_width=1)
     shapes = [
-        {
-            **shade,
-            "x0": gap.start,
-            "x1": gap.end,
-            "fillcolor": style.BAD if gap.lost else style.MUTED,
-        }
+        style.shade(gap.start, gap.end, style.BAD if gap.lost else style.MUTED, 0.15)
         for gap in gaps[:_GAPS_SHADED]
     ]
     return figure.update_layout(shapes=shapes, showlegend=len(envelopes) > 1)
 
 
 def spectrum(densities: Mapping[str, SpectralDensity], title: str, unit: str | None) -> Figure:
-    """Power spectral densities, down to a trillionth of the highest."""
+    """Power spectral densities, down to a trillionth of the highest.
+
+    Args:
+        densities: By the name of each line.
+        title: The figure's.
+        unit: That of the signals.
+    """
     y = f"power density [({unit})²/Hz]" if unit else "power density [1/Hz]"
     figure = style.figure(title, "frequency [Hz]", y, log_x=True, log_y=True)
-    for name, found in densities.items():
-        shown = np.maximum(found.density[1:], found.density.max(initial=0) * 1e-12)
-        figure.add_scatter(
-            x=found.frequency[1:], y=shown, name=style.text(name), mode="lines", line={"width": 1}
-        )
+    for name, psd in densities.items():
+        shown = np.maximum(psd.density[1:], psd.density.max(initial=0) * 1e-12)
+        style.add_line(figure, name, psd.frequency[1:], shown, line_width=1)
     return figure.update_layout(showlegend=len(densities) > 1)

@@ -48,15 +48,8 @@ def batches(compared: Sequence[Batch], load: str) -> Figure:
             _add_band(plot, batch.fit.bands[0], name, colour)
             plot.data[-1].showlegend = False
         symbols = np.where(points.runout, "triangle-right-open", "circle")
-        marker = {"color": colour, "symbol": symbols}
-        plot.add_scatter(
-            x=points.cycles,
-            y=points.load,
-            mode="markers",
-            marker=marker,
-            name=name,
-            legendgroup=name,
-        )
+        look = {"mode": "markers", "marker": {"color": colour, "symbol": symbols}}
+        plot.add_scatter(x=points.cycles, y=points.load, name=name, legendgroup=name, **look)
     return plot
 
 
@@ -145,9 +138,8 @@ def _sn_axes(title: str, load: str, campaigns: Sequence[Specimens]) -> Figure:
     loads = np.concatenate([specimens.load for specimens in campaigns])
     low, high = math.log10(loads.min()), math.log10(loads.max())
     margin = 0.25 * (high - low) + 0.01
-    plot.update_xaxes(
-        dtick=1, tickformat="", minexponent=1, minor={"dtick": "D1", "showgrid": True}
-    )
+    minor = {"dtick": "D1", "showgrid": True}
+    plot.update_xaxes(dtick=1, tickformat="", minexponent=1, minor=minor)
     return plot.update_layout(height=460, yaxis_range=[low - 1.4 * margin, high + margin])
 
 
@@ -156,17 +148,9 @@ def _add_band(plot: Figure, band: ConfidenceBand, name: str, colour: str) -> Non
     shared: dict[str, Any] = {"name": name, "legendgroup": name, "mode": "lines"}
     lower = np.maximum(points.lower, points.load / 1e3)
     upper = np.minimum(points.upper, points.load * 1e3)
-    plot.add_scatter(
-        x=np.append(points.cycles, points.cycles[::-1]),
-        y=np.append(lower, upper[::-1]),
-        fill="toself",
-        fillcolor=colour,
-        opacity=0.15,
-        line={"width": 0},
-        hoverinfo="skip",
-        showlegend=False,
-        **shared,
-    )
+    x, y = np.append(points.cycles, points.cycles[::-1]), np.append(lower, upper[::-1])
+    area = {"fill": "toself", "fillcolor": colour, "opacity": 0.15, "line": {"width": 0}}
+    plot.add_scatter(x=x, y=y, hoverinfo="skip", showlegend=False, **area, **shared)
     dotted = {"color": colour, "dash": "dot", "width": 1.5}
     plot.add_scatter(x=points.cycles, y=points.load, line=dotted, showlegend=False, **shared)
     inside = np.where(points.extrapolated, np.nan, points.load)
@@ -180,13 +164,7 @@ def _add_specimens(plot: Figure, x: Floats, y: Floats, specimens: Specimens, run
     ):
         if chosen.any():
             marker = {"color": MEASURED, "symbol": symbol, "size": size}
-            points, counts = np.unique([x[chosen], y[chosen]], axis=1, return_counts=True)
-            plot.add_scatter(
-                x=points[0],
-                y=points[1],
-                text=[f"×{count}" if count > 1 else "" for count in counts],
-                textposition="middle right",
-                mode="markers+text",
-                marker=marker,
-                name=f"{name} ({chosen.sum()})",
-            )
+            (at_x, at_y), counts = np.unique([x[chosen], y[chosen]], axis=1, return_counts=True)
+            repeats = [f"×{count}" if count > 1 else "" for count in counts]
+            look = {"mode": "markers+text", "marker": marker, "textposition": "middle right"}
+            plot.add_scatter(x=at_x, y=at_y, text=repeats, name=f"{name} ({chosen.sum()})", **look)

@@ -30,12 +30,19 @@ def text(words: object) -> str:
 
 
 def figure(title: str, x: str, y: str, *, log_x: bool = False, log_y: bool = False) -> Figure:
-    """An empty figure. The title and the axis labels (`name [unit]`) are plain text."""
+    """An empty figure. All titles are plain text.
+
+    Args:
+        title: The figure's.
+        x, y: The titles of the axes, as `name [unit]`.
+        log_x, log_y: Whether that axis is logarithmic.
+    """
 
     def axis(label: str, log: bool) -> dict[str, object]:
         scale = {"type": "log", "minorloglabels": "complete", "tickformat": ".6~g"} if log else {}
         return {**_AXIS, **scale, "title": {"text": text(label), "standoff": 8}}
 
+    legend = {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"}
     return go.Figure(
         layout={
             "template": "none",
@@ -46,17 +53,22 @@ def figure(title: str, x: str, y: str, *, log_x: bool = False, log_y: bool = Fal
             "margin": {"l": 64, "r": 16, "t": 40, "b": 48},
             "paper_bgcolor": "white",
             "plot_bgcolor": "white",
-            "legend": {
-                "orientation": "h",
-                "x": 0,
-                "y": 0,
-                "yref": "container",
-                "yanchor": "bottom",
-            },
+            "legend": legend,
             "xaxis": axis(x, log_x),
             "yaxis": axis(y, log_y),
         }
     )
+
+
+def add_line(plot: Figure, name: str, x: object, y: object, **options: object) -> None:
+    """Draw a line through the points `x`, `y`. Its `name` is plain text, its `options` plotly's."""
+    plot.add_scatter(x=x, y=y, name=text(name), **{"mode": "lines", **options})
+
+
+def shade(start: float, end: float, colour: str, opacity: float) -> dict[str, object]:
+    """A band of `colour` from `start` to `end` of the x axis, with an `opacity` from 0 to 1."""
+    band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "opacity": opacity, "line_width": 0}
+    return {**band, "x0": start, "x1": end, "fillcolor": colour}
 
 
 def half(small: Figure) -> Figure:

@@ -1,29 +1,25 @@
 """Peaks, stiffness and damage against the cycle counter."""
 
-from typing import TYPE_CHECKING
-
+from rigbench.analysis.trends.result import Trend, Trends
 from rigbench.core.arrays import Floats
-from rigbench.core.channel import Channel
+from rigbench.core.channel import with_unit
 from rigbench.reports.document import Figure
 from rigbench.reports.figures.style import figure, text
 
-if TYPE_CHECKING:
-    from rigbench.analysis.trends.result import Trend, Trends
 
-
-def extremes(trends: "Trends", trend: "Trend") -> Figure:
+def extremes(trends: Trends, trend: Trend) -> Figure:
     """The peak and the valley of each stored cycle."""
-    title, label = f"{trend.name}: peaks and valleys", Channel(trend.name, trend.unit).label
+    title, label = f"{trend.name}: peaks and valleys", with_unit(trend.name, trend.unit)
     return _along_counter(trends, title, label, {"peak": trend.high, "valley": trend.low})
 
 
-def stiffness(trends: "Trends", values: Floats) -> Figure:
-    """The secant stiffness of each stored cycle."""
-    label = Channel("stiffness", trends.stiffness_unit).label
+def stiffness(trends: Trends, values: Floats) -> Figure:
+    """The secant stiffness of each stored cycle. The `values` are in `trends.stiffness_unit`."""
+    label = with_unit("stiffness", trends.stiffness_unit)
     return _along_counter(trends, "Secant stiffness", label, {"stiffness": values})
 
 
-def damage(trends: "Trends") -> Figure:
+def damage(trends: Trends) -> Figure:
     """How each channel's damage builds up, as a share of its total."""
     sums = {c.name: c.pseudo_damage if c.damage is None else c.damage for c in trends.channels}
     shares = {name: 100 * values / values[-1] for name, values in sums.items() if values[-1] > 0}
@@ -32,7 +28,7 @@ def damage(trends: "Trends") -> Figure:
 
 
 def _along_counter(
-    trends: "Trends", title: str, label: str, lines: dict[str, Floats], log: bool = True
+    trends: Trends, title: str, label: str, lines: dict[str, Floats], log: bool = True
 ) -> Figure:
     log = log and trends.cycle[0] > 0 and trends.cycle[-1] > 1000 * trends.cycle[0]
     result = figure(title, "cycle", label, log_x=bool(log))

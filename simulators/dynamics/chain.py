@@ -10,17 +10,9 @@ from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
 from rigbench.core.rig import drivetrain
 from rigbench.core.rig.model import Rig
+from rigbench.simulators.dynamics import parts
 from rigbench.simulators.dynamics.motor import induction_motor
-from rigbench.simulators.dynamics.parts import (
-    MOTOR_SIGNALS,
-    Body,
-    Link,
-    Machine,
-    ModelSignal,
-    Network,
-    Schedule,
-    half_sine,
-)
+from rigbench.simulators.dynamics.parts import Body, Link, Machine, ModelSignal, Network, Schedule
 
 Inputs = Mapping[str, Schedule]
 """Measured channels in SI, by the name that the rig file gives them."""
@@ -50,9 +42,8 @@ def chain_machine(rig: Rig, chain: drivetrain.Drivetrain, inputs: Inputs, start:
     motor = induction_motor(rig.motor) if rig.motor else None
     network = Network(bodies, links, motor)
     # Each body's speed over the first one's, while no spring is being stretched.
-    rigid = np.cumprod(
-        [1.0] + [next(iter(link.levers.values())) for link in links], dtype=np.float64
-    )
+    levers = [next(iter(link.levers.values())) for link in links]
+    rigid = np.cumprod([1.0, *levers], dtype=np.float64)
     for body, table, share in zip(bodies, chain.bodies.values(), rigid, strict=True):
         speed = _at(body.imposed_speed, start) if body.imposed_speed else table.initial_speed
         if speed:
@@ -62,18 +53,11 @@ def chain_machine(rig: Rig, chain: drivetrain.Drivetrain, inputs: Inputs, start:
     for name, table in chain.bodies.items():
         signals |= _signals(name, table)
     if motor and "motor_torque" in signals:
-        cure = "rename it, or put it first"
-        raise InputError(
-            "[motor] drives the first body", place="drivetrain.bodies.motor", cure=cure
-        )
-    return Machine(
-        network,
-        signals | (MOTOR_SIGNALS if motor else {}),
-        chain,
-        chain.duration,
-        speed_signal=f"{names[0]}_speed",
-        warnings=_stall_warning(network, rigid),
-    )
+        cause, cure = "[motor] drives the first body", "rename it, or put it first"
+        raise InputError(cause, place="drivetrain.bodies.motor", cure=cure)
+    signals |= parts.MOTOR_SIGNALS if motor else {}
+    speed_signal, warnings = f"{names[0]}_speed", _stall_warning(network, rigid)
+    return Machine(network, signals, chain, chain.duration, speed_signal, warnings=warnings)
 
 
 def _at(schedule: Schedule | None, time: float) -> float:
@@ -91,7 +75,7 @@ def _body(name: str, body: drivetrain.BodyTable, inputs: Inputs) -> Body:
             total -= body.ripple * np.sin(2 * math.pi * body.ripple_frequency * time)
         if body.impact:
             since = time % body.impact_interval - (body.impact_interval - body.impact_time)
-            total -= body.impact * half_sine(since, body.impact_time)
+            total -= body.impact * parts.half_sine(since, body.impact_time)
         return total
 
     varies = body.drive_channel or body.load_channel or body.ripple or body.impact
@@ -117,9 +101,8 @@ def _link(before: str, name: str, chain: drivetrain.Drivetrain) -> Link:
 
 def _in_steady_running(network: Network, rigid: Floats, speed: float, start: float) -> Network:
     """Give the bodies their speeds, and the springs the forces with which none vibrates."""
-    bodies = [
-        replace(b, speed=speed * float(r)) for b, r in zip(network.bodies, rigid, strict=True)
-    ]
+    speeds = (speed * rigid).tolist()
+    bodies = [replace(b, speed=each) for b, each in zip(network.bodies, speeds, strict=True)]
     forces = np.array([b.force + _at(b.varying_force, start) - b.drag * b.speed for b in bodies])
     forces -= [math.copysign(body.friction, speed) for body in bodies]
     if motor := network.motor:

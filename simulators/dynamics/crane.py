@@ -6,17 +6,9 @@ from dataclasses import replace
 from rigbench.core.rig.hoists import Crane, Drum, Rope
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import GRAVITY
+from rigbench.simulators.dynamics import parts
 from rigbench.simulators.dynamics.lifting import LiftingMachine, lifting_machine
-from rigbench.simulators.dynamics.parts import (
-    MOTOR_SIGNALS,
-    ONE_WAY,
-    Body,
-    Link,
-    Machine,
-    ModelSignal,
-    Network,
-    damper,
-)
+from rigbench.simulators.dynamics.parts import Body, Link, Machine, ModelSignal, Network
 
 THIN_SHELL = 10
 """The least radius over wall for which thin-shell theory holds."""
@@ -62,21 +54,18 @@ def crane_machine(rig: Rig, crane: Crane, *, rigid_drum: bool = False) -> Machin
         Body("bridge", crane.bridge_mass),
         Body("load", crane.load_mass, -weight),
     )
-    rope = Link(
-        "rope",
-        {"drive": radius, "bridge": 1.0, "load": -1.0},
-        stiffness,
-        damper(crane.rope.damping_ratio, stiffness, crane.load_mass),
-        play=(-math.inf, crane.slack),
-        preload=hanging,
-    )
-    damping = damper(crane.bridge_damping_ratio, crane.bridge_stiffness, crane.bridge_mass)
+    levers, play = {"drive": radius, "bridge": 1.0, "load": -1.0}, (-math.inf, crane.slack)
+    damping = parts.damper(crane.rope.damping_ratio, stiffness, crane.load_mass)
+    rope = Link("rope", levers, stiffness, damping, play, preload=hanging)
+    damping = parts.damper(crane.bridge_damping_ratio, crane.bridge_stiffness, crane.bridge_mass)
     bridge = Link("bridge", {"bridge": -1.0}, crane.bridge_stiffness, damping, preload=hanging)
     links = [rope, bridge]
     if not hanging:
         ground = crane.load_mass * (2 * math.pi * _GROUND_HZ) ** 2
-        damping = damper(_GROUND_DAMPING, ground, crane.load_mass)
-        links.append(Link("ground", {"load": -1.0}, ground, damping, ONE_WAY, weight, modal=False))
+        damping = parts.damper(_GROUND_DAMPING, ground, crane.load_mass)
+        links.append(
+            Link("ground", {"load": -1.0}, ground, damping, parts.ONE_WAY, weight, modal=False)
+        )
 
     wall_area = crane.rope.falls * crane.drum.wall * crane.drum.pitch
     sag = hanging / crane.bridge_stiffness
@@ -87,23 +76,21 @@ def crane_machine(rig: Rig, crane: Crane, *, rigid_drum: bool = False) -> Machin
         "drum_stress": ModelSignal("Pa", lambda motion: motion.force["rope"] / wall_area),
         "bridge_deflection": ModelSignal("m", lambda motion: sag - motion.position["bridge"]),
         "motor_speed": ModelSignal("rad/s", lambda motion: motion.speed["drive"]),
-        **MOTOR_SIGNALS,
+        **parts.MOTOR_SIGNALS,
     }
     inertia = crane.drive_inertia + crane.load_mass * radius**2
-    duty = LiftingMachine(
-        "crane", crane, Network(bodies, tuple(links)), "drive", weight * radius, inertia, radius
-    )
+    network = Network(bodies, tuple(links))
+    duty = LiftingMachine("crane", crane, network, "drive", weight * radius, inertia, radius)
     machine = lifting_machine(rig, duty, signals)
     facts = {
+        **machine.facts,
         "drum_stiffness_n_per_m": c_drum,
         "rope_stiffness_n_per_m": c_rope,
         "series_stiffness_n_per_m": c_series,
         "drum_over_rope_stiffness": c_drum / c_rope,
     }
     warnings = (*machine.warnings, *_drum_warnings(crane.drum, c_drum / c_rope))
-    return replace(
-        machine, speed_signal="motor_speed", facts={**machine.facts, **facts}, warnings=warnings
-    )
+    return replace(machine, speed_signal="motor_speed", facts=facts, warnings=warnings)
 
 
 def _drum_warnings(drum: Drum, stiffness_ratio: float) -> list[str]:

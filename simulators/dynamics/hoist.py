@@ -7,19 +7,9 @@ from rigbench.core.arrays import Floats
 from rigbench.core.rig.hoists import Hoist
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import GRAVITY
+from rigbench.simulators.dynamics import parts
 from rigbench.simulators.dynamics.lifting import LiftingMachine, lifting_machine
-from rigbench.simulators.dynamics.parts import (
-    MOTOR_SIGNALS,
-    ONE_WAY,
-    Body,
-    Link,
-    Machine,
-    ModelSignal,
-    Network,
-    NetworkMotion,
-    damper,
-    ramps,
-)
+from rigbench.simulators.dynamics.parts import Body, Link, Machine, ModelSignal, Network
 
 LOADING_TIME = 1e-3
 """Seconds in which the weights come onto unstrained springs."""
@@ -36,7 +26,7 @@ def hoist_machine(rig: Rig, hoist: Hoist) -> Machine:
     radius = hoist.pinion_diameter / (2 * hoist.ratio)
     carriage, counterweight = hoist.carriage_mass, hoist.counterweight_mass
 
-    def mesh_force(motion: NetworkMotion) -> Floats:
+    def mesh_force(motion: parts.NetworkMotion) -> Floats:
         if hoist.drive_stiffness:
             return motion.force["drive"]
         inertial = carriage * (GRAVITY + radius * motion.acceleration["gearbox"])
@@ -49,7 +39,7 @@ def hoist_machine(rig: Rig, hoist: Hoist) -> Machine:
         "rope_force": ModelSignal("N", lambda motion: motion.force["rope"]),
         "coupling_torque": ModelSignal("N*m", lambda motion: motion.force["coupling"]),
         "motor_speed": ModelSignal("rad/s", lambda motion: motion.speed["motor"]),
-        **MOTOR_SIGNALS,
+        **parts.MOTOR_SIGNALS,
     }
     if not counterweight:
         del signals["rope_force"]
@@ -84,7 +74,7 @@ def _network(hoist: Hoist, radius: float) -> Network:
     links = [Link("coupling", twist, hoist.coupling_stiffness, hoist.coupling_damping)]
     if stiffness := hoist.drive_stiffness:
         bodies += [Body("gearbox", hoist.gearbox_inertia), Body("carriage", carriage, -weight)]
-        damping = damper(hoist.drive_damping_ratio, stiffness, carriage)
+        damping = parts.damper(hoist.drive_damping_ratio, stiffness, carriage)
         levers = {"gearbox": radius, "carriage": -1.0}
         links.append(Link("drive", levers, stiffness, damping, preload=weight - pull))
         stretch = {"counterweight": 1.0, "carriage": -1.0}
@@ -94,7 +84,9 @@ def _network(hoist: Hoist, radius: float) -> Network:
         stretch = {"counterweight": 1.0, "gearbox": -radius}
     if counterweight:
         bodies.append(Body("counterweight", counterweight, pull))
-        links.append(Link("rope", stretch, hoist.rope_stiffness, hoist.rope_damping, ONE_WAY, pull))
+        links.append(
+            Link("rope", stretch, hoist.rope_stiffness, hoist.rope_damping, parts.ONE_WAY, pull)
+        )
     return Network(tuple(bodies), tuple(links))
 
 
@@ -102,9 +94,7 @@ def _unstrained(network: Network, start: float) -> Network:
     """The network with no force in its springs, and no weights until the time `start`."""
     times = start, start + LOADING_TIME
     bodies = (
-        replace(body, force=0.0, varying_force=ramps(times, (0, body.force)))
-        if body.force
-        else body
-        for body in network.bodies
+        replace(b, force=0.0, varying_force=parts.ramps(times, (0, b.force))) if b.force else b
+        for b in network.bodies
     )
     return Network(tuple(bodies), tuple(replace(link, preload=0.0) for link in network.links))

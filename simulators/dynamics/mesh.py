@@ -134,9 +134,8 @@ class MeshRun(Stateful):
         self.model = model
         c = model.constants
         self.motion = np.zeros(3)
-        self.pairs = np.zeros(
-            (math.ceil(c.contact_ratio + c.slices * c.stagger + 2 * TIP_REACH), 5)
-        )
+        most_pairs = math.ceil(c.contact_ratio + c.slices * c.stagger + 2 * TIP_REACH)
+        self.pairs = np.zeros((most_pairs, 5))
         self.lead = 0
 
     def start(self, torque: float, angle: float) -> None:

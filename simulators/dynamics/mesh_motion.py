@@ -22,18 +22,36 @@ OFFSET, FORM, DRIVE_PEAK, COAST_PEAK, ENGAGED = range(5)
 
 
 class MeshConstants(NamedTuple):
-    """A mesh in SI. Helical teeth are `slices` spur teeth, staggered by `stagger` pitches each."""
+    """The constants of a mesh's equation of motion. Lengths lie along the line of action.
+
+    Attributes:
+        mass: The reduced mass, in kg.
+        stiffness: Of one slice in the middle of the path of contact, in N/m.
+        softening: The share of that stiffness that is lost at the path's ends.
+        damping_time: Damping over stiffness, in s.
+        contact_ratio: The transverse contact ratio.
+        slices: The number of spur teeth that stand for a helical one.
+        stagger: From one slice to the next, in base pitches.
+        entry_gap: In m. A tip s pitches before the path is entry_gap s^2 from the mating flank.
+        exit_gap: Likewise, after the path.
+        mismatch: How much prouder each entering pair is than the one before it, in m.
+        relief: The tip relief, in m.
+        relief_length: How far that relief reaches, in base pitches.
+        backlash: In m.
+        time_step: The longest step, in s.
+        steps_per_pitch: The fewest steps in one pitch.
+    """
 
     mass: float
-    stiffness: float  # of a slice, in the middle of the path
-    softening: float  # the share of it that is lost at the ends
-    damping_time: float  # damping over stiffness
+    stiffness: float
+    softening: float
+    damping_time: float
     contact_ratio: float
     slices: int
     stagger: float
-    entry_gap: float  # a tip s pitches before the path is entry_gap s^2 from the mating flank
+    entry_gap: float
     exit_gap: float
-    mismatch: float  # how much prouder each entering pair is than the one before it
+    mismatch: float
     relief: float
     relief_length: float
     backlash: float

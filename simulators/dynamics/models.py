@@ -9,7 +9,7 @@ import numpy as np
 
 from rigbench.core.block import Block
 from rigbench.core.channel import Channel
-from rigbench.core.errors import InputError
+from rigbench.core.errors import InputError, errors_at
 from rigbench.core.log import Log
 from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.chain import Inputs, chain_machine, input_units
@@ -100,15 +100,12 @@ class ModelLog(Log):
         super().__init__(f"{rig.name} (simulated)", channels)
         self.machine, self._start, self._repeat = machine, start, repeat and machine.restarts
         self._place = rig.file, section_of(rig)
-        try:
+        with errors_at(*self._place):
             steps = rate * substeps(machine.network, machine.settings)
             if duration is not None and duration * steps > MAX_STEPS:
-                cause = (
-                    f"{duration:.4g} s at {steps:.4g} steps a second is over {MAX_STEPS:.0e} steps"
-                )
+                work = f"{duration:.4g} s at {steps:.4g} steps a second"
+                cause = f"{work} is over {MAX_STEPS:.0e} steps"
                 raise InputError(cause, cure="shorten the duration, or lengthen the step")
-        except InputError as error:
-            raise error.at(*self._place) from None
         self.samples = None if duration is None else math.floor(duration * rate + 1e-6) + 1
         self.how = {"format": "simulation", "model": section_of(rig), "step": f"{1 / steps:.4g} s"}
         self.warnings += machine.warnings
@@ -133,12 +130,10 @@ class ModelLog(Log):
 
         settings = self.machine.settings
         wanted = {n: s for n, s in self.machine.signals.items() if names is None or n in names}
-        try:
+        with errors_at(*self._place):
             for motion in solve(self.machine.network, settings, samples, self._start):
                 values = {name: signal.of(motion) for name, signal in wanted.items()}
                 yield Block(values, settings.rate, self._start)
-        except InputError as error:
-            raise error.at(*self._place) from None
 
 
 def simulate(rig: Rig, duration: float | None = None, inputs: Inputs | None = None) -> ModelLog:

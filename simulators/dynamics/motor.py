@@ -85,10 +85,8 @@ def induction_motor(motor: Motor) -> InductionMotor:
 def _with_windings(
     motor: Motor, resistances: tuple[float, ...], reactances: tuple[float, ...], magnetising: float
 ) -> InductionMotor:
-    phase_voltage, supply_speed = motor.voltage / math.sqrt(3), 2 * math.pi * motor.frequency
-    return InductionMotor(
-        phase_voltage, supply_speed, motor.poles // 2, resistances, reactances, magnetising
-    )
+    supply = motor.voltage / math.sqrt(3), 2 * math.pi * motor.frequency
+    return InductionMotor(*supply, motor.poles // 2, resistances, reactances, magnetising)
 
 
 def _from_nameplate(motor: Motor) -> InductionMotor:
@@ -103,9 +101,8 @@ def _from_nameplate(motor: Motor) -> InductionMotor:
     assert motor.power is not None and motor.speed is not None
     rated_slip = 1 - motor.speed / motor.synchronous_speed
     slips = np.concatenate([[rated_slip], _SLIPS])
-    torques = (
-        np.array([1, motor.starting_torque, motor.breakdown_torque]) * motor.power / motor.speed
-    )
+    multiples = np.array([1, motor.starting_torque, motor.breakdown_torque])
+    torques = multiples * motor.power / motor.speed
     wanted = np.append(torques, [motor.starting_current, motor.power_factor])
     guess = np.array([rated_slip, 0.15, 0.07, 0.15, 3.0]) * motor.voltage**2 / motor.power * 0.8
 

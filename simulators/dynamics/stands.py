@@ -7,16 +7,8 @@ import numpy as np
 
 from rigbench.core.arrays import Floats
 from rigbench.core.rig.stands import BeltStand, Conveyor, Pulsator
-from rigbench.simulators.dynamics.parts import (
-    Body,
-    Link,
-    Machine,
-    ModelSignal,
-    Network,
-    Schedule,
-    damper,
-    half_sine,
-)
+from rigbench.simulators.dynamics import parts
+from rigbench.simulators.dynamics.parts import Body, Link, Machine, ModelSignal, Network, Schedule
 
 _INDENTER_HZ = 2000.0
 """The indenter is light: it would ring on the tooth at this frequency."""
@@ -87,7 +79,7 @@ def _two_inertias(
     """Two inertias at steady speed, driven on the straight part of a motor's torque curve."""
     idle_speed = stand.speed / (1 - stand.slip)
     slope = stand.torque / (idle_speed - stand.speed)
-    damping = damper(stand.damping_ratio, stiffness, stand.drive_inertia, stand.load_inertia)
+    damping = parts.damper(stand.damping_ratio, stiffness, stand.drive_inertia, stand.load_inertia)
     bodies = (
         Body("drive", stand.drive_inertia, slope * idle_speed, drag=slope, speed=stand.speed),
         Body("load", stand.load_inertia, varying_force=lambda time: -load(time), speed=stand.speed),
@@ -135,7 +127,7 @@ def conveyor_machine(conveyor: Conveyor, seed: int) -> Machine:
         for batch in range(batches[0], batches[-1] + 1):
             chosen = batches == batch
             moment[chosen], size[chosen] = _impacts(seed, batch)[:, places[chosen]]
-        impact = size * half_sine(time % interval - moment * (interval - length), length)
+        impact = size * parts.half_sine(time % interval - moment * (interval - length), length)
         swing = conveyor.ripple * np.sin(2 * math.pi * conveyor.ripple_frequency * time)
         return np.asarray(conveyor.torque * (1 + swing) + conveyor.impact * impact)
 

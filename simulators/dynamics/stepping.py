@@ -22,7 +22,15 @@ _FRICTION_SWEEPS = 50
 
 
 class Bodies(NamedTuple):
-    """The fields of each `Body`, as arrays. Schedules are columns of the table of inputs."""
+    """The fields of each `Body`, as arrays. For one that turns, read the units as there.
+
+    Attributes:
+        mass: In kg.
+        force: The constant force, in N.
+        drag: Viscous friction, in N s/m.
+        friction: The limit of dry friction, in N.
+        varying_force, brake: The columns of the table of inputs that hold these schedules.
+    """
 
     mass: Floats
     force: Floats
@@ -33,7 +41,16 @@ class Bodies(NamedTuple):
 
 
 class Links(NamedTuple):
-    """The fields of each `Link`, a row each. `ends` are its bodies, and `strength` a column."""
+    """The fields of each `Link`, a row each. For a torsional one, read the units as there.
+
+    Attributes:
+        ends: The indices of its three bodies.
+        levers: The factor on each one's coordinate. Zero for an unused end.
+        stiffness: In N/m.
+        damping: In N s/m.
+        play: The two edges of the range in which it is slack, in m.
+        strength: The column of the table of inputs that holds this schedule.
+    """
 
     ends: Ints
     levers: Floats

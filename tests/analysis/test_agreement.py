@@ -5,12 +5,12 @@ import pytest
 from pytest import approx
 from scipy.signal import lfilter
 
-from rigbench.analysis.agreement.alignment import best_lag
 from rigbench.analysis.agreement.metrics import compare_spectra, signal_errors, sprague_geers
+from rigbench.analysis.agreement.model_run import best_lag
 from rigbench.analysis.agreement.phases import PHASES, classify_phases
 from rigbench.analysis.agreement.waveforms import Waveform, on_even_grid, white_noise
 from rigbench.analysis.calibration.confidence_intervals import uncertainty
-from rigbench.analysis.calibration.residual_weights import weighting
+from rigbench.analysis.calibration.least_squares import weighting
 
 TIME = np.arange(10_000) / 1000
 NOISE = np.random.default_rng(0).normal(size=len(TIME))

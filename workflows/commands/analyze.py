@@ -44,9 +44,8 @@ def _on_cluster(
     from rigbench.workflows.cluster import spread
 
     if not isinstance(source, str | os.PathLike):
-        raise InputError(
-            "a cluster takes files and runs one by one", cure="leave out the scheduler"
-        )
+        cause = "a cluster takes files and runs one by one"
+        raise InputError(cause, cure="leave out the scheduler")
     [(_, outcome)] = spread([Job(Path(source), rig, names, slope)], address, lambda _, whole: whole)
     if isinstance(outcome, BaseException):
         raise outcome

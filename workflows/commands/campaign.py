@@ -80,9 +80,8 @@ def _entry(job: Job) -> CampaignLog:
 def _locally(jobs: Sequence[Job]) -> Iterator[CampaignLog]:
     pool = ThreadPoolExecutor(cores(), "rigbench-log")
     try:
-        yield from (
-            future.result() for future in as_completed([pool.submit(_entry, j) for j in jobs])
-        )
+        for future in as_completed([pool.submit(_entry, job) for job in jobs]):
+            yield future.result()
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -91,8 +90,7 @@ def _on_cluster(jobs: Sequence[Job], scheduler: str) -> Iterator[CampaignLog]:
     from rigbench.workflows.cluster import spread
 
     for job, outcome in spread(jobs, scheduler, summarise):
-        yield (
-            _failure(job.log, outcome)
-            if isinstance(outcome, BaseException)
-            else replace(outcome, log=job.log)
-        )
+        if isinstance(outcome, BaseException):
+            yield _failure(job.log, outcome)
+        else:
+            yield replace(outcome, log=job.log)

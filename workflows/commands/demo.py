@@ -37,7 +37,8 @@ def record_example(folder: PathLike, progress: Progress = no_progress) -> Exampl
 
 
 def start_example(folder: PathLike, rig: PathLike | None = None) -> Path:
-    """
+    """Start a simulated recording in a process of its own, to watch it live.
+
     Args:
         folder: Where the run is made.
         rig: A rig file (default: a new one of the example, in `folder`).

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from rigbench.acquisition.formats import note_storage
 from rigbench.acquisition.formats.writers.export_log import ExportLog
 from rigbench.core.channel import Channel, find_channel
-from rigbench.core.errors import InputError
+from rigbench.core.errors import InputError, errors_at
 from rigbench.core.files import PathLike, new_file
 from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.log import Log, Progress, no_progress
@@ -117,15 +117,11 @@ def _write(log: ExportLog, path: PathLike, progress: Progress) -> Export:
     file = Path(path)
     module = _WRITERS[file.suffix.lower()]
     writer = importlib.import_module(f"rigbench.acquisition.formats.writers.{module}")
-    try:
-        with new_file(file) as scratch:
-            writer.write(
-                log, scratch, lambda: progress(f"Writing {file.name}", log.source.fraction_read)
-            )
-            if module == "csv":
-                note_storage.write_beside(file, scratch, log.noted())
-    except InputError as error:
-        raise error.at(file) from None
+    with errors_at(file), new_file(file) as scratch:
+        task = f"Writing {file.name}"
+        writer.write(log, scratch, lambda: progress(task, log.source.fraction_read))
+        if module == "csv":
+            note_storage.write_beside(file, scratch, log.noted())
     warnings = [*log.source.warnings, *log.warnings]
     if module in ("csv", "excel") and len({channel.clock for channel in log.channels}) > 1:
         warnings.append(

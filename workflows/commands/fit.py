@@ -14,7 +14,7 @@ from rigbench.analysis.sn.maximum_likelihood import Method
 from rigbench.analysis.sn.models import MODELS
 from rigbench.analysis.sn.result import FitResult
 from rigbench.analysis.sn.staircase import Staircase
-from rigbench.core.errors import InputError, suggest
+from rigbench.core.errors import InputError, errors_at, suggest
 from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.reading import ReadOptions
 from rigbench.core.specimens import LoadMeasure
@@ -76,11 +76,9 @@ def fit(
         specimens, reading, staircase=model == Staircase.name,
         unit=unit, measure=given, ratio=ratio, runout_at=runout_at, by=by, factor=factor,
     )  # fmt: skip
-    try:
+    with errors_at(read.name):
         options = replace(options, at=tuple(_load(load, read.unit) for load in at))
         return fit_batches(read, model, options, progress)
-    except InputError as error:
-        raise error.at(read.name) from None
 
 
 def _choice(name: str, value: str, choices: Sequence[Choice]) -> Choice:

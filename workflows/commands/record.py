@@ -33,17 +33,12 @@ from rigbench.core.rig.model import Rig
 from rigbench.core.supervision import HealthCheck
 from rigbench.core.units import seconds_of
 from rigbench.workflows.devices import open_bench
-from rigbench.workflows.recording import folders
+from rigbench.workflows.recording import folders, specimen_listing
 from rigbench.workflows.recording.finishing import finish
 from rigbench.workflows.recording.follower import followed
 from rigbench.workflows.recording.live import check_analysis
 from rigbench.workflows.recording.result import RecordResult
 from rigbench.workflows.recording.resuming import Resumption, resumption
-from rigbench.workflows.recording.specimen_listing import (
-    list_leftovers,
-    listed_at_once,
-    specimen_note,
-)
 
 RECORDING = "Recording"
 """The beginning of the last progress message before the rig starts."""
@@ -73,7 +68,7 @@ def record(
     """
     described, folder, seconds = load_rig(rig), Path(out), seconds_of(duration)
     folders.specimen_table(described, folder)
-    list_leftovers(folder)
+    specimen_listing.list_leftovers(folder)
     with folders.claimed(folder, resume), ExitStack() as later:
         resumed = resumption(folder, described, simulate) if resume else None
         described = resumed.rig if resumed else described
@@ -138,14 +133,14 @@ class _Session:
         with (
             stop_requests() as stop_reasons,
             followed(folder, state.session) as follower,
-            listed_at_once(folder, test),
+            specimen_listing.listed_at_once(folder, test),
             closing(Storage(writer, rig.recording)) as storage,
         ):
             hooks = RecorderHooks(
                 self._alerts,
                 stop_reasons,
                 lambda: [HealthCheck("follower", follower.warning)],
-                lambda: specimen_note(test, state, facts),
+                lambda: specimen_listing.specimen_note(test, state, facts),
             )
             Recorder(bench, channels, storage, state, test, hooks).run(opening, notes, duration)
         self.disk_failure = storage.failure

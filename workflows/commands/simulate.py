@@ -3,8 +3,12 @@
 from pathlib import Path
 
 from rigbench.analysis.simulation.result import SimulationResult
-from rigbench.analysis.simulation.run import driven_model, modes_only, simulation_result
-from rigbench.analysis.simulation.signal_summary import SummarisingLog
+from rigbench.analysis.simulation.run import (
+    SummarisingLog,
+    driven_model,
+    modes_only,
+    simulation_result,
+)
 from rigbench.core.errors import InputError
 from rigbench.core.files import PathLike
 from rigbench.core.log import Progress, no_progress

@@ -12,12 +12,5 @@ if TYPE_CHECKING:
 
 __all__ = ["RecordResult", "live_analysis", "record", "start_recording"]
 
-__getattr__ = lazy_exports(
-    __name__,
-    {
-        "RecordResult": "result",
-        "live_analysis": "live",
-        "record": "..commands.record",
-        "start_recording": "detached",
-    },
-)
+_HOMES = {"RecordResult": "result", "live_analysis": "live", "start_recording": "detached"}
+__getattr__ = lazy_exports(__name__, {**_HOMES, "record": "..commands.record"})

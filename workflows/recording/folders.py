@@ -51,7 +51,12 @@ def make_folder(folder: Path) -> None:
 
 @contextmanager
 def claimed(folder: Path, resume: bool) -> Iterator[None]:
-    """Check, make and lock a run's folder. If no run comes of it, nothing is left behind."""
+    """Check, make and lock a run's folder. If no run comes of it, nothing is left behind.
+
+    Args:
+        folder: The run's folder.
+        resume: Whether it must hold a run already, or else be free for one.
+    """
     check_folder(folder, resume)
     existed, ours = folder.exists(), False
     make_folder(folder)
@@ -116,7 +121,8 @@ def session_note(rig: Rig, state: State, devices: dict[str, str]) -> dict[str, A
 def new_run(
     folder: Path, rig: Rig, clocks: Sequence[StoredClock], simulated: bool, notes: dict[str, Any]
 ) -> None:
-    """
+    """Create a run: its database, its rig file and copies of its S-N curves.
+
     Args:
         folder: The claimed folder.
         clocks: What the run will store.

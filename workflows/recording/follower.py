@@ -56,7 +56,8 @@ class Restarts:
 
 @contextmanager
 def followed(folder: Path, session: int) -> Iterator[Restarts]:
-    """
+    """Keep the process of the live analysis running during the block, restarting it if it dies.
+
     Args:
         folder: The run's folder.
         session: The number of the session that is about to be recorded.

@@ -111,10 +111,8 @@ def resumption(folder: Path, rig: Rig, simulate: bool) -> Resumption:
         raise InputError(cause, file=folder, cure="record the next one as a new run")
     with reading(folder) as db:
         losses = [*stored_warnings(db), *find(folder)]
-        first, last = (
-            (get_note(db, f"session {number}") or {}).get("devices", {})
-            for number in (1, old.session)
-        )
+        sessions = (get_note(db, f"session {number}") or {} for number in (1, old.session))
+        first, last = (note.get("devices", {}) for note in sessions)
     rig = _on_the_same_simulator(rig, first) if simulate else rig
     was, now = rig_of(run), portable(rig)[0]
     fixed = _differences(was.model_dump(exclude=_MAY_CHANGE), now.model_dump(exclude=_MAY_CHANGE))

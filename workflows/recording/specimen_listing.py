@@ -57,7 +57,8 @@ def list_leftovers(folder: Path) -> None:
 
 @contextmanager
 def listed_at_once(folder: Path, test: EnduranceTest | None) -> Iterator[None]:
-    """
+    """During the block, add the specimen to its table as soon as the run has stored it.
+
     Args:
         folder: The run's folder.
         test: Its endurance test. Without one, or without a table, this does nothing.

@@ -67,14 +67,12 @@ def check(
 
 
 def _check_devices(described: Rig, simulate: bool, progress: Progress) -> CheckResult:
-    ports, ni_devices = (None, None) if simulate else (serial_ports(), installed_devices())
+    ports, cards = (None, None) if simulate else (serial_ports(), installed_devices())
     with ExitStack() as stack:
         clock, drivers, relay = assemble(stack, described, simulate)
         if not drivers:
             idle = [f'no channel uses the device "{name}"' for name in described.devices]
-            return CheckResult(
-                described, simulate, ports=ports, ni_devices=ni_devices, warnings=idle
-            )
+            return CheckResult(described, simulate, ports=ports, ni_devices=cards, warnings=idle)
         channels, test = prepare(described, Bench(drivers, clock, None), State(1, 0, 0, 0))
         relay_error = _open(relay) if relay else None
         errors = {driver.setup.name: _open(driver) for driver in drivers}
@@ -107,7 +105,7 @@ def _check_devices(described: Rig, simulate: bool, progress: Progress) -> CheckR
     else:
         warnings.append("the rig has no relay, so a limit ends the recording but not the machine")
     return CheckResult(
-        described, simulate, devices, switch, readings, ports, ni_devices, warnings, rehearsal
+        described, simulate, devices, switch, readings, ports, cards, warnings, rehearsal
     )
 
 

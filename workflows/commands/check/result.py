@@ -75,7 +75,8 @@ class ChannelCheck:
 
 @dataclass(frozen=True)
 class CheckResult(JsonResult):
-    """
+    """The result of `check`.
+
     Attributes:
         rig: The rig.
         simulated: Whether the hardware was simulated.

@@ -61,7 +61,8 @@ def _against_the_stated_load(rig: Rig, test: EnduranceTest) -> Iterator[str]:
 def start_obstacles(
     rig: Rig, drivers: Sequence[Driver], clock: Clock, at_rest: Sequence[Item]
 ) -> list[str]:
-    """
+    """A sentence for each reason why a recording would not start now, such as a tripped limit.
+
     Args:
         drivers: All of the rig's.
         clock: Their timeline.
