@@ -115,7 +115,7 @@ def test_the_weakest_tooth_may_lead_in_its_peak_at_the_start_or_later_on(peak, s
     rows = [(i, s * starts, 0, n) for i, each in enumerate(teeth.values()) for s, n in each]
     life = life_of(rows, threshold=2, law="nasgro", shape="corner", size="20 um", aspect=0.2)
     assert list(teeth)[life.root.tooth - 1] == weakest
-    assert life.load_to_grow == pytest.approx(1 / peak)
+    assert life.threshold_load_factor == pytest.approx(1 / peak)
 
 
 @pytest.mark.parametrize(
