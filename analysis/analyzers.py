@@ -1,14 +1,20 @@
 """The one list of analyzers, for files, live runs, campaigns, clusters, `life` and `compare`."""
 
+from rigbench.analysis.bearings.analyzer import BearingAnalyzer
 from rigbench.analysis.belts.analyzer import BeltAnalyzer
+from rigbench.analysis.gearbox.analyzer import GearboxAnalyzer
 from rigbench.analysis.gears.analyzer import GearAnalyzer
+from rigbench.analysis.plan.proof import ProofAnalyzer
 from rigbench.analysis.protocol import Analyzer
 from rigbench.analysis.signals.analyzer import ChannelAnalyzer
 from rigbench.analysis.signals.gaps import GapAnalyzer
 from rigbench.analysis.trends.analyzer import TrendAnalyzer
 
 ANALYZERS: dict[str, type[Analyzer]] = {
+    "plan": ProofAnalyzer,
     "belt": BeltAnalyzer,
+    "bearings": BearingAnalyzer,
+    "stages": GearboxAnalyzer,
     "gear": GearAnalyzer,
     "channels": ChannelAnalyzer,
     "trends": TrendAnalyzer,

@@ -28,11 +28,12 @@ class Pipeline(Stateful):
     Attributes:
         late: The analyzers that a saved state lacked, each with the time in s at which it started.
             That is None until it is fed.
+        unread: Those among them whose saved state was there, but could not be read.
         lost: Whether a saved state held an analyzer that could not be taken over.
         migrated_at: The time in s up to which an earlier release, with other methods, analysed.
     """
 
-    STATE = ("analyzers", "late", "migrated_at")
+    STATE = ("analyzers", "late", "unread", "migrated_at")
     VERSION = 2
 
     def __init__(self, setup: AnalysisSetup, only: Collection[str] | None = None) -> None:
@@ -50,6 +51,7 @@ class Pipeline(Stateful):
             own = tuple(f"{name}:" for name in self.names)
             self.notes = [text for text in self.notes if text.startswith(own)]
         self.late: dict[str, float | None] = {}
+        self.unread: list[str] = []
         self.lost = False
         self.migrated_at: float | None = None
 
@@ -86,7 +88,10 @@ class Pipeline(Stateful):
         states = saved.parts["analyzers"] if saved.version > 1 else _format_1_states(saved)
         self.late, self.migrated_at = saved.parts.get("late", {}), saved.parts.get("migrated_at")
         self.lost = not states.keys() <= self.analyzers.keys()
+        self.unread = saved.parts.get("unread", [])
         for name, analyzer in self.analyzers.items():
+            if not analyzer.STATE:
+                continue
             restored = analyzer.copy()
             try:
                 restored.load_state(states[name])
@@ -94,6 +99,7 @@ class Pipeline(Stateful):
             except UNREADABLE:
                 self.late[name] = None
                 self.lost |= name in states
+                self.unread += [name] * (name in states)
 
     def result(self, name: str = "the log", *, lives: bool = True) -> Analysis:
         """As if the log ended here.
@@ -103,24 +109,30 @@ class Pipeline(Stateful):
             lives: Whether to warn of what lives rest on. Off for a caller that adds up logs.
         """
         unstarted = {key for key, start in self.late.items() if start is None} - {"channels"}
-        found = {
+        results = {
             key: result
             for key, analyzer in self.analyzers.items()
             if key not in unstarted and (result := analyzer.result())
         }
-        results = {key: result.beside(found) for key, result in found.items()}
+        for key, result in results.items():
+            results[key] = result.beside(results)
         warnings = [*self.notes, *self._history_warnings()]
         warnings += [text for result in results.values() for text in result.warnings]
         warnings += self._life_warnings(results) if lives else ()
-        return Analysis(name, dict(reversed(results.items())), (), self.rig).warned(warnings)
+        late = {key: start for key, start in self.late.items() if start is not None}
+        return Analysis(name, dict(reversed(results.items())), (), self.rig, late=late).warned(
+            warnings
+        )
 
     def _history_warnings(self) -> Iterator[str]:
         for name, start in self.late.items():
             scope = "has no result yet" if start is None else f"starts only at {start:.6g} s"
+            cause = "its saved state, which the run keeps, could not be read"
+            cause = cause if name in self.unread else "the run's saved analysis lacked it"
             if name in self.analyzers:
                 yield (
-                    f"The analysis of {self.analyzers[name].SUBJECT} {scope}: the run's saved "
-                    "analysis lacked it, and it has not seen the earlier samples."
+                    f"The analysis of {self.analyzers[name].SUBJECT} {scope}: {cause}, and it has "
+                    "not seen the earlier samples."
                 )
         if self.migrated_at is not None:
             yield (

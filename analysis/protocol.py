@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from rigbench.analysis.campaign.weights import CampaignLog
+from rigbench.analysis.life.parts import RankedPart
 from rigbench.core.block import Block, Gap
 from rigbench.core.channel import Channel
 from rigbench.core.findings import Finding
@@ -14,6 +15,7 @@ from rigbench.core.result import Tables
 from rigbench.core.rig.binding import BoundChannel, bind
 from rigbench.core.rig.model import Rig
 from rigbench.core.state import Stateful
+from rigbench.core.supervision import Outcome
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,17 @@ class AnalysisSetup:
     def bound(self) -> dict[str, BoundChannel]:
         """The rig's channels that the log has, by their keys."""
         return bind(self.channels, self.rig, self.file)
+
+    def of_role(self, role: str) -> BoundChannel | None:
+        """The first of those with this `role`, such as "torque"."""
+        return next((each for each in self.bound.values() if each.role == role), None)
+
+
+class StopRequest(NamedTuple):
+    """The `outcome` with which the live analysis ends a recording, and the `reason` in words."""
+
+    outcome: Outcome
+    reason: str
 
 
 class AnalyzerResult(JsonResult):
@@ -77,16 +90,26 @@ class AnalyzerResult(JsonResult):
         return {}
 
     def beside(self, results: Mapping[str, "AnalyzerResult"]) -> Self:
-        """The same, corrected by what the log's other analyzers found."""
+        """The same, completed or corrected by the `results` of the analyzers below it in the
+        list."""
         return self
 
     def totals(self) -> Any:
         """What `Analyzer.combine` needs of this log: plain data or `storable`. None for nothing."""
         return None
 
-    def columns(self, log: str) -> dict[str, Any]:
-        """Its cells in the row of this log, in a campaign's table of logs."""
+    def log_columns(self) -> dict[str, Any]:
+        """The cells that one log's result adds to its row, in a campaign's table of logs."""
         return {}
+
+    def campaign_columns(self, log: str) -> dict[str, Any]:
+        """The cells that a combined result adds to the row of the `log` with this path."""
+        return {}
+
+    @property
+    def stop_request(self) -> StopRequest | None:
+        """Why a recording that has given this result should end."""
+        return None
 
 
 class Analyzer(Stateful):
@@ -99,13 +122,13 @@ class Analyzer(Stateful):
         ON_REQUEST: Whether it runs only where a workflow asks for it by name.
     """
 
-    SUBJECT: ClassVar[str]
+    SUBJECT: str
     MERGES: ClassVar[bool] = False
     COMPARES: ClassVar[bool] = False
     ON_REQUEST: ClassVar[bool] = False
 
     @classmethod
-    def build(cls, setup: AnalysisSetup) -> Self | None:
+    def build(cls, setup: AnalysisSetup) -> "Analyzer | None":
         """The analyzer for this log and rig, or None if they do not call for it."""
         raise NotImplementedError
 
@@ -139,3 +162,29 @@ class Analyzer(Stateful):
     def compare(cls, measured: Any, model: Any) -> AnalyzerResult:
         """Its result for the measurement against that for the model."""
         raise NotImplementedError
+
+    @classmethod
+    def lives(
+        cls, logs: Sequence[tuple[Any, float]], seconds: float, rig: Rig
+    ) -> tuple[list[RankedPart], list[str]]:
+        """The parts that it adds to the ranking of `life`, and what their lives rest on.
+
+        Args:
+            logs: Its result for each log, and how often that comes in a pass of the duty.
+            seconds: The length of a pass, rests included.
+            rig: The rig.
+        """
+        return [], []
+
+
+class DerivedAnalyzer(Analyzer):
+    """Reads no samples and has no state. Its `result` is completed by `AnalyzerResult.beside`."""
+
+    def __init__(self, subject: str, result: AnalyzerResult) -> None:
+        self.SUBJECT, self._result = subject, result
+
+    def jobs(self, item: Block | Gap) -> list[Callable[[], object]]:
+        return []
+
+    def result(self) -> AnalyzerResult:
+        return self._result

@@ -1,5 +1,6 @@
 """The result of `inspect` and `analyze`."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -34,6 +35,7 @@ class Analysis(JsonResult):
         how: How the log was read, as short facts.
         sources: The log's files.
         groups: By such a sentence, the warnings that it stands for.
+        late: The analyzers that started late in a live run, each with the time in s.
     """
 
     kind: ClassVar[str] = "analyze"
@@ -51,6 +53,7 @@ class Analysis(JsonResult):
     how: dict[str, str] = field(default_factory=dict)
     sources: tuple[Path, ...] = ()
     groups: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    late: dict[str, float] = field(default_factory=dict)
 
     @property
     def channels(self) -> tuple[ChannelResult, ...]:
@@ -125,8 +128,9 @@ class Analysis(JsonResult):
 
     def findings(self) -> Iterator[Finding]:
         """The headlines of all analyzers."""
-        for result in self.results.values():
-            yield from result.findings(self.ungrouped_warnings)
+        for name, result in self.results.items():
+            for finding in result.findings(self.ungrouped_warnings):
+                yield _starting_at(finding, self.late[name]) if name in self.late else finding
 
     def log_finding(self) -> Finding:
         """The log's size, and how many channels and gaps it has."""
@@ -140,3 +144,12 @@ class Analysis(JsonResult):
     def tables(self) -> Tables:
         """The tables of all analyzers, by file name."""
         return {name: t for each in self.results.values() for name, t in each.tables().items()}
+
+
+def _starting_at(finding: Finding, start: float) -> Finding:
+    since = f"from {start:.6g} s on"
+    numbers = {
+        re.sub(r"( \[.*\])?$", rf", {since}\1", label, count=1): v
+        for label, v in finding.numbers.items()
+    }
+    return replace(finding, note=f"Only {since}. {finding.note}", numbers=numbers)

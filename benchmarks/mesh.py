@@ -39,7 +39,9 @@ def main() -> None:
     drive = DriveSamples(clock, torque, np.full(len(clock), SPEED), SPEED * clock)
     rows = []
     for name, change in CASES.items():
-        loads = DynamicToothLoads(parse_rig(RIG).changed(change))  # this also compiles the kernel
+        loads = DynamicToothLoads(
+            parse_rig(RIG).changed(change).gear
+        )  # this also compiles the kernel
         start = time.perf_counter()
         loads.feed(drive)
         took = time.perf_counter() - start

@@ -20,10 +20,11 @@ def involute(angle: float) -> float:
 
 @dataclass(frozen=True)
 class GearPair:
-    """An external gear pair. Tuples are (pinion, wheel), lengths in metres and angles in radians.
+    """A gear pair, after ISO 21771. Tuples are (pinion, wheel), lengths in metres and angles in
+    radians.
 
     Attributes:
-        teeth: z. A rack has `RACK_TEETH`.
+        teeth: z. A rack has `RACK_TEETH`. An internal wheel's count and diameters are negative.
         module: The normal module.
         face_width: b.
         pressure_angle: The normal pressure angle.
@@ -35,6 +36,7 @@ class GearPair:
         root_radius: Of the basic rack, in modules.
         youngs_modulus: Of both gears, in Pa.
         poisson_ratio: Of both gears.
+        pinion_meshes: The number of planets, if the pinion is a sun.
     """
 
     teeth: tuple[int, int]
@@ -49,10 +51,20 @@ class GearPair:
     root_radius: float = 0.38
     youngs_modulus: float = 206e9
     poisson_ratio: float = 0.3
+    pinion_meshes: int = 1
 
     @property
     def is_rack(self) -> bool:
         return self.teeth[1] == RACK_TEETH
+
+    @property
+    def is_internal(self) -> bool:
+        return self.teeth[1] < 0
+
+    @property
+    def centre_distance(self) -> float:
+        """The given one, or that of a mesh without backlash."""
+        return abs(sum(self.base_diameters)) / (2 * math.cos(self.working_pressure_angle))
 
     @property
     def ratio(self) -> float:
@@ -80,7 +92,10 @@ class GearPair:
 
     @property
     def tip_diameters(self) -> tuple[float, float]:
-        return self.given_tip_diameters or self._offset_diameters(1.0)
+        pinion, wheel = self.given_tip_diameters or self._offset_diameters(1.0)
+        if self.is_internal:  # its teeth have no involute inside the base circle
+            wheel = min(-abs(wheel), self.base_diameters[1])
+        return pinion, wheel
 
     @property
     def root_diameters(self) -> tuple[float, float]:
@@ -94,7 +109,7 @@ class GearPair:
     def working_pressure_angle(self) -> float:
         """The transverse working pressure angle, at the given centre distance or zero backlash."""
         if self.given_centre_distance is not None:
-            return math.acos(sum(self.base_diameters) / (2 * self.given_centre_distance))
+            return math.acos(abs(sum(self.base_diameters)) / (2 * self.given_centre_distance))
         shift = 2 * math.tan(self.pressure_angle) * sum(self.profile_shift) / sum(self.teeth)
         wanted = involute(self.transverse_pressure_angle) + shift
         angle = math.cbrt(3 * wanted)
@@ -119,6 +134,8 @@ class GearPair:
             math.sqrt(tip**2 - base**2) / 2
             for tip, base in zip(self.tip_diameters, self.base_diameters, strict=True)
         )
+        if self.is_internal:
+            return max(self.line_of_action + wheel, 0.0), pinion
         return self.line_of_action - wheel, pinion
 
     @property

@@ -112,7 +112,7 @@ def _miner_table(lives: Lives) -> list[Table]:
     stresses = {
         place.name: (
             place.peak_stress / 1e6,
-            place.curve.knee_amplitude / 1e6,
+            place.endurance_limit / 1e6,
             _rounded_down(miner.safeties[place.name]),
         )
         for place in miner.teeth

@@ -8,7 +8,7 @@ from rigbench.analysis.life.result import LifeResult, Lives
 from rigbench.core.formatting import number, two_digits
 from rigbench.reports.document import Figure, ReportSection, Table
 
-LIVES = {"crack": "Crack", "miner": "Miner", "wear": "Wear", "belt": "Belt"}
+LIVES = {"crack": "Crack", "miner": "Miner", "wear": "Wear", "belt": "Belt", "bearing": "Bearing"}
 _FACTORS = {"k_a": "K_A", "k_v": "K_V", "k_int": "K_int", "k_int_ratio": "K_int / (K_A K_V)"}
 
 

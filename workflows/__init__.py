@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from rigbench.workflows.commands.init import init
     from rigbench.workflows.commands.inspect import inspect
     from rigbench.workflows.commands.life import life
+    from rigbench.workflows.commands.plan import plan
     from rigbench.workflows.commands.simulate import simulate
     from rigbench.workflows.commands.status import status
     from rigbench.workflows.commands.stop import stop
@@ -26,8 +27,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "analyze", "backup", "campaign", "check", "compare", "example_specimens", "export", "fit",
-    "init", "inspect", "life", "live_analysis", "record", "simulate", "start_recording", "status",
-    "stop",
+    "init", "inspect", "life", "live_analysis", "plan", "record", "simulate", "start_recording",
+    "status", "stop",
 ]  # fmt: skip
 
 _MODULES = {"example_specimens": "commands.fit"}

@@ -4,12 +4,14 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from rigbench.acquisition.duty_table import DutyTable, as_duty_table
 from rigbench.acquisition.log_search import find_logs, is_folder_or_pattern
 from rigbench.acquisition.runs import Run
 from rigbench.analysis.belts.analyzer import BeltLoad
-from rigbench.analysis.belts.duty import weighted_duty
+from rigbench.analysis.belts.duty import table_duty, weighted_duty
 from rigbench.analysis.belts.miner_sum import TorqueSpectrum
 from rigbench.analysis.campaign.weights import duty_of, repeats, running_share
+from rigbench.analysis.gearbox.analyzer import needs_load
 from rigbench.analysis.life.duty import (
     Duty,
     DutyLog,
@@ -19,21 +21,27 @@ from rigbench.analysis.life.duty import (
     load_keys,
 )
 from rigbench.analysis.life.modelled_load import modelled_logs
+from rigbench.analysis.life.steady_duty import nominal_duty, steady_duty
 from rigbench.analysis.pipeline import Pipeline
 from rigbench.analysis.protocol import AnalysisSetup
 from rigbench.core.errors import InputError
 from rigbench.core.log import Log, Progress
 from rigbench.core.rig.model import Rig
+from rigbench.simulators.dynamics import has_model
 from rigbench.workflows.log_analysis import analyze_log, feed_log
 from rigbench.workflows.sources import LogSource, open_source
 
-DutyLogs = Log | Mapping[Path, Log]
-"""One log, which may be joined from parts; or the logs of a campaign, by their paths."""
+DutyLogs = Log | Mapping[Path, Log] | DutyTable
+"""One log, which may be joined from parts; the logs of a campaign, by their paths; or a table."""
 
 
-def open_duty(source: LogSource, rig: Rig) -> DutyLogs:
+def open_duty(source: LogSource | DutyTable, rig: Rig) -> DutyLogs:
     """A folder or a pattern is a campaign, and so are several files if the rig has duties."""
     named = source if isinstance(source, list | tuple) else [source]
+    if isinstance(source, DutyTable):
+        return source
+    if len(named) == 1 and (table := as_duty_table(named[0], rig.log)):
+        return table
     paths = [each for each in named if isinstance(each, str | os.PathLike)]
     several = len(paths) > 1 and bool(rig.campaign.duties)
     if len(paths) == len(named) and (several or any(map(is_folder_or_pattern, paths))):
@@ -50,13 +58,19 @@ def open_duty(source: LogSource, rig: Rig) -> DutyLogs:
     return log
 
 
-def each_log(logs: DutyLogs) -> list[Log]:
-    """The logs, in their order."""
-    return [logs] if isinstance(logs, Log) else list(logs.values())
+def files_of(logs: DutyLogs | None) -> tuple[Path, ...]:
+    """The files behind the `logs`, in their order."""
+    each = logs.values() if isinstance(logs, Mapping) else filter(None, [logs])
+    return tuple(file for log in each for file in log.files)
 
 
 def analyse_duty(rig: Rig, logs: DutyLogs | None, progress: Progress) -> Duty:
     """One pass of the duty: the `logs`, or without any the rig's model or its nominal load."""
+    if isinstance(logs, DutyTable):
+        blocks = logs.torque, logs.speed, logs.seconds
+        return steady_duty(rig, logs.name, *blocks, logs.warnings)
+    if logs is None and not has_model(rig) and not rig.gear and needs_load(rig):
+        return nominal_duty(rig)
     if logs is None:
         origin, modelled = modelled_logs(rig)
         each = (_analysed(log, own, progress, count, False) for log, own, count in modelled)
@@ -65,22 +79,27 @@ def analyse_duty(rig: Rig, logs: DutyLogs | None, progress: Progress) -> Duty:
         duty = Duty(logs.name, (_analysed(logs, rig, progress),))
     else:
         duty = campaign_duty({p: _analysed(log, rig, progress) for p, log in logs.items()}, rig)
-    if rig.gear:
-        check_work(duty)
+    check_work(duty)
     return duty
 
 
 def belt_duty(rig: Rig, logs: DutyLogs, progress: Progress) -> tuple[TorqueSpectrum, Sequence[str]]:
     """The belt's torque in one pass of the `logs`, and the warnings of their analysis."""
-    spectra, warnings = [], list[str]()
-    for log in each_log(logs):
+    if isinstance(logs, DutyTable):
+        return table_duty(logs.torque, logs.speed, logs.seconds), logs.warnings
+    spectra, warnings, every = (
+        [],
+        list[str](),
+        [logs] if isinstance(logs, Log) else list(logs.values()),
+    )
+    for log in every:
         pipeline = Pipeline(AnalysisSetup(log.channels, rig, file=log.name), ("belt", "gaps"))
         analysis = feed_log(log, pipeline, progress)
         spectra += [r.spectrum for r in analysis.results.values() if isinstance(r, BeltLoad)]
         warnings += analysis.ungrouped_warnings
     if not any(spectrum.revolutions.any() for spectrum in spectra):
         cure = "check the speed channel, or choose a log in which the belt runs"
-        raise InputError("the belt never turns in this log", file=each_log(logs)[0].name, cure=cure)
+        raise InputError("the belt never turns in this log", file=every[0].name, cure=cure)
     if isinstance(logs, Log):
         return weighted_duty(spectra, [1.0], 1.0), warnings
     counts = repeats(list(logs), [spectrum.seconds for spectrum in spectra], rig)

@@ -33,7 +33,7 @@ def analyze_log(
     rig = rig_for(source, rig)
     log = open_source(source, rig, conditioned=False)
     snapshots = isinstance(log, Run) and log.snapshots and slope in (None, rig.rainflow.slope)
-    if isinstance(log, Run) and snapshots and dict(rig) == dict(rig_for(log, None)):
+    if isinstance(log, Run) and snapshots and _analysed_alike(rig, rig_for(log, None)):
         from rigbench.workflows.recording import live_analysis
 
         chosen = Pipeline(AnalysisSetup(log.channels, rig, channels, slope, log.name)).result()
@@ -44,6 +44,22 @@ def analyze_log(
     log = with_conditioning(log, rig)
     setup = AnalysisSetup(log.channels, rig, channels, slope, log.name)
     return feed_log(log, Pipeline(setup), progress)
+
+
+def _analysed_alike(one: Rig, other: Rig) -> bool:
+    """Whether two rigs differ at most in tables that change nothing in one log's analysis."""
+    aside = {
+        "name",
+        "test",
+        "campaign",
+        "compare",
+        "devices",
+        "relay",
+        "alerts",
+        "simulation",
+        "recording",
+    }
+    return all(value == getattr(other, key) for key, value in one if key not in aside)
 
 
 def feed_log(log: Log, pipeline: Pipeline, progress: Progress, *, lives: bool = True) -> Analysis:

@@ -258,7 +258,7 @@ class Comparison(JsonResult):
             measured, model = channel.measured, channel.model
             samples = np.array([measured.time, measured.values, model.values])
             tables[f"overlay_{channel.signal}"] = data_frame(samples.T, columns=columns)
-        return tables
+        return tables | {n: t for each in self.results.values() for n, t in each.tables().items()}
 
     def files(self) -> dict[str, str]:
         """The rig file with the calibrated values, and its comments kept."""

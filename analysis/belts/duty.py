@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rigbench.analysis.belts.miner_sum import TorqueSpectrum
+from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
 from rigbench.core.rig.belt import Belt
 
@@ -33,3 +34,15 @@ def weighted_duty(
     turns = np.concatenate([s.revolutions * n for s, n in zip(spectra, counts, strict=True)])
     seconds = float(np.dot(counts, [s.seconds for s in spectra])) / running
     return TorqueSpectrum(torque, np.bincount(level, turns).astype(float), seconds)
+
+
+def table_duty(torque: Floats, speed: Floats, seconds: Floats) -> TorqueSpectrum:
+    """Blocks of constant `torque` (N m) and `speed` (rad/s) at the first pulley, of `seconds`
+    each."""
+    turns = np.abs(speed) * seconds / math.tau
+    if not turns.any():
+        raise InputError("the belt never turns in this table", cure="check its speeds")
+    used = turns > 0
+    return weighted_duty(
+        [TorqueSpectrum(np.abs(torque)[used], turns[used], seconds.sum())], [1.0], 1.0
+    )

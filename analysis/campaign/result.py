@@ -73,7 +73,9 @@ class CampaignResult(JsonResult):
 
     def _rows(self, log: CampaignLog) -> Iterator[dict[str, Any]]:
         path, shares = str(log.log), {each.name: each.shares for each in self.channels}
-        combined = {k: v for each in self.results.values() for k, v in each.columns(path).items()}
+        combined = {
+            k: v for each in self.results.values() for k, v in each.campaign_columns(path).items()
+        }
         for kept in log.rows:
             row = {"log": path, "duty": duty_of(log.log, self.rig) or None}
             cells = {**row, "duration [s]": log.seconds, **kept}

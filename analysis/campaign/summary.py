@@ -19,7 +19,7 @@ def summarise(log: Path, analysis: Analysis) -> CampaignLog:
     replaced = set(results["channels"].life_warnings)  # by those of the combined channels
     kept = [text for text in analysis.ungrouped_warnings if text not in replaced]
     warnings = list(grouped(kept, {channel.name for channel in analysis.channels}))
-    columns = {key: cell for r in results.values() for key, cell in r.columns(str(log)).items()}
+    columns = {key: cell for r in results.values() for key, cell in r.log_columns().items()}
     rows = [
         {"channel": channel.name, "key": channel.key or channel.name, "unit": channel.unit}
         | {key: getattr(channel.statistics, key) for key in _STATISTICS}

@@ -17,8 +17,8 @@ from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.model import Rig
 from rigbench.core.state import SavedState, Stateful
 
-_LOAD_ROLES = ("torque", "power", "force")
-_MOTION_ROLES = ("speed", "angle")
+LOAD_ROLES = ("torque", "power", "force")
+MOTION_ROLES = ("speed", "angle")
 _BRIEF_HOLD_S = 0.02
 _USUAL_TOP_SPEED = 3000 * math.tau / 60  # rad/s, where the rig file gives no nominal speed
 _NO_LOAD, _NO_MOTION = np.empty((2, 0)), np.empty((4, 0))
@@ -34,10 +34,16 @@ class DriveReader(Stateful):
     STATE = ("blanks", "motion", "aligner", "cutter")
     VERSION = 2
 
-    def __init__(self, bound: Mapping[str, BoundChannel], rig: Rig, part: Gear | Belt) -> None:
-        table = "gear" if isinstance(part, Gear) else "belt"
-        load = _choose(bound, rig, table, "torque_channel", part.torque_channel, _LOAD_ROLES)
-        turn = _choose(bound, rig, table, "speed_channel", part.speed_channel, _MOTION_ROLES)
+    def __init__(
+        self,
+        bound: Mapping[str, BoundChannel],
+        rig: Rig,
+        part: Gear | Belt,
+        table: str | None = None,
+    ) -> None:
+        table = table or ("gear" if isinstance(part, Gear) else "belt")
+        load = _choose(bound, rig, table, "torque_channel", part.torque_channel, LOAD_ROLES)
+        turn = _choose(bound, rig, table, "speed_channel", part.speed_channel, MOTION_ROLES)
         if load is None:
             cure = 'give the channel that loads it role = "torque", "power" or "force"'
             raise InputError("the log has no load for it", file=rig.file, place=table, cure=cure)
@@ -47,13 +53,18 @@ class DriveReader(Stateful):
         for source in filter(None, (load, turn)):
             if source.channel.rate_hz is None:
                 cure = "give the sample rate, as in --rate 1kHz"
-                raise InputError(f"a {table} needs the log's time", file=source.file, cure=cure)
+                raise InputError(
+                    f"a {'belt' if table == 'belt' else 'gear'} needs the log's time",
+                    file=source.file,
+                    cure=cure,
+                )
         if isinstance(part, Gear):
             radius = part.pair.diameters[0] / 2
             torque_ratio, speed_ratio = part.torque_ratio, part.speed_ratio
             try:
                 nominal_speed, nominal_torque = part.nominal_speed, part.rated_torque
             except InputError as error:
+                error.place = table
                 raise error.at(rig.file) from None
         else:
             radius, torque_ratio, speed_ratio = part.pitch_radii[0], 1.0, 1.0
@@ -64,7 +75,7 @@ class DriveReader(Stateful):
         self.turn_scale = turn.conversion.scale if turn else 1.0
         self.turn_scale /= radius if turn and turn.si_unit == "m/s" else 1.0
         load_rate, turn_rate = (source.channel.rate_hz or 0.0 for source in (load, turn or load))
-        self.nominal_speed = nominal_speed
+        self.nominal_speed, self.nominal_torque = nominal_speed, nominal_torque
         self.blanks = BlankRemover()
         self.motion = SpeedAndAngle(
             "angle" if turn and turn.role == "angle" else "speed",
@@ -81,6 +92,11 @@ class DriveReader(Stateful):
     def names(self) -> list[str]:
         """The log's channels that it needs."""
         return [source.channel.name for source in (self.load, self.turn) if source]
+
+    @property
+    def motion_source(self) -> str:
+        """Whether the motion is from a measured "angle" or "speed", or is "stated"."""
+        return self.motion.measured if self.turn else "stated"
 
     def feed(self, item: Block | Gap) -> list[DriveSamples]:
         loads = item.clock == self.load.channel.clock

@@ -120,7 +120,7 @@ class CombinedGear(AnalyzerResult):
         if self.wear is not None:
             yield Finding("Wear", number(self.wear * 1e6, "µm", 3), f"{over}.")
 
-    def columns(self, log: str) -> dict[str, Any]:
+    def campaign_columns(self, log: str) -> dict[str, Any]:
         return {f"{part.name} share": part.shares.get(log) for part in self.parts}
 
 
@@ -136,21 +136,22 @@ def combine_gear(every: Sequence[tuple[CampaignLog, GearTotals]], rig: Rig) -> C
     assert seconds is not None
 
     def weighted(rows: Sequence[Any]) -> Floats:
-        """A log that never counts adds nothing, even if it would break a tooth."""
-        return np.array(
-            [n * row if n else np.zeros(2) for n, row in zip(counts, rows, strict=True)]
-        )
+        return weighted_flanks(rows, counts)
 
     equivalent = weighted([gear.equivalent_revolutions for gear in gears])
     worse = equivalent.sum(axis=0).argmax()
     turned = float(weighted([gear.revolutions_for_k_a for gear in gears])[:, worse].sum())
     rated = [name for name in gears[0].damage if all(name in gear.damage for gear in gears)]
-    parts = [_part(n, logs, weighted([g.damage[n] for g in gears]), 1.0, seconds) for n in rated]
-    parts, wear = parts or [_part("teeth", logs, equivalent, None, seconds)], None
+    parts = [
+        combined_part(n, logs, weighted([g.damage[n] for g in gears]), 1.0, seconds) for n in rated
+    ]
+    parts, wear = parts or [combined_part("teeth", logs, equivalent, None, seconds)], None
     if all(gear.wear is not None for gear in gears):
         depths, first = weighted([gear.wear for gear in gears]), gears[0]
         wear = float(depths.sum(axis=0).max())
-        parts.append(_part("wear", logs, depths * first.wear_factor, first.wear_limit, seconds))
+        parts.append(
+            combined_part("wear", logs, depths * first.wear_factor, first.wear_limit, seconds)
+        )
     parts.sort(key=lambda each: -(each.damage or 0.0))
     return CombinedGear(
         revolutions=float(weighted([gear.revolutions for gear in gears]).sum()),
@@ -165,7 +166,17 @@ def combine_gear(every: Sequence[tuple[CampaignLog, GearTotals]], rig: Rig) -> C
     )
 
 
-def _part(
+def weighted_flanks(rows: Sequence[Any], counts: Sequence[float]) -> Floats:
+    """Each log's `rows` times its `counts`.
+
+    One that never counts adds nothing, even if infinite.
+    """
+    return np.array(
+        [n * np.asarray(row) if n else np.zeros(2) for n, row in zip(counts, rows, strict=True)]
+    )
+
+
+def combined_part(
     name: str, logs: Sequence[CampaignLog], by_flank: Floats, limit: float | None, seconds: float
 ) -> GearPart:
     """`by_flank` has a row for each log. The flank with the larger sum counts."""

@@ -28,6 +28,7 @@ def virtual_teeth(pair: GearPair) -> tuple[float, float]:
 def theoretical_stiffness(pair: GearPair) -> float:
     """c'_th, the stiffness of one pair of solid steel teeth per face width, in Pa."""
     (z1, z2), (x1, x2) = virtual_teeth(pair), pair.profile_shift
+    z2 = math.inf if pair.is_internal else z2  # ISO takes an internal gear for a rack
     flexibility = (
         0.04723 + 0.15551 / z1 + 0.25791 / z2
         - 0.00635 * x1 - 0.11654 * x1 / z1 - 0.00193 * x2 - 0.24188 * x2 / z2
@@ -76,15 +77,15 @@ def reduced_mass(pair: GearPair, bores: tuple[float, float], density: float) -> 
         The mass per face width, in kg/m.
     """
     inverse = 0.0
-    for tip, root, base, bore in zip(
-        pair.tip_diameters, pair.root_diameters, pair.base_diameters, bores, strict=True
-    ):
+    circles = pair.tip_diameters, pair.root_diameters, pair.base_diameters
+    gears = list(zip(*circles, bores, (pair.pinion_meshes, 1), strict=True))
+    for tip, root, base, bore, meshes in gears[: 2 - pair.is_internal]:  # a ring does not yield
         if bore >= root:
             cause = f"a bore of {bore * 1e3:g} mm leaves no rim under the teeth"
             cure = f"keep it under the root diameter, {root * 1e3:.4g} mm"
             raise InputError(cause, place="gear.mesh.bore_diameters", cure=cure)
         mean = (tip + root) / 2
-        inverse += base**2 / (math.pi / 8 * density * (mean**4 - bore**4))
+        inverse += meshes * base**2 / (math.pi / 8 * density * (mean**4 - bore**4))
     return 1 / inverse
 
 

@@ -17,7 +17,6 @@ from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.result import Tables
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.mesh import Mesh
-from rigbench.core.rig.model import Rig
 from rigbench.core.state import Stateful
 from rigbench.simulators.dynamics.mesh import MeshRun, ToothPeaks, mesh_model, steady_peaks
 
@@ -145,16 +144,10 @@ class DynamicToothLoads(Stateful):
 
     STATE = ("run", "spectra", "turned", "speed_sum")
 
-    def __init__(self, rig: Rig) -> None:
-        if rig.gear is None:
-            raise InputError("there is no [gear] table", file=rig.file, cure="add one")
-        self.gear, self.file = rig.gear, rig.file
-        try:
-            self.mesh = GearMesh(rig.gear)
-        except InputError as error:
-            raise error.at(rig.file) from None
+    def __init__(self, gear: Gear) -> None:
+        self.gear, self.mesh = gear, GearMesh(gear)
         self.run = MeshRun(self.mesh.model)
-        self.spectra = ToothSpectra(rig.gear.teeth[0], rig.gear.slope)
+        self.spectra = ToothSpectra(gear.teeth[0], gear.slope)
         self.turned = 0.0  # the angle, weighted by damage
         self.speed_sum = 0.0  # that times the speed
 
@@ -164,7 +157,7 @@ class DynamicToothLoads(Stateful):
         if speed.max() > _FASTEST * self.mesh.iso.resonance:
             cause = f"the pinion turns at {speed.max() * 60 / math.tau:.3g} rpm, past all resonance"
             cure = "check the speed's unit and speed_ratio"
-            raise InputError(cause, file=self.file, place="gear.mesh", cure=cure)
+            raise InputError(cause, place="gear.mesh", cure=cure)
         if not drive.joined:
             self._count(self.spectra, self.run.unfinished())
             self.run.start(torque[0], drive.angle[0])

@@ -35,9 +35,9 @@ class LoadSpectra(Stateful):
     STATE = ("counts", "powers", "peaks", "idle", "idle_on_other", "width")
     VERSION = 2
 
-    def __init__(self, rows: int, slope: float) -> None:
-        self.slope = slope
-        self.counts = np.zeros((2, rows, _BINS))
+    def __init__(self, rows: int, slope: float, bins: int = _BINS) -> None:
+        self.slope, self.bins = slope, bins
+        self.counts = np.zeros((2, rows, bins))
         self.powers = np.zeros((2, rows))
         self.peaks = np.zeros((2, rows))
         self.idle = np.zeros(rows)
@@ -61,12 +61,12 @@ class LoadSpectra(Stateful):
         size, count = np.abs(loads), len(self.idle)
         self.idle += np.bincount(rows[size == 0], weights[size == 0], count)
         weights = weights * (size > 0)
-        while size.max(initial=0) >= self.width * _BINS:
+        while size.max(initial=0) >= self.width * self.bins:
             halved = self.counts[..., ::2] + self.counts[..., 1::2]
             self.counts = np.concatenate([halved, np.zeros_like(halved)], axis=2)
             self.width *= 2
         slots = rows + count * (loads < 0)
-        cells = slots * _BINS + (size / self.width).astype(np.int64)
+        cells = slots * self.bins + (size / self.width).astype(np.int64)
         self.counts += np.bincount(cells, weights, self.counts.size).reshape(self.counts.shape)
         self.powers += np.bincount(slots, weights * size**self.slope, 2 * count).reshape(2, count)
         idling = np.bincount(slots, weights * alone * idle_share(size), 2 * count)
@@ -81,7 +81,7 @@ class LoadSpectra(Stateful):
     @property
     def edges(self) -> Floats:
         """The edges of the bins."""
-        return np.linspace(0, _BINS * self.width, _BINS + 1, dtype=np.float64)
+        return np.linspace(0, self.bins * self.width, self.bins + 1, dtype=np.float64)
 
     def spectrum(self, flank: int) -> Floats:
         """A flank's counts, by row and bin."""

@@ -1,6 +1,7 @@
 """The quasi-static K_int: each tooth takes the peak torque of its pitch, without mesh dynamics."""
 
 import math
+from typing import Self
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.analysis.gears.k_int import ToothResult, ToothSpectra
 from rigbench.core.arrays import Floats, Ints, frozen
 from rigbench.core.jit import kernel
-from rigbench.core.state import Stateful
+from rigbench.core.state import SavedState, Stateful
 
 _BATCH = 1 << 16
 _PITCH, _DIRECTION, _HIGH, _LOW = range(4)
@@ -21,14 +22,31 @@ class Engagements(Stateful):
         teeth: Of the pinion.
         nominal_torque: In N m.
         slope: The exponent p of each tooth's equivalent load.
+        wheel: The wheel's teeth, if it is to have a K_int too.
     """
 
-    STATE = ("spectra", "open")
+    STATE = ("spectra", "open", "wheel")
+    VERSION = 2
 
-    def __init__(self, teeth: int, nominal_torque: float, slope: float) -> None:
+    def __init__(
+        self, teeth: int, nominal_torque: float, slope: float, wheel: int | None = None
+    ) -> None:
         self.teeth, self.nominal_torque = teeth, nominal_torque
         self.spectra = ToothSpectra(teeth, slope)
+        self.wheel = ToothSpectra(wheel, slope, bins=2) if wheel else None  # only sums are used
         self.open = np.zeros(4)  # the engagement under way; direction 0 until the pinion moves
+
+    def migrate(self, saved: SavedState) -> None:
+        """The wheel's teeth were not counted, so it has no K_int."""
+        self.wheel = None
+
+    def feed_steady(self, torque: Floats, revolutions: Floats) -> None:
+        """Count so many `revolutions` of the pinion at each constant `torque` (N m)."""
+        for spectra in filter(None, (self.spectra, self.wheel)):
+            teeth = len(spectra.idle)
+            loads, cycles = torque / self.nominal_torque, revolutions * self.teeth / teeth
+            rows = np.repeat(np.arange(teeth), len(torque))
+            spectra.add(rows, np.tile(loads, teeth), np.tile(cycles, teeth))
 
     def feed(self, drive: DriveSamples) -> None:
         position = frozen(drive.angle * (self.teeth / math.tau))
@@ -37,23 +55,32 @@ class Engagements(Stateful):
             self.open[_DIRECTION] and abs(position[0] - self.open[_PITCH] - 0.5) <= 0.5
         )
         if not (drive.joined or in_the_same_pitch):
-            self._close(self.spectra)
+            self._close()
             self.open = np.array([math.floor(position[0]), 0, load[0], load[0]])
         pitches, extremes = np.empty(_BATCH, np.int64), np.empty((2, _BATCH))
         sample = int(drive.joined)
         while sample < len(load):
             sample, count = _engage(position, load, sample, self.open, pitches, extremes)
-            self.spectra.engage(pitches[:count] % self.teeth, *extremes[:, :count])
+            self._count(pitches[:count], *extremes[:, :count])
 
-    def _close(self, spectra: ToothSpectra) -> None:
+    def _count(self, pitches: Ints, high: Floats, low: Floats) -> None:
+        for spectra in filter(None, (self.spectra, self.wheel)):
+            spectra.engage(pitches % len(spectra.idle), high, low)
+
+    def _close(self) -> Self:
         if self.open[_DIRECTION]:
             pitch, _, high, low = self.open[:, None]
-            spectra.engage(pitch.astype(np.int64) % self.teeth, high, low)
+            self._count(pitch.astype(np.int64), high, low)
+        return self
 
     def result(self) -> ToothResult:
-        spectra = self.spectra.copy()
-        self._close(spectra)
-        return spectra.result()
+        """The pinion's teeth."""
+        return self.copy()._close().spectra.result()
+
+    def wheel_result(self) -> ToothResult | None:
+        """The wheel's teeth, with their sums but no usable spectra."""
+        wheel = self.copy()._close().wheel
+        return wheel.result() if wheel else None
 
 
 @kernel

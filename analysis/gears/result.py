@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rigbench.analysis.drive.shaft_spectrum import ShaftSpectrum
 from rigbench.analysis.gears import findings
 from rigbench.analysis.gears.application_factor_k_a import FlankDuty
 from rigbench.analysis.gears.campaign import GearTotals
@@ -38,6 +39,8 @@ class GearResult(AnalyzerResult):
         cycles: Each tooth's load cycles, if the rig has a crack or endurance limits.
         life: The teeth's Miner sums, if the rig has endurance limits.
         stress_warnings: What the tooth stresses assume where the rig file is silent.
+        wheel_teeth: The loads of the wheel's teeth, for its K_int.
+        spectrum: The pinion's revolutions at each torque, for bearings and plans.
     """
 
     JSON_KEYS = (
@@ -68,6 +71,8 @@ class GearResult(AnalyzerResult):
     life: ToothLife | None
     warnings: tuple[str, ...]
     stress_warnings: tuple[str, ...] = ()
+    wheel_teeth: ToothResult | None = None
+    spectrum: ShaftSpectrum | None = None
 
     @property
     def revolutions(self) -> float:
@@ -145,7 +150,7 @@ class GearResult(AnalyzerResult):
             life_warnings=self.life_warnings,
         )
 
-    def columns(self, log: str) -> dict[str, Any]:
+    def log_columns(self) -> dict[str, Any]:
         cells = {key: self.load_factors.get(key) for key in ("k_a", "k_int_quasi_static", "k_int")}
         wear = self.wear.depth * 1e6 if self.wear else None
         return {"revolutions": self.revolutions, **cells, "wear_um": wear}

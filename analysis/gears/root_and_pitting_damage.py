@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
 from rigbench.analysis.damage import SNCurve
 from rigbench.analysis.gears import tooth_stress as stress
+from rigbench.analysis.gears.life_curves import Place, required_safety, tooth_curve
 from rigbench.analysis.gears.tooth_cycles import Flanks
 from rigbench.core.arrays import Bools, Floats, Ints
 from rigbench.core.errors import InputError
@@ -17,9 +17,6 @@ from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.strength import Strength
 
 MEMBERS = ("pinion", "wheel")
-_Y_ST = 2.0  # the notch of the test gears behind sigma_Flim
-
-Place = Literal["root", "flank"]
 
 
 @dataclass(frozen=True)
@@ -38,6 +35,7 @@ class ToothDamage:
         cycles: Rows of high and low, in nominal loads, and count.
         owners: For each cycle its log, flank and tooth, as a flat index into `shape`.
         shape: The numbers of logs, flanks and teeth.
+        required_safety: The factor by which `curve` was lowered.
     """
 
     name: str
@@ -48,6 +46,7 @@ class ToothDamage:
     cycles: Floats
     owners: Ints
     shape: tuple[int, int, int]
+    required_safety: float = 1.0
 
     def stress(self, load: Floats) -> Floats:
         """The stress under some loads: linear at the root, and Hertzian on the flank.
@@ -149,7 +148,13 @@ class ToothDamage:
             repeats: The required life, in passes of the duty.
         """
         static = self.static_limit / self.peak_stress if self.peak_stress else math.inf
-        return min(static, largest_factor(lambda f: self.miner_sum(f * self.ranges) * repeats < 1))
+        fatigue = largest_factor(lambda f: self.miner_sum(f * self.ranges) * repeats < 1)
+        return min(static, fatigue * self.required_safety)
+
+    @property
+    def endurance_limit(self) -> float:
+        """The stress at the knee in Pa, without the required safety."""
+        return self.curve.knee_amplitude * self.required_safety
 
 
 def largest_factor(holds: Callable[[float], bool]) -> float:
@@ -180,13 +185,14 @@ def nominal_stress(gear: Gear, strength: Strength, place: Place, member: int, k_
     Returns:
         The stress, in Pa.
     """
-    pair, form = gear.pair, None if member else strength.form_factor
-    force = 2 * gear.rated_torque / pair.diameters[0] * k_v * strength.k_beta
+    pair, form = gear.pair, strength.of_member(member).form_factor
+    k_beta = (place == "root" and strength.k_beta_root) or strength.k_beta
+    force = 2 * gear.rated_torque / pair.diameters[0] * k_v * k_beta
     try:
         if place == "flank":
             at_pitch = stress.flank_stress(pair, force * strength.k_alpha)
             sigma = stress.single_contact_factor(pair, member) * at_pitch
-        elif strength.method == "gost":
+        elif strength.method == "gost" and not (member and pair.is_internal):
             sigma = stress.gost_root_stress(pair, force, member, strength.grade, form)
         else:
             sigma = stress.iso_root_stress(pair, force * strength.k_alpha, member, form)
@@ -196,30 +202,6 @@ def nominal_stress(gear: Gear, strength: Strength, place: Place, member: int, k_
         cause = f"the {MEMBERS[member]}'s teeth have no valid {place} stress"
         raise InputError(cause, place="gear", cure="check profile_shift, dedendum and root_radius")
     return sigma
-
-
-def tooth_curve(strength: Strength, place: Place, member: int) -> tuple[SNCurve, float] | None:
-    """The S-N curve of a root or a flank, from the life factors of ISO 6336-2 and -3.
-
-    Args:
-        strength: The endurance limits and the heat treatment.
-        place: Root or flank.
-        member: 0 for the pinion, 1 for the wheel.
-
-    Returns:
-        The curve and the static limit, in Pa. None where no endurance limit is given.
-    """
-    if place == "root":
-        limit = (member and strength.wheel_root_limit) or strength.root_limit
-        factor, knee, rise = _Y_ST * strength.root_factor, 3e6, 2.5
-        static_cycles = 1e3 if strength.treatment == "case-hardened" else 1e4
-    else:
-        limit = (member and strength.wheel_flank_limit) or strength.flank_limit
-        factor, knee, rise, static_cycles = strength.flank_factor, 5e7, 1.6, 1e5
-    if limit is None:
-        return None
-    slope = math.log(knee / static_cycles) / math.log(rise)
-    return SNCurve(limit * factor, knee, slope, strength.miner), limit * factor * rise
 
 
 def tooth_damages(
@@ -235,7 +217,7 @@ def tooth_damages(
     parts = []
     places: tuple[Place, ...] = ("root", "flank")
     for member in range(1 if gear.pair.is_rack else 2):
-        teeth = gear.pair.teeth[member]
+        teeth = abs(gear.pair.teeth[member])
         rows = np.vstack(
             [
                 cycles.rows * (1, 1, 1, weight) + ((2 * log + flank) * teeth, 0, 0, 0)
@@ -249,8 +231,25 @@ def tooth_damages(
             if limits := tooth_curve(strength, place, member):
                 name = f"{MEMBERS[member]} {place}"
                 nominal = nominal_stress(gear, strength, place, member, 1.0)
-                parts.append(ToothDamage(name, place, nominal, *limits, rows[:, 1:], owners, shape))
+                parts.append(
+                    ToothDamage(
+                        name,
+                        place,
+                        nominal,
+                        *limits,
+                        rows[:, 1:],
+                        owners,
+                        shape,
+                        required_safety(strength, place),
+                    )
+                )
     return parts
+
+
+def has_limits(gear: Gear) -> bool:
+    """Whether the pinion or the wheel has an endurance limit, and so a Miner life."""
+    members = [gear.strength.of_member(member) for member in (0, 1)] if gear.strength else []
+    return any(each.root_limit or each.flank_limit for each in members)
 
 
 def stress_warnings(gear: Gear) -> tuple[str, ...]:
@@ -266,7 +265,9 @@ def _assumptions(gear: Gear) -> Iterator[str]:
         yield "the load is taken as even across the face; give gear.strength.k_beta"
     if gear.mesh and gear.mesh.unit_load:
         yield "gear.mesh.unit_load scales only K_int and K_V, and the lives use neither"
-    if gear.wear and gear.wear.meshes > 1:
+    if gear.pair.is_internal and (own := strength.of_member(1)).root_limit and not own.form_factor:
+        yield "the internal gear's root stress is up to 30 % too high; give its form_factor"
+    if gear.wear and gear.wear.meshes > gear.pair.pinion_meshes:
         yield (
             f"a tooth is taken to mesh once a revolution, not {gear.wear.meshes} times as for "
             "wear, so the pinion's crack and Miner lives are too long"

@@ -8,6 +8,7 @@ import numpy as np
 from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.analysis.gears import root_cycles
 from rigbench.analysis.gears.dynamic_factor_k_v import dynamic_factors
+from rigbench.analysis.gears.equivalent_load import equivalent_load
 from rigbench.analysis.gears.root_cycles import FLANK, HIGH, LOADED, LOW, MeshCycles, RootCycles
 from rigbench.analysis.gears.tooth_numbering import MAX_DRIFT, ToothNumbers
 from rigbench.core.arrays import Bools, Floats
@@ -161,7 +162,7 @@ class ToothCycles(Stateful):
         limit = root_cycles.MAX_ORDERED if keep_order else _POOL_ABOVE
         self.members = [MemberCycles(gear.teeth[0], drift, limit)]
         if not gear.pair.is_rack:
-            self.members.append(MemberCycles(gear.pair.teeth[1], drift, _POOL_ABOVE))
+            self.members.append(MemberCycles(abs(gear.pair.teeth[1]), drift, _POOL_ABOVE))
         self.unshifted = [MemberCycles(m.numbers.teeth, 0.0, m.limit) for m in self.members]
         self.seconds = self.top_speed = 0.0
         self.damages = np.zeros(2)  # sums of revolutions x load^slope: without K_V; in resonance
@@ -228,7 +229,7 @@ class ToothCycles(Stateful):
     @property
     def _simple_ratio(self) -> bool:
         teeth = self.gear.pair.teeth
-        return 4 * math.gcd(*teeth) >= min(teeth)
+        return 4 * math.gcd(*teeth) >= min(map(abs, teeth))
 
     def _creeping(self, drive: DriveSamples) -> Bools:
         abs_speed, nominal = np.abs(drive.speed), self.gear.nominal_speed
@@ -272,7 +273,7 @@ class ToothCycles(Stateful):
         members, gathering = self.copy()._finish()
         damage, seconds = np.cumsum(self.levels[:, ::-1], axis=1)
         total, (static, resonant) = damage[-1], self.damages
-        iso = (total / static) ** (1 / self.gear.slope) if static else 1.0
+        iso = equivalent_load(total, static, self.gear.slope) if static else 1.0
         return ToothLoads(
             members=members,
             seconds=self.seconds,
@@ -284,3 +285,39 @@ class ToothCycles(Stateful):
             crept=self.crept,
             from_speed=self.may_creep,
         )
+
+
+def steady_tooth_loads(gear: Gear, torque: Floats, speed: Floats, seconds: Floats) -> ToothLoads:
+    """The cycles of blocks of constant load, of which every tooth takes its exact share.
+
+    Args:
+        gear: The pair.
+        torque: The pinion's in each block, in N m.
+        speed: Its speed, in rad/s.
+        seconds: How long the block lasts.
+    """
+    stated, turns = gear.strength and gear.strength.k_v, np.abs(speed) * seconds / math.tau
+    k_v, resonant = dynamic_factors(gear, np.abs(torque), np.abs(speed))
+    static = np.abs(torque) / gear.rated_torque
+    load = static * (stated or np.maximum(k_v, 1.0))
+
+    def flank(teeth: int, used: Bools) -> RootCycles:
+        cycles = np.column_stack([load, 0 * load, turns * gear.pair.teeth[0] / teeth])[
+            used & (turns > 0)
+        ]
+        tooth = np.repeat(np.arange(teeth), len(cycles))
+        return RootCycles(np.column_stack([tooth, np.tile(cycles, (teeth, 1))]), ordered=False)
+
+    counts = map(abs, gear.pair.teeth[: 2 - gear.pair.is_rack])
+    members = tuple((flank(teeth, torque > 0), flank(teeth, torque < 0)) for teeth in counts)
+    damage, total = turns * load**gear.slope, float(seconds.sum())
+    return ToothLoads(
+        members=members,
+        seconds=total,
+        k_v=stated or float(equivalent_load(damage.sum(), turns @ static**gear.slope, gear.slope)),
+        k_v_source="as given" if stated else "after ISO 6336, at each speed and load",
+        resonant_share=0.0 if stated else float(damage[resonant].sum() / (damage.sum() or 1.0)),
+        damaging_seconds=total,
+        gathering=(1.0,) * len(members),
+        crept=False,
+    )

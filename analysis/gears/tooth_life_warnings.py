@@ -9,14 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rigbench.analysis.gears.life_curves import lowest_tested
 from rigbench.analysis.gears.root_and_pitting_damage import MEMBERS, ToothDamage, largest_factor
 from rigbench.analysis.gears.tooth_cycles import ToothLoads
 from rigbench.core.formatting import LONGEST_SHOWN, hours_text, two_digits
+from rigbench.core.rig.strength import REVERSED_BENDING
 
 _NOTABLE = 1.05  # a warning is given for what could change a life by this factor
 _FEW = 10  # cycles, or seconds
 _NOISE_PEAK = 4.0  # standard deviations
-_REVERSED_BENDING = 0.7  # Y_M of ISO 6336-3 for a tooth that is bent both ways alike
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ class ToothLifeWarnings:
 
     def _reversals(self, place: ToothDamage) -> str | None:
         """At worst, the worst tooth's deepest compressions each follow one of its highest peaks."""
-        if place.name != "pinion root":
+        if not place.name.endswith(("pinion root", "sun root")):
             return None
         high, low, count = place.cycles[place.worst & (place.cycles[:, 1] <= 0)].T
         by_high, by_low = np.argsort(-high), np.argsort(low)
@@ -116,7 +117,7 @@ class ToothLifeWarnings:
             loads[np.minimum(np.searchsorted(reached, ends - paired / 2), len(loads) - 1)]
             for loads, reached in ((high[by_high], highs), (-low[by_low], lows))
         )
-        bent = place.curve.cycles(place.stress(peak + (1 / _REVERSED_BENDING - 1) * depth))
+        bent = place.curve.cycles(place.stress(peak + (1 / REVERSED_BENDING - 1) * depth))
         damage = place.damage + float(
             paired @ (1 / bent - 1 / place.curve.cycles(place.stress(peak)))
         )
@@ -126,14 +127,14 @@ class ToothLifeWarnings:
                 place.cycles[side, 0].max(initial=0)
                 for side in (place.worst, flanks != flanks[place.worst][0])
             )
-            between = place.stress(np.array([own + (1 / _REVERSED_BENDING - 1) * other, own]))
+            between = place.stress(np.array([own + (1 / REVERSED_BENDING - 1) * other, own]))
             damage += float(np.dot((1, -1), 1 / place.curve.cycles(between)))
         if damage < _NOTABLE * place.damage or self.seconds / 3600 / damage > LONGEST_SHOWN:
             return None
         return (
             "both flanks are loaded, which weakens the root and is not allowed for. Reversed "
             f"bending could shorten the life of the {place.name} to {self._life_text(damage)}; "
-            f"root_factor = {_REVERSED_BENDING} covers it, on both gears"
+            f"root_factor = {REVERSED_BENDING} covers it, on both gears"
         )
 
     def _creep(self, place: ToothDamage) -> str | None:
@@ -239,7 +240,7 @@ def share_under_knee(place: ToothDamage) -> float:
     if not 0 < place.damage < math.inf:
         return 0.0
     damage = place.counts / place.curve.cycles(place.stresses)
-    return float(damage[place.stresses < place.curve.knee_amplitude].sum() / place.damage)
+    return float(damage[place.stresses < lowest_tested(place.curve)].sum() / place.damage)
 
 
 def _swing_share(place: ToothDamage) -> float:

@@ -23,6 +23,7 @@ def form_factors(pair: GearPair, member: int) -> tuple[float, float]:
     """The form factor and the stress correction factor, after ISO 6336-3, method B.
 
     The load acts at the outer point of single contact. No credit is taken for overlap (f_eps = 1).
+    An internal gear gets the fillet of the basic rack, which is sharper than a shaper cutter's.
     Lengths in here are in modules.
 
     Args:
@@ -36,24 +37,28 @@ def form_factors(pair: GearPair, member: int) -> tuple[float, float]:
     h_fp, rho_fp = pair.dedendum, pair.root_radius
     e = math.pi / 4 - h_fp * math.tan(alpha) - (1 - math.sin(alpha)) * rho_fp / math.cos(alpha)
     g = rho_fp - h_fp + x
-    h = 2 / z * (math.pi / 2 - e) - math.pi / 3
+    side = math.copysign(1, z)
+    tangent = math.pi / 3 if z > 0 else math.pi / 6  # the 30 and the 60 degree tangent
+    h = 2 / z * (math.pi / 2 - e) - tangent
     theta = math.pi / 6
     for _ in range(50):
         theta = 2 * g / z * math.tan(theta) - h
-    chord = z * math.sin(math.pi / 3 - theta) + math.sqrt(3) * (g / math.cos(theta) - rho_fp)
+    to_fillet = g / math.cos(theta) - rho_fp
+    chord = z * math.sin(tangent - theta) + 2 * math.sin(tangent) * to_fillet
     fillet = rho_fp + 2 * g**2 / (math.cos(theta) * (z * math.cos(theta) ** 2 - 2 * g))
 
     base = z * math.cos(alpha)
     tip = z + (pair.tip_diameters[member] - pair.diameters[member]) / pair.module
     contact_ratio = pair.contact_ratio / math.cos(pair.base_helix_angle) ** 2
-    roll = math.sqrt(tip**2 - base**2) / 2 - math.pi * math.cos(alpha) * (contact_ratio - 1)
-    loaded = 2 * math.hypot(roll, base / 2)
+    roll = math.sqrt(max(tip**2 - base**2, 0)) / 2
+    roll -= side * math.pi * math.cos(alpha) * (contact_ratio - 1)
+    loaded = 2 * side * math.hypot(roll, base / 2)
     alpha_e = math.acos(base / loaded)
     gamma = (math.pi / 2 + 2 * x * math.tan(alpha)) / z + involute(alpha) - involute(alpha_e)
     alpha_f = alpha_e - gamma
     arm = (
         (math.cos(gamma) - math.sin(gamma) * math.tan(alpha_f)) * loaded
-        - z * math.cos(math.pi / 3 - theta) - g / math.cos(theta) + rho_fp
+        - z * math.cos(tangent - theta) - 2 * math.cos(tangent) * to_fillet
     ) / 2  # fmt: skip
 
     y_f = 6 * arm * math.cos(alpha_f) / (chord**2 * math.cos(alpha))
@@ -161,6 +166,8 @@ def single_contact_factor(pair: GearPair, member: int) -> float:
         The stress at the member's inner point of single contact over that at the pitch point, and
         at least 1.
     """
+    if member and pair.is_internal:
+        return 1.0
     start, end = pair.contact_path
     inner = (end - pair.base_pitch, start + pair.base_pitch)[member]
     pitch = pair.base_diameters[0] / 2 * math.tan(pair.working_pressure_angle)

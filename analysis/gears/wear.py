@@ -34,7 +34,8 @@ def mean_sliding(pair: GearPair, member: int = 0) -> float:
     """
     start, end = pair.contact_path
     least = 0.1 * pair.module  # undercut teeth have no flank at the base circle
-    borders = np.linspace(max(start, least), min(end, pair.line_of_action - least), 2001)
+    end = end if pair.is_internal else min(end, pair.line_of_action - least)
+    borders = np.linspace(max(start, least), end, 2001)
     radius = (borders[1:] + borders[:-1]) / 2
     wheel_over_pinion = (pair.line_of_action - radius) / (pair.ratio * radius)
     return float(np.abs(1 - (1 / wheel_over_pinion if member else wheel_over_pinion)).mean())
@@ -45,7 +46,7 @@ def wheel_wear_ratio(pair: GearPair, wear: Wear) -> float | None:
     if pair.is_rack:
         return None
     intensity = (wear.wheel_intensity or wear.intensity) / wear.intensity
-    return intensity * mean_sliding(pair, 1) / mean_sliding(pair) / (pair.ratio * wear.meshes)
+    return intensity * mean_sliding(pair, 1) / mean_sliding(pair) / (abs(pair.ratio) * wear.meshes)
 
 
 @dataclass(frozen=True)
@@ -147,7 +148,7 @@ class FlankWear(Stateful):
         self.half_width = wear.half_width or hertz_half_width(gear.pair, gear.rated_torque)
         self.sliding = wear.sliding or mean_sliding(gear.pair)
         # Half-width and pressure both grow with the root of the load.
-        self.exponent = (wear.pressure_exponent + (wear.half_width is None)) / 2
+        self.exponent = wear.load_exponent
         self.depths = np.zeros(4)  # steady, then impact; each forward, then reverse
         self.turns = np.zeros(2)  # all, and under impacts
         self.seconds, self.steps, self.stride = 0.0, 0, 1
@@ -157,7 +158,7 @@ class FlankWear(Stateful):
         self.idling = 0.0  # the steady wear in idling, which both flanks are charged with
         self.wheel_ratio = wheel_wear_ratio(gear.pair, wear)
         counts = gear.pair.teeth[: 1 if gear.pair.is_rack else 2]
-        self.by_tooth = [np.zeros((2, teeth)) for teeth in counts]  # wear, and revolutions
+        self.by_tooth = [np.zeros((2, abs(teeth))) for teeth in counts]  # wear, and revolutions
 
     def migrate(self, saved: SavedState) -> None:
         """The warnings on idling and on single teeth cover only what follows."""
@@ -185,6 +186,13 @@ class FlankWear(Stateful):
         self._extend(drive.time[1:], self.depths[:, None] + np.cumsum(parts, axis=1))
         self.turns += turns.sum(), turns[hit].sum()
         self.seconds += float(drive.time[-1] - drive.time[0])
+
+    def feed_steady(self, drive: DriveSamples) -> None:
+        """A block of constant load, as its two ends. It has no start, and wears all teeth alike."""
+        self.watch[:] = 0
+        self.feed(drive)
+        for sums in self.by_tooth:
+            sums[:] = sums.mean(axis=1, keepdims=True)
 
     def _share_out(self, angle: Floats, depths: Floats, turns: Floats) -> None:
         """Add each step to the tooth in mesh."""

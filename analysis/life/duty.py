@@ -8,6 +8,9 @@ from pathlib import Path
 from rigbench.analysis.campaign.summary import times_of
 from rigbench.analysis.campaign.weights import duty_of, in_order, repeats, running_share
 from rigbench.analysis.drive.reader import DriveReader
+from rigbench.analysis.drive.shaft_spectrum import ShaftSpectrum
+from rigbench.analysis.gearbox.analyzer import needs_load
+from rigbench.analysis.gearbox.result import GearboxResult
 from rigbench.analysis.gears.equivalent_load import equivalent_load
 from rigbench.analysis.gears.result import GearResult
 from rigbench.analysis.gears.root_cycles import join_cycles
@@ -126,11 +129,19 @@ def _mixed(logs: Sequence[tuple[Flanks, float]]) -> Flanks:
     return forward, reverse
 
 
+def shaft_spectrum(analysis: Analysis) -> ShaftSpectrum | None:
+    """Of the input shaft, if the rig of this `analysis` has a gear, stages or bearings."""
+    gearbox = analysis.results.get("stages")
+    return gearbox.spectrum if isinstance(gearbox, GearboxResult) else None
+
+
 def load_keys(log: Log, rig: Rig) -> list[str]:
     """The keys of the channels that a life needs: those with an S-N curve, and the gear's load."""
     keys = [key for key, channel in rig.channels.items() if channel.fatigue]
-    if rig.gear:
-        keys.append(DriveReader(bind(log.channels, rig, log.name), rig, rig.gear).load.key)
+    if rig.gear or needs_load(rig):
+        table = rig.gearbox.stages[0].place if rig.gearbox.stages else "bearings"
+        bound = bind(log.channels, rig, log.name)
+        keys.append(DriveReader(bound, rig, rig.gear or rig.gearbox.input, table).load.key)
     return keys
 
 
@@ -146,7 +157,10 @@ def duty_log(analysis: Analysis, count: float, measured: bool) -> DutyLog:
         cure = "give the sample rate, as in --rate 1kHz"
         raise InputError("a life in hours needs the log's time", file=analysis.name, cure=cure)
     running = [channel.seconds or 0.0 for channel in analysis.channels]
-    seconds = analysis.gear.seconds if analysis.gear else max(running)
+    spectrum = shaft_spectrum(analysis)
+    seconds = (
+        analysis.gear.seconds if analysis.gear else spectrum.seconds if spectrum else max(running)
+    )
     if not (seconds and all(running)):
         cure = "check its load and speed for blanks"
         raise InputError("there are no samples to use", file=analysis.name, cure=cure)
@@ -175,6 +189,12 @@ def campaign_duty(logs: Mapping[Path, DutyLog], rig: Rig) -> Duty:
 
 def check_work(duty: Duty) -> None:
     """Refuse a duty in which the gear does nothing, since a sensor is then the likely cause."""
+    spectra = [spectrum for log in duty.logs if (spectrum := shaft_spectrum(log.analysis))]
+    if not duty.gears:
+        if spectra and not any((each.revolutions * each.torque).any() for each in spectra):
+            cure = "check the load and the speed, or give a log of the gearbox at work"
+            raise InputError("the shaft never turns under load", file=duty.origin, cure=cure)
+        return
     loads = [each.statistics for s in duty.logs for each in s.analysis.channels]
     cycled = any(s.max - s.min > _HELD * max(s.max, -s.min) for s in loads)
     if not (cycled or any(gear.duties for gear, _ in duty.gears)):

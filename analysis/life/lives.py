@@ -1,11 +1,13 @@
 """Which lives a rig file asks for, and working them out under a duty."""
 
+from rigbench.analysis.analyzers import ANALYZERS
 from rigbench.analysis.belts.result import BeltLife
 from rigbench.analysis.cracks.tooth_crack_life import crack_life
 from rigbench.analysis.gears.analyzer import stresses_teeth
 from rigbench.analysis.life.duty import Duty
 from rigbench.analysis.life.load_factors import stress_factors
 from rigbench.analysis.life.miner import miner_life
+from rigbench.analysis.life.parts import RankedPart
 from rigbench.analysis.life.result import Lives
 from rigbench.analysis.life.wear import wear_life
 from rigbench.core.errors import InputError
@@ -16,15 +18,22 @@ def needs_duty(rig: Rig) -> bool:
     """False for a rig with only a belt. One in which nothing has a life is refused."""
     gear = rig.gear
     if rig.crack and not gear:
-        raise InputError("a crack needs its gear", place="crack", cure="add a [gear] table")
+        raise InputError(
+            "a crack needs its gear",
+            place="crack",
+            cure="add a [gear] table"
+            + "; a crack in one of several stages is not covered" * bool(rig.stages),
+        )
     curves = any(channel.fatigue for channel in rig.channels.values())
-    if stresses_teeth(rig) or curves or (gear and (gear.wear or gear.mesh)):
+    tables = [stage.table for stage in rig.gearbox.stages if not gear]
+    rated = [*(b.rating for b in rig.bearings.values()), *(t.strength or t.wear for t in tables)]
+    if any(rated) or stresses_teeth(rig) or curves or (gear and (gear.wear or gear.mesh)):
         return True
     if rig.belt:
         return False
     cure = (
         "add [crack], [gear.strength] with root_limit or flank_limit, [gear.wear], [belt], "
-        "or a channel's fatigue table"
+        "a bearing's rating, or a channel's fatigue table"
     )
     raise InputError("nothing in it has a life", cure=cure)
 
@@ -46,4 +55,29 @@ def lives_of(rig: Rig, duty: Duty | None, belt: BeltLife | None, sensitivity: bo
         stress = stress_factors(gear, duty)
         crack = crack_life(gear, rig.crack, duty, stress, sensitivity) if rig.crack else None
     wear = wear_life(gear.wear.limit, duty) if gear and gear.wear else None
-    return Lives(duty, stress, crack, miner_life(rig, duty), wear, belt)
+    parts, warnings = list[RankedPart](), list[str]()
+    for name, kind in reversed(ANALYZERS.items()):
+        logs = [
+            (log.analysis.results[name], log.count)
+            for log in duty.logs
+            if name in log.analysis.results
+        ]
+        if logs:
+            own, texts = kind.lives(logs, duty.seconds, rig)
+            parts, warnings = parts + own, warnings + texts
+    return Lives(
+        duty,
+        stress,
+        crack,
+        miner_life(rig, duty),
+        wear,
+        belt,
+        name_of_pair(rig),
+        tuple(parts),
+        tuple(warnings),
+    )
+
+
+def name_of_pair(rig: Rig) -> str:
+    """What the parts of a rig's one pair begin with: its stage's name, or "gear"."""
+    return next(iter(rig.stages), "gear")

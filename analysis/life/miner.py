@@ -57,7 +57,7 @@ class MinerLife(JsonResult):
                 "safety": self.safeties[place.name],
                 "nominal_stress_mpa": float(place.stress(np.array(self.k_v))) / 1e6,
                 "peak_stress_mpa": place.peak_stress / 1e6,
-                "endurance_limit_mpa": place.curve.knee_amplitude / 1e6,
+                "endurance_limit_mpa": place.endurance_limit / 1e6,
                 "extrapolated": _extrapolated(place),
             }
         return parts

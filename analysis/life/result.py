@@ -1,24 +1,32 @@
 """The result of `life`."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from rigbench.analysis.belts.result import BeltLife
 from rigbench.analysis.cracks.tooth_crack_life import CrackLife
+from rigbench.analysis.gearbox.member_lives import tooth_part
 from rigbench.analysis.gears.result import GearResult
 from rigbench.analysis.life.duty import Duty
 from rigbench.analysis.life.lifespan import Lifespan
 from rigbench.analysis.life.load_factors import StressFactors
 from rigbench.analysis.life.miner import MinerLife
+from rigbench.analysis.life.parts import RankedPart, ranked
 from rigbench.analysis.life.wear import WearLife
 from rigbench.core.json_keys import JsonResult, Key, Merged, plain
+from rigbench.core.result import data_frame
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import split_quantity
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_SPANS = {"root": "miner", "flank": "miner"}
+"""The life that a mode belongs to, where that is not its own name."""
 
 
 @dataclass(frozen=True)
@@ -32,10 +40,14 @@ class Lives(JsonResult):
         miner: Of the teeth, and of the channels with an S-N curve.
         wear: Of the flanks.
         belt: Of its cords and teeth.
+        pair: The name of the one pair that `crack`, `miner` and `wear` are about.
+        other_parts: Those that the analyzers add, such as the gears of stages, and bearings.
+        other_warnings: What their lives rest on.
     """
 
     JSON_KEYS = (
         "first",
+        "parts",
         Key("duty", optional=True, keys=("origin", Key("duration_s", "seconds"), "lifts")),
         *(Key(name, optional=True) for name in ("crack", "miner", "wear")),
         Key(
@@ -51,6 +63,9 @@ class Lives(JsonResult):
     miner: MinerLife | None
     wear: WearLife | None
     belt: BeltLife | None
+    pair: str = "gear"
+    other_parts: tuple[RankedPart, ...] = ()
+    other_warnings: tuple[str, ...] = ()
 
     @property
     def spans(self) -> dict[str, Lifespan]:
@@ -61,7 +76,35 @@ class Lives(JsonResult):
             per_hour = 3600 / self.belt.duty.seconds if self.belt.measured else math.nan
             per_hour = self.duty.lifts * 3600 / self.duty.seconds if self.duty else per_hour
             spans["belt"] = Lifespan(self.belt.hours, self.belt.hours * per_hour)
+        for part in ranked(self.other_parts)[::-1] if self.duty else ():
+            name = _SPANS.get(part.mode, part.mode)
+            if name not in spans or part.hours < spans[name].hours:
+                spans[name] = self._span(part.hours)
         return spans
+
+    def _span(self, hours: float) -> Lifespan:
+        assert self.duty
+        return Lifespan(hours, hours * 3600 / self.duty.seconds * self.duty.lifts)
+
+    @cached_property
+    def parts(self) -> tuple[RankedPart, ...]:
+        """Every part and failure mode, the shortest life first."""
+        return ranked([*self.other_parts, *self._own_parts()])
+
+    def _own_parts(self) -> Iterator[RankedPart]:
+        if self.crack:
+            yield RankedPart(f"{self.pair}.pinion", "crack", self.crack.span.hours)
+        if self.miner and self.duty:
+            for place in self.miner.teeth:
+                name, seconds = f"{self.pair}.{place.name.split()[0]}", self.duty.seconds
+                yield tooth_part(name, place, seconds, self.miner.safeties[place.name])
+            for key, span in self.miner.parts.items():
+                if key.startswith("channel "):
+                    yield RankedPart(key.removeprefix("channel "), "shaft", span.hours)
+        for member, span in self.wear.parts.items() if self.wear and self.wear.limit else ():
+            yield RankedPart(f"{self.pair}.{member}", "wear", span.hours)
+        for mode, part in self.belt.parts.items() if self.belt else ():
+            yield RankedPart("belt", mode, part.life.hours)
 
     @property
     def first(self) -> str | None:
@@ -83,7 +126,7 @@ class Lives(JsonResult):
     def warnings(self) -> list[str]:
         logs = self.duty.logs if self.duty else ()
         parts = (*logs, self.crack, self.miner, self.stress, self.wear, self.belt)
-        return [warning for part in parts if part for warning in part.warnings]
+        return [*(text for part in parts if part for text in part.warnings), *self.other_warnings]
 
     @property
     def _gear_factors(self) -> dict[str, float | None] | None:
@@ -165,6 +208,8 @@ class LifeResult(JsonResult):
         )
         rows = [(name, span.hours, span.lifts) for name, span in spans.items()]
         tables = {"lives": pd.DataFrame(rows, columns=["life", "time [h]", "lifts"])}
+        ranking = [(p.name, p.mode, p.hours, p.safety) for p in lives.parts]
+        tables["parts"] = data_frame(ranking, ["part", "mode", "life [h]", "safety"])
         if crack := lives.crack:
             growth, span = crack.growth, crack.per_pass
             tables["crack_growth"] = pd.DataFrame(

@@ -5,7 +5,8 @@ import math
 from benchmarks.validation.table import comparison, section
 from rigbench.analysis.gears import tooth_stress as stress
 from rigbench.analysis.gears.dynamic_factor_k_v import N_PER_MM_UM, iso_mesh, theoretical_stiffness
-from rigbench.analysis.gears.root_and_pitting_damage import nominal_stress, tooth_curve
+from rigbench.analysis.gears.life_curves import tooth_curve
+from rigbench.analysis.gears.root_and_pitting_damage import nominal_stress
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.strength import Strength
 

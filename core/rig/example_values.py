@@ -15,6 +15,7 @@ _DECISIVE = {
     "gear": ("module", "face_width"),
     "strength": ("root_limit", "flank_limit"),
     "wear": ("intensity", "half_width", "limit"),
+    "ring": ("root_limit", "flank_limit"),
     "crack": ("size",),
     "belt": ("pretension", "cord", "cords"),
 }

@@ -51,6 +51,11 @@ class Wear(Section):
     impact_time: Duration = 0.1
     """How long the impact of a start, a stop or a reversal lasts."""
 
+    @property
+    def load_exponent(self) -> float:
+        """The wear of one engagement grows with the load to this power."""
+        return (self.pressure_exponent + (self.half_width is None)) / 2
+
 
 class Gear(Section):
     """One gear pair. Torque and speed are the pinion's, unless a ratio says otherwise."""
@@ -119,6 +124,15 @@ class Gear(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        self.check_load_and_angles()
+        try:
+            self.pair.check()
+        except InputError as error:
+            raise problem(error.cause, error.cure) from None
+        return self
+
+    def check_load_and_angles(self) -> None:
+        """Refuse keys that contradict each other, and angles that no gear has."""
         loads = ("nominal_torque", "nominal_power", "unit_load")
         given = [key for key in loads if getattr(self, key) is not None]
         if len(given) > 1:
@@ -130,11 +144,6 @@ class Gear(Section):
         for key, low, high in (("pressure_angle", 10, 35), ("helix_angle", -45, 45)):
             if not low <= round(math.degrees(getattr(self, key)), 9) <= high:
                 raise problem(f"must be from {low} to {high} deg", "check its unit", key)
-        try:
-            self.pair.check()
-        except InputError as error:
-            raise problem(error.cause, error.cure) from None
-        return self
 
     @property
     def pair(self) -> GearPair:

@@ -1,16 +1,19 @@
 """The whole rig file, validated."""
 
 import copy
+import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field, PrivateAttr, ValidationError
+from pydantic import Field, PrivateAttr, ValidationError, model_validator
 
 from rigbench.core.errors import InputError
 from rigbench.core.files import inside_served_folder
+from rigbench.core.kinematics import Gearbox, gearbox_of
 from rigbench.core.rig import keys
 from rigbench.core.rig.alerts import Alerts
+from rigbench.core.rig.bearings import Bearing
 from rigbench.core.rig.belt import Belt
 from rigbench.core.rig.campaign import Campaign
 from rigbench.core.rig.channels import RigChannel
@@ -24,10 +27,12 @@ from rigbench.core.rig.hoists import Crane, Hoist
 from rigbench.core.rig.inputs import Relay
 from rigbench.core.rig.messages import explain
 from rigbench.core.rig.motor import Motor
+from rigbench.core.rig.plan import PlanTable
 from rigbench.core.rig.reading import ReadOptions
 from rigbench.core.rig.recording import Endurance, Recording
-from rigbench.core.rig.schema import Section
+from rigbench.core.rig.schema import Section, problem
 from rigbench.core.rig.simulation import Simulation
+from rigbench.core.rig.stages import Stage
 from rigbench.core.rig.stands import BeltStand, Conveyor, Pulsator
 from rigbench.core.rig.strength import Crack
 from rigbench.core.rig.traceability import TestRecord
@@ -48,6 +53,9 @@ class Rig(Section):
     conditioning: Conditioning | None = None
     rainflow: Counting = Field(default_factory=Counting)
     gear: Gear | None = None
+    stages: dict[str, Stage] = Field(default_factory=dict)
+    bearings: dict[str, Bearing] = Field(default_factory=dict)
+    plan: PlanTable | None = None
     crack: Crack | None = None
     belt: Belt | None = None
     campaign: Campaign = Field(default_factory=Campaign)
@@ -70,6 +78,47 @@ class Rig(Section):
     _text: str = PrivateAttr("")
     _table: dict[str, Any] = PrivateAttr(default_factory=dict)
     _edits: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+    _gearbox: Gearbox | None = PrivateAttr(None)
+
+    @model_validator(mode="after")
+    def _one_gearbox(self) -> Self:
+        if self.gear and self.stages:
+            raise problem("the rig has [stages] too", "write this pair as one of them", "gear")
+        for name, stage in list(self.stages.items()):
+            if name == "gear" or not re.fullmatch(r"[\w-]+", name):
+                raise problem(
+                    "a stage cannot have this name",
+                    'use one word, other than "gear"',
+                    f"stages.{name}",
+                )
+            if stage.pair.is_rack and name != list(self.stages)[-1]:
+                raise problem(
+                    "a rack drives no further stage", "put it last", f"stages.{name}.teeth"
+                )
+        for name, bearing in self.bearings.items():
+            try:
+                self.gearbox.shaft(bearing.shaft)
+            except InputError as error:
+                raise problem(error.cause, error.cure, f"bearings.{name}.shaft") from None
+        stages = self.gearbox.stages if self.stages else ()
+        if len(stages) == 1 and stages[0].table.plain and stages[0].nominal_torque:
+            vars(self)["gear"] = stages[0].table  # one pair is analysed as [gear] is
+        return self
+
+    @property
+    def gearbox(self) -> Gearbox:
+        """The kinematics of `[stages]`, or of `[gear]` as one stage called "gear"."""
+        if self._gearbox is None:
+            one = {"gear": Stage.model_construct(**dict(self.gear))} if self.gear else {}
+            self._gearbox = gearbox_of(self.stages or one)
+        return self._gearbox
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy with the fields in `update` replaced, unchecked."""
+        twin = super().model_copy(update=update, deep=deep)
+        twin._gearbox = None
+        return twin
 
     @property
     def file(self) -> str:

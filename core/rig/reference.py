@@ -14,8 +14,12 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from rigbench.core.rig.gear import Wear
 from rigbench.core.rig.keys import unit_in
+from rigbench.core.rig.mesh import Mesh
 from rigbench.core.rig.model import Rig
+from rigbench.core.rig.stages import Stage
+from rigbench.core.rig.strength import StageStrength
 from rigbench.core.units import conversion, usual_unit
 
 _INTRODUCTION = """# The rig file
@@ -117,9 +121,12 @@ def markdown() -> str:
     """The whole page."""
     lines = [_INTRODUCTION]
     for path, section in sections():
+        if path.startswith("stages.NAME.") and section in (Wear, Mesh):
+            continue
         rows = []
         for name, field in section.model_fields.items():
-            if not any(_tables_in(field.annotation)):
+            inherited = section in (Stage, StageStrength) and name not in section.__annotations__
+            if not (inherited or any(_tables_in(field.annotation))):
                 unit = unit_in([field.annotation, *field.metadata])
                 kind = _kind(field.annotation, unit_in(field.metadata))
                 cells = (

@@ -4,7 +4,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rigbench.core.rig.fatigue import Miner
 from rigbench.core.rig.schema import (
     Duration,
     Length,
@@ -17,6 +16,39 @@ from rigbench.core.rig.schema import (
 )
 
 LoadFactor = Annotated[float, Field(ge=1, le=10)]
+Treatment = Literal["case-hardened", "through-hardened"]
+REVERSED_BENDING = 0.7
+"""Y_M of ISO 6336-3, for a tooth that is bent both ways alike."""
+
+
+class MemberStrength(Section):
+    """What one gear has of its own. Each key replaces that of the `strength` table above it."""
+
+    root_limit: Stress | None = None
+    """sigma_Flim. For a planet, rigbench itself multiplies it by 0.7."""
+    flank_limit: Stress | None = None
+    """sigma_Hlim."""
+    treatment: Treatment | None = None
+    """Sets the slope of the root's S-N curve."""
+    root_factor: Positive | None = None
+    """The product of its notch, surface and size factors."""
+    flank_factor: Positive | None = None
+    """The product of its film, hardness and size factors."""
+    form_factor: Positive | None = None
+    """Y_F Y_S; a planet's is that at the sun. Default: computed, for a ring up to 30 % too high."""
+
+
+class RingStrength(MemberStrength):
+    """What the ring has of its own, and the load factors of its mesh with the planets."""
+
+    k_v: LoadFactor | None = None
+    """The dynamic factor."""
+    k_beta: LoadFactor | None = None
+    """The face load factor."""
+    k_beta_root: LoadFactor | None = None
+    """That for the roots. Default: this table's `k_beta`, or else as in the sun's mesh."""
+    k_alpha: LoadFactor | None = None
+    """The transverse load factor."""
 
 
 class Strength(Section):
@@ -32,10 +64,15 @@ class Strength(Section):
     """Default: the pinion's."""
     wheel_flank_limit: Stress | None = None
     """Default: the pinion's."""
-    treatment: Literal["case-hardened", "through-hardened"] = "case-hardened"
+    treatment: Treatment = "case-hardened"
     """Sets the slope of the root's S-N curve."""
-    miner: Miner = "haibach"
-    """Below the endurance limit: no damage, the same slope, or 2 x slope - 1 (haibach)."""
+    miner: Literal["original", "elementary", "haibach", "iso"] = "haibach"
+    """What loads under the endurance limit do: nothing, as much as the slope above it gives, less
+    after Haibach, or as ISO 6336's life curves, which fall to 0.85 of the limit at 1e10 cycles."""
+    required_safety: Annotated[float, Field(ge=1, le=10)] = 1.0
+    """S_min. Lives are worked out for the stresses times this."""
+    required_root_safety: Annotated[float, Field(ge=1, le=10)] | None = None
+    """S_Fmin, where it differs from the flanks'."""
     root_factor: Positive = 1.0
     """Multiplies the root's limit: the product of ISO's notch, surface and size factors."""
     flank_factor: Positive = 1.0
@@ -46,12 +83,27 @@ class Strength(Section):
     """The dynamic factor. Default: ISO 6336's, or the mesh model's where that is larger."""
     k_beta: LoadFactor = 1.0
     """The face load factor, for root and flank. Omitting it gives a warning."""
+    k_beta_root: LoadFactor | None = None
+    """K_Fbeta, where it differs from the flanks'."""
     k_alpha: LoadFactor = 1.0
     """The transverse load factor. The GOST root stress takes its own from `grade`."""
     grade: Annotated[int, Field(ge=5, le=12)] = 7
     """The accuracy grade, for the GOST root stress."""
     form_factor: Positive | None = None
     """The pinion's form factor with the notch: GOST's Y_F, or ISO's Y_F Y_S. Default: computed."""
+    wheel: MemberStrength | None = None
+
+    def overridden(self, member: MemberStrength | None) -> Self:
+        """The same for another gear than the pinion, with the keys that this `member` gives."""
+        own = {key: value for key, value in member or () if value is not None}
+        reset = {"form_factor": None} | ({"k_beta_root": None} if "k_beta" in own else {})
+        return self.model_copy(update=reset | own)
+
+    def of_member(self, member: int) -> Self:
+        """The keys that hold for the pinion (`member` 0) or for the wheel (1)."""
+        limits = {"root_limit": self.wheel_root_limit, "flank_limit": self.wheel_flank_limit}
+        listed = {key: limit for key, limit in limits.items() if limit}
+        return self.model_copy(update=listed).overridden(self.wheel) if member else self
 
     @model_validator(mode="after")
     def _pinion_first(self) -> Self:
@@ -59,6 +111,14 @@ class Strength(Section):
             if getattr(self, f"wheel_{key}") and not getattr(self, key):
                 raise problem("the pinion's limit is missing", f"add {key}", f"wheel_{key}")
         return self
+
+
+class StageStrength(Strength):
+    """A stage's `strength` takes the keys of `[gear.strength]`. They hold for all its gears, and
+    `form_factor` for the pinion or the sun, unless a gear's own table says otherwise."""
+
+    planet: MemberStrength | None = None
+    ring: RingStrength | None = None
 
 
 class LiftKind(Section):

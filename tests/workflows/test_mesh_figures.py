@@ -26,7 +26,7 @@ PERFECT = {"pitch_error": 0}
 
 def result(*drives, k_a=1.0, mesh=PERFECT, **keys):
     rig = parse_rig(GEAR).changed({f"gear.{k}": v for k, v in (keys | {"mesh": mesh}).items()})
-    return fed(DynamicToothLoads(rig), *drives).result(k_a)
+    return fed(DynamicToothLoads(rig.gear), *drives).result(k_a)
 
 
 def test_the_model_vibrates_at_iso_s_resonance():

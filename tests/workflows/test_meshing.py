@@ -18,14 +18,14 @@ SPEED = 1440 * math.tau / 60
 
 def result(torque, changes=None, speed=SPEED, cuts=(), k_a=1.0):
     rig, torque = RIG.changed(changes or {}), np.broadcast_to(torque, TIME.shape)
-    loads, edges = DynamicToothLoads(rig), [0, *cuts, len(TIME) - 1]
+    loads, edges = DynamicToothLoads(rig.gear), [0, *cuts, len(TIME) - 1]
     for begin, end in pairwise(edges):
         time = TIME[begin : end + 1]
         loads.feed(
             DriveSamples(time, torque[begin : end + 1], time * 0 + speed, time * speed, begin > 0)
         )
         loads.result(k_a)
-        saved, loads = loads.save(), DynamicToothLoads(rig)
+        saved, loads = loads.save(), DynamicToothLoads(rig.gear)
         loads.restore(saved)
     return loads.result(k_a)
 
@@ -104,7 +104,7 @@ def test_the_report_tells_the_average_tooth_from_the_worst():
 
 
 def test_a_jam_at_the_end_of_the_log_counts():
-    loads = DynamicToothLoads(RIG)
+    loads = DynamicToothLoads(RIG.gear)
     loads.feed(DriveSamples(TIME, 4000 * TIME, 0 * TIME, 0 * TIME + math.pi / 25))
     assert loads.result(1.0).teeth.governing.peaks.max() > 4.5
 

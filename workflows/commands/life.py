@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from rigbench.acquisition.duty_table import read_duty_table
 from rigbench.analysis.belts.belt_life import belt_life
 from rigbench.analysis.belts.result import BeltLife
 from rigbench.analysis.life.duty import Duty
@@ -14,7 +15,7 @@ from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.example_values import example_warnings
 from rigbench.core.rig.loading import RigSource, load_rig
 from rigbench.core.rig.model import Rig
-from rigbench.workflows.duty_logs import DutyLogs, analyse_duty, belt_duty, each_log, open_duty
+from rigbench.workflows.duty_logs import DutyLogs, analyse_duty, belt_duty, files_of, open_duty
 from rigbench.workflows.sources import LogSource
 
 
@@ -22,6 +23,7 @@ def life(
     rig: RigSource,
     log: LogSource | None = None,
     *,
+    duty: Any = None,
     sweep: Sweep | None = None,
     progress: Progress = no_progress,
 ) -> LifeResult:
@@ -31,34 +33,37 @@ def life(
         rig: A rig or its file.
         log: A list of files is one test in parts. If the rig has `[campaign.duties]`, they are a
             campaign instead, weighted by those shares; a folder or a pattern always is one.
+        duty: In place of a log, a table of torque, speed and hours: a file, a DataFrame or a dict.
         sweep: Adds the lives for each combination of values, as in
             `{"hoist.lift_height": ["5 m", "10 m"]}`.
         progress: Told how far the work has come.
     """
     rig = load_rig(rig)
+    if log is not None and duty is not None:
+        raise InputError("a log and a table are both given", place="--duty", cure="keep one")
+    source = log if duty is None else read_duty_table(duty, rig.log)
     try:
-        variants = cases(rig, sweep or {}, log is not None)
-        opened = None if log is None else open_duty(log, rig)
-        duty = _duty(rig, opened, progress)
-        lives = _lives(rig, opened, duty, sensitivity=True)
+        variants = cases(rig, sweep or {}, source is not None)
+        opened = None if source is None else open_duty(source, rig)
+        analysed = _duty(rig, opened, progress)
+        lives = _lives(rig, opened, analysed, sensitivity=True)
     except InputError as error:
         raise error.at(rig.file) from None
-    swept, duties = [], {_loading(rig, {}): duty}
+    swept, duties = [], {_loading(rig, {}): analysed}
     for done, (settings, variant) in enumerate(variants):
         told = partial(
             _case_progress, progress, f"Case {done + 1} of {len(variants)}", done / len(variants)
         )
         loading = _loading(variant, settings)
         try:
-            opened = None if log is None else open_duty(log, variant)
+            opened = None if source is None else open_duty(source, variant)
             if duties.get(loading) is None:
                 duties[loading] = _duty(variant, opened, told)
             swept.append(SweepCase(settings, variant, _lives(variant, opened, duties[loading])))
         except InputError as error:
             error.cause += f" (with {settings_text(settings)})"
             raise error.at(rig.file) from None
-    files = [file for each in (each_log(opened) if opened else ()) for file in each.files]
-    sources = *files, *(lives.belt.inputs if lives.belt else ())
+    sources = *files_of(opened), *(lives.belt.inputs if lives.belt else ())
     return LifeResult(rig, lives, tuple(swept), sources, tuple(example_warnings(rig)))
 
 

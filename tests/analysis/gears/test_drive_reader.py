@@ -66,7 +66,7 @@ def test_a_stated_speed_is_the_pinions_own():
     reader = reader_of(TORQUE, speed="60 rpm", speed_ratio=4)
     [piece] = read(reader, block(torque=2))
     assert piece.speed == approx(math.tau)
-    assert list(reader.doubts(2)) == []
+    assert list(reader.warnings(2)) == []
 
 
 def test_a_belt_is_read_at_its_first_pulley():
@@ -126,7 +126,7 @@ def test_a_gap_in_the_speed_alone_leaves_out_the_load_there():
     loads = [block(start, torque=7) for start in (0, 2, 4)]
     speeds = block(0, "own", speed=2), Gap(2, 4, "", "own"), block(4, "own", speed=2)
     assert spans(read(reader, *loads, *speeds)) == [(0, 2), (4 - 1 / 16, 6 - 1 / 16)]
-    [doubt] = reader.doubts(1)
+    [doubt] = reader.warnings(1)
     assert doubt.startswith("30 samples lack a speed")
     assert doubt.endswith("is 7 N m")
 
@@ -150,7 +150,7 @@ def test_a_long_blank_of_the_load_parts_it_and_is_told():
     reader, torque = reader_of(TORQUE, SPEED), np.ones(32)
     torque[5:16] = np.nan
     assert spans(read(reader, block(torque=torque, speed=2))) == [(0, 0.25), (1, 31 / 16)]
-    assert list(reader.doubts(1)) == [
+    assert list(reader.warnings(1)) == [
         "the load is blank for 0.75 s, which are left out of the time"
     ]
 
@@ -159,7 +159,7 @@ def test_a_long_blank_of_the_load_parts_it_and_is_told():
 def test_impossible_speeds_are_told(role, unit):
     reader = reader_of(TORQUE, channel(role, unit), nominal_speed="10 rpm")
     read(reader, block(torque=1, **{role: 1e9 * np.eye(32)[-1]}))
-    assert list(reader.doubts(1)) == ["1 samples show an impossible speed; check its unit"]
+    assert list(reader.warnings(1)) == ["1 samples show an impossible speed; check its unit"]
 
 
 @pytest.mark.parametrize(
@@ -169,14 +169,14 @@ def test_impossible_speeds_are_told(role, unit):
 def test_what_a_power_leaves_open_at_rest_is_told(power, speed, words):
     reader = reader_of(POWER, SPEED)
     read(reader, block(power=power, speed=speed))
-    for word, doubt in zip(words, reader.doubts(1), strict=True):
+    for word, doubt in zip(words, reader.warnings(1), strict=True):
         assert word in doubt
 
 
 def test_a_speed_that_drops_out_is_told():
     reader = reader_of(TORQUE, SPEED)
     read(reader, block(torque=1, speed=np.repeat([2, 0, 2], [14, 4, 14])))
-    [doubt] = reader.doubts(1)
+    [doubt] = reader.warnings(1)
     assert "for 0.25 s in all" in doubt
 
 
@@ -184,7 +184,7 @@ def test_a_speed_that_drops_out_is_told():
 def test_a_load_that_is_held_for_over_20_ms_is_told(held, told):
     reader = reader_of(TORQUE, SPEED)
     reader.cutter.held = held
-    assert ["only every 0.021 s" in doubt for doubt in reader.doubts(1)] == [True] * told
+    assert ["only every 0.021 s" in doubt for doubt in reader.warnings(1)] == [True] * told
 
 
 @pytest.mark.parametrize(
@@ -202,5 +202,5 @@ def test_an_angle_within_a_turn_must_show_a_fifth_over_the_nominal_speed_or_3000
 ):
     reader = reader_of(TORQUE, channel("angle", "rad"), **gear)
     read(reader, block(torque=1, angle=np.linspace(0, top, 32)))
-    for words, doubt in zip(told, reader.doubts(1), strict=True):
+    for words, doubt in zip(told, reader.warnings(1), strict=True):
         assert f"at most {words}" in doubt

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from rigbench.analysis.damage import SNCurve
+from rigbench.analysis.gears.life_curves import tooth_curve
 from rigbench.analysis.gears.root_and_pitting_damage import (
     ToothDamage,
     largest_factor,
     nominal_stress,
     stress_warnings,
-    tooth_curve,
 )
 from rigbench.analysis.gears.root_cycles import RootCycles
 from rigbench.analysis.gears.tooth_cycles import ToothLoads

@@ -76,7 +76,7 @@ def test_one_repeated_time_in_a_noisy_power_log_leaves_all_finite():
     values["power"][30:32] = 300
     reader = reader_of(POWER, SPEED)
     [piece] = read(reader, Block(values, stamps=time))
-    assert (piece.torque.max(), list(reader.doubts(1))) == (approx(150, rel=0.1), [])
+    assert (piece.torque.max(), list(reader.warnings(1))) == (approx(150, rel=0.1), [])
 
 
 def test_counts_at_10_hz_are_seen_alike_at_any_time():

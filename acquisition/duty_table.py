@@ -1,0 +1,139 @@
+"""Reading a duty that is given as a plain table of torque, speed and hours."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rigbench.core.arrays import Floats
+from rigbench.core.channel import Channel
+from rigbench.core.errors import InputError
+from rigbench.core.files import PathLike
+from rigbench.core.rig.reading import ReadOptions
+from rigbench.core.units import conversion, converts, is_unit
+
+MAX_ROWS = 10_000
+_SMALL_FILE, _FEW_ROWS = 1 << 20, 50
+_TORQUE, _SPEED = r"torque|moment|^[tm]\b", r"speed|drehzahl|rpm|^n\b"
+_LENGTH = r"hours|duration|dauer|stunden"
+_HEADING = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])]|[_ ]((?i:k?n[ _*·]?m|rpm|h|s|min)))?\s*")
+_SPELLED = {"nm": "N*m", "n_m": "N*m", "knm": "kN*m", "rpm": "rpm"}
+
+
+@dataclass(frozen=True, eq=False)
+class DutyTable:
+    """Blocks of constant load at the measured shaft.
+
+    Attributes:
+        name: What messages call it.
+        torque: Of each block, in N m.
+        speed: In rad/s.
+        seconds: How long it lasts.
+        files: Where it was read from.
+        warnings: What was guessed in reading it.
+    """
+
+    name: str
+    torque: Floats
+    speed: Floats
+    seconds: Floats
+    files: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def read_duty_table(source: Any, reading: ReadOptions | None = None) -> DutyTable:
+    """The table in a text file, a workbook, a DataFrame or a dict of columns (`source`)."""
+    import pandas as pd
+
+    from rigbench.acquisition.formats.tables import read_table
+
+    is_file = isinstance(source, str | Path)
+    frame = read_table(source, reading) if is_file else pd.DataFrame(source)
+    name = str(source) if is_file else "the table"
+    if not 0 < len(frame) <= MAX_ROWS:
+        cure = f"give from 1 to {MAX_ROWS} blocks, or give it as a log"
+        raise InputError(f"the duty has {len(frame)} rows", file=name, cure=cure)
+    frame = frame.dropna(how="all")
+    torque, speed, seconds = (
+        _column(frame, name, *wanted)
+        for wanted in (
+            ("torque", _TORQUE, "N*m"),
+            ("speed", _SPEED, "rad/s"),
+            ("hours", f"{_LENGTH}|time|zeit", "s"),
+        )
+    )
+    if (seconds < 0).any() or not seconds.any():
+        raise InputError("its hours are negative, or all zero", file=name, cure="check that column")
+    warnings = list(frame.attrs.get("warnings", ()))
+    if ((speed == 0) & (torque != 0) & (seconds > 0)).any():
+        warnings.append("Blocks with a torque and no speed count as rest, without any load cycle.")
+    files = (Path(source),) if is_file else ()
+    return DutyTable(name, torque, speed, seconds, files, tuple(warnings))
+
+
+def as_duty_table(source: Any, reading: ReadOptions) -> DutyTable | None:
+    """The table, if `source` was given as a log, but has a column of hours in place of a time."""
+    from rigbench.acquisition.formats.tables import read_table
+
+    try:
+        if isinstance(source, str | Path):
+            path = Path(source)
+            if not (path.is_file() and path.stat().st_size < _SMALL_FILE):
+                return None
+            headings = list(map(str, read_table(path, reading).columns))
+        else:
+            headings = list(map(str, source.keys())) if hasattr(source, "keys") else []
+    except InputError:
+        return None
+    found = [
+        any(re.search(words, h, re.I) for h in headings) for words in (_TORQUE, _SPEED, _LENGTH)
+    ]
+    timed = any(
+        re.search(r"time|zeit|date", h, re.I) and not re.search(_LENGTH, h, re.I) for h in headings
+    )
+    if not all(found) or timed or reading.time or reading.rate:
+        return None
+    table = read_duty_table(source, reading)
+    if len(table.seconds) < 3 or (np.diff(table.seconds) < 0).any() or not np.ptp(table.seconds):
+        return table
+    if len(table.seconds) > _FEW_ROWS:
+        return None
+    warning = (
+        "The hours of this table only rise, and are taken as the length of each block. If they are "
+        "a log's time, name that column with --read time=NAME."
+    )
+    return replace(table, warnings=(*table.warnings, warning))
+
+
+def _column(frame: Any, file: PathLike, what: str, words: str, si_unit: str) -> Floats:
+    """The one column of the `frame` that holds `what`, by its name or else by its unit, in SI."""
+    columns = {heading: _channel(str(heading)) for heading in frame.columns}
+    named = [
+        h
+        for h, c in columns.items()
+        if re.search(words, c.label, re.I) and (not c.unit or converts(c.unit, si_unit))
+    ]
+    named = named or [h for h, c in columns.items() if converts(c.unit, si_unit)]
+    example = 'head the columns like "torque [N m]", "speed [rpm]" and "hours"'
+    if len(named) != 1:
+        cause = f"{' and '.join(map(str, named))} could each be" if named else "no column is"
+        raise InputError(f"{cause} the {what}", file=file, cure=f"keep one, and {example}")
+    channel = columns[named[0]]
+    unit = channel.unit or {"hours": "h", "stunden": "h", "rpm": "rpm"}.get(channel.name.casefold())
+    if unit is None:
+        raise InputError(f'the column "{named[0]}" has no unit', file=file, cure=example)
+    for line, cell in frame[named[0]].items():
+        if isinstance(cell, str) or not np.isfinite(cell):
+            cause = f"the {what} is {'not a number' if isinstance(cell, str) else 'missing'}"
+            raise InputError(
+                cause, file=file, place=f"line {line}", cure="give a number, or delete the line"
+            )
+    return np.asarray(conversion(unit, si_unit).to_si(frame[named[0]].to_numpy(np.float64)))
+
+
+def _channel(heading: str) -> Channel:
+    match = _HEADING.fullmatch(heading)
+    unit = match and (match[2] or _SPELLED.get((match[3] or "").casefold(), match[3]))
+    return Channel(match[1], unit) if match and unit and is_unit(unit) else Channel(heading)

@@ -1,0 +1,1 @@
+"""Rolling bearings: their loads, and their rating life after ISO 281."""

@@ -1,0 +1,1 @@
+"""A gearbox of several stages: the cycles, load factors, wear and lives of every gear."""

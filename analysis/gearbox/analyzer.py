@@ -1,0 +1,204 @@
+"""Reads the input shaft's torque and motion once, and passes them on to every mesh."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rigbench.analysis.campaign.parts import CombinedParts, combine_parts
+from rigbench.analysis.campaign.weights import CampaignLog
+from rigbench.analysis.drive.reader import LOAD_ROLES, MOTION_ROLES, DriveReader
+from rigbench.analysis.drive.shaft_spectrum import ShaftSpectrum, ShaftSpectrumCounter
+from rigbench.analysis.drive.torque_and_angle import DriveSamples
+from rigbench.analysis.gearbox.member_lives import about_stage, stage_parts, stage_tooth_life
+from rigbench.analysis.gearbox.result import GearboxResult, stage_result, stage_warnings
+from rigbench.analysis.gears.pair_loads import PairLoads
+from rigbench.analysis.gears.result import GearResult
+from rigbench.analysis.life.parts import RankedPart
+from rigbench.analysis.protocol import AnalysisSetup, Analyzer, DerivedAnalyzer
+from rigbench.core.arrays import Floats
+from rigbench.core.block import Block, Gap
+from rigbench.core.errors import InputError
+from rigbench.core.kinematics import Gearbox, StageKinematics
+from rigbench.core.planetary import needs_shifts
+from rigbench.core.rig.model import Rig
+
+
+def needs_load(rig: Rig) -> bool:
+    """Whether the rig's stages or bearings ask for more than their revolutions."""
+    rated = any(bearing.rating for bearing in rig.bearings.values())
+    return rated or bool(rig.plan) or any(_is_loaded(stage) for stage in rig.gearbox.stages)
+
+
+def _is_loaded(stage: StageKinematics) -> bool:
+    return bool(
+        stage.nominal_torque or stage.table.strength or stage.table.wear or stage.table.mesh
+    )
+
+
+class GearboxAnalyzer(Analyzer):
+    """The stages of a rig that `[gear]` cannot describe, and the input shaft's spectrum."""
+
+    SUBJECT = "the gearbox"
+    STATE = ("reader", "shaft", "meshes")
+
+    def __init__(self, setup: AnalysisSetup) -> None:
+        self.gearbox, self.file = setup.rig.gearbox, setup.rig.file
+        stages = self.gearbox.stages
+        self.reader = DriveReader(
+            setup.bound, setup.rig, self.gearbox.input, stages[0].place if stages else "bearings"
+        )
+        self.shaft = ShaftSpectrumCounter()
+        self.meshes = [_pair_loads(stage, self.reader.motion_source, self.file) for stage in stages]
+
+    @classmethod
+    def build(cls, setup: AnalysisSetup) -> Analyzer | None:
+        rig, roles = setup.rig, {channel.role for channel in setup.bound.values()}
+        if not setup.count:
+            return None
+        if rig.gear:
+            return DerivedAnalyzer(cls.SUBJECT, GearboxResult(rig.gearbox, (), None, of_gear=True))
+        turns = roles.intersection(MOTION_ROLES) or rig.gearbox.input.speed
+        driven = (rig.stages or rig.bearings) and turns and roles.intersection(LOAD_ROLES)
+        return cls(setup) if driven or needs_load(rig) else None
+
+    @property
+    def names(self) -> list[str]:
+        return self.reader.names
+
+    def feed(self, item: Block | Gap) -> None:
+        self._analyse(self.reader.feed(item))
+
+    def _analyse(self, drives: list[DriveSamples]) -> None:
+        for drive in drives:
+            self.shaft.feed(drive)
+            driving = drive.torque * drive.speed >= 0
+            for stage, pairs in zip(self.gearbox.stages, self.meshes, strict=True):
+                for mesh, pair in zip(stage.meshes, pairs, strict=False):
+                    torque, ratio = mesh.pinion.torque_at(drive.torque, driving), mesh.pinion.speed
+                    own = DriveSamples(
+                        drive.time, torque, drive.speed * ratio, drive.angle * ratio, drive.joined
+                    )
+                    with _placed(stage, self.file):
+                        pair.feed(own, self.reader.motion.unwrapper.absolute)
+
+    def result(self) -> GearboxResult:
+        ended = self.copy()
+        ended._analyse(ended.reader.finish())
+        spectrum, reader = ended.shaft.result(), ended.reader
+        results = [
+            [
+                pair.result(reader, mesh.pinion.speed, False)
+                for mesh, pair in zip(stage.meshes, pairs, strict=False)
+            ]
+            for stage, pairs in zip(self.gearbox.stages, ended.meshes, strict=True)
+        ]
+        texts = list(reader.warnings(float(spectrum.revolutions.sum())))
+        if not (spectrum.revolutions.any() or any(results)):
+            texts.append(
+                "the shaft never turns; if its sensor is at fault, every life is far too long"
+            )
+        return _gearbox_result(self.gearbox, results, spectrum, self.file, texts)
+
+    @classmethod
+    def combine(cls, logs: Sequence[tuple[CampaignLog, Any]], rig: Rig) -> CombinedParts:
+        return combine_parts(logs, rig)
+
+    @classmethod
+    def lives(
+        cls, logs: Sequence[tuple[GearboxResult, float]], seconds: float, rig: Rig
+    ) -> tuple[list[RankedPart], list[str]]:
+        parts, warnings = list[RankedPart](), list[str]()
+        running = (
+            sum(count * (each.spectrum.seconds if each.spectrum else 0.0) for each, count in logs)
+            / seconds
+        )
+        for index, stage in enumerate(() if rig.gear else rig.gearbox.stages):
+            loads = [(each.stages[index].meshes, count) for each, count in logs if count]
+            life = stage_tooth_life(stage, loads, running) if loads[0][0] else None
+            parts += stage_parts(stage, loads, life, seconds)
+            texts = [text for mesh in loads[0][0] for text in mesh.stress_warnings] if life else []
+            warnings += stage_warnings(
+                stage, [*(life.warnings if life else ()), *dict.fromkeys(texts)]
+            )
+            if stage.table.wear and not stage.table.wear.limit:
+                warnings.append(f"Wear: there is no life without a {stage.place}.wear.limit.")
+        return parts, warnings
+
+
+def steady_gearbox(rig: Rig, torque: Floats, speed: Floats, seconds: Floats) -> GearboxResult:
+    """The rig's stages under blocks of constant load.
+
+    Args:
+        rig: With `[stages]` or bearings.
+        torque: At the input shaft in each block, in N m.
+        speed: Its speed, in rad/s.
+        seconds: How long the block lasts.
+    """
+    results, driving = [], torque * speed >= 0
+    for stage in rig.gearbox.stages:
+        pairs = _pair_loads(stage, "stated", rig.file, dynamic=False)
+        with _placed(stage, rig.file):
+            results.append([
+                pair.steady(m.pinion.torque_at(torque, driving), speed * m.pinion.speed, seconds)
+                for m, pair in zip(stage.meshes, pairs, strict=False)
+            ])  # fmt: skip
+    return _gearbox_result(
+        rig.gearbox, results, ShaftSpectrum.steady(torque, speed, seconds), rig.file, []
+    )
+
+
+def _pair_loads(
+    stage: StageKinematics, motion: str, file: str, dynamic: bool = True
+) -> list[PairLoads]:
+    """One for each mesh; none for a stage without a nominal load, which has only its cycles."""
+    if not _is_loaded(stage):
+        return []
+    modelled = dynamic and stage.table.counts[-1] > 0
+    with _placed(stage, file):
+        return [PairLoads(mesh.gear, motion, dynamic=modelled) for mesh in stage.meshes]
+
+
+def _gearbox_result(
+    gearbox: Gearbox,
+    meshes: list[list[GearResult]],
+    spectrum: ShaftSpectrum,
+    file: str,
+    texts: list[str],
+) -> GearboxResult:
+    stages, warnings = [], [f"Gearbox: {text}." for text in texts]
+    for stage, results in zip(gearbox.stages, meshes, strict=True):
+        with _placed(stage, file):
+            stages.append(stage_result(stage, results, float(spectrum.revolutions.sum())))
+        own = [
+            *(results[0].warnings if results else ()),
+            *(f"{text}." for text in _assumptions(stage)),
+        ]
+        warnings += stage_warnings(stage, own)
+    return GearboxResult(gearbox, tuple(stages), spectrum, tuple(warnings))
+
+
+def _assumptions(stage: StageKinematics) -> Iterator[str]:
+    """What is guessed or not covered in a stage's loads."""
+    table = stage.table
+    if table.load_sharing is None and stage.planets > 1 and _is_loaded(stage):
+        yield f"K_γ = {stage.load_sharing:g} is assumed for its planets; give load_sharing"
+    if (
+        table.planetary
+        and table.sized
+        and table.profile_shift is None
+        and needs_shifts(table.counts)
+    ):
+        yield "its planets fit only with profile shifts, which are estimated; give profile_shift"
+    if table.mesh and table.counts[-1] < 0:
+        yield "the mesh model covers only external pairs: there is no dynamic K_int, and ISO's K_V"
+
+
+@contextmanager
+def _placed(stage: StageKinematics, file: str) -> Iterator[None]:
+    """Place a pair's errors in the table of its `stage`."""
+    try:
+        yield
+    except InputError as error:
+        error.cause, error.file = about_stage(stage, error.cause), file
+        error.place = stage.place + (error.place or "gear").removeprefix("gear")
+        raise
