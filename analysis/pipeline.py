@@ -60,6 +60,11 @@ class Pipeline(Stateful):
         """The log's channels that it needs."""
         return list(dict.fromkeys(n for each in self.analyzers.values() for n in each.names))
 
+    @property
+    def watches(self) -> bool:
+        """Whether a recording relies on its alarms."""
+        return any(each.watches for each in self.analyzers.values())
+
     def feed(self, item: Block | Gap) -> None:
         """Give the next block or gap to every analyzer."""
         self.late |= {name: item.start for name, start in self.late.items() if start is None}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 from rigbench.analysis.campaign.weights import CampaignLog
 from rigbench.analysis.life.parts import RankedPart
@@ -15,7 +15,7 @@ from rigbench.core.result import Tables
 from rigbench.core.rig.binding import BoundChannel, bind
 from rigbench.core.rig.model import Rig
 from rigbench.core.state import Stateful
-from rigbench.core.supervision import Outcome
+from rigbench.core.supervision import AnalysisAlarm
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,6 @@ class AnalysisSetup:
     def of_role(self, role: str) -> BoundChannel | None:
         """The first of those with this `role`, such as "torque"."""
         return next((each for each in self.bound.values() if each.role == role), None)
-
-
-class StopRequest(NamedTuple):
-    """The `outcome` with which the live analysis ends a recording, and the `reason` in words."""
-
-    outcome: Outcome
-    reason: str
 
 
 class AnalyzerResult(JsonResult):
@@ -107,9 +100,9 @@ class AnalyzerResult(JsonResult):
         return {}
 
     @property
-    def stop_request(self) -> StopRequest | None:
-        """Why a recording that has given this result should end."""
-        return None
+    def alarms(self) -> Sequence[AnalysisAlarm]:
+        """What a recording that has given this result should warn of, or stop for."""
+        return ()
 
 
 class Analyzer(Stateful):
@@ -120,12 +113,14 @@ class Analyzer(Stateful):
         MERGES: Whether it has `merge`, so that a cluster can share out the pieces of a run.
         COMPARES: Whether it has `compare`, so that `compare` runs it on both sides.
         ON_REQUEST: Whether it runs only where a workflow asks for it by name.
+        watches: Whether its results can have `alarms`. It is then an alarm too if it lags or dies.
     """
 
     SUBJECT: str
     MERGES: ClassVar[bool] = False
     COMPARES: ClassVar[bool] = False
     ON_REQUEST: ClassVar[bool] = False
+    watches: bool = False
 
     @classmethod
     def build(cls, setup: AnalysisSetup) -> "Analyzer | None":
@@ -180,8 +175,8 @@ class Analyzer(Stateful):
 class DerivedAnalyzer(Analyzer):
     """Reads no samples and has no state. Its `result` is completed by `AnalyzerResult.beside`."""
 
-    def __init__(self, subject: str, result: AnalyzerResult) -> None:
-        self.SUBJECT, self._result = subject, result
+    def __init__(self, subject: str, result: AnalyzerResult, watches: bool = False) -> None:
+        self.SUBJECT, self._result, self.watches = subject, result, watches
 
     def jobs(self, item: Block | Gap) -> list[Callable[[], object]]:
         return []

@@ -16,6 +16,7 @@ from rigbench.core.formatting import duration_text, number
 from rigbench.core.json_keys import JsonResult, Key, Merged
 from rigbench.core.result import Tables
 from rigbench.core.rig.model import Rig
+from rigbench.core.supervision import AnalysisAlarm
 
 if TYPE_CHECKING:
     from rigbench.analysis.gears.result import GearResult
@@ -131,6 +132,17 @@ class Analysis(JsonResult):
         for name, result in self.results.items():
             for finding in result.findings(self.ungrouped_warnings):
                 yield _starting_at(finding, self.late[name]) if name in self.late else finding
+
+    @property
+    def alarms(self) -> tuple[AnalysisAlarm, ...]:
+        """Those of all analyzers, in plain types."""
+        return tuple(
+            AnalysisAlarm(
+                alarm.key, alarm.text, float(alarm.time), bool(alarm.stops), alarm.completes
+            )
+            for result in self.results.values()
+            for alarm in result.alarms
+        )
 
     def log_finding(self) -> Finding:
         """The log's size, and how many channels and gaps it has."""

@@ -36,6 +36,24 @@ class HealthCheck(NamedTuple):
     trips: bool = False
 
 
+class AnalysisAlarm(NamedTuple):
+    """What the live analysis has found, for the recorder to act on.
+
+    Attributes:
+        key: Tells it from the other alarms.
+        text: What was found, as half a sentence.
+        time: When it first showed in the log, in s. Raw data around that time is kept.
+        stops: Whether it trips the rig, which it does once only. Otherwise it is a warning.
+        completes: Whether it is no fault, but ends the test as completed.
+    """
+
+    key: str
+    text: str
+    time: float
+    stops: bool = False
+    completes: bool = False
+
+
 class RunningTimes(NamedTuple):
     """When the machine was free to run in a session, in s. What has not happened yet is infinite.
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from rigbench.acquisition.runs.stream import Cursor
 from rigbench.core.errors import InputError
 from rigbench.core.files import new_file
+from rigbench.core.supervision import AnalysisAlarm
 
 FILE = "analysis.state"
 LAGGING_S = 30.0
@@ -26,12 +27,14 @@ class Checkpoint:
         headline: Its main numbers, by label.
         state: The analyzers' saved state.
         version: The layout of `state`.
+        alarms: Those of its results.
     """
 
     cursor: Cursor = field(default_factory=Cursor)
     headline: dict[str, float] = field(default_factory=dict)
     state: bytes = b""
     version: int = 0
+    alarms: tuple[AnalysisAlarm, ...] = ()
 
 
 def save(folder: Path, checkpoint: Checkpoint) -> None:
@@ -73,7 +76,9 @@ def parse(content: bytes) -> Checkpoint:
     line, _, state = body.partition(b"\n")
     try:
         head = json.loads(line)
-        return Checkpoint(Cursor(**head["cursor"]), head["headline"], state, head["version"])
+        alarms = tuple(AnalysisAlarm(*each) for each in head.get("alarms", ()))
+        cursor = Cursor(**head["cursor"])
+        return Checkpoint(cursor, head["headline"], state, head["version"], alarms)
     except (ValueError, LookupError, TypeError):  # laid out by a later release
         return Checkpoint()
 

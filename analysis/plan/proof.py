@@ -18,7 +18,6 @@ from rigbench.analysis.protocol import (
     Analyzer,
     AnalyzerResult,
     DerivedAnalyzer,
-    StopRequest,
 )
 from rigbench.analysis.signals.result import ChannelResults
 from rigbench.core.errors import InputError
@@ -29,6 +28,7 @@ from rigbench.core.kinematics import Shaft
 from rigbench.core.result import Tables, data_frame
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.plan import PlanFile, read_plan
+from rigbench.core.supervision import AnalysisAlarm
 
 
 @dataclass(frozen=True)
@@ -135,9 +135,10 @@ class Proof(AnalyzerResult):
         )
 
     @property
-    def stop_request(self) -> StopRequest | None:
-        met = StopRequest("completed", "every part has had the target damage of the plan")
-        return met if self.stops and self.met else None
+    def alarms(self) -> list[AnalysisAlarm]:
+        text = "every part has had the target damage of the plan"
+        met = AnalysisAlarm("plan", text, self.spectrum.seconds, completes=True)
+        return [met] if self.stops and self.met else []
 
     def beside(self, results: Mapping[str, AnalyzerResult]) -> Self:
         gearbox, channels = results.get("stages"), results.get("channels")
@@ -193,8 +194,9 @@ class ProofAnalyzer(Analyzer):
 
     @classmethod
     def build(cls, setup: AnalysisSetup) -> Analyzer | None:
-        wanted = setup.rig.plan and setup.count
-        return DerivedAnalyzer(cls.SUBJECT, Proof.at_start(setup.rig)) if wanted else None
+        if not (setup.rig.plan and setup.count):
+            return None
+        return DerivedAnalyzer(cls.SUBJECT, Proof.at_start(setup.rig), setup.rig.plan.stop)
 
     @classmethod
     def combine(cls, logs: Sequence[tuple[CampaignLog, Any]], rig: Rig) -> Proof:

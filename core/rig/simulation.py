@@ -53,6 +53,8 @@ class Simulation(Section):
     """How many times faster than real time to run, at most."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Seeds the sensors' noise."""
+    plan: bool = True
+    """Whether torque and speed follow the programme of `[plan]`, if the rig has one."""
     truth: dict[str, Any] = Field(default_factory=dict)
     """Keys in which the simulated machine differs from its model, such as
     `"hoist.carriage_mass" = "2600 kg"`."""

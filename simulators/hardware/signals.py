@@ -12,6 +12,7 @@ from rigbench.core.rig.model import Rig
 from rigbench.core.rig.simulation import SignalTable
 from rigbench.core.units import Conversion, conversion_between, converts, in_unit
 from rigbench.simulators.hardware.machine import ModelPlayback, SimulatedMachine
+from rigbench.simulators.hardware.programme import Programme
 
 Curve = Callable[[Floats], Floats]
 """Values at rising times, which are by `Clock.elapsed`."""
@@ -45,6 +46,7 @@ class TrueSignals:
 
     def __init__(self, rig: Rig, machine: SimulatedMachine, model: ModelPlayback | None) -> None:
         self._rig, self._machine, self._model = rig, machine, model
+        self._programme = Programme.of(rig)
         for key in rig.simulation.signals:
             if key not in rig.channels:
                 raise self._error(key, "there is no such channel", suggest(key, rig.channels))
@@ -70,6 +72,8 @@ class TrueSignals:
     def curve(self, key: str, unit: str | None) -> Curve | None:
         """The true value of the channel `key` in `unit`, if the rig file or model gives one."""
         table, role = self.table(key), self._rig.channels[key].role
+        if planned := self._planned(key, unit):
+            return planned
         if table.mean is not None or table.amplitude is not None:
             mean, amplitude = (self.amount(key, name, unit) for name in ("mean", "amplitude"))
             return self.sine(key, mean, amplitude)
@@ -111,6 +115,23 @@ class TrueSignals:
 
         return curve
 
+    def _planned(self, key: str, unit: str | None) -> Curve | None:
+        """What a channel at the measured shaft reads, while the rig plays a plan."""
+        programme, role, drive = (
+            self._programme,
+            self._rig.channels[key].role,
+            self._rig.gearbox.input,
+        )
+        named = drive.speed_channel if role in ("speed", "angle") else drive.torque_channel
+        if programme is None or named not in (None, key):
+            return None
+        if role == "angle":
+            return _converted(SpeedIntegrator(self._first("speed", "rad/s")), "rad", unit)
+        for name, si in (("torque", "N*m"), ("speed", "rad/s"), ("power", "W")):
+            if role == name and converts(unit, si):
+                return _converted(self._driven(getattr(programme, name), holds=False), si, unit)
+        return None
+
     def _modelled(self, key: str, unit: str | None) -> Curve | None:
         channel, source, model = self._rig.channels[key], self.table(key).source, self._model
         if source and (model is None or source not in model.units):
@@ -135,6 +156,8 @@ class TrueSignals:
         return None
 
     def _first(self, role: str, si: str) -> Curve:
+        if self._programme and role in ("torque", "speed"):
+            return self._driven(getattr(self._programme, role), holds=False)
         steady = self._driven(lambda time: np.full_like(time, _DEFAULT_VALUES[si]), holds=False)
         return self._of_role(role, si) or steady
 

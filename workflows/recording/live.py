@@ -37,9 +37,13 @@ _LATEST_SAMPLE_S = 120.0
 _UNREADABLE = (zlib.error, BadZipFile, EOFError, *UNREADABLE)
 
 
-def check_analysis(channels: Sequence[Channel], rig: Rig) -> None:
-    """Raise `InputError` for whatever in the rig file would stop the analysis of these channels."""
-    LivePipeline(channels, rig, conditioning_of(rig), "the run")
+def check_analysis(channels: Sequence[Channel], rig: Rig) -> bool:
+    """Raise `InputError` for whatever in the rig file would stop the analysis of these channels.
+
+    Returns:
+        Whether that analysis can raise alarms.
+    """
+    return LivePipeline(channels, rig, conditioning_of(rig), "the run").pipeline.watches
 
 
 class LiveAnalysis:
@@ -199,14 +203,15 @@ class LiveAnalysis:
     def save(self) -> int:
         """Save the checkpoint, and return its size in bytes."""
         state = zlib.compress(self.pipeline.save(), 1)
-        shown = (each for finding in self.result().findings() for each in finding.numbers.items())
+        result = self.result()
+        shown = (each for finding in result.findings() for each in finding.numbers.items())
         numbers = {label: float(value) for label, value in shown if value is not None}
         if self.waits_until is not None and not self._provisional:
             numbers = {"Analysis waits for its zero until [s]": self.waits_until}
         if self._would_replace_more:
             set_aside(self.run.folder)
             self._would_replace_more = False
-        saved = checkpoint.Checkpoint(self.cursor, numbers, state, STATE_VERSION)
+        saved = checkpoint.Checkpoint(self.cursor, numbers, state, STATE_VERSION, result.alarms)
         checkpoint.save(self.run.folder, saved)
         return len(state)
 
