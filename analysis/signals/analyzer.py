@@ -26,6 +26,11 @@ from rigbench.core.threads import run_all
 
 _PARTS = ("statistics", "quality", "overview", "spectrum", "rainflow", "running")
 _NOT_LOADS = {"time": "a time column", "counter": "a row number or a counter"}
+_NORMAL_FLAGS = {
+    "tacho": ("saturated", "frozen", "spikes", "undersampled"),
+    "vibration": ("spikes", "undersampled"),
+}
+"""By role, the quality flags that a sound pulse train, or noise with impacts, would raise."""
 
 
 class ChannelAnalyzer(Analyzer):
@@ -95,27 +100,41 @@ class ChannelAnalyzer(Analyzer):
 def _one(setup: AnalysisSetup, channel: Channel, listed: BoundChannel | None) -> "OneChannel":
     key, role = (listed.key, listed.role) if listed else (None, None)
     unit = listed.unit if listed else channel.unit
-    rainflow = rainflow_for(setup.rig, key, unit, setup.slope) if setup.count else None
+    counted = setup.count and (listed is None or _is_counted(setup, listed))
+    rainflow = rainflow_for(setup.rig, key, unit, setup.slope) if counted else None
     if not (listed or setup.selected) and may_be_counter(channel):
         return PossibleCounter(channel, rainflow, alone=len(setup.channels) == 1)
-    return OneChannel(replace(channel, unit=unit), key, role, rainflow)
+    return OneChannel(replace(channel, unit=unit), key, role, rainflow, spectrum=setup.count)
+
+
+def _is_counted(setup: AnalysisSetup, listed: BoundChannel) -> bool:
+    """A tacho or a vibration is rainflow-counted only if selected, or with a fatigue table."""
+    if listed.role not in ("tacho", "vibration") or setup.selected:
+        return True
+    return setup.rig.channels[listed.key].fatigue is not None
 
 
 class OneChannel(Stateful):
-    """Statistics, quality and history; with a `rainflow`, that and the spectrum too."""
+    """Statistics, quality and history; and, if asked for, the spectrum and a rainflow count."""
 
     STATE: ClassVar[tuple[str, ...]] = _PARTS
     VERSION = 2
 
     def __init__(
-        self, channel: Channel, key: str | None, role: str | None, rainflow: Rainflow | None
+        self,
+        channel: Channel,
+        key: str | None,
+        role: str | None,
+        rainflow: Rainflow | None,
+        *,
+        spectrum: bool,
     ) -> None:
         self.channel, self.key, self.role = channel, key, role
         self.statistics = Statistics()
         self.quality = QualityChecker()
         self.overview = MinMaxDecimator(channel.name)
         rate = channel.rate_hz
-        self.spectrum = MultirateSpectrum(channel.name, rate) if rainflow and rate else None
+        self.spectrum = MultirateSpectrum(channel.name, rate) if spectrum and rate else None
         self.rainflow = rainflow
         self.running = RunningTime(channel.name, rate) if rate else None
 
@@ -180,7 +199,10 @@ class OneChannel(Stateful):
         )
         if result.is_load:
             return result
-        return replace(result, flags=tuple(f for f in result.flags if f.kind != "undersampled"))
+        normal = _NORMAL_FLAGS.get(self.role or "", ("undersampled",))
+        if summary.min == summary.max:  # a dead sensor, whatever its role
+            normal = ()
+        return replace(result, flags=tuple(f for f in result.flags if f.kind not in normal))
 
 
 class PossibleCounter(OneChannel):
@@ -189,7 +211,7 @@ class PossibleCounter(OneChannel):
     STATE = (*OneChannel.STATE, "steps")
 
     def __init__(self, channel: Channel, rainflow: Rainflow | None, *, alone: bool) -> None:
-        super().__init__(channel, None, None, rainflow)
+        super().__init__(channel, None, None, rainflow, spectrum=rainflow is not None)
         self.steps, self._alone = StepTally(), alone
 
     def jobs(self, block: Block) -> list[Callable[[], object]]:

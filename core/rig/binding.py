@@ -33,7 +33,9 @@ class BoundChannel:
 
     @property
     def si_unit(self) -> str | None:
-        """The SI unit of its role."""
+        """The SI unit of its role. None for a vibration in no known unit, such as counts."""
+        if self.role == "vibration" and not (self.unit and is_unit(self.unit)):
+            return None
         return si_unit(self.role, self.unit)
 
     @property

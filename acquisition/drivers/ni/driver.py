@@ -68,7 +68,8 @@ class NiDaq(Driver):
         key, module = source.key, self._tasks.modules[source.name]
         channel = self._tasks.channels[key]
         self.ranges[key] = source.usable(channel.ai_min, channel.ai_max)
-        if not module.is_slow and source.unit != "°C":
+        is_tacho = self.setup.channels[key].role == "tacho"  # its level holds while the shaft rests
+        if not (module.is_slow or is_tacho) and source.unit != "°C":
             self.noisy.add(key)
         if delay := module.delay(channel, self._rate):
             self.delays[key] = delay
