@@ -34,7 +34,8 @@ class CampaignCache:
     ) -> None:
         self._folder = folder
         curves = (c.fatigue.curve for c in rig.channels.values() if c.fatigue and c.fatigue.curve)
-        files = checksums(path for path in map(rig.resolve, curves) if path.is_file())
+        named = [*curves, *([rig.plan.file] if rig.plan else ())]
+        files = checksums(path for path in map(rig.resolve, named) if path.is_file())
         described = {key: value for key, value in rig if key != "campaign"}
         versions = {name: kind.VERSION for name, kind in ANALYZERS.items()}
         release = (metadata.version("rigbench"), _FORMAT, versions)

@@ -72,8 +72,12 @@ class Storage:
         """
         self._batches.put((items, notes, time.monotonic()))
 
+    def flush(self) -> None:
+        """Wait until all is written. Only a simulation, whose time can stand still, may do so."""
+        self._batches.join()
+
     def close(self) -> None:
-        """Wait until all is written."""
+        """Write what is left, and end the thread."""
         self._batches.put(None)
         self._thread.join()
         self._free_reserve()
@@ -98,15 +102,18 @@ class Storage:
             if self._failure is not None:
                 self._write_the_loss(items, notes, last=not more)
             self._busy_since = math.inf
+            for _ in taken:
+                self._batches.task_done()
 
     def _housekeeping(self, now: float) -> None:
         self.free_bytes = shutil.disk_usage(self._folder).free
         self.requests += requests.take(self._folder)
         self.warning = self._writer.wal.maintain()
         if self._policy.raw == "snapshots" and now > self._pruned_at + 1:
-            analysed = checkpoint.peek(self._folder).cursor.seq
+            saved = checkpoint.peek(self._folder)
             before = now - RECENT_S - self._policy.around_events
-            if not self._writer.prune(self._policy, analysed, before):
+            times = [alarm.time for alarm in saved.alarms]
+            if not self._writer.prune(self._policy, saved.cursor.seq, before, times):
                 self._pruned_at = now
 
     def _write_the_loss(self, items: list[Item], notes: dict[str, Any], last: bool) -> None:

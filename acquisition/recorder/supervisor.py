@@ -16,9 +16,10 @@ from rigbench.acquisition.recorder.taring import Taring, tareable_channels
 from rigbench.acquisition.runs.requests import Request
 from rigbench.core.block import Event
 from rigbench.core.rig.model import Rig
-from rigbench.core.supervision import CycleCounter, HealthCheck, Outcome
+from rigbench.core.supervision import AnalysisAlarm, CycleCounter, HealthCheck, Outcome
 
 _WALL_JUMP_S = 2.0
+_OF_THE_ANALYSIS = "analysis: "
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,14 @@ class RecorderHooks:
         stop_reasons: Adding one, from any thread, ends the session.
         health_checks: Gives those of other parts, such as the live analysis.
         specimen: Gives the specimen's row, once the endurance test has ended.
+        analysis_alarms: Gives those that the live analysis has in force.
     """
 
     alerts: Alerter
     stop_reasons: Sequence[str] = ()
     health_checks: Callable[[], Iterable[HealthCheck]] = tuple
     specimen: Callable[[], dict[str, Any] | None] = lambda: None
+    analysis_alarms: Callable[[], Iterable[AnalysisAlarm]] = tuple
 
 
 class Supervisor:
@@ -71,6 +74,7 @@ class Supervisor:
             self._obey(self._storage.requests.popleft())
         self._watch_disk()
         self._watch_health(counter)
+        self._watch_analysis()
         self._watch_wall_clock()
 
     def _obey_signal(self, reason: str) -> None:
@@ -89,6 +93,25 @@ class Supervisor:
                 self._interlock.handle([Alarm(source, Event(self._now, "trip", problem))])
             else:
                 self._journal.warn_while(source, problem)
+
+    def _watch_analysis(self) -> None:
+        """An alarm trips the rig once, so that a run can be resumed after an inspection."""
+        if self._interlock.phase is Phase.STOPPED:
+            return
+        state = self._journal.state
+        alarms = {_OF_THE_ANALYSIS + each.key: each for each in self._hooks.analysis_alarms()}
+        for source in state.alarms.keys() - alarms.keys():
+            if source.startswith(_OF_THE_ANALYSIS):
+                self._journal.warn_while(source, None)
+        for source, alarm in alarms.items():
+            if alarm.completes:
+                self._end_session("completed", alarm.text)
+            elif alarm.stops and state.stopped_for.get(alarm.key) != alarm.time:
+                state.stopped_for[alarm.key] = alarm.time
+                self._interlock.handle([Alarm(source, Event(self._now, "trip", alarm.text))])
+            else:
+                again = "; it has stopped the rig once, and will not do so again" * alarm.stops
+                self._journal.warn_while(source, alarm.text + again)
 
     def _watch_wall_clock(self) -> None:
         offset = time.time() - time.monotonic()

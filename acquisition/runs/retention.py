@@ -29,6 +29,7 @@ def prune(
     policy: Recording,
     analysed: int,
     before: float,
+    alarm_times: Sequence[float] = (),
 ) -> bool:
     """Remove the next few raw blocks that are neither in a snapshot nor near an event.
 
@@ -38,6 +39,7 @@ def prune(
         policy: The rig's `[recording]`.
         analysed: The last row that the saved live analysis includes. Later ones stay.
         before: Blocks that end after this time, in s, stay.
+        alarm_times: When that analysis saw a change, in s. They count as events.
 
     Returns:
         Whether more may be due.
@@ -48,17 +50,25 @@ def prune(
     for seq, index, kind, start, stop in rows:
         if stop > before:
             return False
-        if kind == "block" and not clocks[index].per_cycle and not _kept(db, policy, start, stop):
+        raw = kind == "block" and not clocks[index].per_cycle
+        if raw and not _kept(db, policy, start, stop, alarm_times):
             _omit(db, clocks[index], seq)
         put_note(db, "pruned", seq)
     return len(rows) == _ROWS_AT_ONCE
 
 
-def _kept(db: sqlite3.Connection, policy: Recording, start: float, stop: float) -> bool:
+def _kept(
+    db: sqlite3.Connection,
+    policy: Recording,
+    start: float,
+    stop: float,
+    alarm_times: Sequence[float],
+) -> bool:
     if start < stop - stop % policy.snapshot_every + policy.snapshot_length:
         return True
     span = (start - policy.around_events, stop + policy.around_events)
-    return bool(db.execute(_NEAR_AN_EVENT, span).fetchone())
+    near_an_alarm = any(span[0] <= time <= span[1] for time in alarm_times)
+    return near_an_alarm or bool(db.execute(_NEAR_AN_EVENT, span).fetchone())
 
 
 def _omit(db: sqlite3.Connection, clock: StoredClock, seq: int) -> None:

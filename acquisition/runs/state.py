@@ -27,6 +27,7 @@ class State:
         lost_s: By clock, the seconds that its gaps cover.
         doubts: The warnings that every result of the run carries, such as of a forced tare.
         endurance: The counters of an endurance test.
+        stopped_for: By key, the time of each alarm of the live analysis that has tripped the rig.
     """
 
     session: int = 0
@@ -45,6 +46,7 @@ class State:
     lost_s: dict[str, float] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
     endurance: dict[str, Any] = field(default_factory=dict)
+    stopped_for: dict[str, float] = field(default_factory=dict)
 
     @staticmethod
     def from_json(note: dict[str, Any] | None) -> "State":

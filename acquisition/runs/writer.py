@@ -103,19 +103,22 @@ class Writer:
         self.written = written
         highwater.save(self.folder, self._db, written)
 
-    def prune(self, policy: Recording, analysed: int, before: float) -> bool:
+    def prune(
+        self, policy: Recording, analysed: int, before: float, alarm_times: Sequence[float] = ()
+    ) -> bool:
         """Run `retention.prune` in a transaction.
 
         Args:
             policy: The rig's `[recording]`.
             analysed: The last row that the saved live analysis includes. Later ones stay.
             before: Blocks that end after this time, in s, stay.
+            alarm_times: When that analysis saw a change, in s. They count as events.
 
         Returns:
             Whether more may be due.
         """
         with self._db as db:
-            return prune(db, self.clocks, policy, analysed, before)
+            return prune(db, self.clocks, policy, analysed, before, alarm_times)
 
     def close(self) -> None:
         """Leave one plain file, if there is room and no reader is in the way. Either is valid."""

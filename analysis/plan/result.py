@@ -10,9 +10,8 @@ from rigbench.analysis.plan.limits import PlanLimits
 from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.result import Tables, data_frame
 from rigbench.core.rig.model import Rig
-from rigbench.core.rig.plan import FORMAT, PlanBlock, PlanFile
+from rigbench.core.rig.plan import FORMAT, PLAN_FILE, PlanBlock, PlanFile
 
-PLAN_FILE = "plan.json"
 OVER_TESTED = 1.25
 """A ratio above this is called over-tested."""
 _BLOCK_KEYS = tuple(PlanBlock.model_fields)

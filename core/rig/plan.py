@@ -16,6 +16,7 @@ from rigbench.core.rig.messages import explain
 from rigbench.core.rig.schema import NonNegative, Positive, Section, problem
 
 FORMAT = 1
+PLAN_FILE = "plan.json"
 _MAX_BYTES = 10 << 20
 _PHASES = 64
 

@@ -30,15 +30,14 @@ from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.calibration_dates import calibration_warnings
 from rigbench.core.rig.loading import RigSource, load_rig
 from rigbench.core.rig.model import Rig
-from rigbench.core.supervision import HealthCheck
 from rigbench.core.units import seconds_of
 from rigbench.workflows.devices import open_bench
 from rigbench.workflows.recording import folders, specimen_listing
 from rigbench.workflows.recording.finishing import finish
-from rigbench.workflows.recording.follower import followed
 from rigbench.workflows.recording.live import check_analysis
 from rigbench.workflows.recording.result import RecordResult
 from rigbench.workflows.recording.resuming import Resumption, resumption
+from rigbench.workflows.recording.watchers import watched
 
 RECORDING = "Recording"
 """The beginning of the last progress message before the rig starts."""
@@ -83,20 +82,23 @@ def record(
         return finish(session.writer, described, session.state, session.disk_failure, progress)
 
 
-def prepare(rig: Rig, bench: Bench, state: State) -> tuple[Channels, EnduranceTest | None]:
+def prepare(rig: Rig, bench: Bench, state: State) -> tuple[Channels, EnduranceTest | None, bool]:
     """Build the channels and the endurance test, so that a fault in the rig file shows early.
 
     Args:
         bench: Its devices need not be open.
         state: Holds the tares and the counters, which the results update in place.
+
+    Returns:
+        Those two, and whether the live analysis can raise alarms.
     """
     channels = Channels(rig, bench.channels, state.tare)
     # A run of an earlier release may hold a mistake in [conditioning], which cannot be changed.
     analysed = rig.changed({"conditioning": None}) if state.session > 1 else rig
-    check_analysis(list(channels.by_key.values()), analysed)
+    watches = check_analysis(list(channels.by_key.values()), analysed)
     if rig.endurance is None:
-        return channels, None
-    return channels, EnduranceTest(rig, rig.endurance, channels.by_key, state.endurance)
+        return channels, None, watches
+    return channels, EnduranceTest(rig, rig.endurance, channels.by_key, state.endurance), watches
 
 
 class _Session:
@@ -114,7 +116,7 @@ class _Session:
     ) -> None:
         """Record until the session ends. `later` closes the run's writer."""
         rig, folder, state = self._rig, self._folder, self.state
-        channels, test = prepare(rig, bench, state)
+        channels, test, watches = prepare(rig, bench, state)
         per_cycle = [StoredClock(CLOCK, test.columns, per_cycle=True)] if test else []
         clocks = [*channels.clocks, *per_cycle]
         notes = folders.session_note(rig, state, bench.devices)
@@ -132,15 +134,16 @@ class _Session:
         progress(f"{RECORDING}; {lasts}", None)
         with (
             stop_requests() as stop_reasons,
-            followed(folder, state.session) as follower,
             specimen_listing.listed_at_once(folder, test),
             closing(Storage(writer, rig.recording)) as storage,
+            watched(folder, state.session, bench.clock, storage, watches) as watcher,
         ):
             hooks = RecorderHooks(
                 self._alerts,
                 stop_reasons,
-                lambda: [HealthCheck("follower", follower.warning)],
+                watcher.health_checks,
                 lambda: specimen_listing.specimen_note(test, state, facts),
+                watcher.alarms,
             )
             Recorder(bench, channels, storage, state, test, hooks).run(opening, notes, duration)
         self.disk_failure = storage.failure

@@ -54,7 +54,8 @@ def finish(
             scratch.unlink(missing_ok=True)
         with new_file(folder / RESULTS_FILE, replace=True) as scratch:
             scratch.write_text(json_text(analysis), encoding="utf-8")
-        while run.snapshots and writer.prune(rig.recording, live.cursor.seq, math.inf):
+        times = [alarm.time for alarm in analysis.alarms]
+        while run.snapshots and writer.prune(rig.recording, live.cursor.seq, math.inf, times):
             progress("Removing raw data between snapshots", None)
     events = tuple(run.events())
     return RecordResult(

@@ -19,6 +19,7 @@ from rigbench.core.errors import InputError
 from rigbench.core.files import inside_served_folder, new_file
 from rigbench.core.rig.loading import parse_rig
 from rigbench.core.rig.model import Rig
+from rigbench.core.rig.plan import PLAN_FILE
 
 RIG_FILE = "rig.toml"
 LOG_FILE = "recorder.log"
@@ -91,10 +92,10 @@ def rig_of(run: Run) -> Rig:
 
 
 def portable(rig: Rig) -> tuple[Rig, dict[str, Path]]:
-    """Point the rig's S-N curves at copies in the run.
+    """Point the rig's S-N curves and its plan at copies in the run.
 
     Returns:
-        The changed rig, and each curve's original file by its name in the run.
+        The changed rig, and each original file by its name in the run.
     """
     changes: dict[str, str] = {}
     files: dict[str, Path] = {}
@@ -103,6 +104,8 @@ def portable(rig: Rig) -> tuple[Rig, dict[str, Path]]:
             name = f"curve-{len(files) + 1}{Path(channel.fatigue.curve).suffix}"
             changes[f"channels.{key}.fatigue.curve"] = name
             files[name] = rig.resolve(channel.fatigue.curve)
+    if rig.plan:
+        changes["plan.file"], files[PLAN_FILE] = PLAN_FILE, rig.resolve(rig.plan.file)
     return rig.changed(changes), files
 
 
@@ -121,7 +124,7 @@ def session_note(rig: Rig, state: State, devices: dict[str, str]) -> dict[str, A
 def new_run(
     folder: Path, rig: Rig, clocks: Sequence[StoredClock], simulated: bool, notes: dict[str, Any]
 ) -> None:
-    """Create a run: its database, its rig file and copies of its S-N curves.
+    """Create a run: its database, its rig file and copies of its S-N curves and plan.
 
     Args:
         folder: The claimed folder.
@@ -131,9 +134,9 @@ def new_run(
     """
     facts = {"started": wall_time(time.time()), "simulated": simulated, "raw": rig.recording.raw}
     create(folder, clocks, facts, **notes)
-    stored, curves = portable(rig)
+    stored, copied = portable(rig)
     with new_file(folder / RIG_FILE) as scratch:
         scratch.write_text(stored.text, encoding="utf-8")
-    for name, source in curves.items():
+    for name, source in copied.items():
         with new_file(folder / name) as scratch:
             shutil.copyfile(source, scratch)

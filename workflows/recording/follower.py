@@ -31,21 +31,25 @@ class Restarts:
     Attributes:
         pause: The seconds to wait before the next one is started.
         warning: What the operator should know while they keep dying, or else None.
+        dead: Whether the last one has died, and no other has been started yet.
     """
 
     def __init__(self) -> None:
         self.pause = FIRST_START_S
         self.warning: str | None = None
+        self.dead = False
         self._deaths = 0
 
     def note_alive(self, seconds: float) -> None:
         """Note that the present follower has lived for so many `seconds`."""
+        self.dead = False
         if seconds >= WORKING_AFTER_S:
             self.pause, self.warning, self._deaths = FIRST_START_S, None, 0
 
     def note_death(self) -> None:
         """A follower has ended, or could not be started."""
         self._deaths += 1
+        self.dead = True
         self.pause = min(2 * self.pause, _LONGEST_PAUSE_S)
         if self._deaths >= _DEATHS_WORTH_A_WARNING:
             self.warning = (
@@ -62,7 +66,7 @@ def followed(folder: Path, session: int) -> Iterator[Restarts]:
         folder: The run's folder.
         session: The number of the session that is about to be recorded.
     """
-    _replace_checkpoint_if_ahead(folder)
+    replace_checkpoint_if_ahead(folder)
     done, restarts = threading.Event(), Restarts()
 
     def keep_alive() -> None:
@@ -84,7 +88,7 @@ def followed(folder: Path, session: int) -> Iterator[Restarts]:
         thread.join()
 
 
-def _replace_checkpoint_if_ahead(folder: Path) -> None:
+def replace_checkpoint_if_ahead(folder: Path) -> None:
     """Do so before any row is written, or new rows would pass for analysed, and be pruned."""
     if is_ahead(folder, checkpoint.peek(folder).cursor):
         from rigbench.workflows.recording.live import LiveAnalysis

@@ -19,12 +19,13 @@ from rigbench.analysis.endurance.uncounted_cycles import note_pause
 from rigbench.core.block import Event, Gap, Item
 from rigbench.core.errors import InputError
 from rigbench.core.rig.model import Rig
+from rigbench.core.rig.plan import PLAN_FILE, read_plan
 from rigbench.core.rig.wiring import channels_of, device_of, terminal
 from rigbench.workflows.recording.folders import RIG_FILE, portable, rig_of
 
 _MAY_CHANGE: dict[str, Any] = {
     "name": True, "devices": True, "relay": True, "simulation": True, "compare": True,
-    "alerts": True, "test": True,
+    "alerts": True, "test": True, "plan": {"stop"},
     "channels": {
         "__all__": {"limits", "tare", "tare_limit", "device", "input", "frozen_after", "sensor"},
     },
@@ -119,6 +120,9 @@ def resumption(folder: Path, rig: Rig, simulate: bool) -> Resumption:
     if difference := next(fixed, None):
         cure = f"resume with {folder / RIG_FILE}, or record a new run"
         raise InputError("this differs from the run", file=rig.file, place=difference[0], cure=cure)
+    if rig.plan and read_plan(rig.resolve(rig.plan.file)) != read_plan(folder / PLAN_FILE):
+        cure = f"resume with {folder / RIG_FILE}, or record a new run"
+        raise InputError("this is not the run's plan", file=rig.file, place="plan.file", cure=cure)
     state = _next_state(old)
     if old.endurance:
         had_relay = was.relay is not None

@@ -73,7 +73,7 @@ def _check_devices(described: Rig, simulate: bool, progress: Progress) -> CheckR
         if not drivers:
             idle = [f'no channel uses the device "{name}"' for name in described.devices]
             return CheckResult(described, simulate, ports=ports, ni_devices=cards, warnings=idle)
-        channels, test = prepare(described, Bench(drivers, clock, None), State(1, 0, 0, 0))
+        channels, test, _ = prepare(described, Bench(drivers, clock, None), State(1, 0, 0, 0))
         relay_error = _open(relay) if relay else None
         errors = {driver.setup.name: _open(driver) for driver in drivers}
         opened = [driver for driver in drivers if not errors[driver.setup.name]]
