@@ -11,7 +11,9 @@ from rigbench.cli.options import Json
 def command(
     template: Annotated[
         str,
-        typer.Argument(help="gearbox, conveyor, hoist, crane, pulsator, belt-rig or drivetrain."),
+        typer.Argument(
+            help="gearbox, wind-gearbox, conveyor, hoist, crane, pulsator, belt-rig or drivetrain."
+        ),
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write.")] = Path("rig.toml"),
     as_json: Json = False,
