@@ -30,7 +30,8 @@ _LONGEST = 10.0
 
 def design_plan(rig: Rig, duty: Duty, life: float, limits: PlanLimits) -> PlanResult:
     """The plan that stands for `life` seconds of the `duty`, within the `limits`."""
-    target, warnings = _target(rig, duty, life, limits.omit_below), list[str]()
+    warnings = list[str]()
+    target = _without_low_loads(rig, _service_load(duty, life), limits.omit_below, warnings)
     measures = [each for each in damage_measures(rig) if each(target)]
     sign, driving = _direction(rig, target, warnings)
     top, weakest = highest_torque(rig, limits, driving)
@@ -67,7 +68,7 @@ def design_plan(rig: Rig, duty: Duty, life: float, limits: PlanLimits) -> PlanRe
     )
 
 
-def _target(rig: Rig, duty: Duty, life: float, omit_below: float) -> ShaftSpectrum:
+def _service_load(duty: Duty, life: float) -> ShaftSpectrum:
     logs = []
     for log in duty.logs:
         spectrum = shaft_spectrum(log.analysis)
@@ -76,14 +77,28 @@ def _target(rig: Rig, duty: Duty, life: float, omit_below: float) -> ShaftSpectr
             cure = 'give channels role = "torque" and "speed", or export a run of snapshots first'
             raise InputError(cause, file=log.analysis.name, cure=cure)
         logs.append((spectrum, log.count * life / duty.seconds))
-    target = ShaftSpectrum.combined(logs).binned()
+    return ShaftSpectrum.combined(logs).binned()
+
+
+def _without_low_loads(
+    rig: Rig, target: ShaftSpectrum, omit_below: float, warnings: list[str]
+) -> ShaftSpectrum:
     kept = np.abs(target.torque * rig.gearbox.measured.torque) >= omit_below
     if not (target.revolutions * target.torque)[kept].any():
         cure = "lower --omit-below" if omit_below else "give a log of the gearbox at work"
-        raise InputError(
-            "the duty has no revolution under load to prove", file=duty.origin, cure=cure
+        raise InputError("the duty has no revolution under load to prove", cure=cure)
+    rest = replace(target, revolutions=target.revolutions * kept)
+    if not kept.all():
+        lost, part = max(
+            (1 - m(rest) / m(target), f"{m.name} {m.mode}")
+            for m in damage_measures(rig)
+            if m(target)
         )
-    return replace(target, revolutions=target.revolutions * kept)
+        warnings.append(
+            f"Loads under {number(omit_below, 'N m')} are left out of the target. For {part}, "
+            f"they do {lost:.1%} of the damage in service."
+        )
+    return rest
 
 
 def _direction(rig: Rig, target: ShaftSpectrum, warnings: list[str]) -> tuple[float, bool]:

@@ -43,6 +43,11 @@ class DamageMeasure:
         flanks = float(damage[~reverse].sum()), float(damage[reverse].sum())
         return max(flanks) if self.one_flank else sum(flanks)
 
+    def in_direction(self, spectrum: ShaftSpectrum, sign: float) -> float:
+        """The same, but of a single flank only that which torque of this `sign` loads."""
+        damage = self.by_level(spectrum)
+        return float(damage[spectrum.torque * sign > 0].sum() if self.one_flank else damage.sum())
+
 
 def damage_measures(rig: Rig) -> list[DamageMeasure]:
     """Those of every gear, with or without endurance limits, and of every bearing with a rating."""

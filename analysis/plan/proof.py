@@ -65,6 +65,7 @@ class Proof(AnalyzerResult):
         """Before any load, for a `rig` with a `[plan]`."""
         assert rig.plan
         plan, measured = read_plan(rig.resolve(rig.plan.file)), rig.gearbox.measured
+        measured = replace(measured, torque=math.copysign(measured.torque, plan.torque_sign))
         torque, turns = (
             np.array(plan.torque_nm) / measured.torque,
             np.array(plan.revolutions) / measured.speed,
@@ -86,11 +87,19 @@ class Proof(AnalyzerResult):
     @cached_property
     def parts(self) -> tuple[PartRatio, ...]:
         """With the delivered over the target damage, the least first."""
-        parts = [PartRatio(m.name, m.mode, m(self.spectrum) / target) for m, target in self.targets]
+        parts = [
+            PartRatio(m.name, m.mode, m.in_direction(self.spectrum, self._sign) / target)
+            for m, target in self.targets
+        ]
         for key, target in self.plan.shafts.items():
             ratio = self.shafts.get(key, 0.0) / target
             parts.append(PartRatio(key, "shaft", ratio, key not in self.plan.unplanned))
         return tuple(sorted(parts, key=lambda part: part.ratio))
+
+    @property
+    def _sign(self) -> float:
+        """Of the input shaft's torque in the programme."""
+        return math.copysign(1, self.plan.blocks[0].torque_nm * self.measured.torque)
 
     @property
     def last(self) -> PartRatio:
@@ -150,12 +159,20 @@ class Proof(AnalyzerResult):
 
     def _after(self, spectrum: ShaftSpectrum, shafts: Mapping[str, float]) -> Self:
         proof = replace(self, spectrum=spectrum, shafts=shafts)
-        missing = [
+        warnings = [
             f'Plan: the channel "{key}" was not analysed, so its shaft counts as untested.'
             for key in self.plan.shafts
             if key not in shafts
         ]
-        return replace(proof, warnings=tuple(missing))
+        if any(
+            m(spectrum) > max(2 * m.in_direction(spectrum, self._sign), 1e-3 * target)
+            for m, target in self.targets
+        ):
+            warnings.append(
+                "Plan: most of the damage is on the other flanks than the plan's, and does not "
+                "count. If only the sensor's sign differs, reverse the sign of torque_ratio."
+            )
+        return replace(proof, warnings=tuple(warnings))
 
     def findings(self, warnings: Sequence[str]) -> Iterator[Finding]:
         last, most = self.last, self.parts[-1]

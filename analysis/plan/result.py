@@ -120,6 +120,7 @@ class PlanResult(JsonResult):
             format=FORMAT,
             life_h=self.life / 3600,
             blocks=self.blocks,
+            torque_sign=1 if measured.torque > 0 else -1,
             torque_nm=(target.torque * measured.torque).tolist(),
             driving=target.driving.tolist(),
             revolutions=(target.revolutions * measured.speed).tolist(),

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, ValidationError, model_validator
@@ -53,6 +53,7 @@ class PlanFile(Section):
         format: The version of this layout.
         life_h: The service life.
         blocks: The programme.
+        torque_sign: That of the `torque_ratio` with which it was made.
         torque_nm: Each level of that load.
         driving: Whether power flows into the gearbox there.
         revolutions: Made at that level in the life.
@@ -63,6 +64,7 @@ class PlanFile(Section):
     format: int
     life_h: Positive
     blocks: Annotated[tuple[PlanBlock, ...], Field(min_length=1)]
+    torque_sign: Literal[1, -1]
     torque_nm: list[float]
     driving: list[bool]
     revolutions: list[NonNegative]
