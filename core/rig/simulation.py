@@ -1,10 +1,18 @@
 """The `[simulation]` table: what simulated hardware measures, and what goes wrong with it."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from rigbench.core.rig.schema import Duration, Frequency, NonNegative, Positive, Section, Unit
+from rigbench.core.rig.schema import (
+    Duration,
+    Frequency,
+    NonNegative,
+    Positive,
+    Section,
+    Unit,
+    problem,
+)
 
 FaultKind = Literal[
     "coerced-rate", "drift", "overflow", "short-read", "reserved", "setup-failure", "unplugged",
@@ -46,6 +54,34 @@ class SignalTable(Section):
     """The sensor's zero error, which a tare removes."""
 
 
+class SimulatedDamage(Section):
+    """A fault that grows in the simulated gearbox, and shows in its vibration channels."""
+
+    part: str
+    """A gear, such as `"fast.pinion"`, `"slow.planet"` or for `[gear]` `"gear.wheel"`; or the key
+    of a bearing."""
+    fault: Literal["tooth", "inner", "outer", "element", "cage"] = "tooth"
+    """One tooth of a gear; or a bearing's inner race, outer race, rolling element or cage."""
+    at: Annotated[NonNegative, Unit("s")] = 0.0
+    """When it begins, on the run's timeline."""
+    size: Annotated[NonNegative, Unit("1")] = 0.0
+    """Its size then. At size 1 its impacts peak at about the RMS of the healthy vibration."""
+    growth: Annotated[NonNegative, Unit("1/s")] = 0.0
+    """How fast its size rises, such as `"20 %/s"` or `"50 %/h"`."""
+    final_size: Annotated[Positive, Unit("1")] = 10.0
+    """It grows no further than this."""
+    resonance: Frequency | None = None
+    """The frequency at which its impacts ring. Default: the highest of 600, 1400 and 3300 Hz that
+    is within a third of the sample rate."""
+
+    @model_validator(mode="after")
+    def _shows(self) -> Self:
+        if not (self.size or self.growth):
+            cure = 'add growth = "20 %/s", or size = 3'
+            raise problem("a fault of no size that does not grow never shows", cure, "growth")
+        return self
+
+
 class Simulation(Section):
     """How `--simulate` stands in for the rig."""
 
@@ -65,3 +101,5 @@ class Simulation(Section):
     """By channel, what it measures."""
     faults: tuple[Fault, ...] = ()
     """What goes wrong, and when."""
+    damage: SimulatedDamage | None = None
+    """A gear or bearing fault that grows."""
