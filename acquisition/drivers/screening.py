@@ -76,6 +76,8 @@ class Screen:
             if after is None and key in driver.noisy:
                 after = max(1.0, _MIN_FROZEN_SAMPLES / (channel.rate_hz or 1.0))
             bounds = driver.ranges.get(key) or input_range(driver.setup, key, channel.unit)
+            if driver.setup.channels[key].role == "tacho":  # clipped pulses keep their edges
+                bounds = None
             self._states[key] = _ChannelState(bounds, after or 0.0)
         self._ranges = {key: each.bounds for key, each in self._states.items() if each.bounds}
 

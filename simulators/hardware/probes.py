@@ -11,6 +11,7 @@ from rigbench.core.rig.model import Rig
 from rigbench.core.rig.simulation import FaultKind
 from rigbench.core.units import Conversion, conversion_between
 from rigbench.simulators.hardware.faults import DeviceFaults
+from rigbench.simulators.hardware.mounted_gearbox import CurveInUnit
 from rigbench.simulators.hardware.signals import TrueSignals
 
 _NOISE = 1e-4
@@ -21,11 +22,18 @@ _CONVERTER_NOISE = 3e-6
 class Probe:
     """The sensor of one channel: it delays the true value, and inverts the calibration.
 
-    Its methods take rising `times` in s, by `Clock.elapsed`.
+    Its methods take rising `times` in s, by `Clock.elapsed`. `gearbox` gives the true value of a
+    vibration or a tacho, unless the rig file or the model does.
     """
 
     def __init__(
-        self, rig: Rig, key: str, raw_unit: str | None, signals: TrueSignals, faults: DeviceFaults
+        self,
+        rig: Rig,
+        key: str,
+        raw_unit: str | None,
+        signals: TrueSignals,
+        faults: DeviceFaults,
+        gearbox: CurveInUnit | None = None,
     ) -> None:
         channel = rig.channels[key]
         self._key, self._faults, self._signals = key, faults, signals
@@ -33,7 +41,7 @@ class Probe:
         unit = channel.unit or (si_unit(channel.role) if channel.calibration else raw_unit)
         plain = channel.calibration is None and unit and raw_unit
         self._to_raw = conversion_between(str(unit), str(raw_unit)) if plain else Conversion()
-        self._configured = signals.curve(key, unit)
+        self._configured = signals.curve(key, unit) or (gearbox(unit) if gearbox else None)
         self._default = signals.usual(key, unit)
         self._offset = signals.amount(key, "offset", unit)
         given = signals.table(key).noise is not None

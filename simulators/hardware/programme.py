@@ -26,6 +26,11 @@ class Programme:
         wanted = rig.plan if rig.simulation.plan else None
         return cls(read_plan(rig.resolve(wanted.file)).blocks) if wanted else None
 
+    def highest(self, role: str) -> float:
+        """The largest "speed" in rad/s or "torque" in N m, as `role` says, without its sign."""
+        speed, mean, amplitude, _ = np.abs(self._settings)
+        return float(np.max(speed if role == "speed" else mean + amplitude))
+
     def _at(self, times: Floats) -> Floats:
         block = np.searchsorted(self._ends[:-1], times % self._ends[-1], side="right")
         return self._settings[:, block]

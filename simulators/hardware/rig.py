@@ -1,6 +1,6 @@
 """A whole simulated rig: its machine, its sensors, and a device for each of our drivers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any
 
@@ -13,6 +13,7 @@ from rigbench.simulators.hardware.faults import DeviceFaults, check_faults
 from rigbench.simulators.hardware.instruments import INSTRUMENTS
 from rigbench.simulators.hardware.machine import ModelPlayback, SimulatedMachine
 from rigbench.simulators.hardware.modbus_gateway import ModbusGateway
+from rigbench.simulators.hardware.mounted_gearbox import gearbox_curves
 from rigbench.simulators.hardware.probes import Probe
 from rigbench.simulators.hardware.protocol_sim import plugged_in
 from rigbench.simulators.hardware.signals import TrueSignals
@@ -30,7 +31,7 @@ class SimulatedRig:
     def __init__(
         self,
         rig: Rig,
-        channels: Iterable[Channel],
+        channels: Sequence[Channel],
         clock: Clock,
         model: Log | None,
         faults: Sequence[Fault],
@@ -40,8 +41,10 @@ class SimulatedRig:
         self.machine = SimulatedMachine(clock, has_relay=rig.relay is not None)
         self.faults = {name: DeviceFaults(faults, name, clock) for name in rig.devices}
         signals = TrueSignals(rig, self.machine, ModelPlayback(model) if model else None)
+        gearbox = gearbox_curves(rig, channels, signals, clock)
         self.probes = {
-            c.name: Probe(rig, c.name, c.unit, signals, self.faults[c.clock]) for c in channels
+            c.name: Probe(rig, c.name, c.unit, signals, self.faults[c.clock], gearbox.get(c.name))
+            for c in channels
         }
 
     def connect(self, stack: ExitStack) -> dict[str, Any]:

@@ -108,6 +108,37 @@ class TrueSignals:
         holds = self._rig.channels[key].role in _ROLES_THAT_HOLD
         return self._driven(lambda time: mean + amplitude * np.sin(omega * time), holds)
 
+    def at_measured_shaft(self, role: str, nominal: float) -> tuple[Curve, float]:
+        """What drives the gearbox: the plan, a channel, the model, or else a steady value.
+
+        Args:
+            role: "speed" or "torque".
+            nominal: The steady value, in rad/s or N m.
+
+        Returns:
+            The curve in that unit, and its largest value if that is known beforehand, or else 0.
+        """
+        si, channels = str(si_unit(role)), self._rig.channels
+        if self._programme:
+            return self._first(role, si), self._programme.highest(role)
+        keys = [k for k, c in channels.items() if c.role == role and converts(c.unit or si, si)]
+        if keys:
+            named = getattr(self._rig.gearbox.input, f"{role}_channel")
+            return self._with_highest(named if named in keys else keys[0], si)
+        if self._model and self._model.units.get(role) == si:
+            return self._driven(self._model.signal(role), holds=False), 0.0
+        if role == "speed" and any(channel.role == "angle" for channel in channels.values()):
+            return self._first(role, si), _DEFAULT_VALUES[si]  # as the angle turns
+        return self._driven(lambda time: np.full_like(time, nominal), holds=False), nominal
+
+    def _with_highest(self, key: str, si: str) -> tuple[Curve, float]:
+        """A channel's true value in the unit `si`, and its largest value if known, or else 0."""
+        unit = self._rig.channels[key].unit or si
+        if (curve := self.curve(key, unit)) is None:
+            return self.usual(key, si), _DEFAULT_VALUES[si]
+        highest = sum(abs(self.amount(key, name, unit)) for name in ("mean", "amplitude"))
+        return _converted(curve, unit, si), conversion_between(unit, si).to_si(highest)
+
     def _driven(self, of_model_time: Curve, holds: bool) -> Curve:
         def curve(times: Floats) -> Floats:
             model_time, load_share = self._machine.state(times)

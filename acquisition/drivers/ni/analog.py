@@ -13,6 +13,8 @@ from rigbench.core.units import GRAVITY
 SATURATION_MARGIN = 5e-4
 """The share of an input's span, at either end, that counts as saturated."""
 
+_TACHO_VOLTS = 5.0
+"""A tacho's default range. An NI 9234 has no wider one, and clipped pulses keep their edges."""
 _TERMINALS = {
     None: ni.TerminalConfiguration.DEFAULT,
     "differential": ni.TerminalConfiguration.DIFF,
@@ -50,7 +52,8 @@ class AnalogInput:
 
     def add(self, task: Any, module: NiModule) -> Any:
         """Add it to `task`, and return nidaqmx's channel."""
-        return self._add_voltage(task, module, self._min_max(-10.0, 10.0))
+        volts = _TACHO_VOLTS if self._channel.role == "tacho" else 10.0
+        return self._add_voltage(task, module, self._min_max(-volts, volts))
 
     def usable(self, low: float, high: float) -> tuple[float, float]:
         """The range of raw values that are not saturated.

@@ -128,5 +128,6 @@ def _largest_signal(channel: RigChannel) -> float:
         return 4 * channel.rtd.resistance
     if sensor_of(channel) != "voltage":
         return 0.0
-    ends = [(str(end), *split_quantity(str(end))) for end in channel.input_range or (10.0,)]
+    asked = channel.input_range or (5.0 if channel.role == "tacho" else 10.0,)
+    ends = [(str(end), *split_quantity(str(end))) for end in asked]
     return max(abs(quantity(text, "V") if unit else number) for text, number, unit in ends)
