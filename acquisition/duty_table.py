@@ -1,7 +1,9 @@
 """Reading a duty that is given as a plain table of torque, speed and hours."""
 
+import math
 import re
 from dataclasses import dataclass, replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,8 @@ _SMALL_FILE, _FEW_ROWS = 1 << 20, 50
 _TORQUE, _SPEED = r"torque|moment|^[tm]\b", r"speed|drehzahl|rpm|^n\b"
 _LENGTH = r"hours|duration|dauer|stunden"
 _HEADING = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])]|[_ ]((?i:k?n[ _*·]?m|rpm|h|s|min)))?\s*")
+_TIME = r"time|zeit|^t\b"
+_IN_HOURS = r"h|hrs?|((operating|running)[ _])?hours([ _]per[ _]\w+)?|(betriebs)?stunden"
 _SPELLED = {"nm": "N*m", "n_m": "N*m", "knm": "kN*m", "rpm": "rpm"}
 
 
@@ -61,7 +65,7 @@ def read_duty_table(source: Any, reading: ReadOptions | None = None) -> DutyTabl
         for wanted in (
             ("torque", _TORQUE, "N*m"),
             ("speed", _SPEED, "rad/s"),
-            ("hours", f"{_LENGTH}|time|zeit", "s"),
+            ("hours", f"{_LENGTH}|{_TIME}|^h(rs?)?$", "s"),
         )
     )
     if (seconds < 0).any() or not seconds.any():
@@ -69,12 +73,17 @@ def read_duty_table(source: Any, reading: ReadOptions | None = None) -> DutyTabl
     warnings = list(frame.attrs.get("warnings", ()))
     if ((speed == 0) & (torque != 0) & (seconds > 0)).any():
         warnings.append("Blocks with a torque and no speed count as rest, without any load cycle.")
+    if any(re.search("amplitude", str(h), re.I) and frame[h].any() for h in frame.columns):
+        warnings.append("The table's amplitudes are left out, so lives from it may be too long.")
     files = (Path(source),) if is_file else ()
     return DutyTable(name, torque, speed, seconds, files, tuple(warnings))
 
 
 def as_duty_table(source: Any, reading: ReadOptions) -> DutyTable | None:
-    """The table, if `source` was given as a log, but has a column of hours in place of a time."""
+    """The table, if `source` was given as a log, but has a column of hours in place of a time.
+
+    A column called time counts as that if it is in hours, and has a few rows of uneven steps.
+    """
     from rigbench.acquisition.formats.tables import read_table
 
     try:
@@ -87,15 +96,23 @@ def as_duty_table(source: Any, reading: ReadOptions) -> DutyTable | None:
             headings = list(map(str, source.keys())) if hasattr(source, "keys") else []
     except InputError:
         return None
-    found = [
-        any(re.search(words, h, re.I) for h in headings) for words in (_TORQUE, _SPEED, _LENGTH)
-    ]
-    timed = any(
-        re.search(r"time|zeit|date", h, re.I) and not re.search(_LENGTH, h, re.I) for h in headings
+    lengths = [h for h in headings if re.search(_LENGTH, h, re.I)]
+    times = [h for h in headings if re.search(f"{_TIME}|date", h, re.I) and h not in lengths]
+    times = [h for h in times if "%" not in h and not converts(_channel(h).unit, "N*m")]
+    timed = (
+        not lengths and len(times) == 1 and re.fullmatch(_IN_HOURS, _channel(times[0]).unit or "")
     )
-    if not all(found) or timed or reading.time or reading.rate:
+    loads = all(any(re.search(words, h, re.I) for h in headings) for words in (_TORQUE, _SPEED))
+    if not (loads and (timed or (lengths and not times))) or reading.time or reading.rate:
         return None
-    table = read_duty_table(source, reading)
+    try:
+        table = read_duty_table(source, reading)
+    except InputError:
+        if timed:
+            return None
+        raise
+    if timed and _is_a_clock(table.seconds):
+        return None
     if len(table.seconds) < 3 or (np.diff(table.seconds) < 0).any() or not np.ptp(table.seconds):
         return table
     if len(table.seconds) > _FEW_ROWS:
@@ -105,6 +122,13 @@ def as_duty_table(source: Any, reading: ReadOptions) -> DutyTable | None:
         "a log's time, name that column with --read time=NAME."
     )
     return replace(table, warnings=(*table.warnings, warning))
+
+
+def _is_a_clock(seconds: Floats) -> bool:
+    """Whether a column of `seconds` is long, starts at zero, or rises in nearly even steps."""
+    steps = np.diff(seconds)
+    even = len(steps) > 1 and 0 < steps.max() < 1.1 * steps.min()
+    return bool(len(seconds) > _FEW_ROWS or not seconds[0] or even)
 
 
 def _column(frame: Any, file: PathLike, what: str, words: str, si_unit: str) -> Floats:
@@ -121,15 +145,18 @@ def _column(frame: Any, file: PathLike, what: str, words: str, si_unit: str) -> 
         cause = f"{' and '.join(map(str, named))} could each be" if named else "no column is"
         raise InputError(f"{cause} the {what}", file=file, cure=f"keep one, and {example}")
     channel = columns[named[0]]
-    unit = channel.unit or {"hours": "h", "stunden": "h", "rpm": "rpm"}.get(channel.name.casefold())
+    name = channel.name.casefold()
+    unit = channel.unit or ("h" if re.fullmatch(_IN_HOURS, name) else {"rpm": "rpm"}.get(name))
     if unit is None:
         raise InputError(f'the column "{named[0]}" has no unit', file=file, cure=example)
     for line, cell in frame[named[0]].items():
-        if isinstance(cell, str) or not np.isfinite(cell):
-            cause = f"the {what} is {'not a number' if isinstance(cell, str) else 'missing'}"
-            raise InputError(
-                cause, file=file, place=f"line {line}", cure="give a number, or delete the line"
-            )
+        if isinstance(cell, str) and re.fullmatch(r"[-+]?\d+[.,]\d{3}", cell):
+            cause = f'"{cell}" may have a decimal mark or a thousands separator'
+            cure = "say which with --read decimal=point or --read decimal=comma"
+            raise InputError(cause, file=file, place=f"line {line}", cure=cure)
+        if not (isinstance(cell, Real) and math.isfinite(cell)):
+            cause, cure = f"there is no number for the {what}", "give one, or delete the line"
+            raise InputError(cause, file=file, place=f"line {line}", cure=cure)
     return np.asarray(conversion(unit, si_unit).to_si(frame[named[0]].to_numpy(np.float64)))
 
 

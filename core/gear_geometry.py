@@ -1,12 +1,14 @@
 """The geometry of an involute gear pair, shared by the analyses and the models."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rigbench.core.errors import InputError
 
 RACK_TEETH = 1_000_000
 """A rack is computed as a wheel of this many teeth."""
+CENTRE_SLACK = 0.25
+"""Modules by which a mesh may be off its centre distance without backlash."""
 
 
 def involute(angle: float) -> float:
@@ -65,6 +67,14 @@ class GearPair:
     def centre_distance(self) -> float:
         """The given one, or that of a mesh without backlash."""
         return abs(sum(self.base_diameters)) / (2 * math.cos(self.working_pressure_angle))
+
+    @property
+    def tight_centre_distance(self) -> float:
+        """That without backlash. Raises ValueError if the profile shifts allow none."""
+        tight = replace(self, given_centre_distance=None)
+        if tight.working_pressure_angle <= 0:
+            raise ValueError("the teeth are too thin to touch on both flanks")
+        return tight.centre_distance
 
     @property
     def ratio(self) -> float:
@@ -169,3 +179,24 @@ class GearPair:
             raise InputError("these gears cannot mesh", cure=cure)
         if contact_ratio < 1:
             raise InputError(f"the contact ratio is {contact_ratio:.2f}, under 1", cure=cure)
+
+    def check_clearance(self) -> None:
+        """Refuse a given centre distance or tip diameter at which the teeth would jam.
+
+        Either would raise the contact ratio, and so lower the stresses.
+        """
+        side, centre = -1 if self.is_internal else 1, self.centre_distance
+        try:
+            tight = self.tight_centre_distance
+        except (ValueError, ZeroDivisionError):
+            raise InputError("these gears cannot mesh", cure="check profile_shift") from None
+        if side * (tight - centre) > CENTRE_SLACK * self.module:
+            cause = (
+                f"these gears cannot mesh {centre * 1e3:.5g} mm apart, since their teeth need "
+                f"{tight * 1e3:.5g} mm"
+            )
+            raise InputError(cause, cure="check module, profile_shift and centre_distance")
+        reach = max(map(sum, zip(self.tip_diameters, self.root_diameters[::-1], strict=True))) / 2
+        if self.given_tip_diameters and reach > side * centre:
+            cause = "these gears cannot mesh, since the tips of one would hit the other's roots"
+            raise InputError(cause, cure="check tip_diameters, profile_shift and dedendum")

@@ -5,14 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rigbench.core.errors import InputError
-from rigbench.core.gear_geometry import GearPair, involute
+from rigbench.core.gear_geometry import CENTRE_SLACK, GearPair, involute
 
 LOAD_SHARING = {1: 1.0, 2: 1.10, 3: 1.10, 4: 1.25, 5: 1.35, 6: 1.44, 7: 1.47}
 """K_gamma by the number of planets. Only 1.10 for three is confirmed, by the NREL 5 MW gearbox."""
 _MOST_TEETH_OFF = 4
 """Profile shifts make up for a ring that differs by so many teeth from sun + 2 planets."""
-_SLACK = 0.25
-"""Modules by which a mesh may be off its centre distance without backlash."""
 
 
 def check_assembly(teeth: Sequence[int], planets: int, equally_spaced: bool) -> None:
@@ -61,13 +59,12 @@ def planetary_pairs(
     try:
         if shifts is None and needs_shifts((*sun_mesh.teeth, ring_teeth)):
             pairs = _with_estimated_shifts(*pairs)
-        free = [replace(pair, given_centre_distance=None).centre_distance for pair in pairs]
+        free = [pair.tight_centre_distance for pair in pairs]
     except (ValueError, ZeroDivisionError):
-        raise InputError(
-            "these gears cannot mesh", cure="check profile_shift and centre_distance"
-        ) from None
+        cure = "check centre_distance, profile_shift and the sign of the ring's"
+        raise InputError("these gears cannot mesh", cure=cure) from None
     centre = sun_mesh.given_centre_distance or free[0]
-    if max(abs(each - centre) for each in free) > _SLACK * sun_mesh.module:
+    if max(abs(each - centre) for each in free) > CENTRE_SLACK * sun_mesh.module:
         cause = (
             f"the planets cannot be assembled {centre * 1e3:.5g} mm from the centre: the sun needs "
             f"them at {free[0] * 1e3:.5g} mm, and the ring at {free[1] * 1e3:.5g} mm"

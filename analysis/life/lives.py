@@ -74,8 +74,20 @@ def lives_of(rig: Rig, duty: Duty | None, belt: BeltLife | None, sensitivity: bo
         belt,
         name_of_pair(rig),
         tuple(parts),
-        tuple(warnings),
+        (*warnings, *_unranked(rig, parts)),
     )
+
+
+def _unranked(rig: Rig, parts: list[RankedPart]) -> list[str]:
+    """A warning of gears without a life, since one of them may fail before the first in `parts`."""
+    stages, named = () if rig.gear else rig.gearbox.stages, {part.name for part in parts}
+    gears = [f"{stage.name}.{member}" for stage in stages for member in stage.tooth_cycles]
+    if not (parts and (missing := [gear for gear in gears if gear not in named])):
+        return []
+    return [
+        f"The ranking leaves out {', '.join(missing)}, which may fail sooner; give root_limit and "
+        "flank_limit in the stage's strength table."
+    ]
 
 
 def name_of_pair(rig: Rig) -> str:

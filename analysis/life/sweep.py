@@ -11,7 +11,7 @@ from rigbench.core.rig.keys import parse_value
 from rigbench.core.rig.model import Rig
 
 MAX_CASES = 1000
-_NOMINAL_LOADS = ("gear.nominal_torque", "gear.nominal_power", "gear.unit_load")
+_NOMINAL_LOADS = ("nominal_torque", "nominal_power", "unit_load")
 _COMMA = re.compile(r",(?![^\[]*\])")
 _UNIT = re.compile(r"\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*([^\d.\s].*|(?<=\s)1/.*)")
 
@@ -55,7 +55,9 @@ def cases(rig: Rig, sweep: Sweep, has_log: bool) -> list[tuple[dict[str, Any], R
 
 def _changed(rig: Rig, settings: Mapping[str, Any]) -> Rig:
     """A nominal load replaces the file's, and a hoist's pinion keeps its diameter."""
-    replaced = dict.fromkeys(_NOMINAL_LOADS if set(settings) & set(_NOMINAL_LOADS) else ())
+    parts = (key.rpartition(".") for key in settings)
+    loaded = [table for table, _, key in parts if key in _NOMINAL_LOADS]
+    replaced = dict.fromkeys(f"{table}.{key}" for table in loaded for key in _NOMINAL_LOADS)
     changed = rig.changed({**replaced, **settings})
     hoist, gear = changed.hoist, changed.gear
     teeth_given = any(key.startswith("gear.teeth") for key in settings)

@@ -16,10 +16,11 @@ _DECISIVE = {
     "strength": ("root_limit", "flank_limit"),
     "wear": ("intensity", "half_width", "limit"),
     "ring": ("root_limit", "flank_limit"),
+    "bearings": ("rating",),
     "crack": ("size",),
     "belt": ("pretension", "cord", "cords"),
 }
-"""By the last word of a table's name, the keys that set a life and differ from rig to rig."""
+"""By a table's name or its group's, the keys that set a life and differ from rig to rig."""
 
 
 def example_warnings(rig: Rig) -> list[str]:
@@ -51,7 +52,8 @@ def _parsed(text: str) -> Rig:
 def _keys(table: dict[str, Any], path: str) -> Iterator[str]:
     for key, value in table.items():
         if isinstance(value, dict):
-            yield from (f"{path}{key}.{own}" for own in _DECISIVE.get(key, ()) if own in value)
+            decisive = _DECISIVE.get("bearings" if path == "bearings." else key, ())
+            yield from (f"{path}{key}.{own}" for own in decisive if own in value)
             yield from _keys(value, f"{path}{key}.")
 
 

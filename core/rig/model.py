@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -38,6 +39,14 @@ from rigbench.core.rig.strength import Crack
 from rigbench.core.rig.traceability import TestRecord
 
 FORMAT = 1
+_FIRST_STAGE_ONLY = ("speed", "torque_channel", "speed_channel")
+
+
+@dataclass
+class _Derived:
+    """What a rig works out when first asked. Equal rigs stay equal, whether it was or not."""
+
+    gearbox: Gearbox | None = field(default=None, compare=False)
 
 
 class Rig(Section):
@@ -79,7 +88,7 @@ class Rig(Section):
     _table: dict[str, Any] = PrivateAttr(default_factory=dict)
     _edits: dict[str, Any] = PrivateAttr(default_factory=dict)
 
-    _gearbox: Gearbox | None = PrivateAttr(None)
+    _derived: _Derived = PrivateAttr(default_factory=_Derived)
 
     @model_validator(mode="after")
     def _one_gearbox(self) -> Self:
@@ -96,6 +105,10 @@ class Rig(Section):
                 raise problem(
                     "a rack drives no further stage", "put it last", f"stages.{name}.teeth"
                 )
+        for name, stage in list(self.stages.items())[1:]:
+            for key in filter(stage.model_fields_set.__contains__, _FIRST_STAGE_ONLY):
+                cause = "only the first stage is measured, and it drives the others"
+                raise problem(cause, "move this key there", f"stages.{name}.{key}")
         for name, bearing in self.bearings.items():
             try:
                 self.gearbox.shaft(bearing.shaft)
@@ -109,15 +122,15 @@ class Rig(Section):
     @property
     def gearbox(self) -> Gearbox:
         """The kinematics of `[stages]`, or of `[gear]` as one stage called "gear"."""
-        if self._gearbox is None:
+        if self._derived.gearbox is None:
             one = {"gear": Stage.model_construct(**dict(self.gear))} if self.gear else {}
-            self._gearbox = gearbox_of(self.stages or one)
-        return self._gearbox
+            self._derived.gearbox = gearbox_of(self.stages or one)
+        return self._derived.gearbox
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy with the fields in `update` replaced, unchecked."""
         twin = super().model_copy(update=update, deep=deep)
-        twin._gearbox = None
+        twin._derived = _Derived()
         return twin
 
     @property

@@ -80,6 +80,7 @@ class Stage(Gear):
                 check_assembly(self.counts, self.planets or 1, self.equally_spaced)
             for pair in self.pairs if self.sized else ():
                 pair.check()
+                pair.check_clearance()
         except InputError as error:
             raise problem(error.cause, error.cure, "teeth") from None
         return self

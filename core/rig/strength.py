@@ -35,7 +35,7 @@ class MemberStrength(Section):
     flank_factor: Positive | None = None
     """The product of its film, hardness and size factors."""
     form_factor: Positive | None = None
-    """Y_F Y_S; a planet's is that at the sun. Default: computed, for a ring up to 30 % too high."""
+    """Y_F Y_S; a planet's is that at the sun. Default: computed, for a ring from `root_radius`."""
 
 
 class RingStrength(MemberStrength):

@@ -63,6 +63,19 @@ def test_the_command_gives_on_a_cluster_what_it_gives_without(address, cli, tmp_
     assert (tmp_path / "out/report.html").exists()
 
 
+def test_stages_and_bearings_give_on_a_cluster_what_they_give_without(address, tmp_path):
+    rig = parse_rig(templates()["wind-gearbox"]).changed({"channels.carrier_speed.column": "Speed"})
+    rig = rig.changed({"channels.carrier_torque.column": "Shaft torque"})
+    for index in (1, 2):
+        rows = "".join(f"\n{step / 100},{index * 2000 + step},12.1" for step in range(300))
+        header = "time [s],Shaft torque [kNm],Speed [rpm]"
+        (tmp_path / f"{index}.csv").write_text(header + rows, encoding="utf-8")
+    spread, single = campaign(tmp_path, rig, scheduler=address), campaign(tmp_path, rig)
+    for name in ("stages", "bearings"):
+        assert spread.results[name].parts
+        assert spread.results[name] == single.results[name]
+
+
 def test_a_log_that_the_worker_cannot_see_is_named(address, tmp_path):
     outcome = processes.run(["rigbench", "analyze", "log.csv", "--scheduler", address], tmp_path)
     assert outcome.status == 2
