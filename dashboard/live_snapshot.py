@@ -13,7 +13,7 @@ from rigbench.acquisition.runs import Run, Trace, open_run
 from rigbench.core.errors import InputError, RigbenchError
 from rigbench.core.findings import Finding
 from rigbench.reports.document import Figure, Table
-from rigbench.reports.live import events, figures, findings
+from rigbench.reports.live import events, figures, findings, tables
 from rigbench.workflows import watching
 from rigbench.workflows.live_prediction import predict
 from rigbench.workflows.recording import live_analysis
@@ -32,6 +32,7 @@ class Snapshot:
         findings: Its headline results.
         warnings: Its warnings, without those of the run itself.
         figures: Its plots.
+        tables: Each part's life used and left.
         events: The table of the run's events.
         model: The model's prediction of the last seconds, by channel.
         made: The monotonic time in s at which it was made. It tells one snapshot from the next.
@@ -40,6 +41,7 @@ class Snapshot:
     findings: Sequence[Finding] = ()
     warnings: Sequence[str] = ()
     figures: Sequence[Figure] = ()
+    tables: Sequence[Table] = ()
     events: Table | None = None
     model: Mapping[str, Trace] = field(default_factory=dict)
     made: float = 0.0
@@ -98,13 +100,20 @@ def follower(folder: Path) -> Follower:
 
 
 def snapshot(now: watching.Status) -> Snapshot:
-    """Findings, figures, events and the model's prediction."""
+    """Findings, figures, tables, events and the model's prediction."""
     run, analysis = open_run(now.folder), live_analysis(now.folder)
     if not any(channel.history.samples for channel in analysis.channels):
         return Snapshot(events=events(run), made=time.monotonic())
     warnings = [warning for warning in analysis.warnings if warning not in run.warnings]
-    results, plots = findings(now, analysis), figures(run, now, analysis)
-    return Snapshot(results, warnings, plots, events(run), _prediction(run, now), time.monotonic())
+    return Snapshot(
+        findings(now, analysis),
+        warnings,
+        figures(run, now, analysis),
+        tables(analysis),
+        events(run),
+        _prediction(run, now),
+        time.monotonic(),
+    )
 
 
 def _prediction(run: Run, now: watching.Status) -> dict[str, Trace]:

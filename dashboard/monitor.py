@@ -84,6 +84,8 @@ def _analysis(run: str, made: float, _snapshot: Snapshot) -> None:
     markup.show("findings", _snapshot.findings)
     markup.show("warnings", _snapshot.warnings)
     results.figures(_snapshot.figures, "live")
+    for table in _snapshot.tables:
+        markup.show("table", table)
     if _snapshot.events:
         markup.show("table", _snapshot.events)
 

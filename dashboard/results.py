@@ -63,17 +63,19 @@ def show(shown: Shown, key: str) -> None:
 
 
 def figures(plots: Sequence[Figure], key: str) -> None:
-    """Draw figures two to a row, looking as they do in the reports.
+    """Draw figures two to a row, unless they are wide, looking as they do in the reports.
 
     Args:
         plots: The figures.
         key: Keeps these widgets apart from others on the page.
     """
     config = {"displaylogo": False, "showSendToCloud": False}
-    for first in range(0, len(plots), 2):
-        row = plots[first : first + 2]
+    first = 0
+    while row := plots[first : first + 2]:
+        row = row[:1] if any(plot.layout.meta == "wide" for plot in row) else row
         for number, (column, plot) in enumerate(zip(st.columns(len(row)), row, strict=True), first):
             column.plotly_chart(plot, theme=None, key=f"figure {key} {number}", config=config)
+        first += len(row)
 
 
 def downloads(result: Callable[[], Result], key: str) -> None:

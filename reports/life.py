@@ -1,37 +1,33 @@
 """The report of `life`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from rigbench.analysis.drive.shaft_spectrum import ShaftSpectrum
+from rigbench.analysis.gearbox.result import GearboxResult
 from rigbench.analysis.gears.findings import mesh_findings
+from rigbench.analysis.gears.root_and_pitting_damage import ToothDamage
+from rigbench.analysis.life.duty import Duty, shaft_spectrum
 from rigbench.analysis.life.lifespan import Lifespan
+from rigbench.analysis.life.parts import RankedPart
 from rigbench.analysis.life.result import LifeResult, Lives
 from rigbench.core.checksum import checksums
 from rigbench.core.findings import Finding, caveats
-from rigbench.core.formatting import hours_text, number, two_digits
+from rigbench.core.formatting import duration_text, hours_text, number, two_digits
 from rigbench.core.rig.strength import Strength
-from rigbench.reports import belt, crack, gear, mesh, sweep
+from rigbench.reports import belt, crack, gear, gearbox_methods, mesh, sweep
+from rigbench.reports import gearbox_overview as overview
 from rigbench.reports.document import Report, ReportSection, Table
+from rigbench.reports.parts import ranking_of_parts, safety_findings
 
-_MINER_METHOD = (
-    "After ISO 6336-6: each tooth of both gears takes one cycle an engagement, and every swing "
-    "of the load while it is in mesh. Each flank is summed apart, with failure at a sum of 1. "
-    "Safety is the factor on stress that would use up the required life, or reach the static limit."
-)
 _ROOT_METHODS = {"iso": "After ISO 6336-3", "gost": "After GOST, as Kharchenko and Nosov use it"}
 
 
 def report(result: LifeResult) -> Report:
     lives = result.lives
-    methods = {"Crack growth": crack.METHOD} if lives.crack else {}
-    methods |= {"Miner life": _MINER_METHOD} if lives.miner and lives.miner.teeth else {}
-    methods |= gear.METHODS if lives.gear else {}
-    methods |= {"Wear": gear.WEAR_METHOD} if lives.wear else {}
-    methods |= mesh.METHODS if lives.gear and lives.gear.mesh else {}
-    methods |= belt.METHODS if lives.belt else {}
     settings = {}
     if duty := lives.duty:
-        settings["Duty"] = f"{duty.origin}, {number(duty.seconds, 's')}, repeated without a break"
+        settings["Duty"] = f"{duty.origin}, {duration_text(duty.seconds)}, repeated without a break"
     if stress := lives.stress:
         strength = stress.strength
         settings["Root stress"] = _ROOT_METHODS[strength.method]
@@ -44,9 +40,9 @@ def report(result: LifeResult) -> Report:
         subject=result.rig.name,
         findings=list(_findings(result)),
         warnings=result.warnings,
-        summary=[*_miner_table(lives), *sweep.tables(result)],
+        summary=[*_ranking(result), *sweep.tables(result)],
         sections=lambda: list(_sections(result)),
-        methods=methods,
+        methods=_methods(result),
         settings=settings,
         inputs=lambda: checksums(result.sources),
         rig=result.rig.text,
@@ -57,21 +53,27 @@ def _hours(span: Lifespan) -> str:
     return hours_text(span.hours)
 
 
-def _rounded_down(safety: float) -> float:
-    """To two decimals, so that 0.999 does not pass for 1."""
-    return math.floor(100 * safety) / 100
+def _methods(result: LifeResult) -> dict[str, str]:
+    lives, modes = result.lives, {part.mode for part in result.lives.parts}
+    methods = {"Crack growth": crack.METHOD} if lives.crack else {}
+    methods |= {"Miner life": gearbox_methods.MINER} if modes & {"root", "flank"} else {}
+    methods |= gearbox_methods.of_stages(result.rig.gearbox) if lives.duty else {}
+    methods |= gearbox_methods.BEARINGS if "bearing" in modes else {}
+    methods |= gear.METHODS if lives.gear else {}
+    methods |= {"Wear": gear.WEAR_METHOD} if lives.wear or "wear" in modes else {}
+    methods |= mesh.METHODS if lives.gear and lives.gear.mesh else {}
+    return methods | (belt.METHODS if lives.belt else {})
 
 
 def _findings(result: LifeResult) -> Iterator[Finding]:
-    lives = result.lives
-    under = (
-        f"Repeating {lives.duty.origin} ({number(lives.duty.seconds, 's')})." if lives.duty else ""
-    )
-    if lives.first:
-        value = f"{sweep.LIVES[lives.first]}, {_hours(lives.spans[lives.first])}"
-        yield Finding("Ends first", value, under + caveats(result.warnings, _first_part(result)))
+    lives, duty = result.lives, result.lives.duty
+    under = f"Repeating {duty.origin} ({duration_text(duty.seconds)})." if duty else ""
+    if first := next((part for part in lives.parts if part.hours < math.inf), None):
+        note = under + caveats(result.warnings, _name_in_warnings(lives, first))
+        yield Finding("Ends first", f"{first.label}, {hours_text(first.hours)}", note)
     elif any(math.isinf(span.hours) for span in lives.spans.values()):
         yield Finding("Ends first", "None ends", under, "good")
+    yield from safety_findings(lives.parts, result.rig)
     if lives.crack:
         yield crack.finding(lives.crack, "lifts" if result.rig.hoist else "passes")
     if miner := lives.miner:
@@ -95,61 +97,75 @@ def _findings(result: LifeResult) -> Iterator[Finding]:
         yield from mesh_findings(lives.gear.mesh)
 
 
-def _first_part(result: LifeResult) -> str:
-    """What the warnings call the part that ends first."""
-    lives = result.lives
-    if not (lives.first == "miner" and lives.miner and lives.duty):
-        return f"{lives.first}:".capitalize()
-    channels = lives.duty.logs[0].analysis.channels
-    names = {f"channel {channel.key}": f"{channel.name}:" for channel in channels}
-    return names.get(lives.miner.first, lives.miner.first)
-
-
-def _miner_table(lives: Lives) -> list[Table]:
-    miner = lives.miner
-    if miner is None or (len(miner.parts) == 1 and not miner.teeth):
-        return []
-    stresses = {
-        place.name: (
-            place.peak_stress / 1e6,
-            place.endurance_limit / 1e6,
-            _rounded_down(miner.safeties[place.name]),
+def _name_in_warnings(lives: Lives, part: RankedPart) -> str:
+    """What the warnings call this `part`."""
+    if part.mode == "bearing":
+        return f"Bearing {part.name}:"
+    if part.mode == "shaft" and lives.duty:
+        return f"{lives.duty.logs[0].analysis.channel(part.name).name}:"
+    if part.mode in ("root", "flank"):
+        return (
+            part.label if part in lives.other_parts else part.label.removeprefix(f"{lives.pair}.")
         )
-        for place in miner.teeth
-    }
-    rows = [
-        (name, two_digits(span.hours), *stresses.get(name, (None,) * 3))
-        for name, span in miner.parts.items()
-    ]
-    columns = ("Part", "Life [h]", "Peak stress [MPa]", "Endurance limit [MPa]", "Safety")
-    title = "Miner lives"
-    if lives.stress and miner.teeth:
-        title += f", and safety for {number(lives.stress.strength.required_life / 3600, 'h')}"
-    return [Table(title, columns, rows)]
+    return f"{part.mode.capitalize()}:" if part.mode in ("crack", "wear") else "Belt:"
+
+
+def _ranking(result: LifeResult) -> list[Table]:
+    """Nothing for a single part without a safety, of which the headline says all."""
+    parts = result.lives.parts
+    worthwhile = len(parts) > 1 or any(part.safety for part in parts)
+    return [ranking_of_parts(parts, result.rig)] if worthwhile else []
 
 
 def _sections(result: LifeResult) -> Iterator[ReportSection]:
     lives = result.lives
+    if lives.duty and (result.rig.gearbox.stages or result.rig.bearings):
+        yield _diagram_section(result, lives.duty)
     if result.sweep:
         yield sweep.section(result)
     if lives.crack:
         yield crack.section(lives.crack)
-    if lives.stress and lives.miner and lives.miner.teeth:
-        yield _miner_section(lives, lives.stress.strength)
+    if lives.duty and lives.stress and lives.miner and lives.miner.teeth:
+        strength, seconds = lives.stress.strength, lives.duty.seconds
+        yield _stress_section("Tooth stress", lives.miner.teeth, strength, seconds)
+    if lives.duty:
+        yield from _stage_sections(lives.duty)
     if lives.gear:
         yield from gear.sections(lives.gear)
     if lives.belt:
         yield from belt.sections(lives.belt)
 
 
-def _miner_section(lives: Lives, strength: Strength) -> ReportSection:
+def _diagram_section(result: LifeResult, duty: Duty) -> ReportSection:
+    rig, parts = result.rig, result.lives.parts
+    logs = [(each, log.count) for log in duty.logs if (each := shaft_spectrum(log.analysis))]
+    spectrum = ShaftSpectrum.combined(logs) if logs else None
+    figure = overview.diagram("Lives", rig, parts, overview.life_text, spectrum)
+    return overview.diagram_section(figure, parts)
+
+
+def _stage_sections(duty: Duty) -> Iterator[ReportSection]:
+    """Each stage's stresses. Those of several logs are not kept, and so are not drawn."""
+    gearbox = duty.logs[0].analysis.results.get("stages")
+    if len(duty.logs) == 1 and isinstance(gearbox, GearboxResult) and not gearbox.of_gear:
+        for each in gearbox.stages:
+            if each.life and (strength := each.stage.table.strength):
+                title, seconds = (
+                    f"Tooth stress in {each.stage.name}",
+                    duty.seconds / duty.logs[0].count,
+                )
+                yield _stress_section(title, each.life.places, strength, seconds)
+
+
+def _stress_section(
+    title: str, places: Sequence[ToothDamage], strength: Strength, seconds: float
+) -> ReportSection:
+    """The spectra of the `places`, which have their cycles in so many `seconds`."""
     from rigbench.reports.figures.life import spectra
 
-    assert lives.miner and lives.duty
     plots = []
-    for place, title in (("root", "Root stress"), ("flank", "Flank stress")):
-        if found := [part for part in lives.miner.teeth if part.name.endswith(place)]:
-            plots.append(spectra(title, found, strength.required_life / lives.duty.seconds))
+    for place, name in (("root", "Root stress"), ("flank", "Flank stress")):
+        if found := [part for part in places if part.place == place]:
+            plots.append(spectra(name, found, strength.required_life / seconds))
     required = number(strength.required_life / 3600, "h")
-    text = f"The spectra and safety factors are for a required life of {required}."
-    return ReportSection("Tooth stress", text, plots)
+    return ReportSection(title, f"The spectra are for a required life of {required}.", plots)

@@ -6,8 +6,10 @@ from rigbench.acquisition.runs import Run
 from rigbench.analysis.result import Analysis
 from rigbench.core.findings import Finding, caveats
 from rigbench.core.formatting import duration_text, hours_text, number, two_digits
+from rigbench.reports import gearbox_overview as overview
 from rigbench.reports.document import Figure, Table
 from rigbench.reports.figures import cycles
+from rigbench.reports.parts import life_used_table
 from rigbench.reports.subjects import subjects
 from rigbench.workflows import watching
 
@@ -31,13 +33,24 @@ def findings(now: watching.Status, analysis: Analysis) -> list[Finding]:
 
 
 def figures(run: Run, now: watching.Status, analysis: Analysis) -> list[Figure]:
-    """A pulsator's loop and stiffness, the main load's rainflow and damage, and the teeth."""
+    """A pulsator's loop and stiffness, the main load's rainflow and damage, teeth and proof.
+
+    A rig with stages or bearings gets its diagram first.
+    """
     plots, test = [], now.rig.endurance
+    if any(overview.leads(each, analysis.results) for each in analysis.results.values()):
+        plots.append(overview.life_used_diagram(analysis))
     if test and test.displacement and (loop := watching.latest_loop(run.folder)):
         x, y = (analysis.channel(key).label for key in (test.displacement, test.load))
         plots += [cycles.loop(*loop, x, y), cycles.trend(run.trend(), ["stiffness"], "Stiffness")]
     parts = subjects(analysis.results)
     return plots + [plot for each, result in parts for plot in each.live_figures(result)]
+
+
+def tables(analysis: Analysis) -> list[Table]:
+    """The life used and left of each gear and bearing that has one."""
+    parts = overview.parts_in_log(analysis)
+    return [life_used_table(parts)] if parts else []
 
 
 def events(run: Run) -> Table:

@@ -5,10 +5,15 @@ from typing import Any
 
 from rigbench.reports.channels import ChannelReport
 from rigbench.reports.gear import GearReport
+from rigbench.reports.gearbox import BearingsReport, StagesReport
+from rigbench.reports.proof import ProofReport
 from rigbench.reports.subject import SubjectReport
 from rigbench.reports.trends import TrendReport
 
 SUBJECT_REPORTS: dict[str, SubjectReport] = {
+    "plan": ProofReport(),
+    "bearings": BearingsReport(),
+    "stages": StagesReport(),
     "gear": GearReport(),
     "channels": ChannelReport(),
     "trends": TrendReport(),

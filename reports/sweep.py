@@ -37,7 +37,11 @@ def tables(result: LifeResult) -> list[Table]:
         return []
     axes = dict(map(result.axis, result.sweep[0].settings))
     hours, factors = _columns(result)
-    columns = {f"{name} life [h]": list(map(two_digits, h)) for name, h in hours.items()} | factors
+    columns: dict[str, list[Any]] = {
+        f"{name} life [h]": list(map(two_digits, h)) for name, h in hours.items()
+    } | factors
+    if result.lives.other_parts:
+        columns["Ends first"] = [_first(case.lives) for case in result.sweep]
     if all(cracks := [case.lives.crack for case in result.sweep]):
         columns["Cycles to fracture"] = [two_digits(crack.cycles) for crack in cracks if crack]
     if len(axes) != 2:
@@ -53,6 +57,10 @@ def tables(result: LifeResult) -> list[Table]:
         grid = [[_label(a), *(cells[a, b] for b in heads)] for a in dict.fromkeys(lefts)]
         grids.append(Table(f"{title} by {across}", [down, *map(_label, heads)], grid))
     return grids
+
+
+def _first(lives: Lives) -> str:
+    return next((part.label for part in lives.parts if part.hours < math.inf), "none")
 
 
 def _label(value: Any) -> str:

@@ -1,4 +1,4 @@
-"""Life: what ends first, crack growth, and sweeps."""
+"""Life: what ends first, where the damage goes, crack growth, and sweeps."""
 
 import streamlit as st
 
@@ -18,10 +18,14 @@ def page() -> None:
     with left:
         rig_name = pickers.rig_name("life rig")
     with right:
-        name = pickers.log("Log of the duty; without one, the model's duty", "life log")
+        name = pickers.log(
+            "Log or table of the duty; without one, the model's or the nominal load", "life log"
+        )
     path = workspace.path(name) if name else None
     if rig_name is None and not (path and path.is_dir()):
-        st.info("Choose a rig file with a crack, tooth strength, wear, a belt or an S-N curve.")
+        st.info(
+            "Choose a rig with tooth strength, bearings, wear, a crack, a belt or an S-N curve."
+        )
         if st.button("Try an example", type="primary"):
             pickers.choose("life rig", f"{pickers.TEMPLATE}hoist")
             pickers.choose("life log", None)

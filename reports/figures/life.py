@@ -34,11 +34,11 @@ def spectra(title: str, places: Sequence[ToothDamage], repeats: float) -> Figure
         shown = np.unique(np.geomspace(1, len(order), 400).round().astype(int)) - 1
         x, y = [min(1e3, reached[0]), *reached[shown], reached[-1]], [stress[0], *stress[shown], 0]
         line = {"color": colour, "shape": "vh"}
-        plot.add_scatter(x=x, y=y, mode="lines", name=f"{place.name}: load", line=line)
+        plot.add_scatter(x=x, y=y, mode="lines", name=text(f"{place.name}: load"), line=line)
         levels = place.curve.knee_amplitude * np.geomspace(0.4, 1.6, 80)
         cycles = np.minimum(place.curve.cycles(levels), 1e12)
         line = {"color": colour, "dash": "dash"}
-        plot.add_scatter(x=cycles, y=levels / 1e6, name=f"{place.name}: S-N curve", line=line)
+        plot.add_scatter(x=cycles, y=levels / 1e6, name=text(f"{place.name}: S-N curve"), line=line)
     return plot.update_xaxes(range=[3, 11])
 
 

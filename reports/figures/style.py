@@ -74,3 +74,8 @@ def shade(start: float, end: float, colour: str, opacity: float) -> dict[str, ob
 def half(small: Figure) -> Figure:
     """Mark a figure as one that shares its row with the next."""
     return small.update_layout(meta="half")
+
+
+def wide(large: Figure) -> Figure:
+    """Mark a figure as one that needs a row of its own, also on the dashboard."""
+    return large.update_layout(meta="wide")
