@@ -13,7 +13,6 @@ from rigbench.analysis.life.duty import shaft_spectrum
 from rigbench.analysis.life.lives import name_of_pair
 from rigbench.analysis.life.parts import RankedPart, ranked
 from rigbench.analysis.result import Analysis
-from rigbench.core.formatting import hours_text
 from rigbench.core.rig.model import Rig
 from rigbench.reports.document import Figure, ReportSection
 from rigbench.reports.parts import life_used_text
@@ -55,11 +54,6 @@ def leads(result: object, results: Mapping[str, Any]) -> bool:
     """
     first = results.get("bearings") or results.get("stages")
     return result is first and not (isinstance(first, GearboxResult) and first.of_gear)
-
-
-def life_text(part: RankedPart) -> str:
-    """A `part`'s life, short enough for the diagram."""
-    return "breaks" if part.damage == math.inf else hours_text(part.hours).replace("over ", "> ")
 
 
 def diagram(

@@ -18,7 +18,7 @@ from rigbench.core.rig.strength import Strength
 from rigbench.reports import belt, crack, gear, gearbox_methods, mesh, sweep
 from rigbench.reports import gearbox_overview as overview
 from rigbench.reports.document import Report, ReportSection, Table
-from rigbench.reports.parts import ranking_of_parts, safety_findings
+from rigbench.reports.parts import life_text, ranking_of_parts, safety_findings
 
 _ROOT_METHODS = {"iso": "After ISO 6336-3", "gost": "After GOST, as Kharchenko and Nosov use it"}
 
@@ -70,7 +70,8 @@ def _findings(result: LifeResult) -> Iterator[Finding]:
     under = f"Repeating {duty.origin} ({duration_text(duty.seconds)})." if duty else ""
     if first := next((part for part in lives.parts if part.hours < math.inf), None):
         note = under + caveats(result.warnings, _name_in_warnings(lives, first))
-        yield Finding("Ends first", f"{first.label}, {hours_text(first.hours)}", note)
+        hours = hours_text(first.hours).replace(" h", "\u202fh")  # the unit stays with its number
+        yield Finding("Ends first", f"{first.label}, {hours}", note)
     elif any(math.isinf(span.hours) for span in lives.spans.values()):
         yield Finding("Ends first", "None ends", under, "good")
     yield from safety_findings(lives.parts, result.rig)
@@ -140,7 +141,7 @@ def _diagram_section(result: LifeResult, duty: Duty) -> ReportSection:
     rig, parts = result.rig, result.lives.parts
     logs = [(each, log.count) for log in duty.logs if (each := shaft_spectrum(log.analysis))]
     spectrum = ShaftSpectrum.combined(logs) if logs else None
-    figure = overview.diagram("Lives", rig, parts, overview.life_text, spectrum)
+    figure = overview.diagram("Lives", rig, parts, lambda part: life_text(part.hours), spectrum)
     return overview.diagram_section(figure, parts)
 
 

@@ -50,7 +50,7 @@ def ranking_of_parts(parts: Sequence[RankedPart], rig: Rig, *, damage: bool = Fa
         "Part": [part.name for part in parts],
         "Mode": [part.mode for part in parts],
         "Damage": [_damage(part) for part in parts] if damage else [],
-        "Life": [hours_text(part.hours) for part in parts],
+        "Life": [life_text(part.hours) for part in parts],
         "Safety": [part.safety and _rounded_down(part.safety) for part in parts],
         "Required safety": [need and need.safety for need in needs],
         "Required life [h]": [need and need.hours for need in needs] if len(lives) > 1 else [],
@@ -70,9 +70,14 @@ def ranking_of_parts(parts: Sequence[RankedPart], rig: Rig, *, damage: bool = Fa
 
 def life_used_table(parts: Sequence[RankedPart]) -> Table:
     """How much of each part's life a running test has used, and how long the rest will last."""
-    rows = [(p.name, p.mode, life_used_text(p), hours_text(p.hours_left)) for p in parts]
+    rows = [(p.name, p.mode, life_used_text(p), life_text(p.hours_left)) for p in parts]
     title = "Life used and left, if the duty so far goes on"
     return Table(title, ["Part", "Mode", "Life used", "Life left"], rows)
+
+
+def life_text(hours: float) -> str:
+    """A life in `hours`, short and with spaces at which no line breaks."""
+    return hours_text(hours).replace("over", ">").replace(" ", "\u202f")
 
 
 def life_used_text(part: RankedPart) -> str:
@@ -100,7 +105,7 @@ def safety_findings(parts: Sequence[RankedPart], rig: Rig) -> Iterator[Finding]:
     note = f"Of {part.label}, which needs {need.safety:g} for {number(need.hours, 'h')}."
     note += f" Too low in {short} of {len(rated)} checks." if short else ""
     shown = f"{_rounded_down(safety):.2f}" if math.isfinite(safety) else "unlimited"
-    yield Finding("Least safety margin", shown, note, "bad" if short else "plain")
+    yield Finding("Critical safety factor", shown, note, "bad" if short else "plain")
 
 
 def _rounded_down(safety: float) -> float:
@@ -117,6 +122,6 @@ def _remarks(part: RankedPart, need: Requirement | None) -> Iterator[str]:
     if part.damage == math.inf:
         yield "BREAKS at the peak load"
     if need and (part.safety or 0.0) < need.safety:
-        yield "SAFETY TOO LOW"
+        yield "LOW SAFETY"
     if part.extrapolated and math.isfinite(part.hours):
         yield "extrapolated"

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from rigbench.analysis.life.parts import RankedPart
-from rigbench.core.formatting import number
+from rigbench.core.formatting import LONGEST_SHOWN, number
 from rigbench.core.kinematics import StageKinematics
 from rigbench.core.rig.model import Rig
 from rigbench.reports.document import Figure
@@ -22,7 +22,7 @@ _SHADES = (
     (2.0, Fill("#8f1d12", "white", "up to 2 ×")),
     (10.0, Fill("#ee8a5b", legend="up to 10 ×")),
     (100.0, Fill("#fde0b8", legend="up to 100 ×")),
-    (math.inf, Fill("white", legend="longer")),
+    (math.inf, Fill("white", legend="longer (white)")),
 )
 """By a life over the shortest one. They get lighter in steps that also show in grey."""
 _NUMBERED = 3
@@ -46,7 +46,7 @@ def gearbox_diagram(
     """
     sheet = _Sheet(rig, parts, value, speed)
     sheet.draw()
-    return sheet.drawing.figure(title, _WIDTH, sheet.y, "Life, over the shortest:")
+    return sheet.drawing.figure(title, _WIDTH, sheet.y, "Life against the shortest:")
 
 
 class _Sheet:
@@ -133,12 +133,13 @@ class _Sheet:
         for y in range(round(top), round(self.y) - 6, 7):
             self.drawing.line((ring + _BOX / 2, y + 7), (ring + _BOX / 2 + 8, y))
         top, bottom = self.y, self._bearings(pin, self.y, [f"{stage.name}.planet"])
-        self.y = bottom if by_carrier else max(bottom, top + 18)
-        for x in (axis, pin) if by_carrier else (pin,):
-            self.drawing.line(
-                (x, top), (x, self.y - _GAP * (by_carrier and x == pin)), width=_SHAFT
-            )
-        if not by_carrier:
+        if by_carrier:
+            self.y = bottom
+            self.drawing.line((pin, top), (pin, max(bottom - _GAP, top)), width=_SHAFT)
+            self.drawing.line((axis, top), (axis, bottom), width=_SHAFT)
+        else:
+            self.y = max(bottom, top + 20)
+            self.drawing.line((pin, top), (pin, self.y), width=_SHAFT)
             self._carrier(axis, pin)
 
     def _carrier(self, axis: float, pin: float) -> None:
@@ -197,9 +198,12 @@ class _Sheet:
         return sorted(own, key=lambda each: (each[1].mode != "root", each[1].mode))
 
     def _shade(self, part: RankedPart) -> Fill:
-        shortest = self.parts[0].hours
-        fitting = (fill for times, fill in _SHADES if part.hours <= times * shortest < math.inf)
-        return next(fitting, _SHADES[-1][1])
+        """A life too long to be given in figures is never dark, even if it is the shortest."""
+        if part.hours <= LONGEST_SHOWN:
+            for times, fill in _SHADES[:-1]:
+                if part.hours <= times * self.parts[0].hours:
+                    return fill
+        return _SHADES[-1][1]
 
     def _speed_text(self, ratio: float) -> str:
         if self.speed is None:

@@ -31,6 +31,7 @@ def programme(blocks: Sequence[PlanBlock]) -> Figure:
         y=[block.torque_nm for block in blocks],
         width=hours,
         text=[number(block.speed_rpm, "rpm") for block in blocks],
+        textfont={"color": "#1d2633"},
         marker={"color": style.MODEL, "opacity": 0.6, "line": {"color": "#1d2633", "width": 1}},
         error_y={"array": swings, "visible": any(swings)},
     )
@@ -55,6 +56,7 @@ def spectra(service: ShaftSpectrum, test: ShaftSpectrum, measured: Shaft) -> Fig
     for (turns, torque), (name, colour, dash) in zip(lines, looks, strict=True):
         x, y = [start, *turns, turns[-1]], [torque[0], *torque, 0]
         style.add_line(plot, name, x, y, line={"color": colour, "dash": dash, "shape": "vh"})
+    plot.update_xaxes(range=np.log10([start, 2 * max(turns[-1] for turns, _ in lines)]))
     plot.update_xaxes(tickformat="", exponentformat="power", minexponent=0, dtick=1)
     return style.half(plot.update_yaxes(exponentformat="SI", minexponent=3, rangemode="tozero"))
 
@@ -71,19 +73,15 @@ def ratios(title: str, parts: Sequence[PartRatio]) -> Figure:
                 orientation="h",
                 width=0.72,
                 name=verdict,
-                text=[number(shown_ratio(p)) + " (not planned)" * (not p.planned) for _, p in own],
-                textposition="outside",
-                constraintext="none",
-                cliponaxis=False,
                 hoverinfo="x+name",
                 marker={"color": colour, "pattern": {"shape": hatching, "fillmode": "overlay"}},
             )
     line = {"color": "#1d2633", "dash": "dash", "width": 1.5}
     plot.add_vline(1, line=line, annotation={"text": "target"}, annotation_position="top")
-    plot.update_xaxes(range=[0, 1.15 * max(1.0, ordered[-1].ratio)])
+    plot.update_xaxes(range=[0, 1.05 * max(1.0, ordered[-1].ratio)])
     plot.update_yaxes(
         tickvals=list(range(len(ordered))),
-        ticktext=[style.text(part.label) for part in ordered],
+        ticktext=[_tick(part) for part in ordered],
         range=[len(ordered) - 0.4, -0.6],
         showgrid=False,
         zeroline=False,
@@ -91,3 +89,9 @@ def ratios(title: str, parts: Sequence[PartRatio]) -> Figure:
     return plot.update_layout(
         height=170 + 19 * len(ordered), margin={"t": 56}, barmode="overlay", showlegend=True
     )
+
+
+def _tick(part: PartRatio) -> str:
+    """The ratio stands here, since beside its bar the target's line would cross it."""
+    name = style.text(part.label) + " (not planned)" * (not part.planned)
+    return f"{name}  <b>{number(shown_ratio(part))}</b>"

@@ -6,7 +6,6 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from rigbench.core import Channel, parse_rig
-from rigbench.core.files import SERVED_FOLDER
 from rigbench.core.rig.roles import with_roles
 from rigbench.core.rig.templates import templates
 from rigbench.dashboard.markup import literal
@@ -14,15 +13,6 @@ from rigbench.workflows import record
 from tests.workflows.recording.rigs import sine
 
 PAGES = ["live", "logs", "model", "curves", "life"]
-
-
-@pytest.fixture
-def folder(tmp_path, monkeypatch):
-    served = tmp_path / "served"
-    served.mkdir()
-    monkeypatch.setenv(SERVED_FOLDER, str(served))
-    (served / "astm.csv").write_text("load [kN]\n-2\n1\n-3\n5\n-1\n3\n-4\n4\n-2\n")
-    return served
 
 
 def opened(page, **chosen):

@@ -30,8 +30,9 @@ def test_each_report_says_what_its_life_rests_on(log, limit, words, tmp_path):
 def test_a_life_has_two_digits_and_none_beyond_a_century():
     hours = 1 / 36_000 / root_damage(1200, 120)
     assert 1150 < hours < 1250
-    assert headline(life(rig_for(STEADY, 120), STEADY)).value == "Miner, 1200 h"
-    assert headline(life(rig_for(STEADY, 400), STEADY)).value == "Miner, over 1\u202f000\u202f000 h"
+    assert headline(life(rig_for(STEADY, 120), STEADY)).value == "gear.pinion root, 1200\u202fh"
+    long = headline(life(rig_for(STEADY, 400), STEADY)).value
+    assert long == "gear.pinion root, over 1\u202f000\u202f000\u202fh"
 
 
 def test_a_template_s_values_are_named_until_they_are_replaced(tmp_path):
