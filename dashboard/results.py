@@ -53,7 +53,9 @@ def show(shown: Shown, key: str) -> None:
     for number, section in enumerate(sections):
         markup.show("heading", section.title, section.text)
         figures(section.figures, f"{key} {number}")
-        for table in section.tables:
+        early = [table for table in long if table.early]
+        long = [table for table in long if not table.early]
+        for table in (*section.tables, *early):
             markup.show("table", table)
     for table in long:
         markup.show("table", table)

@@ -24,12 +24,14 @@ class Table:
         columns: The headings, as `name [unit]`.
         rows: The cells. Floats are rounded when shown, and None is a dash.
         may_cut: Whether the terminal shows only the start of a long one.
+        early: Whether the dashboard shows a long one after the first section, instead of last.
     """
 
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[object]]
     may_cut: bool = False
+    early: bool = False
 
 
 @dataclass(frozen=True)

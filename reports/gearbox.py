@@ -1,6 +1,6 @@
 """The stages' and the bearings' parts of an analysis report and of a campaign's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rigbench.analysis.bearings.analyzer import BearingResults
@@ -118,7 +118,7 @@ def _members_table(result: GearboxResult) -> Table:
         for name, member in stage.members.items()
     }
     gears = members.values()
-    columns = {
+    columns: dict[str, Sequence[float | None]] = {
         "Revolutions": [each.revolutions for each in gears],
         "Tooth cycles": [each.tooth_cycles for each in gears],
         "K_A": [each.k_a for each in gears],

@@ -3,6 +3,7 @@
 import math
 
 from rigbench.acquisition.runs import Run
+from rigbench.analysis.plan.proof import Proof
 from rigbench.analysis.result import Analysis
 from rigbench.core.findings import Finding, caveats
 from rigbench.core.formatting import duration_text, hours_text, number, two_digits
@@ -19,7 +20,9 @@ _EVENTS = 12
 def findings(now: watching.Status, analysis: Analysis) -> list[Finding]:
     """The time left, and then the analysis's own findings."""
     found = list(analysis.findings())
-    if left := _hours_left(now, analysis, found):
+    left, proof = _hours_left(now, analysis, found), analysis.results.get("plan")
+    planned = proof.hours_left if isinstance(proof, Proof) and not proof.met else None
+    if left and min(left.values()) != planned:  # the plan's time left has a finding of its own
         end, hours = min(left.items(), key=lambda item: item[1])
         part = end.removeprefix("the damage of ").removesuffix(" is 1")
         note = f"Until {end}, if the duty so far goes on."

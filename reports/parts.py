@@ -65,7 +65,7 @@ def ranking_of_parts(parts: Sequence[RankedPart], rig: Rig, *, damage: bool = Fa
     title = "Parts, the shortest life first"
     if len(lives) == 1:
         title += f"; safety for a required life of {number(lives.pop(), 'h')}"
-    return Table(title, list(used), list(zip(*used.values(), strict=True)))
+    return Table(title, list(used), list(zip(*used.values(), strict=True)), early=True)
 
 
 def life_used_table(parts: Sequence[RankedPart]) -> Table:

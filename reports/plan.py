@@ -82,7 +82,8 @@ def _findings(result: PlanResult) -> Iterator[Finding]:
     planned = [part for part in result.parts if part.planned]
     least, most = min(part.ratio for part in planned), max(planned, key=lambda part: part.ratio)
     governing = [part for part in planned if part.ratio < 1.001 * least]
-    modes = " and ".join(dict.fromkeys(part.mode for part in governing))
+    *others, last = dict.fromkeys(part.mode for part in governing)
+    modes = f"{', '.join(others)} and {last}" if others else last
     names = _listed(list(dict.fromkeys(part.name for part in governing)))
     yield Finding(
         "Governed by", f"{modes} damage".capitalize(), f"The last to reach the target: {names}."

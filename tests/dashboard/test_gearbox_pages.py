@@ -16,7 +16,8 @@ def test_the_life_page_ranks_the_parts_under_a_table(folder):
         press(opened("life", life_rig="box.toml", life_log="duty.csv"), "Work out the life")
     )
     assert "fast.pinion flank, 850" in page
-    assert "Where the damage goes" in page and "LOW SAFETY" in page
+    assert page.index("Where the damage goes") < page.index("LOW SAFETY")
+    assert page.index("LOW SAFETY") < page.index("Tooth stress in fast")
 
 
 def simulated_rig(folder):

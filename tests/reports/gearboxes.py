@@ -6,7 +6,8 @@ import pandas as pd
 from rigbench.core import parse_rig
 
 DUTY = {"torque [N*m]": [900.0, 400.0], "speed [rpm]": [1000.0, 1500.0], "hours": [3000.0, 4000.0]}
-LIMITS = {"life": "20000 h", "max_torque": "1100 N*m", "max_speed": "2000 rpm"}
+LIMITS = {"life": "20000 h", "max_speed": "2000 rpm"}
+LIMITS |= {"min_torque": "1100 N*m", "max_torque": "1100 N*m"}
 CHANNELS = '[channels.torque]\nrole = "torque"\n[channels.speed]\nrole = "speed"\n'
 NOMINAL = 'nominal_torque = "900 N*m"\nnominal_speed = "1000 rpm"\n'
 PAIR, INTERNAL, RACK = "teeth = [21, 63]", "teeth = [21, -63]", 'teeth = [21, "rack"]'
