@@ -154,6 +154,8 @@ def test_damage_that_an_earlier_release_did_not_count_is_named():
     signals = {"torque": 800, "speed": 60}
     old = fed(analyzer(signals, strength=LIMIT), block(signals), Gap(0.2, 5, "stopped"))
     new = analyzer(signals, strength=LIMIT)
+    old.STATE = ("reader", *old.pair.STATE)  # format 1 kept the pair's parts as the analyzer's own
+    vars(old).update({name: getattr(old.pair, name) for name in old.pair.STATE})
     new.restore(saved_without(old, "cycles"))
     warnings = fed(new, block(signals, 2001, origin=5)).result().warnings
     assert any("covers only the last 2 of 2.2 s" in text for text in warnings)
