@@ -111,7 +111,7 @@ class BlankRemover(Stateful):
         self.lost = 0.0
 
     def interrupt(self) -> None:
-        """Note a gap."""
+        """Forget the last sample at a gap in the log, so that no blank is bridged across it."""
         self.last_time = math.nan
 
     def broken_off(self, time: float) -> bool:

@@ -124,7 +124,7 @@ class DriveCutter(Stateful):
         self.noise_sums, self.held = np.zeros(2), 0.0
 
     def migrate(self, saved: SavedState) -> None:
-        """The samples that follow begin a new piece."""
+        """Version 1 kept no samples to continue from, so the next ones begin a new piece."""
 
     @property
     def noise(self) -> float:

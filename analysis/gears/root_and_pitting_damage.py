@@ -266,7 +266,7 @@ def _assumptions(gear: Gear) -> Iterator[str]:
     if gear.mesh and gear.mesh.unit_load:
         yield "gear.mesh.unit_load scales only K_int and K_V, and the lives use neither"
     if gear.pair.is_internal and (own := strength.of_member(1)).root_limit and not own.form_factor:
-        yield "the internal gear's root stress is up to 30 % too high; give its form_factor"
+        yield "the internal gear is taken as cut with the stage's root_radius; give its form_factor"
     if gear.wear and gear.wear.meshes > gear.pair.pinion_meshes:
         yield (
             f"a tooth is taken to mesh once a revolution, not {gear.wear.meshes} times as for "

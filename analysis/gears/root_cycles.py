@@ -125,13 +125,13 @@ class MeshCycles(Stateful):
         self.lowest = np.zeros((2, teeth))
 
     def feed(self, position: Floats, load: Floats, creeping: Bools, joined: bool) -> Floats:
-        """The cycles that these samples close.
+        """Count the load cycles of the teeth in mesh, and return those that are now complete.
 
         Args:
             position: The pinion's angle, in pitches.
             load: In nominal loads. Its sign tells the flank.
-            creeping: Where the gear may in truth stand. From its first real swing on, all are
-                charged to one tooth.
+            creeping: True where the speed is so low that the gear may be at rest. Once the load
+                swings there, all further cycles of that stretch are put on one tooth.
             joined: Whether the first sample is the last of the previous call.
 
         Returns:

@@ -48,7 +48,9 @@ class ToothNumbers(Stateful):
         return bool(self.state[_PROVEN])
 
     def feed(self, cycles: Floats) -> Floats:
-        """Number the next cycles.
+        """Assign each of the next load cycles to a tooth, corrected for the drift of the angle.
+
+        Cycles are held back until their revolution is complete.
 
         Args:
             cycles: Rows from `MeshCycles`.

@@ -23,7 +23,7 @@ def form_factors(pair: GearPair, member: int) -> tuple[float, float]:
     """The form factor and the stress correction factor, after ISO 6336-3, method B.
 
     The load acts at the outer point of single contact. No credit is taken for overlap (f_eps = 1).
-    An internal gear gets the fillet of the basic rack, which is sharper than a shaper cutter's.
+    An internal gear is taken as cut by a tool with the basic rack's root radius.
     Lengths in here are in modules.
 
     Args:
@@ -45,7 +45,7 @@ def form_factors(pair: GearPair, member: int) -> tuple[float, float]:
         theta = 2 * g / z * math.tan(theta) - h
     to_fillet = g / math.cos(theta) - rho_fp
     chord = z * math.sin(tangent - theta) + 2 * math.sin(tangent) * to_fillet
-    fillet = rho_fp + 2 * g**2 / (math.cos(theta) * (z * math.cos(theta) ** 2 - 2 * g))
+    fillet = rho_fp + 2 * g**2 / (math.cos(theta) * (abs(z) * math.cos(theta) ** 2 - 2 * g))
 
     base = z * math.cos(alpha)
     tip = z + (pair.tip_diameters[member] - pair.diameters[member]) / pair.module

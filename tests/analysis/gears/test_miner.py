@@ -124,11 +124,11 @@ def test_a_life_is_the_time_of_a_pass_over_its_damage():
         (log_of(40, [[7, 2, 0, 4], [8, 1, 0, 1]], [[0, 2, 0, 2]]), 0.25),
     ]
     life = tooth_life(gear, logs, running=0.5)
-    assert list(life.to_json()) == ["pinion root", "pinion flank", "wheel root", "wheel flank"]
+    assert list(life.by_place) == ["pinion root", "pinion flank", "wheel root", "wheel flank"]
     for member, name in enumerate(("pinion root", "wheel root")):
         stress = iso_stress.root_stress(iso_stress.Pair(), member, 2 * NOMINAL)
         each = (stress / 400) ** (math.log(3000) / math.log(2.5)) / 3e6
-        assert life.to_json()[name] == {
+        assert life.by_place[name] == {
             "damage": pytest.approx(16 * each, abs=0, rel=1e-6),
             "flanks": pytest.approx({"forward": 16 * each, "reverse": 3.5 * each}, abs=0, rel=1e-6),
             "broken": False,
@@ -142,7 +142,7 @@ def test_a_life_is_the_time_of_a_pass_over_its_damage():
 
 def test_a_rack_and_a_place_without_a_limit_have_no_life():
     gear = spur(teeth=[25, "rack"], strength={"root_limit": "400 MPa"})
-    assert list(tooth_life(gear, [(log_of(1), 1)]).to_json()) == ["pinion root"]
+    assert list(tooth_life(gear, [(log_of(1), 1)]).by_place) == ["pinion root"]
     assert tooth_life(spur(strength={}), [(log_of(1), 1)]) is None
     assert tooth_life(spur(), [(log_of(1), 1)]) is None
     assert tooth_life(gear, [(log_of(1), 0), (log_of(0), 1)]) is None

@@ -46,7 +46,7 @@ def test_k_int_is_the_mean_of_the_equivalent_loads_of_the_teeth_that_meshed():
         "engagements": 4,
         "cycles": pytest.approx([2, 1, 0, 1]),
         "equivalent_cycles": pytest.approx([4.375, 27, 0, 0.125]),
-        "cycle_ratios": pytest.approx([2.1875, 27, math.nan, 0.125], nan_ok=True),
+        "cycle_ratios": pytest.approx([2.1875, 27, None, 0.125]),
     }
 
 
