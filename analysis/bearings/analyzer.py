@@ -16,6 +16,7 @@ from rigbench.analysis.campaign.parts import (
 from rigbench.analysis.campaign.weights import CampaignLog
 from rigbench.analysis.drive.shaft_spectrum import ShaftSpectrum
 from rigbench.analysis.gearbox.result import GearboxResult
+from rigbench.analysis.gears.tooth_life_warnings import listed
 from rigbench.analysis.life.parts import RankedPart, part_findings, ranked
 from rigbench.analysis.protocol import AnalysisSetup, Analyzer, AnalyzerResult, DerivedAnalyzer
 from rigbench.core.findings import Finding
@@ -71,7 +72,7 @@ class BearingResults(AnalyzerResult):
 
     @property
     def life_assumptions(self) -> list[str]:
-        return [text for life in self.lives for text in life.warnings]
+        return _merged_warnings(self.lives)
 
     def beside(self, results: Mapping[str, AnalyzerResult]) -> Self:
         gearbox = results.get("stages")
@@ -104,6 +105,16 @@ class BearingResults(AnalyzerResult):
         return {"bearings": data_frame(rows, [*columns, "life [h]", "safety"])}
 
 
+def _merged_warnings(lives: Sequence[BearingLife]) -> list[str]:
+    """Each warning once, with the names of all bearings that it holds for."""
+    names: dict[str, list[str]] = {}
+    for life in lives:
+        for text in life.warnings:
+            own = text.removeprefix(f"Bearing {life.part.name}: ")
+            names.setdefault(own, []).append(life.part.name)
+    return [f"Bearing{'s' * (len(own) > 1)} {listed(own)}: {text}" for text, own in names.items()]
+
+
 class BearingAnalyzer(Analyzer):
     """It reads no samples itself."""
 
@@ -124,4 +135,4 @@ class BearingAnalyzer(Analyzer):
     ) -> tuple[list[RankedPart], list[str]]:
         spectrum = ShaftSpectrum.combined([(each.spectrum, n) for each, n in logs if each.spectrum])
         lives = logs[0][0].under(spectrum, seconds)
-        return [life.part for life in lives], [text for life in lives for text in life.warnings]
+        return [life.part for life in lives], _merged_warnings(lives)

@@ -1,17 +1,24 @@
 """A bearing's radial and axial load: as stated, or from the mesh forces by statics."""
 
-import cmath
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from rigbench.analysis.bearings.shaft_statics import (
+    ShaftGear,
+    gears_on_shaft,
+    radial_reactions,
+    shaft_number,
+    thrust,
+)
 from rigbench.core.arrays import Bools, Floats
 from rigbench.core.errors import InputError
 from rigbench.core.kinematics import StageKinematics
 from rigbench.core.rig.bearings import Bearing
 from rigbench.core.rig.model import Rig
+
+_NOTABLE = 1.005  # a load that may be lower by this factor gets a warning
 
 
 @dataclass(frozen=True)
@@ -62,11 +69,11 @@ def bearing_forces(rig: Rig, name: str) -> BearingForces:
         stage = next(each for each in gearbox.stages if each.name == stage_name)
         if stage.table.sized:
             return _on_a_planet(bearing, stage)
-    elif bearing.position is not None and (gears := list(_gears_on_shaft(rig, bearing))):
+    elif bearing.position is not None and (gears := gears_on_shaft(rig.gearbox, bearing.shaft)):
         return _between_two_bearings(rig, name, gears)
     if bearing.constant_radial or bearing.constant_axial:
         return BearingForces(
-            bearing, shaft.speed, warnings=("it carries only its constant load, and no mesh force",)
+            bearing, shaft.speed, warnings=("only the constant load counts, and no mesh force",)
         )
     cure = (
         'give load = { torque = "300 N*m", radial = "3 kN" }; or, for the mesh forces, module and '
@@ -83,108 +90,71 @@ def _on_a_planet(bearing: Bearing, stage: StageKinematics) -> BearingForces:
     at_carrier = shafts["carrier"].torque / shafts["sun"].torque
     per_torque = at_carrier / sun.gear.pair.centre_distance / bearing.shared_by
     low, high = (abs(float(sun.pinion.torque_at(per_torque, d))) for d in (False, True))
-    tilt = ("the tilting moment of its helical planet is left out, which is unsafe",) * bool(
+    tilt = ("the tilting moment of the helical planet is left out, which is unsafe",) * bool(
         stage.table.helix_angle
     )
     return BearingForces(bearing, shafts["planet"].speed, (low, high), warnings=tilt)
 
 
-def _shaft_number(rig: Rig, bearing: Bearing) -> int | None:
-    """0 for the first stage's input, 1 for its output, which is the next one's input, and so on."""
-    for index, stage in enumerate(rig.gearbox.stages):
-        for side, member in enumerate(stage.ends):
-            if bearing.shaft == f"{stage.name}.{member}":
-                return index + side
-    return None if bearing.shaft else 0
+def _between_two_bearings(rig: Rig, name: str, gears: list[ShaftGear]) -> BearingForces:
+    """One of the two supports of a rigid shaft."""
+    bearing, other = rig.bearings[name], _other_bearing(rig, name)
+    for gear in gears:
+        _check_gear(gear, name, rig.file)
+    pairs = [gear for gear in gears if not gear.stage.table.planetary]
+    added = len(pairs) > 1 and any(gear.stage.table.direction is None for gear in pairs)
+    ends = bearing.position or 0.0, other.position or 0.0
+    (_, braking), (least, driven) = (
+        radial_reactions(pairs, *ends, d, added) for d in (False, True)
+    )
+    axial = [thrust(gears, driving) for driving in (False, True)]
+    texts = []
+    if added:
+        texts.append("the forces of two stages are added up, which is safe; give each a direction")
+    elif driven > _NOTABLE * least or (bearing.locating and sum(g.helical for g in gears) > 1):
+        texts.append(
+            "the load depends on the sense of rotation or the hand of a helix, which are not "
+            "known. The worst is taken at every moment, which is safe"
+        )
+    if axial[1] and not (bearing.locating or other.locating):
+        texts.append("nothing takes the teeth's axial force; set locating = true on one bearing")
+    radial, taken = 1 / bearing.shared_by, bearing.locating / bearing.shared_by
+    return BearingForces(
+        bearing,
+        rig.gearbox.shaft(bearing.shaft).speed,
+        (braking * radial, driven * radial),
+        (axial[0] * taken, axial[1] * taken),
+        tuple(texts),
+    )
 
 
-def _gears_on_shaft(rig: Rig, bearing: Bearing) -> Iterator[tuple[StageKinematics, int]]:
-    """Each pair with a gear there, and 0 if that is its input. The forces of planets cancel."""
-    number = _shaft_number(rig, bearing)
-    for index, stage in enumerate(rig.gearbox.stages):
-        if number in (index, index + 1) and not stage.table.planetary:
-            yield stage, int(number != index)
-
-
-def _between_two_bearings(
-    rig: Rig, name: str, gears: list[tuple[StageKinematics, int]]
-) -> BearingForces:
-    """A rigid shaft on two supports.
-
-    Of both senses of rotation and hands of helix, the worst counts.
-    """
+def _other_bearing(rig: Rig, name: str) -> Bearing:
+    """The second support of the shaft that carries the bearing with this `name`."""
     bearing = rig.bearings[name]
-    number = _shaft_number(rig, bearing)
+    number = shaft_number(rig.gearbox, bearing.shaft)
     others = [
         other
         for key, other in rig.bearings.items()
-        if key != name and other.position is not None and _shaft_number(rig, other) == number
+        if key != name and other.position is not None
+        if shaft_number(rig.gearbox, other.shaft) == number
     ]
     if len(others) != 1 or others[0].position == bearing.position:
         cause = "the mesh forces need two bearings at different positions on its shaft"
         cure = "list the other one with its position, or state this one's load"
         raise InputError(cause, file=rig.file, place=f"bearings.{name}.position", cure=cure)
-    for stage, _ in gears:
-        if stage.table.position is None:
-            cure = f"the bearing {name} needs it, on the same scale as its own"
-            cure += "; [gear] has none, so write it as [stages.NAME]" * (stage.name == "gear")
-            raise InputError(
-                "is missing", file=rig.file, place=f"{stage.place}.position", cure=cure
-            )
-    own, other = bearing.position or 0.0, others[0].position or 0.0
-    aligned = len(gears) > 1 and any(stage.table.direction is None for stage, _ in gears)
-    (low, axial_low), (high, axial_high) = (
-        _reaction(gears, own, other, d, aligned) for d in (False, True)
-    )
-    texts = [
-        "the forces of its shaft's two stages are added up, which is safe; give each a direction"
-    ] * aligned
-    if axial_high and not (bearing.locating or others[0].locating):
-        texts.append(
-            "no bearing of its shaft takes the teeth's axial force; set locating = true on one"
-        )
-    radial, taken = 1 / bearing.shared_by, bearing.locating / bearing.shared_by
-    speed = rig.gearbox.shaft(bearing.shaft).speed
-    return BearingForces(
-        bearing,
-        speed,
-        (low * radial, high * radial),
-        (axial_low * taken, axial_high * taken),
-        tuple(texts),
-    )
+    return others[0]
 
 
-def _reaction(
-    gears: list[tuple[StageKinematics, int]], own: float, other: float, driving: bool, aligned: bool
-) -> tuple[float, float]:
-    """The radial force at `own` and the shaft's axial force, in N for each N m of the input shaft.
-
-    Forces in the plane across the shaft are complex numbers. F_t = 2 T / d, F_r = F_t tan(alpha_t)
-    and F_a = F_t tan(beta), at the reference circle.
-    """
-    options, axial = [], 0.0
-    for stage, side in gears:
-        mesh, member = stage.meshes[0], int(stage.ends[side] == "wheel")
-        pair = mesh.gear.pair
-        tangential = 2 * abs(float(mesh.pinion.torque_at(1.0, driving))) / pair.diameters[0]
-        to_mesh = cmath.exp(1j * (stage.table.direction or 0.0))
-        if pair.is_internal:
-            to_mesh *= 1 if stage.ends[0] == "wheel" else -1
-        elif side:
-            to_mesh = -to_mesh
-        share = ((stage.table.position or 0.0) - other) / (own - other)
-        apart = -math.copysign(math.tan(pair.transverse_pressure_angle), pair.teeth[member]) * share
-        thrust = abs(math.tan(pair.helix_angle))
-        tilt = thrust * abs(pair.diameters[member]) / 2 / (own - other)
-        along = 1j * share * (1 if side else -1)
-        options.append(
-            [
-                [tangential * to_mesh * (apart + hand * tilt + sense * along) for hand in (1, -1)]
-                for sense in (1, -1)
-            ]
-        )
-        axial += tangential * thrust
-    if aligned:
-        return sum(max(abs(force) for force in each[0]) for each in options), axial
-    first, second = [*options, [[0j]] * 2][:2]
-    return max(abs(a + b) for sense in (0, 1) for a in first[sense] for b in second[sense]), axial
+def _check_gear(gear: ShaftGear, name: str, file: str) -> None:
+    """Refuse a `gear` whose force on the bearing with this `name` cannot be worked out."""
+    stage = gear.stage
+    if stage.table.planetary and stage.planets == 1:
+        cause = f"the force of the single planet of {stage.name} is not covered"
+        raise InputError(cause, file=file, place=f"bearings.{name}", cure="state its load")
+    if not stage.table.sized:
+        cure = f"the bearing {name} needs module and face_width, for the force of these teeth"
+        raise InputError("is missing", file=file, place=f"{stage.place}.module", cure=cure)
+    if stage.table.position is None and not stage.table.planetary:
+        cure = f"the bearing {name} needs it, on the same scale as its own"
+        cure += "; [gear] has none, so write it as [stages.NAME]" * (stage.name == "gear")
+        raise InputError("is missing", file=file, place=f"{stage.place}.position", cure=cure)

@@ -72,9 +72,11 @@ def bearing_life(
     )
     loads = forces.equivalent_load(spectrum.torque, spectrum.driving)
     peak, texts = float(loads[spectrum.revolutions > 0].max(initial=0)), list(forces.warnings)
-    if peak > (bearing.static_rating or math.inf):
+    # At rest, friction may act either way.
+    held = forces.equivalent_load(np.full(2, spectrum.held), np.array([False, True])).max()
+    if (static := max(peak, held)) > (bearing.static_rating or math.inf):
         texts.append(
-            f"its load reaches {peak / 1e3:.3g} kN, above its static rating, which dents it"
+            f"its load reaches {static / 1e3:.3g} kN, above its static rating, which dents it"
         )
     elif peak > bearing.rating / 2:
         texts.append(

@@ -7,7 +7,7 @@ import numpy as np
 
 from rigbench.analysis.drive.torque_and_angle import DriveSamples
 from rigbench.core.arrays import Bools, Floats
-from rigbench.core.state import Stateful, storable
+from rigbench.core.state import SavedState, Stateful, storable
 
 _OCTAVES, _BINS_AN_OCTAVE = (-16, 32), 128
 _BINS = (_OCTAVES[1] - _OCTAVES[0]) * _BINS_AN_OCTAVE + 1
@@ -23,18 +23,21 @@ class ShaftSpectrum:
         driving: Whether power flows into the gearbox there: torque and speed agree in sign.
         revolutions: Made at that level.
         seconds: The running time of all.
+        held: The largest torque at standstill, in N m, without its sign.
     """
 
     torque: Floats
     driving: Bools
     revolutions: Floats
     seconds: float
+    held: float = 0.0
 
     @classmethod
     def steady(cls, torque: Floats, speed: Floats, seconds: Floats) -> "ShaftSpectrum":
         """Of blocks with a constant `torque` (N m) and `speed` (rad/s), each for its `seconds`."""
         turns = np.abs(speed) * seconds / (2 * np.pi)
-        return cls(torque, torque * speed >= 0, turns, float(seconds.sum()))
+        held = float(np.abs(torque[(speed == 0) & (seconds > 0)]).max(initial=0))
+        return cls(torque, torque * speed >= 0, turns, float(seconds.sum()), held)
 
     @classmethod
     def combined(cls, parts: Sequence[tuple["ShaftSpectrum", float]]) -> "ShaftSpectrum":
@@ -44,6 +47,7 @@ class ShaftSpectrum:
             np.concatenate([part.driving for part, _ in parts]),
             np.concatenate([part.revolutions * count for part, count in parts]),
             sum(part.seconds * count for part, count in parts),
+            max((part.held for part, count in parts if count), default=0.0),
         )
 
     def binned(self) -> "ShaftSpectrum":
@@ -59,16 +63,22 @@ class ShaftSpectrumCounter(Stateful):
     A sum of revolutions x torque^9 is then low by 1e-4 at most.
     """
 
-    STATE = ("sums", "seconds")
+    STATE = ("sums", "seconds", "held")
+    VERSION = 2
 
     def __init__(self) -> None:
         self.sums = np.zeros((2, 4 * _BINS))  # revolutions, and those times the torque
-        self.seconds = 0.0
+        self.seconds = self.held = 0.0
+
+    def migrate(self, saved: SavedState) -> None:
+        """Version 1 kept no torque at standstill, so `held` covers only what follows."""
 
     def feed(self, drive: DriveSamples) -> None:
         """Count the next piece."""
         driving, seconds = drive.torque * drive.speed >= 0, float(drive.time[-1] - drive.time[0])
-        self.add(ShaftSpectrum(drive.torque, driving, drive.revolutions, seconds))
+        turns = drive.revolutions
+        held = float(np.abs(drive.torque[drive.speed == 0]).max(initial=0))
+        self.add(ShaftSpectrum(drive.torque, driving, turns, seconds, held))
 
     def add(self, loads: ShaftSpectrum) -> None:
         """Count these `loads`."""
@@ -79,9 +89,10 @@ class ShaftSpectrumCounter(Stateful):
         for sums, weights in zip(self.sums, (turns, turns * loads.torque), strict=True):
             sums += np.bincount(bins, weights, len(sums))
         self.seconds += loads.seconds
+        self.held = max(self.held, loads.held)
 
     def result(self) -> ShaftSpectrum:
         """The levels at which the shaft has turned."""
         used = np.flatnonzero(self.sums[0])
         turns, moments = self.sums[:, used]
-        return ShaftSpectrum(moments / turns, used < 2 * _BINS, turns, self.seconds)
+        return ShaftSpectrum(moments / turns, used < 2 * _BINS, turns, self.seconds, self.held)

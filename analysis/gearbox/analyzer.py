@@ -9,9 +9,15 @@ from rigbench.analysis.campaign.weights import CampaignLog
 from rigbench.analysis.drive.reader import LOAD_ROLES, MOTION_ROLES, DriveReader
 from rigbench.analysis.drive.shaft_spectrum import ShaftSpectrum, ShaftSpectrumCounter
 from rigbench.analysis.drive.torque_and_angle import DriveSamples
-from rigbench.analysis.gearbox.member_lives import about_stage, stage_parts, stage_tooth_life
-from rigbench.analysis.gearbox.result import GearboxResult, stage_result, stage_warnings
-from rigbench.analysis.gears.pair_loads import PairLoads
+from rigbench.analysis.gearbox.member_lives import stage_parts, stage_tooth_life
+from rigbench.analysis.gearbox.result import GearboxResult, stage_result
+from rigbench.analysis.gearbox.stage_warnings import (
+    about_stage,
+    merged_warnings,
+    miner_warnings,
+    stress_assumptions,
+)
+from rigbench.analysis.gears.pair_loads import RATIO_ON_POWER, PairLoads
 from rigbench.analysis.gears.result import GearResult
 from rigbench.analysis.life.parts import RankedPart
 from rigbench.analysis.protocol import AnalysisSetup, Analyzer, DerivedAnalyzer
@@ -85,14 +91,10 @@ class GearboxAnalyzer(Analyzer):
         ended = self.copy()
         ended._analyse(ended.reader.finish())
         spectrum, reader = ended.shaft.result(), ended.reader
-        results = [
-            [
-                pair.result(reader, mesh.pinion.speed, False)
-                for mesh, pair in zip(stage.meshes, pairs, strict=False)
-            ]
-            for stage, pairs in zip(self.gearbox.stages, ended.meshes, strict=True)
-        ]
+        results = [[pair.result(reader, own=False) for pair in pairs] for pairs in ended.meshes]
         texts = list(reader.warnings(float(spectrum.revolutions.sum())))
+        if reader.cutter.power and abs(self.gearbox.input.torque_ratio) != 1:
+            texts.append(RATIO_ON_POWER)
         if not (spectrum.revolutions.any() or any(results)):
             texts.append(
                 "the shaft never turns; if its sensor is at fault, every life is far too long"
@@ -107,7 +109,7 @@ class GearboxAnalyzer(Analyzer):
     def lives(
         cls, logs: Sequence[tuple[GearboxResult, float]], seconds: float, rig: Rig
     ) -> tuple[list[RankedPart], list[str]]:
-        parts, warnings = list[RankedPart](), list[str]()
+        parts, lives, assumed = list[RankedPart](), [], []
         running = (
             sum(count * (each.spectrum.seconds if each.spectrum else 0.0) for each, count in logs)
             / seconds
@@ -116,13 +118,12 @@ class GearboxAnalyzer(Analyzer):
             loads = [(each.stages[index].meshes, count) for each, count in logs if count]
             life = stage_tooth_life(stage, loads, running) if loads[0][0] else None
             parts += stage_parts(stage, loads, life, seconds)
-            texts = [text for mesh in loads[0][0] for text in mesh.stress_warnings] if life else []
-            warnings += stage_warnings(
-                stage, [*(life.warnings if life else ()), *dict.fromkeys(texts)]
-            )
+            texts = list(stress_assumptions(loads[0][0] if life else ()))
             if stage.table.wear and not stage.table.wear.limit:
-                warnings.append(f"Wear: there is no life without a {stage.place}.wear.limit.")
-        return parts, warnings
+                texts.append("Wear: there is no life without a gear.wear.limit.")
+            lives.append((stage, life))
+            assumed.append((stage, texts))
+        return parts, miner_warnings(lives) + merged_warnings(assumed)
 
 
 def steady_gearbox(rig: Rig, torque: Floats, speed: Floats, seconds: Floats) -> GearboxResult:
@@ -155,7 +156,10 @@ def _pair_loads(
         return []
     modelled = dynamic and stage.table.counts[-1] > 0
     with _placed(stage, file):
-        return [PairLoads(mesh.gear, motion, dynamic=modelled) for mesh in stage.meshes]
+        return [
+            PairLoads(mesh.gear, motion, dynamic=modelled, gearing=mesh.pinion.speed)
+            for mesh in stage.meshes
+        ]
 
 
 def _gearbox_result(
@@ -165,7 +169,7 @@ def _gearbox_result(
     file: str,
     texts: list[str],
 ) -> GearboxResult:
-    stages, warnings = [], [f"Gearbox: {text}." for text in texts]
+    stages, by_stage = [], []
     for stage, results in zip(gearbox.stages, meshes, strict=True):
         with _placed(stage, file):
             stages.append(stage_result(stage, results, float(spectrum.revolutions.sum())))
@@ -173,8 +177,15 @@ def _gearbox_result(
             *(results[0].warnings if results else ()),
             *(f"{text}." for text in _assumptions(stage)),
         ]
-        warnings += stage_warnings(stage, own)
+        by_stage.append((stage, own))
+    by_stage.sort(key=lambda each: -_teeth_a_turn(each[0]))
+    warnings = [f"Gearbox: {text}." for text in texts] + merged_warnings(by_stage)
     return GearboxResult(gearbox, tuple(stages), spectrum, tuple(warnings))
+
+
+def _teeth_a_turn(stage: StageKinematics) -> float:
+    """How many pass a mesh in a turn of the input shaft. Sensors resolve the fastest mesh worst."""
+    return stage.meshes[0].pinion.speed * stage.table.counts[0]
 
 
 def _assumptions(stage: StageKinematics) -> Iterator[str]:

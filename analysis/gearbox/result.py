@@ -10,10 +10,14 @@ import numpy as np
 from rigbench.analysis.campaign.parts import PartTotals, damage_by_flank
 from rigbench.analysis.drive.shaft_spectrum import ShaftSpectrum
 from rigbench.analysis.gearbox.member_lives import (
-    about_stage,
     stage_parts,
     stage_tooth_life,
     wear_depths,
+)
+from rigbench.analysis.gearbox.stage_warnings import (
+    merged_warnings,
+    miner_warnings,
+    stress_assumptions,
 )
 from rigbench.analysis.gears.equivalent_load import equivalent_load
 from rigbench.analysis.gears.k_int import ToothResult
@@ -36,7 +40,8 @@ class MemberResult(JsonResult):
         revolutions: In either direction. A planet's are relative to its carrier.
         tooth_cycles: How often one tooth meshed on a flank. A planet's has so many on each flank.
         k_a: The application factor of its stage. None without a nominal load.
-        k_int_quasi_static: The mean of its teeth's equivalent loads, over the nominal one.
+        k_int_quasi_static: The mean of its teeth's equivalent loads, over the nominal one. A
+            planet's are those at the sun.
         k_int: The same with mesh dynamics, for the pinion of an external pair with a mesh model.
         wear: Of its flank that wears more, in m.
         lives: By failure mode, where the rig file gives the limit.
@@ -165,20 +170,14 @@ class GearboxResult(AnalyzerResult):
 
     @property
     def life_warnings(self) -> list[str]:
-        lives = [] if self.of_gear else [(each.stage, each.life) for each in self.stages]
-        return [
-            text for stage, life in lives if life for text in stage_warnings(stage, life.warnings)
-        ]
+        return [] if self.of_gear else miner_warnings((s.stage, s.life) for s in self.stages)
 
     @property
     def life_assumptions(self) -> list[str] | None:
         if self.of_gear or not self.parts:
             return None
-        rated = [(each.stage, mesh) for each in self.stages if each.life for mesh in each.meshes]
-        texts = (
-            text for stage, mesh in rated for text in stage_warnings(stage, mesh.stress_warnings)
-        )
-        return list(dict.fromkeys(texts))
+        rated = (each for each in self.stages if each.life)
+        return merged_warnings((each.stage, stress_assumptions(each.meshes)) for each in rated)
 
     def beside(self, results: Mapping[str, AnalyzerResult]) -> Self:
         gear = results.get("gear")
@@ -237,9 +236,3 @@ def stage_result(stage: StageKinematics, meshes: Sequence[GearResult], turns: fl
     shaft."""
     life = stage_tooth_life(stage, [(meshes, 1.0)], 1.0) if meshes else None
     return StageResult(stage, tuple(meshes), turns, life)
-
-
-def stage_warnings(stage: StageKinematics, texts: Sequence[str]) -> list[str]:
-    """A pair's warnings, as those of this `stage`."""
-    own = (about_stage(stage, text).removeprefix("Gear: ") for text in texts)
-    return [f"Stage {stage.name}: {text}" for text in own]

@@ -21,6 +21,11 @@ from rigbench.core.arrays import Floats
 from rigbench.core.rig.gear import Gear
 from rigbench.core.state import SavedState, Stateful
 
+RATIO_ON_POWER = (
+    "torque_ratio multiplies the measured power, as an efficiency would; "
+    "a gear ratio belongs in speed_ratio alone"
+)
+
 
 class PairLoads(Stateful):
     """Feeds the pinion's drive to each analysis that the pair's table asks for.
@@ -30,19 +35,29 @@ class PairLoads(Stateful):
         motion: Whether it is from a measured "angle" or "speed", or is "stated".
         crack: Whether a crack needs the pinion's cycles, and in their order.
         dynamic: Whether to run the mesh model, if the table has one.
+        gearing: The pinion's speed over that of the gearbox's input shaft.
     """
 
     STATE = ("duty", "teeth", "wear", "mesh", "cycles", "pieces")
     VERSION = 2
 
-    def __init__(self, gear: Gear, motion: str, crack: bool = False, dynamic: bool = True) -> None:
-        self.gear, pair = gear, gear.pair
+    def __init__(
+        self,
+        gear: Gear,
+        motion: str,
+        crack: bool = False,
+        dynamic: bool = True,
+        gearing: float = 1.0,
+    ) -> None:
+        self.gear, pair, self.gearing = gear, gear.pair, gearing
         self.duty = RevolutionsAtLoad(gear.rated_torque, gear.slope)
         wheel = None if pair.is_rack else abs(pair.teeth[1])
         self.teeth = Engagements(gear.teeth[0], gear.rated_torque, gear.slope, wheel)
-        self.wear = FlankWear(gear, gear.wear) if gear.wear else None
+        self.wear = FlankWear(gear, gear.wear, gearing) if gear.wear else None
         self.mesh = DynamicToothLoads(gear) if gear.mesh and dynamic else None
-        self.cycles = ToothCycles(gear, motion, crack) if crack or has_limits(gear) else None
+        self.cycles = (
+            ToothCycles(gear, motion, crack, gearing) if crack or has_limits(gear) else None
+        )
         self.pieces = 0
 
     def migrate(self, saved: SavedState) -> None:
@@ -57,12 +72,11 @@ class PairLoads(Stateful):
         if self.cycles:
             self.cycles.feed(drive, absolute)
 
-    def result(self, reader: DriveReader, speed_ratio: float = 1.0, own: bool = True) -> GearResult:
+    def result(self, reader: DriveReader, own: bool = True) -> GearResult:
         """The loads so far.
 
         Args:
             reader: What fed it, finished.
-            speed_ratio: The pinion's speed over that which the reader gives.
             own: Whether the reader serves this pair alone, so that its warnings belong here.
         """
         duties, teeth = self.duty.result(), self.teeth.result()
@@ -73,7 +87,7 @@ class PairLoads(Stateful):
             *self._motion_warnings(revolutions),
             *(reader.warnings(revolutions) if own else ()),
         ]
-        texts += self._numbering_warnings(reader, speed_ratio)
+        texts += self._numbering_warnings(reader)
         texts += self._load_warnings(duties, bool(reader.cutter.power))
         return self._result(mesh, cycles, texts)
 
@@ -156,10 +170,10 @@ class PairLoads(Stateful):
                 "samples are missed and the teeth look more alike than they are"
             )
 
-    def _numbering_warnings(self, reader: DriveReader, speed_ratio: float) -> Iterator[str]:
+    def _numbering_warnings(self, reader: DriveReader) -> Iterator[str]:
         if self.pieces > 1 and reader.motion.measured == "speed":
             yield "the angle was lost in a gap, so teeth keep their numbers only between gaps"
-        error = reader.motion.speed.least_error * speed_ratio * self.gear.teeth[0] / math.tau
+        error = reader.motion.speed.least_error * self.gearing * self.gear.teeth[0] / math.tau
         if 0.25 < error < math.inf:
             yield (
                 f"the angle is known only to ±{error:.1f} teeth, so a load that comes "
@@ -176,9 +190,6 @@ class PairLoads(Stateful):
                 k_a = f"{other.k_a:.3g}"
                 yield f"the {other.name} flank takes nearly as much damage, at a K_A of {k_a}"
         if from_power and abs(self.gear.torque_ratio) != 1:
-            yield (
-                "torque_ratio multiplies the measured power, as an efficiency would; "
-                "a gear ratio belongs in speed_ratio alone"
-            )
+            yield RATIO_ON_POWER
         if duties and not 0.02 < duties[0].k_a < 10:
             yield f"K_A is {duties[0].k_a:.3g}; check the nominal load, the ratios and the units"

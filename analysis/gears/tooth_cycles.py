@@ -150,12 +150,15 @@ class ToothCycles(Stateful):
         gear: Its `strength.k_v`, if given, takes the place of ISO's.
         motion: Whether the motion is from a measured "angle" or "speed", or is "stated".
         keep_order: Whether the pinion's cycles should keep their order, as a crack needs.
+        gearing: The pinion's speed over the input shaft's. It multiplies the sensor's offset too.
     """
 
     STATE = ("mesh", "members", "unshifted", "seconds", "top_speed", "damages", "levels", "crept")
 
-    def __init__(self, gear: Gear, motion: str, keep_order: bool = False) -> None:
-        self.gear, self.may_creep = gear, motion == "speed"
+    def __init__(
+        self, gear: Gear, motion: str, keep_order: bool = False, gearing: float = 1.0
+    ) -> None:
+        self.gear, self.may_creep, self.offset = gear, motion == "speed", _CREEP * gearing
         self.stated_k_v = gear.strength.k_v if gear.strength else None
         self.mesh = MeshCycles(gear.teeth[0])
         drift = 0.0 if motion == "angle" else MAX_DRIFT
@@ -235,7 +238,7 @@ class ToothCycles(Stateful):
         abs_speed, nominal = np.abs(drive.speed), self.gear.nominal_speed
         top = np.maximum(np.maximum.accumulate(abs_speed), self.top_speed)
         self.top_speed = float(top[-1])
-        least = min(_CREEP, 0.05 * nominal) if nominal else _CREEP
+        least = min(self.offset, 0.05 * nominal) if nominal else self.offset
         offset = np.maximum(_CREEP_SHARE * (nominal or top), least) if self.may_creep else 0.0
         return abs_speed <= offset
 
@@ -290,6 +293,8 @@ class ToothCycles(Stateful):
 def steady_tooth_loads(gear: Gear, torque: Floats, speed: Floats, seconds: Floats) -> ToothLoads:
     """The cycles of blocks of constant load, of which every tooth takes its exact share.
 
+    A block at rest loads the first tooth once.
+
     Args:
         gear: The pair.
         torque: The pinion's in each block, in N m.
@@ -306,7 +311,9 @@ def steady_tooth_loads(gear: Gear, torque: Floats, speed: Floats, seconds: Float
             used & (turns > 0)
         ]
         tooth = np.repeat(np.arange(teeth), len(cycles))
-        return RootCycles(np.column_stack([tooth, np.tile(cycles, (teeth, 1))]), ordered=False)
+        held = [(0, each, 0, 1) for each in load[used & (turns == 0) & (seconds > 0)]]
+        rows = np.vstack([np.column_stack([tooth, np.tile(cycles, (teeth, 1))]), *held])
+        return RootCycles(rows, ordered=False)
 
     counts = map(abs, gear.pair.teeth[: 2 - gear.pair.is_rack])
     members = tuple((flank(teeth, torque > 0), flank(teeth, torque < 0)) for teeth in counts)

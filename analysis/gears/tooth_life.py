@@ -9,7 +9,7 @@ from typing import Any
 from rigbench.analysis.gears.load_spectra import FLANKS
 from rigbench.analysis.gears.root_and_pitting_damage import ToothDamage, tooth_damages
 from rigbench.analysis.gears.tooth_cycles import ToothLoads
-from rigbench.analysis.gears.tooth_life_warnings import ToothLifeWarnings
+from rigbench.analysis.gears.tooth_life_warnings import ToothLifeWarnings, curve_warnings
 from rigbench.core.rig.gear import Gear
 
 
@@ -22,12 +22,14 @@ class ToothLife:
         logs: The teeth's cycles in each log, and how often it comes in a pass.
         nominal_torque: In N m.
         running: The share of the time that the logs fill. The machine rests in between.
+        notes: Further warnings, as on the second mesh of a planetary stage.
     """
 
     places: tuple[ToothDamage, ...]
     logs: Sequence[tuple[ToothLoads, float]]
     nominal_torque: float
     running: float = 1.0
+    notes: tuple[str, ...] = ()
 
     @property
     def seconds(self) -> float:
@@ -57,11 +59,15 @@ class ToothLife:
         }
 
     @cached_property
+    def load_warnings(self) -> tuple[str, ...]:
+        """Those of `warnings` that are about how the loads were measured and counted."""
+        finder = ToothLifeWarnings(self.places, self.logs, self.seconds, self.nominal_torque)
+        return tuple(dict.fromkeys((*finder.load_warnings(), *self.notes)))
+
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What these lives rest on."""
-        return ToothLifeWarnings(
-            self.places, self.logs, self.seconds, self.nominal_torque
-        ).warnings()
+        return (*curve_warnings(self.places), *self.load_warnings)
 
 
 def tooth_life(

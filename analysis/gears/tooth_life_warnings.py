@@ -38,17 +38,14 @@ class ToothLifeWarnings:
 
     def warnings(self) -> tuple[str, ...]:
         """Each warning once, with the figures of the shortest life that it bears on."""
+        return (*curve_warnings(self.places), *self.load_warnings())
+
+    def load_warnings(self) -> tuple[str, ...]:
+        """Those on how the loads were measured and counted."""
         texts = []
-        if broken := [place.name for place in self.places if place.broken]:
-            texts.append(f"the largest load exceeds the static strength of the {_listed(broken)}")
         finite = sorted(
             (p for p in self.places if 0 < p.damage < math.inf), key=lambda p: -p.damage
         )
-        if below := [place.name for place in finite if share_under_knee(place) > 0.5]:
-            texts.append(
-                f"most of the damage to the {_listed(below)} comes from loads under the endurance "
-                "limit, so the life there is extrapolated beyond the curve's knee"
-            )
         loaded = finite + [place for place in self.places if not 0 < place.damage < math.inf]
         checks = self._few_events, self._mean_stress, self._reversals, self._creep, self._at_rest
         for check in checks:
@@ -177,6 +174,8 @@ class ToothLifeWarnings:
         still_broken = place.stress(high).max(initial=0) > place.static_limit
         if still_broken or place.damage <= _NOTABLE * clean:
             return None
+        if place.damage * LONGEST_SHOWN < self.seconds / 3600:
+            return None
         deviation = two_digits(max(loads.noise for loads, _ in self.logs) * self.nominal_torque)
         return (
             f"the load has noise of about {deviation:g} N m, whose peaks "
@@ -195,16 +194,29 @@ class ToothLifeWarnings:
         )
 
 
-def sensor_warnings(logs: Sequence[ToothLoads]) -> Iterator[str]:
+def curve_warnings(places: Sequence[ToothDamage]) -> Iterator[str]:
+    """Which of these `places` are loaded beyond either end of their S-N curve."""
+    if broken := [place.name for place in places if place.broken]:
+        yield f"Miner: the largest load exceeds the static strength of the {listed(broken)}."
+    worst_first = sorted(places, key=lambda place: -place.damage)
+    if below := [place.name for place in worst_first if share_under_knee(place) > 0.5]:
+        yield (
+            f"Miner: most of the damage to the {listed(below)} comes from loads under the "
+            "endurance limit, so the life there is extrapolated beyond the curve's knee."
+        )
+
+
+def sensor_warnings(logs: Sequence[ToothLoads], members: Sequence[str] = MEMBERS) -> Iterator[str]:
     """Warnings on what was assumed in counting the cycles, for a Miner life and a crack alike.
 
     Args:
         logs: The cycles of each log, at least one.
+        members: What the two gears of the mesh are called.
 
     Yields:
         Clauses without a capital or a full stop.
     """
-    for member, factor in zip(MEMBERS, np.max([log.gathering for log in logs], 0), strict=False):
+    for member, factor in zip(members, np.max([log.gathering for log in logs], 0), strict=False):
         if factor > 1:
             yield (
                 f"a load comes back with each turn of the {member}, but wanders as the error of a "
@@ -248,6 +260,7 @@ def _swing_share(place: ToothDamage) -> float:
     return place.miner_sum(place.ranges * (place.cycles[:, 1] > 0)) / place.damage
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: Sequence[str]) -> str:
+    """The `names` as in "a, b and c"."""
     *others, last = names
     return f"{', '.join(others)} and {last}" if others else last

@@ -126,7 +126,13 @@ class WearResult(JsonResult):
 
 
 class FlankWear(Stateful):
-    """Integrates wear over the angle turned, and marks the running that is under impacts."""
+    """Integrates wear over the angle turned, and marks the running that is under impacts.
+
+    Args:
+        gear: The pair.
+        wear: Its table of wear.
+        gearing: The pinion's speed over the input shaft's, at which starts and stops are found.
+    """
 
     STATE = (
         "depths",
@@ -142,9 +148,9 @@ class FlankWear(Stateful):
     )
     VERSION = 2
 
-    def __init__(self, gear: Gear, wear: Wear) -> None:
+    def __init__(self, gear: Gear, wear: Wear, gearing: float = 1.0) -> None:
         self.wear, self.nominal_torque = wear, gear.rated_torque
-        self.nominal_speed = gear.nominal_speed or 0.0
+        self.gearing, self.nominal_speed = gearing, (gear.nominal_speed or 0.0) / gearing
         self.half_width = wear.half_width or hertz_half_width(gear.pair, gear.rated_torque)
         self.sliding = wear.sliding or mean_sliding(gear.pair)
         # Half-width and pressure both grow with the root of the load.
@@ -172,7 +178,7 @@ class FlankWear(Stateful):
         per_turn = 2 * self.half_width * self.sliding * wear.meshes * wear.intensity
         steady = per_turn * turns * (rate[1:] + rate[:-1]) / 2
         hit = np.empty(len(turns), np.bool_)
-        signals = frozen(drive.time), frozen(load), frozen(drive.speed)
+        signals = frozen(drive.time), frozen(load), frozen(drive.speed / self.gearing)
         levels = wear.overload, wear.impact_time, self.nominal_speed
         mark_impacts(*signals, drive.joined, *levels, self.watch, self.impacts, hit)
         share = hit if wear.impact_share is None else wear.impact_share

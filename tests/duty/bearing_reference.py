@@ -11,27 +11,30 @@ import numpy as np
 
 from tests.duty.iso_stress import ALPHA
 from tests.duty.train_parts import REQUIRED_HOURS
-from tests.duty.train_reference import middles, steps
+from tests.duty.train_reference import middles, run_stages, steps
 
 Z = np.array([0.0, 0.0, 1.0])
-UNKNOWN_DIRECTIONS = range(0, 360, 15)
+UNKNOWN_DIRECTIONS = range(0, 360, 20)
 
 
 def gears_on(runs, shaft):
-    """The stage and member of each gear on a shaft. A ratio between two stages parts theirs."""
+    """The stage and member of each gear on a shaft. A belt between two stages parts theirs."""
     name, member = shaft.split(".")
     index = [run.stage.name for run in runs].index(name)
     found = [(runs[index], member)]
     first = index - (member == runs[index].stage.input)
     if member != "planet" and 0 <= first < len(runs) - 1:
         before, after = runs[first : first + 2]
-        if after.stage.torque_ratio == after.stage.speed_ratio == 1:
+        if after.stage.speed_ratio == 1:
             found = [(before, before.stage.output), (after, after.stage.input)]
     return found
 
 
 def tooth_forces(run, member, direction, hand, sense):
-    """Where each mesh pushes on a gear, and how hard: the point, and the force at each sample."""
+    """Where each mesh pushes on a gear, and how hard: the point, and the force at each sample.
+
+    `sense` is the sign of the torque that the shaft carries, at each sample.
+    """
     stage = run.stage
     if member == "carrier":
         return
@@ -39,8 +42,7 @@ def tooth_forces(run, member, direction, hand, sense):
     helix = hand * math.radians(stage.helix_angle)
     internal = member == "wheel" and stage.teeth[1] < 0
     # The teeth hold an input against its torque, and drive an output.
-    drives = 1 if stage.planetary or stage.teeth[1] < 0 else -1
-    turning = sense * np.sign(run.torque) * (-1 if is_input else drives)
+    turning = sense * (-1 if is_input else 1)
     size = np.abs(run.force)
     for planet in range(stage.planets):
         angle = math.radians(direction) + math.tau * planet / stage.planets
@@ -48,7 +50,9 @@ def tooth_forces(run, member, direction, hand, sense):
         # Both gears of an internal pair touch on the side to which the pinion is offset.
         outwards = -to_mate if member == "pinion" and stage.teeth[1] < 0 else to_mate
         tangential = np.outer(turning * size, np.cross(Z, outwards))
-        apart = np.outer(size * math.tan(ALPHA) / math.cos(helix), outwards if internal else -outwards)
+        apart = np.outer(
+            size * math.tan(ALPHA) / math.cos(helix), outwards if internal else -outwards
+        )
         axial = np.outer(turning * size * math.tan(helix), Z)
         point = abs(stage.radius(member)) * outwards + (stage.position or 0.0) * Z
         yield point, tangential + apart + axial
@@ -96,7 +100,11 @@ def possible_loads(train, runs, bearing):
     for turn, hand, sense in itertools.product(turned, hands, (1, -1)):
         directions = [given[0] + turn, *given[1:]]
         built = zip(gears, directions, hand, strict=True)
-        forces = [f for gear, *how in built for f in tooth_forces(*gear, *how, sense)]
+        forces = [
+            f
+            for gear, *how in built
+            for f in tooth_forces(*gear, *how, sense * np.sign(run.torque))
+        ]
         radial, axial = reactions(forces, bearing.position, other) if forces else (nothing, nothing)
         yield radial / bearing.shared_by, axial * bearing.locating / bearing.shared_by
 
@@ -109,14 +117,20 @@ def equivalent_load(bearing, radial, axial):
     return np.where(axial <= bearing.e * radial, radial, combined)
 
 
-def bearing_values(train, runs, bearing, seen, seconds):
+def bearing_values(duty, bearing, seconds):
     """A bearing's revolutions, life and safety, by its name and the quantity."""
-    run, member = gears_on(runs, bearing.shaft)[0]
-    turns = steps(run.turns[member], seen)
+    run, member = gears_on(duty.runs(), bearing.shaft)[0]
+    turns = steps(run.turns[member], duty.seen)
+    # The forces follow the torque, so the statics are done once for each sign of torque and speed.
+    signs = np.array([1.0, -1.0, 1.0, -1.0]), np.zeros(4), np.array([1.0, 1.0, -1.0, -1.0])
+    unit_runs = list(run_stages(duty.train, *signs))
+    quadrant = (duty.torque < 0) + 2 * (duty.rpm < 0)
+    size = 1.0 if bearing.load and not bearing.load[0] else np.abs(duty.torque)
     damage = 0.0
-    for loads in possible_loads(train, runs, bearing):
-        relative = equivalent_load(bearing, *loads) / bearing.rating
-        damage = max(damage, np.sum(turns * middles(relative**bearing.exponent, seen)) / 1e6)
+    for radial, axial in possible_loads(duty.train, unit_runs, bearing):
+        load = equivalent_load(bearing, size * radial[quadrant], size * axial[quadrant])
+        each = (load / bearing.rating) ** bearing.exponent / 1e6
+        damage = max(damage, float(turns @ middles(each, duty.seen)))
     hours = bearing.life_factor * seconds / 3600 / damage if damage > 1e-40 else math.inf
     return {
         (bearing.name, "revolutions"): float(turns.sum()),

@@ -45,7 +45,7 @@ class TrainDuty:
         for run in runs:
             values |= reference.stage_values(run, self.seen, seconds)
         for bearing in self.train.bearings:
-            values |= bearing_values(self.train, runs, bearing, self.seen, seconds)
+            values |= bearing_values(self, bearing, seconds)
         return values
 
     def log(self, load="torque", motion="speed"):
@@ -99,7 +99,10 @@ def random_stage(rng, name):
         "direction": pick(rng, (None, 0.0, 70.0, 180.0, 250.0)),
     }
     if rng.random() < 0.25:
-        common |= {"torque_ratio": pick(rng, (1.9, -1.0, 0.5)), "speed_ratio": pick(rng, (0.5, 1.0))}
+        common |= {
+            "torque_ratio": pick(rng, (1.9, -1.0, 0.5)),
+            "speed_ratio": pick(rng, (0.5, 1.0)),
+        }
     if rng.random() < 0.5:
         helix = pick(rng, (0.0, 0.0, 15.0, -25.0))
         member = pick(rng, ("pinion", "wheel"))
@@ -160,5 +163,7 @@ def random_bearings(rng, runs):
         elif shaft.endswith("planet"):
             yield replace(bearing, shared_by=pick(rng, (1, 2)))
         else:
+            if all(each.stage.planetary for _, each in names):  # it has no radial mesh force
+                bearing = replace(bearing, constant_radial=force / 8)
             yield replace(bearing, position=0.0, locating=True, shared_by=pick(rng, (1, 1, 2)))
             yield replace(bearing, name=f"c{number}", shaft=pick(rng, names)[0], position=200.0)

@@ -50,7 +50,9 @@ class Stage:
 
     @property
     def output(self):
-        return {"sun": "carrier", "carrier": "sun", "pinion": "wheel", "wheel": "pinion"}[self.input]
+        return {"sun": "carrier", "carrier": "sun", "pinion": "wheel", "wheel": "pinion"}[
+            self.input
+        ]
 
     def pair(self, first):
         """The mesh of the member at index `first` with the next."""
@@ -113,7 +115,9 @@ def stage_tables(stage):
     if stage.planetary:
         tables[path] |= {"planets": stage.planets, "load_sharing": stage.load_sharing}
     if stage.strength:
-        limits = {key: quantity(stage.strength[key], "MPa") for key in ("root_limit", "flank_limit")}
+        limits = {
+            key: quantity(stage.strength[key], "MPa") for key in ("root_limit", "flank_limit")
+        }
         tables[f"{path}.strength"] = stage.strength | limits
         if stage.teeth[-1] < 0:
             tables[f"{path}.strength.{list(stage.members)[-1]}"] = {"form_factor": RING_FORM_FACTOR}
@@ -125,7 +129,9 @@ def stage_tables(stage):
 
 def bearing_tables(bearing):
     keys = vars(bearing) | {"name": None, "load": None}
-    keys |= {key: quantity(keys[key], "N") for key in ("rating", "constant_radial", "constant_axial")}
+    keys |= {
+        key: quantity(keys[key], "N") for key in ("rating", "constant_radial", "constant_axial")
+    }
     tables = {f"bearings.{bearing.name}": keys | {"position": quantity(bearing.position, "mm")}}
     if bearing.load:
         units = {"torque": "N*m", "radial": "N", "axial": "N"}

@@ -151,13 +151,16 @@ def tooth_values(running, seen, seconds):
     factor = stage.load_sharing * strength.get("k_v", 1) * strength.get("k_beta", 1)
     cycles, owners, engagements = defaultdict(list), {}, defaultdict(list)
     # Teeth are numbered in the direction in which the input turns forwards.
-    pitches = running.pitches * np.sign(member_speeds(stage).get("planet", 0) or pinion_sense(stage))
+    pitches = running.pitches * np.sign(
+        member_speeds(stage)["planet" if stage.planetary else "pinion"]
+    )
     for contact in contacts(stage):
         load, number = mesh_history(pitches + contact.offset, running.force, seen)
         tooth = number % abs(stage.members[contact.member])
         starts = np.flatnonzero(np.diff(number, prepend=number[0] - 1))
         peaks = [np.maximum.reduceat(flank * load, starts) for flank in FLANKS]
-        engagements[contact.member].append((tooth[starts], *peaks))
+        if contact.member != "planet" or (contact.body, contact.mesh) == (0, 0):
+            engagements[contact.member].append((tooth[starts], *peaks))
         for k in np.unique(tooth) if strength else ():
             meshing = tooth == k
             history = (factor * load * meshing)[meshing | np.roll(meshing, 1)]
@@ -178,10 +181,6 @@ def tooth_values(running, seen, seconds):
     return values
 
 
-def pinion_sense(stage):
-    return member_speeds(stage)["pinion"]
-
-
 def on_flank(relative):
     """How much of a revolution counts for the positive flank. Idling counts for both."""
     return np.clip((relative + 0.1) / 0.05, 0, 1)
@@ -190,7 +189,10 @@ def on_flank(relative):
 def k_int(tooth, peaks):
     """The mean over the teeth of each one's equivalent load, on the flank with more damage."""
     worse = max(peaks, key=lambda own: np.sum(own.clip(0) ** K_A_SLOPE))
-    sums, counts = np.bincount(tooth, worse.clip(0) ** K_A_SLOPE), np.bincount(tooth, on_flank(worse))
+    sums, counts = (
+        np.bincount(tooth, worse.clip(0) ** K_A_SLOPE),
+        np.bincount(tooth, on_flank(worse)),
+    )
     return float(np.mean((sums[counts > 0] / counts[counts > 0]) ** (1 / K_A_SLOPE)))
 
 
@@ -204,8 +206,8 @@ def wear_depths(running, seen):
     """In mm, as a mean over the teeth of each gear, on its worse flank."""
     stage, depths = running.stage, defaultdict(float)
     force, pitches = stage.load_sharing * middles(running.force, seen), steps(running.pitches, seen)
-    relative = stage.load_sharing * middles(running.torque, seen) / running.nominal_torque
-    growth = np.abs(relative / stage.load_sharing) ** (stage.wear["pressure_exponent"] / 2)
+    relative = middles(running.torque, seen) / running.nominal_torque
+    growth = np.abs(relative) ** (stage.wear["pressure_exponent"] / 2)
     for contact in contacts(stage):
         pair = stage.pair(contact.mesh)
         width = 2 * iso_stress.half_width(pair, np.abs(force) * pair.diameter(0) / 2000)
