@@ -1,5 +1,6 @@
 """Reads the input shaft's torque and motion once, and passes them on to every mesh."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -9,7 +10,7 @@ from rigbench.analysis.campaign.weights import CampaignLog
 from rigbench.analysis.drive.reader import LOAD_ROLES, MOTION_ROLES, DriveReader
 from rigbench.analysis.drive.shaft_spectrum import ShaftSpectrum, ShaftSpectrumCounter
 from rigbench.analysis.drive.torque_and_angle import DriveSamples
-from rigbench.analysis.gearbox.member_lives import stage_parts, stage_tooth_life
+from rigbench.analysis.gearbox.member_lives import mesh_phases, stage_parts, stage_tooth_life
 from rigbench.analysis.gearbox.result import GearboxResult, stage_result
 from rigbench.analysis.gearbox.stage_warnings import (
     about_stage,
@@ -24,7 +25,7 @@ from rigbench.analysis.protocol import AnalysisSetup, Analyzer, DerivedAnalyzer
 from rigbench.core.arrays import Floats
 from rigbench.core.block import Block, Gap
 from rigbench.core.errors import InputError
-from rigbench.core.kinematics import Gearbox, StageKinematics
+from rigbench.core.kinematics import Gearbox, StageKinematics, StageMesh
 from rigbench.core.planetary import needs_shifts
 from rigbench.core.rig.model import Rig
 
@@ -81,9 +82,8 @@ class GearboxAnalyzer(Analyzer):
             for stage, pairs in zip(self.gearbox.stages, self.meshes, strict=True):
                 for mesh, pair in zip(stage.meshes, pairs, strict=False):
                     torque, ratio = mesh.pinion.torque_at(drive.torque, driving), mesh.pinion.speed
-                    own = DriveSamples(
-                        drive.time, torque, drive.speed * ratio, drive.angle * ratio, drive.joined
-                    )
+                    angle = drive.angle * ratio + _first_angle(mesh)
+                    own = DriveSamples(drive.time, torque, drive.speed * ratio, angle, drive.joined)
                     with _placed(stage, self.file):
                         pair.feed(own, self.reader.motion.unwrapper.absolute)
 
@@ -148,6 +148,12 @@ def steady_gearbox(rig: Rig, torque: Floats, speed: Floats, seconds: Floats) -> 
     )
 
 
+def _first_angle(mesh: StageMesh) -> float:
+    """Of its pinion, in rad. A planet with an odd number of teeth meets the ring in mid-pitch."""
+    teeth = mesh.gear.teeth[0]
+    return math.pi / teeth * (teeth % 2) if mesh.members[1] == "ring" else 0.0
+
+
 def _pair_loads(
     stage: StageKinematics, motion: str, file: str, dynamic: bool = True
 ) -> list[PairLoads]:
@@ -157,7 +163,13 @@ def _pair_loads(
     modelled = dynamic and stage.table.counts[-1] > 0
     with _placed(stage, file):
         return [
-            PairLoads(mesh.gear, motion, dynamic=modelled, gearing=mesh.pinion.speed)
+            PairLoads(
+                mesh.gear,
+                motion,
+                dynamic=modelled,
+                gearing=mesh.pinion.speed,
+                phases=mesh_phases(stage),
+            )
             for mesh in stage.meshes
         ]
 

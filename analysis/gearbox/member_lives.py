@@ -1,7 +1,7 @@
 """Root, flank and wear lives of each gear of a stage, from the loads of its one or two meshes."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,81 +11,78 @@ from rigbench.analysis.gears.root_and_pitting_damage import ToothDamage, tooth_d
 from rigbench.analysis.gears.tooth_life import ToothLife
 from rigbench.analysis.gears.tooth_life_warnings import sensor_warnings, share_under_knee
 from rigbench.analysis.life.parts import RankedPart, hours_until_one
-from rigbench.core.arrays import Bools, Floats, Ints
-from rigbench.core.formatting import LONGEST_SHOWN, hours_text
+from rigbench.core.arrays import Floats
 from rigbench.core.kinematics import StageKinematics
 
 StageLogs = Sequence[tuple[Sequence[GearResult], float]]
 """For each log, the results of the stage's meshes, and how often it comes in a pass of the duty."""
 
-Choice = Callable[[Floats, Floats], Bools]
-"""From the damages of two neighbouring teeth, whether to take the second."""
-_NOTABLE = 1.05
+
+def mesh_phases(stage: StageKinematics) -> int:
+    """At how many different moments within a pitch the planets' teeth engage. 1 for a pair."""
+    return stage.planets // math.gcd(stage.planets, stage.table.counts[0])
 
 
 def stage_tooth_life(stage: StageKinematics, logs: StageLogs, running: float) -> ToothLife | None:
     """The Miner sums of a `stage` under `logs` that fill the share `running` of the time."""
-    by_mesh = [_mesh_damages(stage, index, logs) for index in range(len(stage.meshes))]
-    places = _all_meshes(by_mesh, stage.planets, np.less)
+    planetary = stage.table.planetary
+    places = _planetary_damages(stage, logs) if planetary else _mesh_damages(stage, logs, 0, 0)
     cycles_by_log = [(c, n) for meshes, n in logs if (c := meshes[0].cycles or meshes[-1].cycles)]
     if not (places and any(loads.seconds * count for loads, count in cycles_by_log)):
         return None
-    life = ToothLife(places, cycles_by_log, stage.nominal_torque or 0.0, running)
-    if not stage.table.planetary:
-        return life
-    at_ring = [c for meshes, count in logs if count and (c := meshes[-1].cycles)]
-    texts = list(sensor_warnings(at_ring, ("planet", "ring")) if at_ring else ())
-    texts += _phase_warnings(life, _all_meshes(by_mesh, stage.planets, np.greater))[:1]
-    return replace(life, notes=tuple(f"Miner: {text}." for text in texts))
+    at_ring = [c for meshes, n in logs if planetary and n and (c := meshes[-1].cycles)]
+    texts = sensor_warnings(at_ring, ("planet", "ring")) if at_ring else ()
+    notes = tuple(f"Miner: {text}." for text in texts)
+    nominal = stage.nominal_torque or 0.0
+    return ToothLife(tuple(places.values()), cycles_by_log, nominal, running, notes)
 
 
-def _mesh_damages(stage: StageKinematics, index: int, logs: StageLogs) -> list[ToothDamage]:
-    """The roots and flanks of one mesh, with names such as "slow.sun root"."""
-    mesh = stage.meshes[index]
-    loads = [(cycles.members, n) for meshes, n in logs if (cycles := meshes[index].cycles)]
+def _mesh_damages(
+    stage: StageKinematics, logs: StageLogs, index: int, phase: int
+) -> dict[tuple[str, str], ToothDamage]:
+    """By gear and place, the damage in the mesh with this `index`, at one `phase` of a pitch."""
+    mesh, loads = stage.meshes[index], []
+    for meshes, count in logs:
+        if cycles := meshes[index].cycles:
+            by_phase = cycles.members, *meshes[index].out_of_step  # a table's blocks have only one
+            loads.append((by_phase[phase % len(by_phase)], count))
     if not (loads and mesh.gear.strength):
-        return []
-    names = dict(zip(("pinion", "wheel"), mesh.members, strict=True))
-    return [
-        replace(place, name=f"{stage.name}.{names[place.name.split()[0]]} {place.place}")
-        for place in tooth_damages(mesh.gear, mesh.gear.strength, loads)
-    ]
+        return {}
+    names, places = dict(zip(("pinion", "wheel"), mesh.members, strict=True)), {}
+    for each in tooth_damages(mesh.gear, mesh.gear.strength, loads):
+        member = names[each.name.split()[0]]
+        places[member, each.place] = replace(each, name=f"{stage.name}.{member} {each.place}")
+    return places
 
 
-def _all_meshes(
-    by_mesh: Sequence[Sequence[ToothDamage]], planets: int, choice: Choice
-) -> tuple[ToothDamage, ...]:
-    """Each root and flank with its cycles in every mesh that it takes part in."""
-    places: dict[str, ToothDamage] = {}
-    for place in (each for mesh in by_mesh for each in mesh):
-        if place.name in places:
-            place = _on_both_sides(places[place.name], place, choice)
-        elif place.name.endswith((f".sun {place.place}", f".ring {place.place}")):
-            teeth = place.shape[2]
-            place = _joined([_moved(place, k * teeth / planets, choice) for k in range(planets)])
-        places[place.name] = place
-    return tuple(places.values())
+def _planetary_damages(
+    stage: StageKinematics, logs: StageLogs
+) -> dict[tuple[str, str], ToothDamage]:
+    """By gear and place, the damage from all meshes of a planetary stage."""
+    phases, planets, (sun, _, ring) = mesh_phases(stage), stage.planets, stage.table.counts
+    at_sun, at_ring = (
+        [_mesh_damages(stage, logs, index, phase) for phase in range(phases)] for index in (0, 1)
+    )
+    places = {}
+    for key in at_sun[0] | at_ring[0]:
+        if key[0] == "planet":
+            sides = zip(at_sun, at_ring, strict=True)
+            places[key] = _side_by_side([_on_both_sides(a[key], b[key]) for a, b in sides])
+            continue
+        by_phase, teeth = (at_sun, sun) if key[0] == "sun" else (at_ring, ring)
+        moved = []
+        for planet in range(planets):
+            phase = planet * sun % planets * phases // planets
+            pitches = round(planet * teeth / planets - phase / phases)
+            moved.append(_moved(by_phase[phase][key], pitches))
+        places[key] = replace(_joined(moved), meshes=planets)
+    return places
 
 
-def _moved(place: ToothDamage, pitches: float, choice: Choice) -> ToothDamage:
-    """The same cycles, in a mesh that lies so many `pitches` further round the gear.
-
-    Cycles are counted in one mesh only. If the other is out of step with it by part of a pitch, a
-    tooth there shares its time with two teeth here, and takes the cycles of one, by `choice`.
-    """
-    teeth, whole = place.shape[2], math.floor(pitches)
-
-    def onwards(steps: int) -> Ints:
-        return place.owners - place.owners % teeth + (place.owners + steps) % teeth
-
-    near, far = onwards(whole), onwards(whole + 1)
-    if pitches == whole:
-        return replace(place, owners=near)
-    sums = place.by_tooth(place.ranges)
-    takes_far = choice(np.roll(sums, whole, axis=2), np.roll(sums, whole + 1, axis=2)).reshape(-1)
-    kept = ~takes_far[near], takes_far[far]
-    cycles = np.vstack([place.cycles[each] for each in kept])
-    return replace(place, cycles=cycles, owners=np.concatenate([near[kept[0]], far[kept[1]]]))
+def _moved(place: ToothDamage, pitches: int) -> ToothDamage:
+    """The same cycles, in a mesh that lies so many `pitches` further round the gear."""
+    owners, teeth = place.owners, place.shape[2]
+    return replace(place, owners=owners - owners % teeth + (owners + pitches) % teeth)
 
 
 def _joined(places: Sequence[ToothDamage]) -> ToothDamage:
@@ -93,9 +90,9 @@ def _joined(places: Sequence[ToothDamage]) -> ToothDamage:
     return replace(places[0], cycles=np.vstack(cycles), owners=np.concatenate(owners))
 
 
-def _on_both_sides(at_sun: ToothDamage, at_ring: ToothDamage, choice: Choice) -> ToothDamage:
+def _on_both_sides(at_sun: ToothDamage, at_ring: ToothDamage) -> ToothDamage:
     """A planet's cycles. The ring loads the other flank, half a turn later, with its own stress."""
-    at_ring = _moved(at_ring, at_sun.shape[2] / 2, choice)
+    at_ring = _moved(at_ring, at_sun.shape[2] // 2)
     log, flank, tooth = np.unravel_index(at_ring.owners, at_ring.shape)
     owners = np.ravel_multi_index((log, 1 - flank, tooth), at_sun.shape)
     scale = (at_ring.nominal_stress / at_sun.nominal_stress) ** (1 if at_sun.place == "root" else 2)
@@ -103,16 +100,14 @@ def _on_both_sides(at_sun: ToothDamage, at_ring: ToothDamage, choice: Choice) ->
     return _joined([at_sun, replace(at_ring, cycles=cycles, owners=owners)])
 
 
-def _phase_warnings(life: ToothLife, mildest: Sequence[ToothDamage]) -> list[str]:
-    """For each place that would last notably longer with the `mildest` choice of teeth."""
-    pairs = sorted(zip(life.places, mildest, strict=True), key=lambda pair: -pair[0].damage)
-    return [
-        f"the meshes are out of step by part of a pitch, so a brief load may meet either of two "
-        f"teeth. The worse is taken, which is the safe side; with the other, the {place.name} "
-        f"lasts {hours_text(life.hours(mild.damage))}"
-        for place, mild in pairs
-        if place.damage > _NOTABLE * mild.damage and life.hours(place.damage) < LONGEST_SHOWN
+def _side_by_side(planets: Sequence[ToothDamage]) -> ToothDamage:
+    """The teeth of several `planets` as those of one gear, so that the worst of all counts."""
+    count, (logs, flanks, teeth) = len(planets), planets[0].shape
+    renumbered = [
+        replace(each, owners=(each.owners // teeth * count + k) * teeth + each.owners % teeth)
+        for k, each in enumerate(planets)
     ]
+    return replace(_joined(renumbered), shape=(logs, flanks, count * teeth), meshes=count)
 
 
 def tooth_part(name: str, place: ToothDamage, seconds: float, safety: float) -> RankedPart:

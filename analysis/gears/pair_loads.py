@@ -36,10 +36,12 @@ class PairLoads(Stateful):
         crack: Whether a crack needs the pinion's cycles, and in their order.
         dynamic: Whether to run the mesh model, if the table has one.
         gearing: The pinion's speed over that of the gearbox's input shaft.
+        phases: How many meshes like it there are whose teeth engage at different moments, evenly
+            spread over a pitch, as those of planets may be.
     """
 
-    STATE = ("duty", "teeth", "wear", "mesh", "cycles", "pieces")
-    VERSION = 2
+    STATE = ("duty", "teeth", "wear", "mesh", "cycles", "pieces", "out_of_step")
+    VERSION = 3
 
     def __init__(
         self,
@@ -48,6 +50,7 @@ class PairLoads(Stateful):
         crack: bool = False,
         dynamic: bool = True,
         gearing: float = 1.0,
+        phases: int = 1,
     ) -> None:
         self.gear, pair, self.gearing = gear, gear.pair, gearing
         self.duty = RevolutionsAtLoad(gear.rated_torque, gear.slope)
@@ -58,10 +61,14 @@ class PairLoads(Stateful):
         self.cycles = (
             ToothCycles(gear, motion, crack, gearing) if crack or has_limits(gear) else None
         )
+        others = range(phases - 1 if self.cycles else 0)
+        self.out_of_step = [ToothCycles(gear, motion, gearing=gearing) for _ in others]
         self.pieces = 0
 
     def migrate(self, saved: SavedState) -> None:
-        """The teeth's cycles are counted from here on, and the result says so."""
+        """Version 1 kept no cycles of the teeth, and the result says so. Version 2 kept those of
+        one mesh, which the meshes that are out of step begin with."""
+        self.out_of_step = [(self.cycles or each).copy() for each in self.out_of_step]
 
     def feed(self, drive: DriveSamples, absolute: bool) -> None:
         """Take the next piece of `drive`. `absolute` is whether the angle is known after a gap."""
@@ -71,6 +78,9 @@ class PairLoads(Stateful):
                 analyzer.feed(drive)
         if self.cycles:
             self.cycles.feed(drive, absolute)
+        step = math.tau / self.gear.teeth[0] / (len(self.out_of_step) + 1)
+        for phase, counter in enumerate(self.out_of_step, 1):
+            counter.feed(replace(drive, angle=drive.angle + phase * step), absolute)
 
     def result(self, reader: DriveReader, own: bool = True) -> GearResult:
         """The loads so far.
@@ -89,7 +99,8 @@ class PairLoads(Stateful):
         ]
         texts += self._numbering_warnings(reader)
         texts += self._load_warnings(duties, bool(reader.cutter.power))
-        return self._result(mesh, cycles, texts)
+        others = tuple(counter.result().members for counter in self.out_of_step)
+        return replace(self._result(mesh, cycles, texts), out_of_step=others)
 
     def steady(self, torque: Floats, speed: Floats, seconds: Floats) -> GearResult:
         """The loads of blocks of constant load, in which all teeth take an equal share.

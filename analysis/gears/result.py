@@ -13,7 +13,7 @@ from rigbench.analysis.gears.campaign import GearTotals
 from rigbench.analysis.gears.dynamic_k_int import MeshResult
 from rigbench.analysis.gears.k_int import ToothResult
 from rigbench.analysis.gears.load_spectra import FLANKS
-from rigbench.analysis.gears.tooth_cycles import ToothLoads
+from rigbench.analysis.gears.tooth_cycles import Flanks, ToothLoads
 from rigbench.analysis.gears.tooth_life import ToothLife
 from rigbench.analysis.gears.wear import WearResult
 from rigbench.analysis.protocol import AnalyzerResult
@@ -40,6 +40,7 @@ class GearResult(AnalyzerResult):
         life: The teeth's Miner sums, if the rig has endurance limits.
         stress_warnings: What the tooth stresses assume where the rig file is silent.
         wheel_teeth: The loads of the wheel's teeth, for its K_int.
+        out_of_step: Like `cycles.members`, for each further phase at which planets engage.
         spectrum: The pinion's revolutions at each torque, for bearings and plans.
     """
 
@@ -73,6 +74,7 @@ class GearResult(AnalyzerResult):
     stress_warnings: tuple[str, ...] = ()
     wheel_teeth: ToothResult | None = None
     spectrum: ShaftSpectrum | None = None
+    out_of_step: tuple[tuple[Flanks, ...], ...] = ()
 
     @property
     def revolutions(self) -> float:

@@ -36,6 +36,7 @@ class ToothDamage:
         owners: For each cycle its log, flank and tooth, as a flat index into `shape`.
         shape: The numbers of logs, flanks and teeth.
         required_safety: The factor by which `curve` was lowered.
+        meshes: How many meshes `cycles` come from, as on a sun.
     """
 
     name: str
@@ -47,6 +48,7 @@ class ToothDamage:
     owners: Ints
     shape: tuple[int, int, int]
     required_safety: float = 1.0
+    meshes: int = 1
 
     def stress(self, load: Floats) -> Floats:
         """The stress under some loads: linear at the root, and Hertzian on the flank.

@@ -139,7 +139,7 @@ class ToothLifeWarnings:
         if not any(loads.from_speed for loads, _ in self.logs) or _swing_share(place) < 0.5:
             return None
         swings = place.by_tooth(place.ranges * (place.cycles[:, 1] > 0))
-        on_one = float(swings.sum(axis=(0, 2)).max())
+        on_one = float(swings.sum(axis=(0, 2)).max()) / place.meshes
         if on_one < 2 * place.damage:
             return None
         return (

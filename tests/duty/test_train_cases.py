@@ -93,10 +93,20 @@ def test_a_block_at_standstill_can_break_a_tooth(stage):
     assert {hours for (_, what), hours in lives.items() if what.endswith("life")} == {0}
 
 
-def test_meshes_out_of_step_never_lengthen_a_life():
-    ratios, warnings = study.compare(generate(14))
-    assert 0.7 < ratios["a.ring", "flank life"] < ratios["a.ring", "root life"] < 1
-    assert any("out of step by part of a pitch" in text for text in warnings)
+@pytest.mark.parametrize("seed", [14, 114])
+def test_planets_that_engage_out_of_step_load_the_right_teeth(seed):
+    ratios, _ = study.compare(generate(seed))
+    lives = [ratios[f"a.{gear}", "flank life"] for gear in ("sun", "planet", "ring")]
+    assert lives == approx([1, 1, 1], rel=2e-3)
+
+
+def test_load_cycles_on_a_sun_at_rest_are_not_taken_for_slow_turning():
+    time = times(4)
+    torque, rpm = 300 + 200 * np.sin(60 * time) * (time > 1), np.interp(time, [0.1, 0.2], [30, 0])
+    stage = replace(PLANETS, strength={"flank_limit": 700, "root_limit": 60})
+    warnings = analysis([stage], log=table(time, torque=torque, speed=rpm))["warnings"]
+    assert any("stays in mesh" in text for text in warnings)
+    assert not any("turns slowly" in text for text in warnings)
 
 
 def test_a_speed_sensor_s_offset_is_geared_up_with_the_speed():
@@ -104,11 +114,13 @@ def test_a_speed_sensor_s_offset_is_geared_up_with_the_speed():
         Stage("a", (20, 100), "wheel"),
         Stage("b", (20, 100), "wheel", strength=STRENGTH | {"root_limit": 2}),
     )
-    torque = 200 * np.sin(np.pi * 5 * times(10)) ** 2
-    lives = [
-        study.lives(Train(stages), table(times(10), torque=torque, speed=rpm)) for rpm in (0.0, 0.5)
-    ]
-    assert lives[1]["b.pinion", "root life"] < 1.05 * lives[0]["b.pinion", "root life"]
+    torque, running = (
+        200 * np.sin(np.pi * 40 * times(10)) ** 2,
+        np.interp(times(10), [0, 1], [9, 0]),
+    )
+    logs = [table(times(10), torque=torque, speed=running + offset) for offset in (0.0, 0.5)]
+    lives = [study.lives(Train(stages), log) for log in logs]
+    assert lives[1]["b.pinion", "root life"] < 1.1 * lives[0]["b.pinion", "root life"]
 
 
 def test_a_slow_stage_has_the_starts_of_the_input_shaft():

@@ -99,7 +99,7 @@ def contacts(stage):
             Contact("sun", 0, 0, 0, at_sun),
             Contact("planet", body, 0, 1, at_sun),
             Contact("planet", body, 1, 0, at_sun + planet / 2, flank=-1),
-            Contact("ring", 0, 1, 1, body * ring / stage.planets),
+            Contact("ring", 0, 1, 1, body * ring / stage.planets + planet / 2),
         ]
     return found
 

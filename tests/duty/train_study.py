@@ -20,14 +20,14 @@ SENSORS = {
     "torque and speed, with a gap": ("torque", "speed", True),
     "power and speed": ("power", "speed", False),
 }
-TOOTH_CAUSES = ("out of step", "comes back with each turn", "speed is near zero", "lost in a gap")
+TOOTH_CAUSES = ("comes back with each turn", "speed is near zero", "lost in a gap")
 CAUSES = {
     "root life": (*TOOTH_CAUSES, "power gives no torque"),
     "flank life": (*TOOTH_CAUSES, "power gives no torque"),
     "wear life": ("comes from idling", "power gives no torque"),
     "bearing life": ("The worst is taken", "are added up", "power gives no torque"),
 }
-"""By kind of life, the words of the warnings that explain one that is too short."""
+"""By kind of life, the words of the warnings that explain a difference."""
 
 MEMBER_KEYS = {
     "revolutions": "revolutions",
@@ -86,7 +86,11 @@ def compare(duty, sensors="torque and speed"):
 
 
 def explained(quantity, warnings):
-    return any(words in text for words in CAUSES.get(quantity, ()) for text in warnings)
+    return any(
+        words in text
+        for words in CAUSES.get(quantity.replace("safety", "life"), ())
+        for text in warnings
+    )
 
 
 def main():
@@ -101,13 +105,13 @@ def main():
         for (name, quantity), value in own.items():
             named = explained(quantity, warnings)
             found[quantity].append((value, named))
-            if quantity in CAUSES and (value > 1.1 or (value < 0.9 and not named)):
+            if abs(value - 1) > 0.1 and not named:
                 print(f"seed {seed}: {name} {quantity} {value:.3g}")
-    print("quantity, count, within 2 %, within 10 %, lower with a cause, without, higher, range")
+    print("quantity, count, within 2 %, within 10 %, lower, higher, of these unexplained, range")
     for quantity, rows in found.items():
         values, named = map(np.array, zip(*rows, strict=True))
         near = [abs(values - 1) <= 0.02, abs(values - 1) <= 0.1]
-        groups = [*near, (values < 0.9) & named, (values < 0.9) & ~named, values > 1.1]
+        groups = [*near, values < 0.9, values > 1.1, ~near[1] & ~named]
         span = f"{values.min():.4g} to {values.max():.4g}"
         print(quantity, len(values), *(group.sum() for group in groups), span, sep=", ")
 
