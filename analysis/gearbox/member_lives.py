@@ -48,7 +48,8 @@ def _mesh_damages(
             loads.append((by_phase[phase % len(by_phase)], count))
     if not (loads and mesh.gear.strength):
         return {}
-    names, places = dict(zip(("pinion", "wheel"), mesh.members, strict=True)), {}
+    names = dict(zip(("pinion", "wheel"), mesh.members, strict=True))
+    places: dict[tuple[str, str], ToothDamage] = {}
     for each in tooth_damages(mesh.gear, mesh.gear.strength, loads):
         member = names[each.name.split()[0]]
         places[member, each.place] = replace(each, name=f"{stage.name}.{member} {each.place}")
