@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 SUBJECTS = (
-    "load_factor", "hoist", "wear", "drum", "belts", "iso", "cracks", "fits",
+    "load_factor", "hoist", "wear", "drum", "belts", "iso", "gearbox", "cracks", "fits",
     "dynamics", "measured",
 )  # fmt: skip
 INTRO = """\
