@@ -2,6 +2,7 @@
 
 from rigbench.analysis.bearings.analyzer import BearingAnalyzer
 from rigbench.analysis.belts.analyzer import BeltAnalyzer
+from rigbench.analysis.diagnostics.analyzer import DiagnosticAnalyzer
 from rigbench.analysis.gearbox.analyzer import GearboxAnalyzer
 from rigbench.analysis.gears.analyzer import GearAnalyzer
 from rigbench.analysis.plan.proof import ProofAnalyzer
@@ -11,6 +12,7 @@ from rigbench.analysis.signals.gaps import GapAnalyzer
 from rigbench.analysis.trends.analyzer import TrendAnalyzer
 
 ANALYZERS: dict[str, type[Analyzer]] = {
+    "diagnostics": DiagnosticAnalyzer,
     "plan": ProofAnalyzer,
     "belt": BeltAnalyzer,
     "bearings": BearingAnalyzer,

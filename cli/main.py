@@ -14,7 +14,7 @@ from rigbench.core.errors import RigbenchError
 
 COMMANDS = (
     "demo", "init", "check", "record", "status", "stop", "backup", "inspect", "analyze", "fit",
-    "simulate", "compare", "life", "plan", "export", "dashboard",
+    "simulate", "compare", "life", "plan", "diagnose", "export", "dashboard",
 )  # fmt: skip
 
 app = typer.Typer(

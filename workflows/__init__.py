@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from rigbench.workflows.commands.campaign import campaign
     from rigbench.workflows.commands.check import check
     from rigbench.workflows.commands.compare import compare
+    from rigbench.workflows.commands.diagnose import diagnose
     from rigbench.workflows.commands.export import export
     from rigbench.workflows.commands.fit import example_specimens, fit
     from rigbench.workflows.commands.init import init
@@ -26,7 +27,8 @@ if TYPE_CHECKING:
     from rigbench.workflows.recording import live_analysis, record, start_recording
 
 __all__ = [
-    "analyze", "backup", "campaign", "check", "compare", "example_specimens", "export", "fit",
+    "analyze", "backup", "campaign", "check", "compare", "diagnose",
+    "example_specimens", "export", "fit",
     "init", "inspect", "life", "live_analysis", "plan", "record", "simulate", "start_recording",
     "status", "stop",
 ]  # fmt: skip

@@ -21,6 +21,7 @@ from rigbench.core.rig.channels import RigChannel
 from rigbench.core.rig.comparison import Compare
 from rigbench.core.rig.conditioning import Conditioning
 from rigbench.core.rig.devices import Device
+from rigbench.core.rig.diagnostics import Diagnostics
 from rigbench.core.rig.drivetrain import Drivetrain
 from rigbench.core.rig.fatigue import Counting
 from rigbench.core.rig.gear import Gear
@@ -67,6 +68,7 @@ class Rig(Section):
     plan: PlanTable | None = None
     crack: Crack | None = None
     belt: Belt | None = None
+    diagnostics: Diagnostics | None = None
     campaign: Campaign = Field(default_factory=Campaign)
     devices: dict[str, Device] = Field(default_factory=dict)
     relay: Relay | None = None

@@ -1,0 +1,1 @@
+"""Order tracking, and gear and bearing faults in vibration. See docs/methods/diagnostics.md."""

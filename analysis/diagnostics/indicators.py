@@ -1,0 +1,66 @@
+"""The indicators of one channel that are learnt and judged, in the order of their arrays."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from rigbench.analysis.diagnostics.envelope import SLIP
+from rigbench.analysis.diagnostics.limits import OperatingPoint
+from rigbench.analysis.diagnostics.orders import MachineOrders
+from rigbench.core.arrays import Floats
+
+MARGINS = {"rms": 1.41, "bearings": 1.5, "teeth": 1.5, "contrasts": 1.3, "bands": 2.0}
+"""A limit is at least so many times the learnt mean, however steady the indicator was."""
+_NOISE_PROMINENCE = 4.0
+"""Noise alone passes this in one envelope line of 2^16."""
+
+
+@dataclass(frozen=True)
+class IndicatorLayout:
+    """Where each kind stands in the array of a record's indicators.
+
+    Attributes:
+        rms: The channel's, about its mean.
+        bearings: The prominence of each fault line.
+        teeth: For each shaft, the RMS at its worst tooth.
+        contrasts: For each shaft, that over the median tooth's.
+        sidebands: For each gear. They only tell the gears of one shaft apart.
+        bands: The RMS in bands that are one order of the fastest shaft wide.
+    """
+
+    rms: slice
+    bearings: slice
+    teeth: slice
+    contrasts: slice
+    sidebands: slice
+    bands: slice
+
+    @classmethod
+    def of(cls, machine: MachineOrders) -> "IndicatorLayout":
+        """For the parts of a `machine`."""
+        shafts, gears = len(machine.shafts), sum(len(shaft.gears) for shaft in machine.shafts)
+        bands = math.floor(machine.highest / machine.fastest) - 1
+        ends = np.cumsum([0, 1, len(machine.bearing_lines), shafts, shafts, gears, bands]).tolist()
+        return cls(*map(slice, ends, ends[1:]))
+
+    @property
+    def size(self) -> int:
+        """Of the array."""
+        return int(self.bands.stop)
+
+    def limits(self, point: OperatingPoint, deviations: float, exact: bool) -> Floats:
+        """The limits at a `point`. Unless the angle is `exact`, a line may move to a near band."""
+        margins = np.full(self.size, np.inf)
+        for kind, margin in MARGINS.items():
+            margins[getattr(self, kind)] = margin
+        limits = point.limits(deviations, margins)
+        limits[self.bearings] = np.maximum(limits[self.bearings], _NOISE_PROMINENCE)
+        bands = limits[self.bands]
+        if not exact:
+            known, reach = np.nan_to_num(bands), np.ceil(2 * SLIP * np.arange(1, len(bands) + 1))
+            for each in np.unique(reach):
+                widest = maximum_filter1d(known, 2 * int(each) + 1)
+                np.maximum(bands, widest, out=bands, where=reach == each)
+        return limits
