@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rigbench.reports.channels import ChannelReport
+from rigbench.reports.diagnose import ConditionReport
 from rigbench.reports.gear import GearReport
 from rigbench.reports.gearbox import BearingsReport, StagesReport
 from rigbench.reports.proof import ProofReport
@@ -11,6 +12,7 @@ from rigbench.reports.subject import SubjectReport
 from rigbench.reports.trends import TrendReport
 
 SUBJECT_REPORTS: dict[str, SubjectReport] = {
+    "diagnostics": ConditionReport(),
     "plan": ProofReport(),
     "bearings": BearingsReport(),
     "stages": StagesReport(),

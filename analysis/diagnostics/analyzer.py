@@ -38,11 +38,12 @@ class DiagnosticAnalyzer(Analyzer):
 
     Attributes:
         longer: The length in s that the next record needs, if its first second has too few turns.
+        idle_until: Up to this time in s, a longer record has been tried and gave no angle.
         scales: By name, what takes a channel to the unit of the first log of a series.
     """
 
     SUBJECT = "the vibration"
-    STATE = ("buffer", "watch", "longer")
+    STATE = ("buffer", "watch", "longer", "idle_until")
     watches = True
 
     def __init__(self, inputs: Inputs, rig: Rig, settings: Diagnostics) -> None:
@@ -56,6 +57,7 @@ class DiagnosticAnalyzer(Analyzer):
         kinds += [(error.NAME, error.UNIT, False)] if inputs.encoders else []
         self.watch = Watch([ChannelMonitor(*kind, machine, settings) for kind in kinds], settings)
         self.longer: float | None = None
+        self.idle_until = -math.inf
         self.scales: dict[str, Conversion] = {}
         self.to_torque = inputs.load.conversion.to_si if inputs.load else None
         pair = (inputs.encoders.input, inputs.encoders.output) if inputs.encoders else ()
@@ -100,26 +102,38 @@ class DiagnosticAnalyzer(Analyzer):
 
     def _next_record(self) -> bool:
         """Analyse or lengthen the next record. False if its samples are not yet there."""
-        usual = self.settings.record or _SHORTEST
-        wanted = self.longer or usual
+        wanted = self.settings.record or self.longer or _SHORTEST
         record = self.buffer.peek(wanted)
         if record is None:
             return False
-        seconds, angle = record.end - record.start, self.sources.rough(record)
-        turns = self.machine.turns_wanted + _EDGE_TURNS
-        needed = min(turns / angle.speed, _LONGEST) if angle else _LONGEST
-        if not (self.settings.record or self.longer) and needed > usual:
-            self.longer = needed
+        angle = self.sources.rough(record)
+        better = wanted if self.settings.record else self._better_length(record, angle, wanted)
+        if better > wanted:
+            self.longer = better
             return True
-        if self.longer and (angle is None or needed < seconds / 1.1):  # it has started or sped up
-            wanted = max(needed, usual) if angle else usual
-            record = self.buffer.peek(wanted) or record
-            seconds, angle = record.end - record.start, self.sources.rough(record)
-        if not self.buffer.begun or seconds >= _WORTH_ANALYSING * wanted:
+        if better < wanted:
+            record = self.buffer.peek(better) or record
+            angle = self.sources.rough(record)
+        if not self.buffer.begun or record.end - record.start >= _WORTH_ANALYSING * better:
             self._analyse(record, angle)
         self.buffer.drop(record)
         self.longer = None
         return True
+
+    def _better_length(self, record: Record, angle: ShaftAngle | None, tried: float) -> float:
+        """The length in s that holds enough turns, judging by a `record` of the length `tried`."""
+        more = record.end - record.start > 0.99 * tried
+        if angle:
+            turns = self.machine.turns_wanted + _EDGE_TURNS
+            needed = min(max(turns / angle.speed, _SHORTEST), _LONGEST)
+            near = self.longer and tried / 1.1 < needed < tried * 1.1
+            return tried if near or (needed > tried and not more) else needed
+        if 0 < self.idle_until - record.start <= _LONGEST or not (more or self.longer):
+            return _SHORTEST
+        if more and tried < _LONGEST and not self.sources.rough(record.tail(_SHORTEST)):
+            return min(2 * tried, _LONGEST)  # it may turn too slowly to show in less
+        self.idle_until = record.end
+        return _SHORTEST
 
     def _analyse(self, record: Record, rough: ShaftAngle | None) -> None:
         notes: set[str] = set()
@@ -128,8 +142,8 @@ class DiagnosticAnalyzer(Analyzer):
             listed = " or ".join(f'"{each.key}"' for each in self.inputs.speeds)
             self.watch.skip(
                 record,
-                f"{listed} gives no speed, so nothing is analysed: the shaft stands, starts, stops, "
-                "reverses or makes too few turns, or the signal is faulty",
+                f"{listed} gives no speed, so nothing is analysed: the shaft stands, starts, "
+                "stops, reverses or makes too few turns, or the signal is faulty",
             )
             levels = {name: float(np.std(each.values)) for name, each in signals.items()}
             self.watch.take_without_angle(record, levels)

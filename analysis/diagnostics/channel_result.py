@@ -109,7 +109,7 @@ class ChannelCondition(JsonResult):
 
     @cached_property
     def lines(self) -> list[LineLevel]:
-        """Of the shafts, the belt and the first mesh harmonics, as far as the spectrum reaches."""
+        """Of the shafts, the belt and the first mesh harmonics, where the spectrum shows them."""
         (orders, amplitude), machine = self.spectrum, self.monitor.machine
         return [
             LineLevel(f"{k} × " * (k > 1) + line.label, k * line.order, float(amplitude[at]))
@@ -119,6 +119,12 @@ class ChannelCondition(JsonResult):
             if (at := round(k * line.order * machine.lines_per_order)) < len(orders)
             and k * line.order >= 2 * self.monitor.coarsest
         ]
+
+    @property
+    def labels(self) -> list[tuple[float, str]]:
+        """The order and the label of the `lines`, and of the bearings' fault lines."""
+        bearings = [(line.order, line.label) for line in self.monitor.machine.bearing_lines]
+        return [(line.order, line.label) for line in self.lines] + bearings
 
     @cached_property
     def bearing_lines(self) -> list[BearingLine]:
@@ -171,25 +177,21 @@ class ChannelCondition(JsonResult):
     @cached_property
     def trends(self) -> list[Trend]:
         """The RMS first. In a long test, each point is the highest of several records."""
-        rows, layout, machine = (
-            self.monitor.trend.table()[1],
-            self.monitor.layout,
-            self.monitor.machine,
-        )
+        machine, layout = self.monitor.machine, self.monitor.layout
+        rows = self.monitor.trend.table()[1]
         if not len(rows):
             return []
-        names = [
-            ("RMS", self.unit),
-            *((f"{line.label} line", None) for line in machine.bearing_lines),
-        ]
-        names += [(f"worst tooth of {shaft.name}", self.unit) for shaft in machine.shafts]
-        trends = [
-            Trend(name, unit, rows[:, i], rows[:, layout.bands.start + i])
-            for i, (name, unit) in enumerate(names)
-        ]
-        trends.append(
-            Trend("highest order band over its limit", None, rows[:, -1], np.ones(len(rows)))
-        )
+        values, limits = np.hsplit(rows, 2)
+        ratios = values / limits
+        heights = np.nan_to_num(values if np.isnan(ratios).all() else ratios).max(axis=0)
+        best = heights[layout.bearings].reshape(-1, layout.envelopes).argmax(axis=1)
+        columns = [("RMS", self.unit, 0), ("highest band over its limit", None, -1)]
+        for index, line in enumerate(machine.bearing_lines):  # each in its most telling band
+            column = layout.bearings.start + index * layout.envelopes + best[index]
+            columns.append((f"{line.label} line", None, column))
+        for column, shaft in enumerate(machine.shafts, layout.teeth.start):
+            columns.append((f"worst tooth of {shaft.name}", self.unit, column))
+        trends = (Trend(name, unit, values[:, i], limits[:, i]) for name, unit, i in columns)
         return [trend for trend in trends if not np.isnan(trend.values).all()]
 
     @property

@@ -26,12 +26,12 @@ _BANDS = ((1, 2), (2, 4), (2, 8), (4, 8), (4, 12), (8, 12), (8, 16), (12, 16))
 
 @dataclass(frozen=True)
 class EnvelopePeak:
-    """The highest peak near a fault order, in the band in which it stands out most.
+    """The highest peak near a fault order, in one band.
 
     Attributes:
         prominence: Its height over the floor around it. NaN if the order cannot be seen.
         order: Where it is.
-        band: The number of that band.
+        band: The number of the band.
         synchronous: Whether it lies on a harmonic of a shaft, as the lines of gears do.
     """
 
@@ -83,42 +83,52 @@ def envelope_spectra(
 def find_peak(
     amplitude: Floats, order: float, resolution: float, machine: MachineOrders
 ) -> EnvelopePeak:
-    """The peak near an `order`, in spectra of `amplitude` with a row for each band.
+    """Of the peaks that `band_peaks` gives, the one that stands out most."""
+    seen = [p for p in band_peaks(amplitude, order, resolution, machine) if p.prominence > 0]
+    return max(seen, key=lambda peak: peak.prominence, default=EnvelopePeak())
 
-    The floor is the median around it. On a shaft's harmonic it is at least the median of the four
-    harmonics beside it, so that the comb of a damaged tooth is not taken for a bearing.
-    """
-    scale = machine.lines_per_order
+
+def band_peaks(
+    amplitude: Floats, order: float, resolution: float, machine: MachineOrders
+) -> list[EnvelopePeak]:
+    """The highest peak near an `order` in each row of `amplitude`, over the median around it."""
+    scale, peaks = machine.lines_per_order, [EnvelopePeak()] * len(amplitude)
     slip, around = SLIP * order + resolution / 4, max(0.25 * order, 12 * resolution)
     low, high = math.floor((order - slip) * scale), math.ceil((order + slip) * scale)
     begin = math.ceil(max(order - around, 3 * resolution) * scale)
     end = min(math.ceil((order + around) * scale), amplitude.shape[1])
     if order < _FEWEST_CYCLES * resolution or high + 2 > end:
-        return EnvelopePeak()
+        return peaks
     floors = np.median(amplitude[:, begin:end], axis=1)
-    near = amplitude[:, low - 1 : high + 2]
-    heights = np.where(
-        (near[:, 1:-1] >= near[:, :-2]) & (near[:, 1:-1] >= near[:, 2:]), near[:, 1:-1], 0
-    )
-    peaks = []
+    left, middle, right = (amplitude[:, low + k : high + 1 + k] for k in (-1, 0, 1))
+    heights = np.where((middle > left) & (middle >= right), middle, 0)
     for band in np.flatnonzero(floors > 0).tolist():
         at = int(np.argmax(heights[band]))
-        left, top, right = near[band, at : at + 3]
-        if not heights[band, at] or left + right >= 2 * top:
-            peaks.append(EnvelopePeak(1.0, order, band))
-            continue
-        found = (low + at + (right - left) / (2 * (2 * top - left - right))) / scale
-        floor, synchronous = floors[band], False
-        for shaft in machine.shaft_orders:
-            harmonic = round(found / shaft)
-            miss = abs(found - harmonic * shaft) / resolution
-            if harmonic and miss < 0.75 and shaft > 3 * resolution:
-                beside = np.array(
-                    [k for k in range(harmonic - 2, harmonic + 3) if 0 < k != harmonic]
-                )
-                lines = np.rint(beside * shaft * scale).astype(np.int64)
-                comb = sorted(x for x in amplitude[band].take(lines, mode="clip") if x >= 0)
-                floor = max(floor, comb[len(comb) // 2] if comb else 0.0)
-                synchronous |= miss < 0.15
-        peaks.append(EnvelopePeak(max(float(top / floor), 1.0), float(found), band, synchronous))
-    return max(peaks, key=lambda peak: peak.prominence, default=EnvelopePeak())
+        before, top, after = (float(each[band, at]) for each in (left, heights, right))
+        peaks[band] = EnvelopePeak(1.0, order, band)
+        if top > floors[band]:
+            found = (low + at + (after - before) / (2 * (2 * top - before - after))) / scale
+            comb, synchronous = _shaft_comb(amplitude[band], found, resolution, machine)
+            prominence = max(top / max(float(floors[band]), comb), 1.0)
+            peaks[band] = EnvelopePeak(prominence, found, band, synchronous)
+    return peaks
+
+
+def _shaft_comb(
+    amplitude: Floats, order: float, resolution: float, machine: MachineOrders
+) -> tuple[float, bool]:
+    """Near a shaft's harmonic, the median of the four beside it; and whether it is right on it.
+
+    As a floor, that keeps the comb of a damaged tooth from passing for a bearing's line.
+    """
+    floor, synchronous = 0.0, False
+    for shaft in machine.comb_orders:
+        harmonic = round(order / shaft)
+        miss = abs(order - harmonic * shaft) / resolution
+        if harmonic and miss < 0.75 and shaft > 3 * resolution:
+            beside = (k for k in range(harmonic - 2, harmonic + 3) if 0 < k != harmonic)
+            lines = [round(k * shaft * machine.lines_per_order) for k in beside]
+            comb = sorted(x for x in amplitude.take(lines, mode="clip").tolist() if x >= 0)
+            floor = max(floor, comb[len(comb) // 2] if comb else 0.0)
+            synchronous |= miss < 0.15
+    return floor, synchronous

@@ -14,7 +14,7 @@ from rigbench.core.formatting import number
 from rigbench.core.json_keys import JsonResult, Key
 from rigbench.core.state import storable
 
-EVIDENT = 10.0
+EVIDENT = 15.0
 """Without limits, a fault line must stand so many times above its floor."""
 _EVIDENT_HARMONIC = 3.0
 _SAME_RISE = 0.7
@@ -26,7 +26,7 @@ class Fault(JsonResult):
     """One finding.
 
     Attributes:
-        part: A bearing, a gear such as "fast.pinion", a stage, or else the channel.
+        part: A bearing, a gear such as "fast.pinion", the gears of one shaft, or else the channel.
         fault: "outer", "inner", "element", "cage", "tooth" or "change".
         channel: Where it shows most.
         evidence: In words.
@@ -94,7 +94,7 @@ class Judgement:
         means: As learnt.
         confirmed: Which have been over their `limits` for long enough.
         began: Since when, in s.
-        peaks: At each of the `machine`'s bearing lines, in one of the `bands`.
+        peaks: At each of the `machine`'s bearing lines, in each of the `bands`.
     """
 
     channel: str
@@ -130,11 +130,17 @@ class Judgement:
         return kind.start + int(np.argmax(ratios)) if ratios.any() else None
 
     def _bearing(self) -> Fault | None:
-        index = self._worst(self.layout.bearings)
-        if index is None or self.values[index] < 0.5 * np.nanmax(self.values[self.layout.bearings]):
+        kind, each = self.layout.bearings, self.layout.envelopes
+        index, rises = self._worst(kind), np.nan_to_num(self.values - self.means)
+        if index is None or rises[index] < 0.5 * rises[kind].max():
             return None
+        number_of_line = (index - kind.start) // each
+        if self.machine.bearing_lines[number_of_line].kind == "cage":
+            # A damaged element, whose line is listed just before, goes round with the cage.
+            start = kind.start + (number_of_line - 1) * each
+            index = self._worst(slice(start, start + each)) or index
         at = index - self.layout.bearings.start
-        line, peak = self.machine.bearing_lines[at], self.peaks[at]
+        line, peak = self.machine.bearing_lines[at // self.layout.envelopes], self.peaks[at]
         text = _bearing_text(self.channel, line, peak, self.bands, self.machine)
         text += f" It was {number(self.means[index], digits=2)} times when the limits were learnt."
         return self._fault(index, line.part, line.kind, text, peak.order)
@@ -151,20 +157,13 @@ class Judgement:
         if not (self.confirmed[teeth][at] and self.confirmed[contrasts][at]):
             return None
         shaft, index = self.machine.shafts[at], teeth.start + at
-        first = self.layout.sidebands.start + sum(len(s.gears) for s in self.machine.shafts[:at])
-        own = slice(first, first + len(shaft.gears))
-        growth = dict(
-            zip(shaft.gears, np.nan_to_num(self.values[own] / self.means[own]), strict=True)
-        )
-        gear, *others = sorted(growth, key=lambda name: -growth[name])
         contrast = number(self.values[contrasts][at], digits=2)
         text = (
-            f'In "{self.channel}", one place on {gear} stands out in every turn: it is '
+            f'In "{self.channel}", one place on {shaft.name} stands out in every turn: it is '
             f"{self._rise(index)}, and {contrast} times as high as the other teeth."
         )
-        if alike := [name for name in others if growth[name] > growth[gear] / 2]:
-            text += f" It may be {' or '.join(alike)} instead, which turns at the same speed."
-        return self._fault(index, gear, "tooth", text, shaft.order)
+        text += " These gears turn together, so look at each." * (len(shaft.gears) > 1)
+        return self._fault(index, shaft.name, "tooth", text, shaft.order)
 
     def _change(self) -> Fault | None:
         layout, words = self.layout, []
@@ -227,7 +226,8 @@ def evident_bearing_faults(
                 Fault(line.part, line.kind, channel, text, peak.prominence, EVIDENT, peak.order)
             )
     strongest = max((fault.value for fault in faults), default=0.0)
-    return [fault for fault in faults if fault.value >= strongest / 4]
+    explained = {(fault.part, "cage") for fault in faults if fault.fault == "element"}
+    return [f for f in faults if f.value >= strongest / 4 and (f.part, f.fault) not in explained]
 
 
 def _bearing_text(
@@ -242,7 +242,7 @@ def _bearing_text(
     return (
         f'The envelope of "{channel}" from {low:.0f} to {high:.0f} Hz has a line at order '
         f"{peak.order:.4g}, {number(peak.prominence, digits=3)} times above its floor. The "
-        f"{line.label} has order {line.order:.4g}"
+        f"{BEARING_PARTS[line.kind]} of {line.part} has order {line.order:.4g}"
         + f", and {' and '.join(alike)} cannot be told from it" * bool(alike)
         + "."
     )

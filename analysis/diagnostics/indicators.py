@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from rigbench.analysis.diagnostics.envelope import SLIP
+from rigbench.analysis.diagnostics.envelope import SLIP, candidate_bands
 from rigbench.analysis.diagnostics.limits import OperatingPoint
 from rigbench.analysis.diagnostics.orders import MachineOrders
 from rigbench.core.arrays import Floats
+from rigbench.core.rig.diagnostics import Diagnostics
 
 MARGINS = {"rms": 1.41, "bearings": 1.5, "teeth": 1.5, "contrasts": 1.3, "bands": 2.0}
 """A limit is at least so many times the learnt mean, however steady the indicator was."""
@@ -22,28 +23,34 @@ class IndicatorLayout:
     """Where each kind stands in the array of a record's indicators.
 
     Attributes:
+        envelopes: How many bands a fault line is sought in.
         rms: The channel's, about its mean.
-        bearings: The prominence of each fault line.
+        bearings: The prominence of each fault line, in each of them.
         teeth: For each shaft, the RMS at its worst tooth.
         contrasts: For each shaft, that over the median tooth's.
-        sidebands: For each gear. They only tell the gears of one shaft apart.
         bands: The RMS in bands that are one order of the fastest shaft wide.
     """
 
+    envelopes: int
     rms: slice
     bearings: slice
     teeth: slice
     contrasts: slice
-    sidebands: slice
     bands: slice
 
     @classmethod
-    def of(cls, machine: MachineOrders) -> "IndicatorLayout":
+    def of(cls, machine: MachineOrders, settings: Diagnostics) -> "IndicatorLayout":
         """For the parts of a `machine`."""
-        shafts, gears = len(machine.shafts), sum(len(shaft.gears) for shaft in machine.shafts)
-        bands = math.floor(machine.highest / machine.fastest) - 1
-        ends = np.cumsum([0, 1, len(machine.bearing_lines), shafts, shafts, gears, bands]).tolist()
-        return cls(*map(slice, ends, ends[1:]))
+        shafts = len(machine.shafts)
+        envelopes = len(candidate_bands(1.0, settings.envelope_band))
+        lines, bands = len(machine.bearing_lines), math.floor(machine.highest / machine.fastest) - 1
+        ends = np.cumsum([0, 1, lines * envelopes, shafts, shafts, bands]).tolist()
+        return cls(envelopes, *map(slice, ends, ends[1:]))
+
+    def trend_row(self, values: Floats, limits: Floats) -> Floats:
+        """The values before the bands and the highest band over its limit; then their limits."""
+        first, highest = slice(self.bands.start), np.fmax.reduce((values / limits)[self.bands])
+        return np.concatenate([values[first], [highest], limits[first], [1.0]])
 
     @property
     def size(self) -> int:

@@ -114,9 +114,9 @@ def _watched(setup: AnalysisSetup, settings: Diagnostics) -> tuple[list[BoundCha
     if not guessed and not settings.transmission_error:
         guessed = [each for each in setup.bound.values() if each.role == "torque"]
     listed = ", ".join(f'"{each.key}"' for each in guessed)
-    return guessed, [f'No channel has the role "vibration", so {listed} is watched.'] * bool(
-        guessed
-    )
+    return guessed, [
+        f'No channel has the role "vibration", so these are watched: {listed}.'
+    ] * bool(guessed)
 
 
 def _speeds(

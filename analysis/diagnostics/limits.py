@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rigbench.core.arrays import Floats, Ints
+from rigbench.core.arrays import Bools, Floats, Ints
 from rigbench.core.formatting import number
 from rigbench.core.rig.diagnostics import Diagnostics
 from rigbench.core.state import Stateful, storable
@@ -45,9 +45,9 @@ class Conditions:
         speeds, loads = other.speeds.tolist(), other.loads.tolist()
         speed = max(abs(speeds[0] / slow - 1), abs(speeds[1] / fast - 1)) / settings.speed_tolerance
         if math.isnan(light) or math.isnan(loads[0]):
-            return speed if math.isnan(light) == math.isnan(loads[0]) else math.inf
+            return float(speed) if math.isnan(light) == math.isnan(loads[0]) else math.inf
         tolerance = settings.load_tolerance * max(abs(light), abs(heavy), self.least_load, 1e-12)
-        return max(speed, abs(loads[0] - light) / tolerance, abs(loads[1] - heavy) / tolerance)
+        return float(max(speed, max(abs(loads[0] - light), abs(loads[1] - heavy)) / tolerance))
 
     def sampled_like(self, other: "Conditions") -> bool:
         """Whether the records have one sample rate and a like length, and so a like noise."""
@@ -134,7 +134,7 @@ class Limits(Stateful):
             replace(point, records=records, counts=counts, means=means, squares=squares)
         )
 
-    def judge(self, point: OperatingPoint, over: np.ndarray, time: float) -> OperatingPoint:
+    def judge(self, point: OperatingPoint, over: Bools, time: float) -> OperatingPoint:
         """Count which indicators are `over` their limits, in the record at a `time` in s."""
         began = np.where(point.streaks == 0, time, point.began)
         streaks = np.where(over, point.streaks + 1, 0)

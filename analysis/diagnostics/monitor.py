@@ -71,7 +71,7 @@ class ChannelMonitor(Stateful):
     Attributes:
         faults: Those that have raised an alarm.
         unconfirmed: Those of the latest record, if it and all that were judged before show them.
-        trend: The indicators without the bands, the highest band over its limit, and their limits.
+        trend: The `IndicatorLayout.trend_row` of each record.
         bands: Of the `envelope` spectra, in Hz.
         resolution: Of those, in orders.
         coarsest: The resolution of the order `spectrum`, in orders.
@@ -94,7 +94,11 @@ class ChannelMonitor(Stateful):
         settings: Diagnostics,
     ) -> None:
         self.name, self.unit, self.impacts = name, unit, impacts
-        self.machine, self.settings, self.layout = machine, settings, IndicatorLayout.of(machine)
+        self.machine, self.settings, self.layout = (
+            machine,
+            settings,
+            IndicatorLayout.of(machine, settings),
+        )
         self.limits = Limits(settings)
         self.faults: dict[str, Fault] = {}
         self.start_log()
@@ -148,9 +152,7 @@ class ChannelMonitor(Stateful):
         elif moment.phase != "run-in":
             self.tally["unlearnt"] += 1
             self.unlearnt = list(dict.fromkeys([*self.unlearnt, self._unlike(conditions)]))[:4]
-        bands, few = self.layout.bands, slice(self.layout.bands.start)
-        highest = np.fmax.reduce(values[bands] / limits[bands])
-        self.trend.add(moment.start, np.concatenate([values[few], limits[few], [highest]]))
+        self.trend.add(moment.start, self.layout.trend_row(values, limits))
         return notes
 
     def _unlike(self, conditions: Conditions) -> str:
@@ -159,7 +161,8 @@ class ChannelMonitor(Stateful):
             return conditions.label
         if self.limits.find(conditions):
             return f"{conditions.label} (too few records)"
-        return f"{conditions.label} in records of {conditions.seconds:.2g} s at {conditions.rate:.0f} Hz"
+        sampling = f"{conditions.seconds:.2g} s at {conditions.rate:.0f} Hz"
+        return f"{conditions.label} in records of {sampling}"
 
     def _measure_orders(self, sampler: AngleSampler, moment: Moment, values: Floats) -> None:
         machine, bands = self.machine, self.layout.bands
@@ -190,9 +193,8 @@ class ChannelMonitor(Stateful):
                 f"are not judged. It needs over {2.5 * (mesh.order + machine.fastest):.0f} samples "
                 "a turn, and three times that to see a single tooth well"
             )
-        gear = layout.sidebands.start
         for index, running in enumerate(self.averages):
-            shaft, first, gear = running.shaft, gear, gear + len(running.shaft.gears)
+            shaft = running.shaft
             if not moment.angle.pitch or (min(shaft.gears.values()) + 1) * shaft.order >= reach:
                 running.broken = True
             elif moment.angle.span * shaft.order < synchronous.FEWEST_TURNS:
@@ -207,9 +209,6 @@ class ChannelMonitor(Stateful):
                 level, contrast = synchronous.worst_tooth(average, shaft, meshes)
                 values[layout.teeth][index] = max(level, _FAINTEST_BAND * values[layout.rms][0])
                 values[layout.contrasts][index] = contrast
-                values[first:gear] = [
-                    synchronous.sideband_level(average.harmonics, z) for z in shaft.gears.values()
-                ]
 
     def _measure_bearings(
         self, samples: Samples, angle: ShaftAngle, values: Floats, notes: set[str]
@@ -220,7 +219,8 @@ class ChannelMonitor(Stateful):
             return []
         if bands[-1][1] > 0.5001 * samples.rate:
             notes.add(
-                f'envelope_band is above half the sample rate of "{self.name}", so no bearing is judged'
+                f'envelope_band is above half the sample rate of "{self.name}", so no '
+                "bearing is judged"
             )
             return []
         if not self.bands or not math.isclose(bands[0][1], self.bands[0][1], rel_tol=0.02):
@@ -229,9 +229,14 @@ class ChannelMonitor(Stateful):
         self.envelope.add(power)
         self.resolution, amplitude = min(self.resolution, resolution), np.sqrt(power)
         lines = machine.bearing_lines
-        peaks = [envelope.find_peak(amplitude, line.order, resolution, machine) for line in lines]
+        rows = [envelope.band_peaks(amplitude, line.order, resolution, machine) for line in lines]
+        peaks = [peak for row in rows for peak in row]
         values[self.layout.bearings] = [peak.prominence for peak in peaks]
-        unseen = [o.label for o, p in zip(lines, peaks, strict=True) if math.isnan(p.prominence)]
+        unseen = [
+            line.label
+            for line, row in zip(lines, rows, strict=True)
+            if all(math.isnan(peak.prominence) for peak in row)
+        ]
         if unseen:
             notes.add(
                 f'"{self.name}" cannot show the {", ".join(unseen)}: the record has too few '

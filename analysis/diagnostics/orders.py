@@ -51,8 +51,8 @@ class GearShaft:
 
     @property
     def name(self) -> str:
-        """The names of its gears."""
-        return " + ".join(self.gears)
+        """Its gears' names. A damaged tooth on one of them looks like one on another."""
+        return " or ".join(self.gears)
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,11 @@ class MachineOrders:
         """Of everything that turns, ascending."""
         turning = [line.order for line in self.lines if line.kind == "shaft"]
         return sorted({round(o, 12) for o in turning + [shaft.order for shaft in self.shafts]})
+
+    @cached_property
+    def comb_orders(self) -> list[float]:
+        """Those at whose harmonics a damaged tooth or a rubbing shaft shows."""
+        return self.shaft_orders + [o.order for o in self.lines if o.kind in ("tooth", "belt")]
 
     @property
     def fastest(self) -> float:

@@ -36,6 +36,14 @@ class Record:
     end: float
     channels: Mapping[str, Samples]
 
+    def tail(self, seconds: float) -> "Record":
+        """Its last so many `seconds`."""
+        start, channels = self.end - seconds, {}
+        for name, samples in self.channels.items():
+            first = np.searchsorted(samples.time, start)
+            channels[name] = Samples(samples.time[first:], samples.values[first:])
+        return Record(start, self.end, channels)
+
 
 class RecordBuffer(Stateful):
     """The samples that are not yet analysed.
@@ -99,7 +107,7 @@ class RecordBuffer(Stateful):
             self.interrupt(clock, np.inf)
 
     def peek(self, seconds: float) -> Record | None:
-        """The next record: so many `seconds`, or what is left of a stretch. None if it must wait."""
+        """The next record: so many `seconds`, or the rest of a stretch. None if it must wait."""
         blocks = self.stretches[0]
         if not blocks:
             return None
@@ -111,7 +119,7 @@ class RecordBuffer(Stateful):
             end = last
         waiting = sum(len(block) for stretch in self.stretches for block in stretch)
         if waiting < _MOST_WAITING and any(
-            t < end - 1.5 * self.step for t in self.reached.values()
+            t < end - 1.25 * self.step for t in self.reached.values()
         ):
             return None
         channels = _joined(blocks, start - self.step / 2, end - self.step / 2, end - start)

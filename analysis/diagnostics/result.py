@@ -69,13 +69,16 @@ class Condition(AnalyzerResult):
     def alarms(self) -> list[AnalysisAlarm]:
         alarms = [
             AnalysisAlarm(
-                f"diagnostics {f.key}", f"{f.part}: {f.title}. {f.evidence}", f.since, self.stops
+                f"diagnostics {f.key}",
+                f"{f.part}: {f.title}. {f.evidence[:-1]}",
+                f.since,
+                self.stops,
             )
             for f in self.faults
             if f.raised is not None and f.since is not None
         ]
         for name, since in self.blind.items():
-            text = f'"{name}" is no longer watched: it, or the speed, has no usable signal.'
+            text = f'"{name}" is no longer watched: it, or the speed, has no usable signal'
             alarms.append(AnalysisAlarm(f"diagnostics {name} blind", text, since, False))
         return alarms
 
@@ -84,7 +87,10 @@ class Condition(AnalyzerResult):
             note = fault.evidence
             if fault.raised is not None:
                 note += f" Alarm at {duration_text(fault.raised)}, in record {fault.record}."
-            yield Finding(f"Condition of {fault.part}", fault.title, note, "bad")
+            else:
+                note += " No alarm: that takes learnt limits, and several records in a row."
+            kind = {"tooth": "Gear", "change": "Channel"}.get(fault.fault, "Bearing")
+            yield Finding(f"{kind} {fault.part}", fault.title, note, "bad")
         if not self.faults:
             yield self._no_fault()
 
@@ -131,6 +137,7 @@ class Condition(AnalyzerResult):
 def condition_of(watch: Watch, rig: Rig, notes: Sequence[str]) -> Condition:
     """The result of a `watch` that is fed no more. `notes` go before its warnings."""
     faults = [fault for monitor in watch.monitors for fault in _faults(monitor)]
+    faults += [f for monitor in watch.monitors for f in monitor.unconfirmed if watch.baseline]
     return Condition(
         faults=tuple(ranked(faults)),
         channels=tuple(map(ChannelCondition, watch.monitors)),
@@ -149,7 +156,6 @@ def condition_of(watch: Watch, rig: Rig, notes: Sequence[str]) -> Condition:
 
 def _faults(monitor: ChannelMonitor) -> Iterator[Fault]:
     yield from monitor.faults.values()
-    yield from monitor.unconfirmed
     if monitor.bands:
         amplitude = monitor.envelope.amplitude()
         yield from evident_bearing_faults(

@@ -86,13 +86,6 @@ def worst_tooth(
     return math.sqrt(both[at]), math.sqrt(both[at] / np.median(both)) if repeats else 1.0
 
 
-def sideband_level(harmonics: Harmonics, teeth: int) -> float:
-    """The RMS of the second to sixth sidebands of a gear's first three mesh harmonics."""
-    sides = np.r_[-6:-1, 2:7]
-    orders = (teeth * np.arange(1, 4)[:, None] + sides[np.abs(sides) < teeth / 2]).ravel()
-    return math.sqrt(np.sum(np.abs(harmonics[orders[orders < len(harmonics)]]) ** 2) / 2)
-
-
 class RunningAverage(Stateful):
     """A shaft's average over the latest records, while the angle and the operating point last.
 

@@ -154,7 +154,10 @@ class Watch(Stateful):
                 "only a clear bearing fault is found. Give a healthy log as --baseline, or run on."
             )
         if 0 < tally["judged"] < settings.in_a_row:
-            yield f"Only {tally['judged']} records were judged, and an alarm takes {settings.in_a_row}."
+            yield (
+                f"Only {tally['judged']} records were judged, "
+                f"and an alarm takes {settings.in_a_row}."
+            )
         used = [point for point in points if point.judged]
         if few := [
             point for point in used if point.records < min(_SOUND_LEARNING, settings.learn_records)
@@ -170,7 +173,7 @@ class Watch(Stateful):
         if late := [point for point in points if point.since > learnt and point.records >= 3]:
             yield (
                 f"{len(late)} operating points were first met, and learnt, later in the test: the "
-                f"last, {late[-1].conditions.label}, after {duration_text(late[-1].since)} of running. "
-                "Damage that was there by then counts as normal at them; diagnostics.learn_for "
-                "ends the learning."
+                f"last, {late[-1].conditions.label}, after {duration_text(late[-1].since)} of "
+                "running. Damage that was there by then counts as normal at them; "
+                "diagnostics.learn_for ends the learning."
             )
