@@ -29,6 +29,7 @@ class AnalysisSetup:
         slope: The exponent of the pseudo-damage, if it is not the rig file's.
         file: What messages call the log.
         count: False for `inspect`, which only describes the channels.
+        teeth: False for `plan`, which needs the input shaft's load and not each tooth's.
     """
 
     channels: Sequence[Channel]
@@ -37,6 +38,7 @@ class AnalysisSetup:
     slope: float | None = None
     file: str = "the log"
     count: bool = True
+    teeth: bool = True
 
     @cached_property
     def bound(self) -> dict[str, BoundChannel]:

@@ -178,8 +178,13 @@ class Gearbox:
         )
 
 
-def gearbox_of(tables: Mapping[str, Stage]) -> Gearbox:
-    """The kinematics of the stages in `tables`, which are in order from the measured shaft."""
+def gearbox_of(tables: Mapping[str, Stage], roles: Mapping[str, str]) -> Gearbox:
+    """The kinematics of a gearbox.
+
+    Args:
+        tables: Its stages, in order from the measured shaft.
+        roles: Of the rig's channels, by key. A measured power is not geared by `torque_ratio`.
+    """
     stages: list[StageKinematics] = []
     measured = Shaft()
     for name, table in tables.items():
@@ -194,7 +199,9 @@ def gearbox_of(tables: Mapping[str, Stage]) -> Gearbox:
                 before.nominal_speed and before.nominal_speed * shaft.speed / source.speed
             )
         else:
-            shaft, measured = Shaft(), Shaft(1 / table.speed_ratio, 1 / table.torque_ratio)
+            loads = [role for key, role in roles.items() if table.torque_channel in (None, key)]
+            geared = table.speed_ratio if "power" in loads and "torque" not in loads else 1.0
+            shaft, measured = Shaft(), Shaft(1 / table.speed_ratio, geared / table.torque_ratio)
         stages.append(_stage(name, table, shaft, torque, speed))
     return Gearbox(tuple(stages), measured)
 

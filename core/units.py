@@ -177,7 +177,8 @@ def split_quantity(text: str) -> tuple[float, str]:
     Args:
         text: Such as `"5 mm"`, with a decimal point or comma.
     """
-    match = _QUANTITY.fullmatch(text.replace("−", "-"))
+    joined = re.sub(r"(?<=\d)[ \u00a0\u2009\u202f](?=\d{3}(?!\d))", "", text)  # as in "20 000 h"
+    match = _QUANTITY.fullmatch(joined.replace("−", "-"))
     if match is None:
         raise InputError(f'"{text}" does not start with a number', cure='write it like "5 mm"')
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", match[1]):

@@ -64,8 +64,11 @@ def files_of(logs: DutyLogs | None) -> tuple[Path, ...]:
     return tuple(file for log in each for file in log.files)
 
 
-def analyse_duty(rig: Rig, logs: DutyLogs | None, progress: Progress) -> Duty:
-    """One pass of the duty: the `logs`, or without any the rig's model or its nominal load."""
+def analyse_duty(rig: Rig, logs: DutyLogs | None, progress: Progress, teeth: bool = True) -> Duty:
+    """One pass of the duty: the `logs`, or without any the rig's model or its nominal load.
+
+    Without `teeth`, no time is spent on the load of each tooth.
+    """
     if isinstance(logs, DutyTable):
         blocks = logs.torque, logs.speed, logs.seconds
         return steady_duty(rig, logs.name, *blocks, logs.warnings)
@@ -76,9 +79,11 @@ def analyse_duty(rig: Rig, logs: DutyLogs | None, progress: Progress) -> Duty:
         each = (_analysed(log, own, progress, count, False) for log, own, count in modelled)
         duty = Duty(origin, tuple(each))
     elif isinstance(logs, Log):
-        duty = Duty(logs.name, (_analysed(logs, rig, progress),))
+        duty = Duty(logs.name, (_analysed(logs, rig, progress, teeth=teeth),))
     else:
-        duty = campaign_duty({p: _analysed(log, rig, progress) for p, log in logs.items()}, rig)
+        duty = campaign_duty(
+            {p: _analysed(log, rig, progress, teeth=teeth) for p, log in logs.items()}, rig
+        )
     check_work(duty)
     return duty
 
@@ -107,7 +112,12 @@ def belt_duty(rig: Rig, logs: DutyLogs, progress: Progress) -> tuple[TorqueSpect
 
 
 def _analysed(
-    log: Log, rig: Rig, progress: Progress, count: float = 1, measured: bool = True
+    log: Log,
+    rig: Rig,
+    progress: Progress,
+    count: float = 1,
+    measured: bool = True,
+    teeth: bool = True,
 ) -> DutyLog:
     """Of a run of snapshots, only the live analysis has seen every sample."""
     keys, analysis = load_keys(log, rig), None
@@ -116,6 +126,6 @@ def _analysed(
         if (gear := analysis.gear) and gear.cycles and gear.cycles.seconds < 0.999 * gear.seconds:
             analysis = None  # an earlier release did not count the teeth's cycles
     if analysis is None:
-        pipeline = Pipeline(AnalysisSetup(log.channels, rig, keys, file=log.name))
+        pipeline = Pipeline(AnalysisSetup(log.channels, rig, keys, file=log.name, teeth=teeth))
         analysis = feed_log(log, pipeline, progress, lives=False)
     return duty_log(analysis, count, measured)

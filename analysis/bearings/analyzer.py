@@ -19,7 +19,7 @@ from rigbench.analysis.gearbox.result import GearboxResult
 from rigbench.analysis.gears.tooth_life_warnings import listed
 from rigbench.analysis.life.parts import RankedPart, part_findings, ranked
 from rigbench.analysis.protocol import AnalysisSetup, Analyzer, AnalyzerResult, DerivedAnalyzer
-from rigbench.core.findings import Finding
+from rigbench.core.findings import HEADLINES, Finding
 from rigbench.core.result import Tables, data_frame
 from rigbench.core.rig.model import Rig
 from rigbench.core.rig.strength import Strength
@@ -33,11 +33,13 @@ class BearingResults(AnalyzerResult):
         forces: By name, how the input shaft's torque loads each.
         required_life: In s, for their safety.
         spectrum: Of the input shaft.
+        gears: The parts of the stages, among which the headlines rank the bearings.
     """
 
     forces: Mapping[str, BearingForces]
     required_life: float
     spectrum: ShaftSpectrum | None = None
+    gears: tuple[RankedPart, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @classmethod
@@ -76,12 +78,15 @@ class BearingResults(AnalyzerResult):
 
     def beside(self, results: Mapping[str, AnalyzerResult]) -> Self:
         gearbox = results.get("stages")
-        return (
-            replace(self, spectrum=gearbox.spectrum) if isinstance(gearbox, GearboxResult) else self
-        )
+        if not isinstance(gearbox, GearboxResult):
+            return self
+        gears = () if gearbox.of_gear else gearbox.parts
+        return replace(self, spectrum=gearbox.spectrum, gears=gears)
 
     def findings(self, warnings: Sequence[str]) -> Iterator[Finding]:
-        return part_findings(self.parts, warnings, 1)
+        return part_findings(
+            ranked([*self.parts, *self.gears]), warnings, HEADLINES if self.gears else 1
+        )
 
     def totals(self) -> PartTotals:
         return PartTotals(

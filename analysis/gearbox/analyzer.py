@@ -55,13 +55,16 @@ class GearboxAnalyzer(Analyzer):
             setup.bound, setup.rig, self.gearbox.input, stages[0].place if stages else "bearings"
         )
         self.shaft = ShaftSpectrumCounter()
-        self.meshes = [_pair_loads(stage, self.reader.motion_source, self.file) for stage in stages]
+        motion = self.reader.motion_source
+        self.meshes = [_pair_loads(s, motion, self.file) if setup.teeth else [] for s in stages]
 
     @classmethod
     def build(cls, setup: AnalysisSetup) -> Analyzer | None:
         rig, roles = setup.rig, {channel.role for channel in setup.bound.values()}
         if not setup.count:
             return None
+        if not setup.teeth:
+            return cls(setup)
         if rig.gear:
             return DerivedAnalyzer(cls.SUBJECT, GearboxResult(rig.gearbox, (), None, of_gear=True))
         turns = roles.intersection(MOTION_ROLES) or rig.gearbox.input.speed
@@ -191,8 +194,25 @@ def _gearbox_result(
         ]
         by_stage.append((stage, own))
     by_stage.sort(key=lambda each: -_teeth_a_turn(each[0]))
-    warnings = [f"Gearbox: {text}." for text in texts] + merged_warnings(by_stage)
+    warnings = [f"Gearbox: {text}." for text in (*texts, *_power_flow(gearbox))]
+    warnings += merged_warnings(by_stage)
     return GearboxResult(gearbox, tuple(stages), spectrum, tuple(warnings))
+
+
+def _power_flow(gearbox: Gearbox) -> Iterator[str]:
+    """A gearbox that is measured at its slow end is often driven from the other."""
+    lossy = any(stage.table.efficiency < 1 for stage in gearbox.stages)
+    first = gearbox.stages[0] if lossy else None
+    if (
+        first
+        and first.ends[0] in ("wheel", "carrier")
+        and "torque_ratio" not in first.table.model_fields_set
+    ):
+        yield (
+            "positive power is taken to flow in at the slow, measured shaft, so that losses lower "
+            f"the later torques. If it is the output, lives are too long: set {first.place}."
+            "torque_ratio = -1. Otherwise set it to 1"
+        )
 
 
 def _teeth_a_turn(stage: StageKinematics) -> float:

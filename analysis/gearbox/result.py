@@ -151,6 +151,7 @@ class GearboxResult(AnalyzerResult):
         stages: In order from the measured shaft.
         spectrum: The revolutions of the input shaft at each torque.
         of_gear: Whether this only restates the analysis of the one pair that `[gear]` describes.
+        with_bearings: Whether the bearings' headlines rank its parts among theirs.
     """
 
     gearbox: Gearbox
@@ -158,6 +159,7 @@ class GearboxResult(AnalyzerResult):
     spectrum: ShaftSpectrum | None
     warnings: tuple[str, ...] = ()
     of_gear: bool = False
+    with_bearings: bool = False
 
     @cached_property
     def parts(self) -> tuple[RankedPart, ...]:
@@ -182,14 +184,14 @@ class GearboxResult(AnalyzerResult):
     def beside(self, results: Mapping[str, AnalyzerResult]) -> Self:
         gear = results.get("gear")
         if not (self.of_gear and isinstance(gear, GearResult)):
-            return self
+            return replace(self, with_bearings="bearings" in results)
         stage = StageResult(self.gearbox.stages[0], (gear,), gear.revolutions, gear.life)
         return replace(self, stages=(stage,), spectrum=gear.spectrum)
 
     def findings(self, warnings: Sequence[str]) -> Iterator[Finding]:
         if self.of_gear or not self.stages:
             return
-        yield from part_findings(self.parts, warnings, HEADLINES)
+        yield from () if self.with_bearings else part_findings(self.parts, warnings, HEADLINES)
         first = self.stages[0]
         turns = number(first.input_revolutions)
         numbers: dict[str, float | None] = {"Revolutions": first.input_revolutions}

@@ -47,7 +47,7 @@ class GearAnalyzer(Analyzer):
     @classmethod
     def build(cls, setup: AnalysisSetup) -> Self | None:
         gear = setup.rig.gear
-        return cls(setup.bound, setup.rig, gear) if gear and setup.count else None
+        return cls(setup.bound, setup.rig, gear) if gear and setup.count and setup.teeth else None
 
     @classmethod
     def combine(cls, logs: Sequence[tuple[CampaignLog, Any]], rig: Rig) -> CombinedGear:

@@ -102,8 +102,7 @@ def _without_low_loads(
 
 
 def _direction(rig: Rig, target: ShaftSpectrum, warnings: list[str]) -> tuple[float, bool]:
-    """The sign of the measured torque, and whether that shaft drives, where the flanks suffer
-    most."""
+    """The measured torque's sign, and whether its shaft drives, where flanks suffer most."""
     damage = target.revolutions * np.abs(target.torque) ** 6.6
     forward, reverse = damage[target.torque > 0].sum(), damage[target.torque < 0].sum()
     sign = 1.0 if forward >= reverse else -1.0
@@ -120,17 +119,15 @@ def _direction(rig: Rig, target: ShaftSpectrum, warnings: list[str]) -> tuple[fl
 def _candidates(
     limits: PlanLimits, top: float, sign: float, driving: bool, swing: bool
 ) -> Iterator[PlanBlock]:
-    """One hour at each torque, at the highest speed there, since all damage grows with the
-    speed."""
-    for torque in np.unique(np.linspace(limits.min_torque or top / _LEVELS, top, _LEVELS))[
-        ::-1
-    ].tolist():
-        rpm = limits.speed_at(torque) * 60 / math.tau * sign * (1 if driving else -1)
+    """One hour at each torque and at the highest speed there, with which all damage grows."""
+    levels = np.unique(np.linspace(limits.min_torque or top / _LEVELS, top, _LEVELS))
+    for torque in (round(level, 9) for level in reversed(levels.tolist())):
+        rpm = round(limits.speed_at(torque) * 60 / math.tau, 9) * sign * (1 if driving else -1)
         yield PlanBlock(torque_nm=sign * torque, speed_rpm=rpm, hours=1.0)
         if swing and limits.max_frequency:
-            half = torque / 2
+            half = (torque - limits.min_torque) / 2
             yield PlanBlock(
-                torque_nm=sign * half,
+                torque_nm=sign * (torque - half),
                 speed_rpm=rpm,
                 hours=1.0,
                 amplitude_nm=half,
@@ -150,7 +147,7 @@ def _measured_channel(rig: Rig) -> str:
 def _shaft_targets(rig: Rig, duty: Duty, life: float) -> dict[str, float]:
     """By key, Miner's sum over the life of each channel with an S-N curve, if that is above
     zero."""
-    miner = miner_life(rig, duty)
+    miner = miner_life(rig.model_copy(update={"gear": None}), duty)
     spans = {key: miner.parts.get(f"channel {key}") for key in rig.channels} if miner else {}
     return {key: life / 3600 / s.hours for key, s in spans.items() if s and 0 < s.hours < math.inf}
 

@@ -12,7 +12,7 @@ from rigbench.analysis.campaign.weights import CampaignLog
 from rigbench.analysis.drive.shaft_spectrum import ShaftSpectrum
 from rigbench.analysis.gearbox.result import GearboxResult
 from rigbench.analysis.plan.equivalent_damage import DamageMeasure, block_spectrum, damage_measures
-from rigbench.analysis.plan.result import OVER_TESTED, PartRatio
+from rigbench.analysis.plan.result import OVER_TESTED, PartRatio, gearbox_text
 from rigbench.analysis.protocol import (
     AnalysisSetup,
     Analyzer,
@@ -22,7 +22,7 @@ from rigbench.analysis.protocol import (
 from rigbench.analysis.signals.result import ChannelResults
 from rigbench.core.errors import InputError
 from rigbench.core.findings import Finding
-from rigbench.core.formatting import duration_text, two_digits
+from rigbench.core.formatting import duration_text
 from rigbench.core.json_keys import Key
 from rigbench.core.kinematics import Shaft
 from rigbench.core.result import Tables, data_frame
@@ -39,6 +39,7 @@ class Proof(AnalyzerResult):
         plan: What the rig file names.
         measured: The shaft at which its blocks are given.
         targets: Each part's measure of damage, and its target in that measure.
+        other_gearbox: Whether the plan was made for other parts.
         stops: Whether a recording ends once the target is met.
         spectrum: The load that the input shaft has had.
         shafts: By key, Miner's sum so far of each channel with an S-N curve.
@@ -55,6 +56,7 @@ class Proof(AnalyzerResult):
     plan: PlanFile
     measured: Shaft
     targets: Sequence[tuple[DamageMeasure, float]]
+    other_gearbox: bool
     stops: bool
     spectrum: ShaftSpectrum
     shafts: Mapping[str, float]
@@ -81,7 +83,13 @@ class Proof(AnalyzerResult):
             )
             raise InputError(cause, file=rig.file, place="plan.file", cure="add it, or plan again")
         return cls(
-            plan, measured, targets, rig.plan.stop, ShaftSpectrum.steady(*np.empty((3, 0))), {}
+            plan,
+            measured,
+            targets,
+            plan.gearbox != gearbox_text(rig),
+            rig.plan.stop,
+            ShaftSpectrum.steady(*np.empty((3, 0))),
+            {},
         )
 
     @cached_property
@@ -164,13 +172,17 @@ class Proof(AnalyzerResult):
             for key in self.plan.shafts
             if key not in shafts
         ]
-        if any(
-            m(spectrum) > max(2 * m.in_direction(spectrum, self._sign), 1e-3 * target)
-            for m, target in self.targets
+        if spectrum.revolutions.sum() > 1 and any(
+            m(spectrum) > 2 * m.in_direction(spectrum, self._sign) for m, _ in self.targets
         ):
             warnings.append(
                 "Plan: most of the damage is on the other flanks than the plan's, and does not "
                 "count. If only the sensor's sign differs, reverse the sign of torque_ratio."
+            )
+        if self.other_gearbox:
+            warnings.append(
+                "Plan: it was made for other teeth or bearings than this rig's. The targets are "
+                "those of its service load on this gearbox; plan again if that is not meant."
             )
         return replace(proof, warnings=tuple(warnings))
 
@@ -189,7 +201,7 @@ class Proof(AnalyzerResult):
             {} if self.met else {"the plan's target": self.hours_left},
         )
         if not self.met and math.isfinite(self.hours_left):
-            shown = duration_text(two_digits(self.hours_left * 3600))
+            shown = duration_text(math.ceil(self.hours_left * 3600))
             yield Finding(
                 "Plan: time left", shown, f"The plan lasts {duration_text(self.plan.hours * 3600)}."
             )

@@ -120,6 +120,7 @@ class PlanResult(JsonResult):
             format=FORMAT,
             life_h=self.life / 3600,
             blocks=self.blocks,
+            gearbox=gearbox_text(self.rig),
             torque_sign=1 if measured.torque > 0 else -1,
             torque_nm=(target.torque * measured.torque).tolist(),
             driving=target.driving.tolist(),
@@ -128,3 +129,9 @@ class PlanResult(JsonResult):
             unplanned=tuple(part.name for part in self.parts if not part.planned),
         )
         return {PLAN_FILE: saved.model_dump_json() + "\n"}
+
+
+def gearbox_text(rig: Rig) -> str:
+    """The teeth and the rated bearings, by which a plan is told from that of another gearbox."""
+    teeth = ["/".join(map(str, stage.table.counts)) for stage in rig.gearbox.stages]
+    return ", ".join([*teeth, *sorted(name for name, b in rig.bearings.items() if b.rating)])

@@ -90,6 +90,8 @@ class Bearing(Section):
         axial = self.locating or self.constant_axial or (self.load and self.load.axial)
         if axial and self.rating and self.y is None:
             raise problem("an axial load needs it", "give x, y and e from the catalogue", "y")
+        if self.load and self.shared_by > 1:
+            raise problem("a stated load is that of one bearing", "divide the load", "shared_by")
         if self.load and self.locating:
             raise problem("a stated load already has its axial part", "remove one", "locating")
         return self

@@ -126,7 +126,9 @@ class Rig(Section):
         """The kinematics of `[stages]`, or of `[gear]` as one stage called "gear"."""
         if self._derived.gearbox is None:
             one = {"gear": Stage.model_construct(**dict(self.gear))} if self.gear else {}
-            self._derived.gearbox = gearbox_of(self.stages or one)
+            self._derived.gearbox = gearbox_of(
+                self.stages or one, {k: c.role for k, c in self.channels.items()}
+            )
         return self._derived.gearbox
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:

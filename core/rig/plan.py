@@ -53,6 +53,7 @@ class PlanFile(Section):
         format: The version of this layout.
         life_h: The service life.
         blocks: The programme.
+        gearbox: The teeth and the bearings for which it was made.
         torque_sign: That of the `torque_ratio` with which it was made.
         torque_nm: Each level of that load.
         driving: Whether power flows into the gearbox there.
@@ -64,6 +65,7 @@ class PlanFile(Section):
     format: int
     life_h: Positive
     blocks: Annotated[tuple[PlanBlock, ...], Field(min_length=1)]
+    gearbox: str
     torque_sign: Literal[1, -1]
     torque_nm: list[float]
     driving: list[bool]

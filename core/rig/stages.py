@@ -106,6 +106,19 @@ class Stage(Gear):
                 raise problem("this stage has no such gear", cure, f"strength.{key}")
 
     def _check_kind(self) -> None:
+        for key in ("root_limit", "flank_limit") if self.strength else ():
+            common, planet, ring = (
+                getattr(table, key, None)
+                for table in (
+                    self.strength,
+                    self.strength and self.strength.planet,
+                    self.strength and self.strength.ring,
+                )
+            )
+            if planet and not (common or ring):
+                raise problem(
+                    "is missing", "the planet's does not hold for the ring", f"strength.ring.{key}"
+                )
         if self.planetary and self.planets is None:
             raise problem("is missing", "give the number of planets", "planets")
         if self.planetary and not (self.load_sharing or self.planets in LOAD_SHARING):

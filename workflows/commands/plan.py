@@ -1,6 +1,7 @@
 """`plan`: the shortest test that does the damage of a service life."""
 
 import math
+import re
 from dataclasses import replace
 
 from rigbench.analysis.plan.design import design_plan
@@ -48,6 +49,9 @@ def plan(
         omit_below: Loads in service under this torque are left out of the target.
         progress: Told how far the work has come.
     """
+    if isinstance(life, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}\D*|[\d.]+", life.strip()):
+        cause = f'"{life}" lacks a unit, or has a point that may separate thousands'
+        raise InputError(cause, place="--life", cure='write it like "20000 h"')
     seconds = _si(life, "s", "life", 0.0)
     if not seconds > 0:
         raise InputError(
@@ -69,10 +73,16 @@ def plan(
         raise InputError("the rig has no part to plan for", file=described.file, cure=cure)
     logs = open_duty(source, described)
     try:
-        duty = analyse_duty(described, logs, progress)
+        duty = analyse_duty(described, logs, progress, teeth=False)
     except InputError as error:
         raise error.at(described.file) from None
-    return replace(design_plan(described, duty, seconds, limits), sources=files_of(logs))
+    result = design_plan(described, duty, seconds, limits)
+    points = [
+        f'The point in "{value}" is read as a decimal point, not as separating thousands.'
+        for value in (max_torque, max_speed, max_power, min_torque, omit_below)
+        if isinstance(value, str) and re.match(r"\s*[1-9]\d{0,2}\.\d{3}(?!\d)", value)
+    ]
+    return replace(result, warnings=(*points, *result.warnings), sources=files_of(logs))
 
 
 def _si(value: Quantity | None, unit: str, flag: str, default: float) -> float:

@@ -65,9 +65,9 @@ def test_a_workbook_and_a_data_frame(saved, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("torque,speed,hours" + ROWS, 'the column "torque" has no unit'),
+        ("torque,speed,hours" + ROWS, 'the column "speed" has no unit'),
         (HEAD + "Cumulative hours" + ROWS, "has no unit"),
-        (HEAD + "Share [%]" + ROWS, "no column is the hours"),
+        (HEAD + "Temperature [°C]" + ROWS, "no column is the hours"),
         (HEAD + "Hours\n100,1500,\n200,1000,5\n", "line 2: there is no number for the hours"),
         (HEAD + "Hours\n100,1500,1.125\n200,1000,5\n", "--read decimal=point"),
         (HEAD + "Hours\n100,1500,-1\n200,1000,5\n", "negative"),
@@ -92,13 +92,38 @@ def test_a_swing_is_not_dropped_silently(saved):
 @pytest.mark.parametrize(
     ("heading", "times"),
     [
-        ("Time [s]", (1, 5, 7)),
+        ("Time [s]", range(1, 20)),
         ("Time", (1, 5, 7)),
         ("Time [h]", (0, 1, 5)),
-        ("Time [h]", (1, 2, 3)),
+        ("Time [h]", range(1, 20)),
         ("Hours", range(99)),
     ],
 )
 def test_a_log_stays_a_log(saved, heading, times):
     file = saved(HEAD + heading + "".join(f"\n100,1500,{time}" for time in times))
     assert as_duty_table(file, ReadOptions()) is None
+
+
+@pytest.mark.parametrize("heading", ["Time [s]", "Time [h]"])
+def test_a_few_rising_times_may_be_blocks_or_a_log_and_are_refused(saved, heading):
+    file = saved(HEAD + heading + "".join(f"\n100,1500,{time}" for time in (100, 200, 300)))
+    with pytest.raises(InputError, match="length of each block, or the time of a log"):
+        as_duty_table(file, ReadOptions())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEAD + "time [s]\n1200,1500,60\n200,1000,40",
+        HEAD + "share [%]\n1200,1500,60\n200,1000,40",
+        HEAD + "% of time\n1200,1500,0.6\n200,1000,0.4",
+        HEAD + "Time (%)\n1200,1500,60.0%\n200,1000,40.0%",
+        HEAD + "revolutions\n1200,1500,9000\n200,1000,4000",
+        "Drehmoment [Nm];Drehzahl [U/min];Zeitanteil [%]\n1200;1500;60,0\n200;1000;40,0",
+        "power [kW],speed [rpm],hours\n188.495559,1500,6\n20.943951,1000,4",
+    ],
+)
+def test_other_ways_to_state_a_block(saved, text):
+    for table in (read_duty_table(saved(text)), as_duty_table(saved(text), ReadOptions())):
+        assert table.torque == pytest.approx([1200, 200])
+        assert table.seconds / table.seconds.sum() == pytest.approx([0.6, 0.4])

@@ -136,6 +136,8 @@ def test_a_bearing_s_static_rating_holds_the_torque_down():
         ({"omit_below": "200 N*m"}, "no revolution under load"),
         ({"max_torque": "130 rpm"}, "--max-torque"),
         ({"life": "0 h"}, "--life"),
+        ({"life": "20.000 h"}, "separate thousands"),
+        ({"life": "20000"}, 'like "20000 h"'),
     ],
 )
 def test_limits_that_allow_no_plan_are_named(limits, said):
@@ -238,3 +240,24 @@ def test_a_recording_ends_at_the_target_and_keeps_its_plan(tmp_path):
     with pytest.raises(InputError, match="not the run's plan"):
         record(rig, run, simulate=True, duration=1, resume=True)
     assert analyze(run).to_json()["plan"]["met"]
+
+
+def test_a_life_may_be_written_as_reports_write_it():
+    assert planned(GEAR, life="20 000 h").life == 20000 * 3600
+
+
+def test_a_month_of_hourly_means_is_planned_without_counting_its_teeth():
+    result = planned(GEAR, log_of((100.0, 1000.0, 720 * 3600), rate=1 / 3600))
+    assert result.hours == pytest.approx(1000 / 5.66, rel=2e-3)
+
+
+def test_a_power_channel_s_limits_hold_at_the_measured_shaft():
+    text = GEAR.replace('role = "torque"\nunit = "N*m"', 'role = "power"') + "speed_ratio = 2\n"
+    log = log_of((100.0, 1000.0, 10.0))
+    log["torque [W]"] = log.pop("torque [N m]") * 1000 * np.pi / 30
+    assert planned(text, log).hours == pytest.approx(1000 / 5.66, rel=2e-3)
+
+
+def test_the_plan_of_another_gearbox_is_named(tmp_path):
+    rig = proving(planned(GEAR), tmp_path, GEAR.replace("63", "64"))
+    assert "other teeth" in "".join(analyze(log_of((100.0, 1000.0, 1.0)), rig).warnings)
