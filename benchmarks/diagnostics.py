@@ -8,11 +8,11 @@ import numpy as np
 from scipy import interpolate, signal
 
 from benchmarks.timing import fastest, markdown, quick_flag
-from rigbench.analysis.diagnostics.analyzer import DiagnosticAnalyzer
 from rigbench.analysis.diagnostics.records import Record, Samples
 from rigbench.analysis.diagnostics.resampling import AngleSampler
 from rigbench.analysis.diagnostics.spectra import order_spectrum
 from rigbench.analysis.diagnostics.tacho import from_tacho
+from rigbench.analysis.pipeline import Pipeline
 from rigbench.analysis.protocol import AnalysisSetup
 from rigbench.core.block import Block
 from rigbench.simulators.hardware.gearbox import gearbox_log
@@ -32,9 +32,9 @@ def signals(seconds):
 
 
 def following(quick):
-    """As the follower does it: blocks of 0.1 s, and a result every 5 s."""
+    """All analyzers, as the follower runs them: blocks of 0.1 s, and a result every 5 s."""
     log, values = signals(8)  # whole turns of the measured shaft, so it can be repeated
-    analyzer = DiagnosticAnalyzer.build(AnalysisSetup(log.channels, gearbox(FOUR_CHANNELS)))
+    analyzer = Pipeline(AnalysisSetup(log.channels, gearbox(FOUR_CHANNELS)))
     size, fed = RATE // 10, 0
 
     def follow(seconds):
@@ -48,7 +48,7 @@ def following(quick):
             fed += size
             if fed % (5 * RATE) == 0:
                 result = analyzer.result()
-                list(result.findings(())), result.alarms
+                list(result.findings()), result.results["diagnostics"].alarms
         return seconds / (time.process_time() - start)
 
     follow(100)
@@ -56,7 +56,7 @@ def following(quick):
     tracemalloc.start()
     for _ in range(2):
         tracemalloc.reset_peak()
-        follow(60 if quick else 600)
+        follow(40 if quick else 200)
         peak = f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"
         rows.append((f"Peak memory up to {fed / RATE:.0f} s", peak, "flat"))
     tracemalloc.stop()
@@ -111,7 +111,7 @@ def steps(seed, levels, hold, seconds):
 
 
 def healthy_running(quick):
-    seconds = 1_500 if quick else 12_500
+    seconds = 1_500 if quick else 15_000
     rig = gearbox({"stages.slow": {"teeth": [19, 47]}})
     speed = steps(1, np.array([1200, 1500, 1530, 1800, 2400, 3000]) * RPM, 60, seconds)
     torque = steps(2, [40, 100, 108, 160], 45, seconds)

@@ -178,6 +178,8 @@ class DiagnosticAnalyzer(Analyzer):
                 f"no mesh line confirms {angle.source}. Synchronous averages need an exact angle, "
                 "so no single tooth is judged; a tacho gives one"
             )
+        if angle.pitch and not speeds:
+            yield f"the angle is that of {angle.source}. If that is over 5 % off, orders are wrong"
         if not angle.pitch and not speeds:
             yield f"orders rest on {angle.source}. If that is over 1.5 % off, faults are missed"
 
@@ -187,7 +189,7 @@ class DiagnosticAnalyzer(Analyzer):
             found = record.channels.get(each.channel.name)
             samples = complete(found)
             if not samples or len(samples.values) < _FEWEST_SAMPLES or not np.ptp(samples.values):
-                notes.add(f'"{each.key}" is constant or has too few samples, and is not analysed')
+                notes.add(f'"{each.key}" is constant or lacks samples, and is not analysed')
                 continue
             if samples is not found:
                 notes.add(f'a few missing samples of "{each.key}" are interpolated')

@@ -201,8 +201,10 @@ def evident_bearing_faults(
     resolution: float,
     bands: Sequence[Band],
     machine: MachineOrders,
-) -> list[Fault]:
+) -> tuple[list[Fault], list[str]]:
     """Those that need no limits: a high line and its second harmonic, which no shaft explains.
+
+    Warnings of the high lines that a shaft may explain come with them.
 
     Args:
         channel: Its name.
@@ -211,10 +213,17 @@ def evident_bearing_faults(
         bands: In Hz.
         machine: With the fault orders.
     """
-    faults = []
+    faults, doubts = [], []
     for line in machine.bearing_lines:
         peak = find_peak(amplitude, line.order, resolution, machine)
-        if not peak.prominence >= EVIDENT or peak.synchronous:
+        if not peak.prominence >= EVIDENT:
+            continue
+        if peak.synchronous:
+            doubts.append(
+                f'The envelope of "{channel}" has a high line at order {peak.order:.4g}. That fits '
+                f"the {line.label}, but a harmonic of a shaft too, so it takes learnt limits to "
+                "name a fault."
+            )
             continue
         second = find_peak(amplitude, 2 * peak.order, resolution, machine)
         if second.prominence >= _EVIDENT_HARMONIC:
@@ -227,7 +236,8 @@ def evident_bearing_faults(
             )
     strongest = max((fault.value for fault in faults), default=0.0)
     explained = {(fault.part, "cage") for fault in faults if fault.fault == "element"}
-    return [f for f in faults if f.value >= strongest / 4 and (f.part, f.fault) not in explained]
+    kept = [f for f in faults if f.value >= strongest / 4 and (f.part, f.fault) not in explained]
+    return kept, doubts
 
 
 def _bearing_text(

@@ -12,8 +12,17 @@ from rigbench.analysis.diagnostics.orders import MachineOrders
 from rigbench.core.arrays import Floats
 from rigbench.core.rig.diagnostics import Diagnostics
 
-MARGINS = {"rms": 1.41, "bearings": 1.5, "teeth": 1.5, "contrasts": 1.3, "bands": 2.0}
-"""A limit is at least so many times the learnt mean, however steady the indicator was."""
+MARGINS = {
+    "rms": (1.41, 4.0),
+    "bearings": (1.5, 4.0),
+    "teeth": (1.5, 4.0),
+    "contrasts": (1.3, 2.0),
+    "bands": (2.0, 6.0),
+}
+"""The lowest and the highest limit over the learnt mean, at five standard deviations.
+
+The first allows for what a short learning has not seen, and the second for damage that grew in it.
+"""
 _NOISE_PROMINENCE = 4.0
 """Noise alone passes this in one envelope line of 2^16."""
 
@@ -59,10 +68,10 @@ class IndicatorLayout:
 
     def limits(self, point: OperatingPoint, deviations: float, exact: bool) -> Floats:
         """The limits at a `point`. Unless the angle is `exact`, a line may move to a near band."""
-        margins = np.full(self.size, np.inf)
+        margins = np.empty((self.size, 2))
         for kind, margin in MARGINS.items():
             margins[getattr(self, kind)] = margin
-        limits = point.limits(deviations, margins)
+        limits = point.limits(deviations, margins[:, 0], margins[:, 1] ** max(deviations / 5, 1))
         limits[self.bearings] = np.maximum(limits[self.bearings], _NOISE_PROMINENCE)
         bands = limits[self.bands]
         if not exact:

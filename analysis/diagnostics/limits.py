@@ -84,13 +84,13 @@ class OperatingPoint:
     streaks: Ints
     began: Floats
 
-    def limits(self, deviations: float, margins: Floats) -> Floats:
-        """So many standard `deviations` above the mean, and at least `margins` times that mean.
+    def limits(self, deviations: float, least: Floats, most: Floats) -> Floats:
+        """So many standard `deviations` above the mean, but from `least` to `most` times that mean.
 
         NaN for an indicator that most of the learnt records lacked.
         """
         spread = np.sqrt(self.squares / np.maximum(self.counts - 1, 1))
-        limits = np.exp(self.means + np.maximum(deviations * spread, np.log(margins)))
+        limits = np.exp(self.means + np.clip(deviations * spread, np.log(least), np.log(most)))
         return np.where(2 * self.counts >= self.records, limits, np.nan)
 
 
@@ -119,9 +119,15 @@ class Limits(Stateful):
         distance, index = min(near, default=(math.inf, 0))
         return self.points[index] if distance <= 1 else None
 
-    def learn(self, conditions: Conditions, values: Floats, now: float) -> OperatingPoint | None:
-        """Add a healthy record's indicators, at the running time `now` in s. None if it is full."""
-        point = self.find(conditions) or self._new(conditions, len(values), now)
+    def learn(
+        self, conditions: Conditions, values: Floats, now: float, number: int
+    ) -> OperatingPoint | None:
+        """Add a healthy record's indicators to the point with a `number`, or to a new one.
+
+        `now` is the running time in s. None if there is no room for another point.
+        """
+        point = next((point for point in self.points if point.number == number), None)
+        point = point or self._new(conditions, len(values), now)
         if point is None:
             return None
         known = values > 0

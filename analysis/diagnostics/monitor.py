@@ -26,9 +26,11 @@ FEWEST_TURNS = 8
 MAP_COLUMNS = 1600
 _FAINTEST_BAND = 1e-3
 """Of the RMS. Below it, a band holds little but the window's leakage."""
+_CLEAR_AT_ONCE = 1.5
+"""So many times its limit makes a finding of an indicator in a log too short for an alarm."""
 
-Phase = Literal["run-in", "baseline", "learn", "either", "judge"]
-"""In "either", an operating point is learnt until it has enough records, and then judged."""
+Phase = Literal["run-in", "learn", "either", "judge"]
+"""In "either", a point is judged from its fewest records on, and learns from those that pass."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class ChannelMonitor(Stateful):
 
     Attributes:
         faults: Those that have raised an alarm.
-        unconfirmed: Those of the latest record, if it and all that were judged before show them.
+        unconfirmed: Those that every record shows, while there are too few for an alarm.
         trend: The `IndicatorLayout.trend_row` of each record.
         bands: Of the `envelope` spectra, in Hz.
         resolution: Of those, in orders.
@@ -131,8 +133,11 @@ class ChannelMonitor(Stateful):
         """Analyse one record. Returns what could not be done, each as a clause."""
         conditions = replace(moment.conditions, rate=samples.rate)
         known = self.limits.find(conditions, moment.fewest)
-        learning = moment.phase in ("baseline", "learn") or (moment.phase == "either" and not known)
-        point = self.limits.find(conditions) if learning else known
+        if moment.phase == "either":
+            learning = known is None or known.records < self.settings.learn_records
+        else:
+            learning, known = moment.phase == "learn", known if moment.phase == "judge" else None
+        point = known or (self.limits.find(conditions) if learning else None)
         number = point.number if point else (self.limits.made + 1) * learning
         values, notes = np.full(self.layout.size, np.nan), set[str]()
         values[self.layout.rms] = np.std(samples.values)
@@ -145,11 +150,12 @@ class ChannelMonitor(Stateful):
             notes.update(self._measure_gears(sampler, moment, values, follows, learnt_at))
             peaks = self._measure_bearings(samples, moment.angle, values, notes)
         self.latest, limits = number, np.full(self.layout.size, np.nan)
-        if learning and self.limits.learn(conditions, values, moment.running):
-            self.tally["learnt"] += 1
-        elif known and moment.phase != "run-in":
+        if known:
             limits = self._judge(known, values, peaks, moment)
-        elif moment.phase != "run-in":
+        learning = learning and not np.any(values > limits)
+        if learning and self.limits.learn(conditions, values, moment.running, number):
+            self.tally["learnt"] += 1
+        elif not known and moment.phase != "run-in":
             self.tally["unlearnt"] += 1
             self.unlearnt = list(dict.fromkeys([*self.unlearnt, self._unlike(conditions)]))[:4]
         self.trend.add(moment.start, self.layout.trend_row(values, limits))
@@ -261,8 +267,9 @@ class ChannelMonitor(Stateful):
             point.streaks >= needed, point.began, peaks, self.bands,
         )  # fmt: skip
         found = list(judgement.faults())
-        self.unconfirmed = found if needed < self.settings.in_a_row else []
-        for fault in () if self.unconfirmed else found:
+        short = needed < self.settings.in_a_row
+        self.unconfirmed = [f for f in found if short and f.strength >= _CLEAR_AT_ONCE]
+        for fault in () if short else found:
             end = moment.start + moment.conditions.seconds
             fault = replace(fault, raised=end, record=moment.number)
             self.faults[fault.key] = self.faults.get(fault.key, fault).joined(fault)

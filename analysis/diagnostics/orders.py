@@ -109,7 +109,7 @@ class MachineOrders:
     def lines_per_order(self) -> float:
         """Of the spectra. It is a multiple of 3 and 5, so that common ratios fall on a line."""
         wanted = max(1 / self.fastest, self.turns_wanted / 60)
-        return 120 * 2.0 ** math.ceil(math.log2(min(wanted, 512 / self.highest)))
+        return 120 * 2.0 ** math.ceil(math.log2(min(wanted, 2048 / self.highest)))
 
 
 def bearing_orders(bearing: Bearing) -> dict[str, float]:

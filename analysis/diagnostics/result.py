@@ -8,7 +8,6 @@ from typing import ClassVar
 from rigbench.analysis.diagnostics.channel_result import ChannelCondition
 from rigbench.analysis.diagnostics.faults import Fault, evident_bearing_faults, ranked
 from rigbench.analysis.diagnostics.gear_indicators import GearIndicators
-from rigbench.analysis.diagnostics.monitor import ChannelMonitor
 from rigbench.analysis.diagnostics.watch import Watch
 from rigbench.analysis.protocol import AnalyzerResult
 from rigbench.core.channel import with_unit
@@ -136,8 +135,13 @@ class Condition(AnalyzerResult):
 
 def condition_of(watch: Watch, rig: Rig, notes: Sequence[str]) -> Condition:
     """The result of a `watch` that is fed no more. `notes` go before its warnings."""
-    faults = [fault for monitor in watch.monitors for fault in _faults(monitor)]
-    faults += [f for monitor in watch.monitors for f in monitor.unconfirmed if watch.baseline]
+    faults, doubts = list[Fault](), list[str]()
+    for monitor in watch.monitors:
+        faults += [*monitor.faults.values(), *(monitor.unconfirmed if watch.baseline else ())]
+        if monitor.bands:
+            spectra = monitor.envelope.amplitude(), monitor.resolution, monitor.bands
+            evident, unclear = evident_bearing_faults(monitor.name, *spectra, monitor.machine)
+            faults, doubts = faults + evident, doubts + unclear * (not monitor.tally["judged"])
     return Condition(
         faults=tuple(ranked(faults)),
         channels=tuple(map(ChannelCondition, watch.monitors)),
@@ -150,17 +154,8 @@ def condition_of(watch: Watch, rig: Rig, notes: Sequence[str]) -> Condition:
         },
         stops=watch.settings.on_alarm == "stop",
         rig=rig,
-        warnings=tuple(dict.fromkeys([*notes, *watch.warnings()])),
+        warnings=tuple(dict.fromkeys([*notes, *doubts, *watch.warnings()])),
     )
-
-
-def _faults(monitor: ChannelMonitor) -> Iterator[Fault]:
-    yield from monitor.faults.values()
-    if monitor.bands:
-        amplitude = monitor.envelope.amplitude()
-        yield from evident_bearing_faults(
-            monitor.name, amplitude, monitor.resolution, monitor.bands, monitor.machine
-        )
 
 
 @dataclass(frozen=True)

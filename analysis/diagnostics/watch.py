@@ -117,13 +117,13 @@ class Watch(Stateful):
         """What this record is for, and how many learnt records make limits."""
         settings, running = self.settings, self.running + 1e-6
         if self.baseline:
-            return "baseline" if self.baseline == "now" else "judge", 1
+            return "learn" if self.baseline == "now" else "judge", 1
         if running < settings.run_in:
             return "run-in", 1
         if settings.learn_for:
             return "learn" if running < settings.run_in + settings.learn_for else "judge", 3
         damaged = any(monitor.faults for monitor in self.monitors)
-        return "judge" if damaged else "either", settings.learn_records
+        return "judge" if damaged else "either", min(_SOUND_LEARNING, settings.learn_records)
 
     def warnings(self) -> Iterator[str]:
         """What went wrong, what was not judged, and what the limits rest on."""
@@ -135,6 +135,9 @@ class Watch(Stateful):
                 f"The tacho was repaired: {self.repairs[0]} missing pulses were put in, and "
                 f"{self.repairs[1]} extra ones taken out."
             )
+        changed = (m for m in self.monitors if any(f.fault == "change" for f in m.faults.values()))
+        if any(all(math.isnan(p.conditions.loads[0]) for p in m.limits.points) for m in changed):
+            yield "No torque is measured, so a change of load would show as changed vibration too."
         for monitor in self.monitors if self.baseline != "now" else ():
             yield from self._learning_warnings(monitor)
 

@@ -49,7 +49,7 @@ class Diagnostics(Section):
     learn_for: Duration | None = None
     """Learn from all records in so much running after `run_in`, and from none later."""
     deviations: Annotated[float, Field(ge=2, le=50)] = 5.0
-    """A limit lies at least so many standard deviations above the learnt mean."""
+    """A limit lies so many standard deviations above the learnt mean, within fixed bounds."""
     in_a_row: Annotated[int, Field(ge=1, le=1000)] = 3
     """So many records in a row must pass a limit for an alarm."""
     speed_tolerance: Tolerance = 0.02

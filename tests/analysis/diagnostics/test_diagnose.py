@@ -63,6 +63,13 @@ def test_a_growing_fault_is_named(part, fault):
     assert named(result) == [(part, fault)] and result.alarm.since > 24
 
 
+@pytest.mark.parametrize("start", [0, 14])
+def test_a_fault_that_grows_during_the_learning_is_not_learnt(start):
+    changes = {"diagnostics.learn_records": 30} | growing("fast.pinion", at=start, growth=20)
+    rig, log = simulated(PAIR | changes, 42)
+    assert named(diagnose(log, rig)) == [("fast.pinion", "tooth")]
+
+
 def test_two_gears_of_one_shaft_are_both_named():
     second = {"stages.slow": {"teeth": [19, 47]}}
     rig, log = simulated(PAIR | second | growing("slow.pinion", at=12, growth=50), 22)
@@ -240,3 +247,29 @@ def test_a_rate_too_low_for_the_mesh_gives_no_gear_numbers():
     channel = result.condition.channels[0]
     assert "too low for the fast mesh" in " ".join(result.warnings)
     assert not channel.gears and not any("mesh" in line.label for line in channel.lines)
+
+
+def test_a_recording_stops_by_itself_and_names_the_gear(tmp_path, cli):
+    wiring = {
+        "devices.daq": {"driver": "nidaqmx", "address": "cDAQ1", "rate": "12.8 kHz"},
+        "channels.torque": None,
+        "channels.housing.iepe.sensitivity": "100 mV/g",
+        "diagnostics.on_alarm": "stop",
+        "simulation.speedup": 10,
+    }
+    for index, key in enumerate(("housing", "tacho")):
+        wiring |= {f"channels.{key}.device": "daq", f"channels.{key}.input": f"cDAQ1Mod1/ai{index}"}
+    rig = gearbox(PAIR | wiring | growing("fast.wheel", at=10, growth=50))
+    (tmp_path / "rig.toml").write_text(rig.text, encoding="utf-8")
+    options = "--simulate", "--duration", "600s", "--out", tmp_path / "run"
+    assert cli("record", tmp_path / "rig.toml", *options).status == 3
+    assert named(diagnose(tmp_path / "run")) == [("fast.wheel", "tooth")]
+
+
+def test_a_bearing_line_on_a_shaft_harmonic_is_a_doubt_without_limits():
+    geometry = {"elements": 10, "element_diameter": "8 mm", "pitch_diameter": "40 mm"}  # order 4
+    rig, time = gearbox(PAIR | {"bearings.input": geometry}), np.arange(3 * RATE) / RATE
+    knocks = 20 * np.exp(-8 * (100 * time % 1)) * np.sin(math.tau * 2000 * time)
+    knocks += np.random.default_rng(0).normal(size=len(time))
+    result = diagnose({"time [s]": time, "housing": knocks}, rig, speed="1500 rpm")
+    assert not result.findings and "but a harmonic of a shaft too" in " ".join(result.warnings)

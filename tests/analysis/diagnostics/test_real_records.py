@@ -95,13 +95,15 @@ def test_a_record_warped_into_a_run_up_keeps_its_orders(samples, run):
     warped = {
         n: np.interp(positions, np.arange(len(fine)), v) for n, v in zip(table, fine.T, strict=True)
     }
-    result = diagnose({"time [s]": time} | warped, parse_rig(rigs.PHM_SPUR)).condition
-    steady = run("phm09_spur1_30hz_1", rigs.PHM_SPUR).condition
-    assert result.speeds[1] > 1.5 * result.speeds[0]
-    for one, other in zip(result.channels, steady.channels, strict=True):
-        found = {line.label: line.amplitude for line in one.lines}
-        expected = {line.label: line.amplitude for line in other.lines if line.amplitude > 0.025}
-        assert {label: found[label] for label in expected} == pytest.approx(expected, rel=0.06)
+    whole = rigs.PHM_SPUR + '[diagnostics]\nrecord = "6 s"'  # so that both see the same turns
+    for rig, tolerance in ((whole, 0.01), (rigs.PHM_SPUR, 0.1)):
+        result = diagnose({"time [s]": time} | warped, parse_rig(rig)).condition
+        steady = run("phm09_spur1_30hz_1", rig).condition
+        for one, other in zip(result.channels, steady.channels, strict=True):
+            found = {line.label: line.amplitude for line in one.lines}
+            expected = {x.label: x.amplitude for x in other.lines if x.amplitude > 0.025}
+            assert {key: found[key] for key in expected} == pytest.approx(expected, rel=tolerance)
+    assert result.speeds[1] > 1.5 * result.speeds[0] and not result.faults
 
 
 def test_transmission_error_of_the_thruster(samples):
