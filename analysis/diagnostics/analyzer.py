@@ -9,6 +9,7 @@ import numpy as np
 
 from rigbench.analysis.diagnostics import transmission_error as error
 from rigbench.analysis.diagnostics.angle import ShaftAngle
+from rigbench.analysis.diagnostics.envelope import SLIP
 from rigbench.analysis.diagnostics.inputs import Inputs, find_inputs
 from rigbench.analysis.diagnostics.limits import Conditions
 from rigbench.analysis.diagnostics.monitor import FEWEST_TURNS, ChannelMonitor
@@ -156,7 +157,7 @@ class DiagnosticAnalyzer(Analyzer):
             )
         else:
             angle = self.sources.refined(rough, list(signals.values()))
-            notes.update(self._angle_notes(angle, record) if angle else ())
+            notes.update(self._angle_notes(angle, rough, record) if angle else ())
         if angle is None:
             self.watch.skip(
                 record,
@@ -167,7 +168,7 @@ class DiagnosticAnalyzer(Analyzer):
         self.watch.note(notes)
         self.watch.take(record, angle, self._conditions(record, angle), signals)
 
-    def _angle_notes(self, angle: ShaftAngle, record: Record) -> Iterator[str]:
+    def _angle_notes(self, angle: ShaftAngle, rough: ShaftAngle, record: Record) -> Iterator[str]:
         if disagreement := self.sources.disagreement(angle, record):
             yield disagreement
         speeds = self.inputs.speeds
@@ -178,8 +179,13 @@ class DiagnosticAnalyzer(Analyzer):
                 f"no mesh line confirms {angle.source}. Synchronous averages need an exact angle, "
                 "so no single tooth is judged; a tacho gives one"
             )
-        if angle.pitch and not speeds:
-            yield f"the angle is that of {angle.source}. If that is over 5 % off, orders are wrong"
+        shift = angle.speed / rough.speed - 1
+        if abs(shift) > SLIP:
+            yield (
+                f"the speed is taken to be {abs(shift):.0%} {'above' if shift > 0 else 'below'} "
+                f"{rough.source}, since a line there fits the mesh. If it is not, the orders are "
+                "wrong: check the teeth, or use a tacho"
+            )
         if not angle.pitch and not speeds:
             yield f"orders rest on {angle.source}. If that is over 1.5 % off, faults are missed"
 

@@ -271,5 +271,7 @@ def test_a_bearing_line_on_a_shaft_harmonic_is_a_doubt_without_limits():
     rig, time = gearbox(PAIR | {"bearings.input": geometry}), np.arange(3 * RATE) / RATE
     knocks = 20 * np.exp(-8 * (100 * time % 1)) * np.sin(math.tau * 2000 * time)
     knocks += np.random.default_rng(0).normal(size=len(time))
-    result = diagnose({"time [s]": time, "housing": knocks}, rig, speed="1500 rpm")
+    log = {"time [s]": time, "housing": knocks}
+    assert "5% below the stated" in " ".join(diagnose(log, rig, speed="1500 rpm").warnings)
+    result = diagnose(log, rig.changed({"stages": None}), speed="1500 rpm")
     assert not result.findings and "but a harmonic of a shaft too" in " ".join(result.warnings)
