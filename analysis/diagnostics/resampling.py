@@ -19,7 +19,7 @@ from rigbench.core.jit import summing_kernel
 Singles = NDArray[np.float32]
 
 USABLE = 0.4
-"""Up to this share of a sample rate, lines keep their height to 0.1 %, and aliases lose 70 dB."""
+"""Up to this share of a sample rate, lines keep their height to 0.2 %, and aliases lose 60 dB."""
 _HALF = 12
 _PHASES = 2048
 _KAISER_BETA = 7.4
