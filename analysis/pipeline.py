@@ -45,7 +45,11 @@ class Pipeline(Stateful):
         self.analyzers: dict[str, Analyzer] = {}
         for name, kind in reversed(ANALYZERS.items()):
             wanted = not kind.ON_REQUEST if only is None else name in only
-            if wanted and (analyzer := kind.build(setup)):
+            if (
+                wanted
+                and (kind.FOR_LIVES or not setup.for_lives)
+                and (analyzer := kind.build(setup))
+            ):
                 self.analyzers[name] = analyzer
         if only is not None:
             own = tuple(f"{name}:" for name in self.names)

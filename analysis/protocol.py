@@ -29,6 +29,7 @@ class AnalysisSetup:
         slope: The exponent of the pseudo-damage, if it is not the rig file's.
         file: What messages call the log.
         count: False for `inspect`, which only describes the channels.
+        for_lives: True for the duty of `life` and `plan`.
         teeth: False for `plan`, which needs the input shaft's load and not each tooth's.
     """
 
@@ -38,6 +39,7 @@ class AnalysisSetup:
     slope: float | None = None
     file: str = "the log"
     count: bool = True
+    for_lives: bool = False
     teeth: bool = True
 
     @cached_property
@@ -115,6 +117,7 @@ class Analyzer(Stateful):
         MERGES: Whether it has `merge`, so that a cluster can share out the pieces of a run.
         COMPARES: Whether it has `compare`, so that `compare` runs it on both sides.
         ON_REQUEST: Whether it runs only where a workflow asks for it by name.
+        FOR_LIVES: Whether it also runs on the duty of `life` and `plan`.
         watches: Whether its results can have `alarms`. It is then an alarm too if it lags or dies.
     """
 
@@ -122,6 +125,7 @@ class Analyzer(Stateful):
     MERGES: ClassVar[bool] = False
     COMPARES: ClassVar[bool] = False
     ON_REQUEST: ClassVar[bool] = False
+    FOR_LIVES: ClassVar[bool] = True
     watches: bool = False
 
     @classmethod

@@ -126,6 +126,8 @@ def _analysed(
         if (gear := analysis.gear) and gear.cycles and gear.cycles.seconds < 0.999 * gear.seconds:
             analysis = None  # an earlier release did not count the teeth's cycles
     if analysis is None:
-        pipeline = Pipeline(AnalysisSetup(log.channels, rig, keys, file=log.name, teeth=teeth))
+        pipeline = Pipeline(
+            AnalysisSetup(log.channels, rig, keys, file=log.name, for_lives=True, teeth=teeth)
+        )
         analysis = feed_log(log, pipeline, progress, lives=False)
     return duty_log(analysis, count, measured)

@@ -31,13 +31,20 @@ Batch = tuple[list[Item], dict[str, Any], float]
 class Storage:
     """Takes batches for a `Writer`. Once writing has failed, blocks are stored as gaps.
 
+    Args:
+        writer: The run's.
+        policy: The rig's `[recording]`.
+        look_back: How long before an alarm of the live analysis its change may have shown, in s.
+            Raw data stays so long after it was analysed.
+
     Attributes:
         free_bytes: On the run's disk.
         requests: What watchers have asked for, to be taken from the left.
         warning: What the operator should put right before it fills the disk, while it lasts.
     """
 
-    def __init__(self, writer: Writer, policy: Recording) -> None:
+    def __init__(self, writer: Writer, policy: Recording, look_back: float = 0.0) -> None:
+        self._look_back = look_back
         self._writer, self._policy, self._folder = writer, policy, writer.folder
         self.free_bytes = shutil.disk_usage(self._folder).free
         self.requests: deque[requests.Request] = deque()
@@ -112,6 +119,10 @@ class Storage:
         if self._policy.raw == "snapshots" and now > self._pruned_at + 1:
             saved = checkpoint.peek(self._folder)
             before = now - RECENT_S - self._policy.around_events
+            if self._look_back:
+                before = min(
+                    before, saved.cursor.time - self._look_back - self._policy.around_events
+                )
             times = [alarm.time for alarm in saved.alarms]
             if not self._writer.prune(self._policy, saved.cursor.seq, before, times):
                 self._pruned_at = now

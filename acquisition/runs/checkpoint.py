@@ -14,6 +14,8 @@ from rigbench.core.files import new_file
 from rigbench.core.supervision import AnalysisAlarm
 
 FILE = "analysis.state"
+ALARMS_FILE = "analysis.alarms"
+"""While recording: a checkpoint without state, which is written more often than a large one."""
 LAGGING_S = 30.0
 """A checkpoint that is further behind the recording than this gives a warning."""
 
@@ -39,10 +41,20 @@ class Checkpoint:
 
 def save(folder: Path, checkpoint: Checkpoint) -> None:
     """Replace the checkpoint. It is on the disk before any raw data is removed for its sake."""
+    write(folder, _content(checkpoint))
+
+
+def save_alarms(folder: Path, checkpoint: Checkpoint) -> None:
+    """Replace the `ALARMS_FILE`. A failure is passed over, since the next one follows soon."""
+    with suppress(InputError), new_file(folder / ALARMS_FILE, replace=True) as scratch:
+        scratch.write_bytes(_content(checkpoint))
+
+
+def _content(checkpoint: Checkpoint) -> bytes:
     head = asdict(checkpoint)
     del head["state"]
     body = json.dumps(head).encode() + b"\n" + checkpoint.state
-    write(folder, b"%08x " % zlib.crc32(body) + body)
+    return b"%08x " % zlib.crc32(body) + body
 
 
 def write(folder: Path, content: bytes) -> None:

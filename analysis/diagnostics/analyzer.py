@@ -21,11 +21,11 @@ from rigbench.analysis.diagnostics.watch import Watch
 from rigbench.analysis.protocol import AnalysisSetup, Analyzer
 from rigbench.core.block import Block, Gap
 from rigbench.core.errors import InputError
-from rigbench.core.rig.diagnostics import Diagnostics
+from rigbench.core.rig.diagnostics import LONGEST_RECORD_S, Diagnostics
 from rigbench.core.rig.model import Rig
 from rigbench.core.units import Conversion
 
-_SHORTEST, _LONGEST = 1.0, 30.0
+_SHORTEST, _LONGEST = 1.0, LONGEST_RECORD_S
 """A record's length in s, unless the rig file gives it."""
 _WORTH_ANALYSING = 0.8
 """The share of a record that the rest of a stretch must fill."""
@@ -45,6 +45,7 @@ class DiagnosticAnalyzer(Analyzer):
 
     SUBJECT = "the vibration"
     STATE = ("buffer", "watch", "longer", "idle_until")
+    FOR_LIVES = False
     watches = True
 
     def __init__(self, inputs: Inputs, rig: Rig, settings: Diagnostics) -> None:

@@ -220,6 +220,7 @@ class ProofAnalyzer(Analyzer):
     """It reads no samples itself."""
 
     SUBJECT = "the plan"
+    FOR_LIVES = False
 
     @classmethod
     def build(cls, setup: AnalysisSetup) -> Analyzer | None:

@@ -15,6 +15,8 @@ from rigbench.core.rig.schema import (
     problem,
 )
 
+LONGEST_RECORD_S = 30.0
+
 Tolerance = Annotated[float, Field(gt=0, le=1), Unit("1")]
 
 
@@ -59,6 +61,11 @@ class Diagnostics(Section):
     envelope_band: tuple[Frequency, Frequency] | None = None
     """Such as `["2 kHz", "5 kHz"]`. Default: the band in which the fault lines stand out most."""
     transmission_error: TransmissionError | None = None
+
+    @property
+    def longest_confirmation(self) -> float:
+        """The most seconds from a change to its alarm, at one speed and load."""
+        return (self.in_a_row + 1) * (self.record or LONGEST_RECORD_S)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

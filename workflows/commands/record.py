@@ -131,11 +131,12 @@ class _Session:
             opening.append(Event(state.time, "warning", text))
         started = open_run(folder).started
         facts = {"run": folder.resolve().name, "simulated": self._simulate, "started": started}
+        look_back = rig.diagnostics.longest_confirmation if rig.diagnostics else 0.0
         progress(f"{RECORDING}; {lasts}", None)
         with (
             stop_requests() as stop_reasons,
             specimen_listing.listed_at_once(folder, test),
-            closing(Storage(writer, rig.recording)) as storage,
+            closing(Storage(writer, rig.recording, look_back)) as storage,
             watched(folder, state.session, bench.clock, storage, watches) as watcher,
         ):
             hooks = RecorderHooks(

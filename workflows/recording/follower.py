@@ -4,13 +4,14 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rigbench.acquisition.runs import checkpoint, open_run
 from rigbench.acquisition.runs.checkpoint_check import is_ahead
 from rigbench.acquisition.runs.lock import is_being_written
+from rigbench.core.supervision import AnalysisAlarm
 from rigbench.workflows.recording.folders import LOG_FILE
 from rigbench.workflows.recording.processes import spawn
 
@@ -21,6 +22,7 @@ WORKING_AFTER_S = 30.0
 """A follower that has lived so long works, and the deaths before it are forgotten."""
 
 _LONGEST_PAUSE_S = 600.0
+_ALARMS_EVERY_S = 0.5
 _DEATHS_WORTH_A_WARNING = 3
 _SAVED_BYTES_A_SECOND = 500e3
 
@@ -101,13 +103,20 @@ def follow(folder: Path, session: int) -> None:
     from rigbench.workflows.recording.live import LiveAnalysis
 
     live = LiveAnalysis(open_run(folder))
-    due = 0.0
+    due = alarms_due = 0.0
+    alarms: Sequence[AnalysisAlarm] = ()
     saved = live.cursor.seq if live.waits_until is None else -1  # a wait is saved once, to show it
     while True:
         for _ in live.steps():
             began = time.monotonic()
             if not is_being_written(folder) or live.run.state().session != session:
                 return
+            if live.pipeline.pipeline.watches and began >= alarms_due:
+                before, alarms = alarms, live.result().alarms
+                checkpoint.save_alarms(folder, checkpoint.Checkpoint(live.cursor, alarms=alarms))
+                alarms_due = began + max(_ALARMS_EVERY_S, min(5 * (time.monotonic() - began), 5.0))
+                if [each.key for each in before] != [each.key for each in alarms]:
+                    due = 0.0  # so that the screens show why
             if began >= due and live.cursor.seq > saved:
                 size, saved = live.save(), live.cursor.seq
                 spent = min(time.monotonic() - began, 1.0)

@@ -25,7 +25,7 @@ from rigbench.workflows.recording.folders import RIG_FILE, portable, rig_of
 
 _MAY_CHANGE: dict[str, Any] = {
     "name": True, "devices": True, "relay": True, "simulation": True, "compare": True,
-    "alerts": True, "test": True, "plan": {"stop"},
+    "alerts": True, "test": True, "plan": {"stop"}, "diagnostics": {"on_alarm"},
     "channels": {
         "__all__": {"limits", "tare", "tare_limit", "device", "input", "frozen_after", "sensor"},
     },

@@ -30,16 +30,16 @@ class FollowerWatcher:
 
     def __init__(self, folder: Path, clock: Clock, restarts: Restarts, watches: bool) -> None:
         self._folder, self._clock, self._restarts, self._watches = folder, clock, restarts, watches
-        self._analysed, self._stamp = clock.now(), 0
-        self._alarms: Sequence[AnalysisAlarm] = ()
+        self._analysed = clock.now()
+        # Those of the last session, so that a test whose target is met does not start again.
+        self._alarms = checkpoint.peek(folder).alarms if watches else ()
 
     def look(self) -> None:
-        """Read the checkpoint if it is new. Call it from another thread than the recorder's."""
+        """Read the follower's latest word. Call it from another thread than the recorder's."""
         with suppress(OSError):
-            stamp = (self._folder / checkpoint.FILE).stat().st_mtime_ns
-            if stamp != self._stamp and (saved := checkpoint.peek(self._folder)).version:
-                self._stamp, self._alarms = stamp, saved.alarms
-                self._analysed = max(self._analysed, saved.cursor.time)
+            saved = checkpoint.parse((self._folder / checkpoint.ALARMS_FILE).read_bytes())
+            if saved.cursor.seq:
+                self._alarms, self._analysed = saved.alarms, max(self._analysed, saved.cursor.time)
 
     def alarms(self) -> Sequence[AnalysisAlarm]:
         """Those of the latest saved analysis."""
@@ -94,6 +94,21 @@ class SimulationWatcher:
 
 
 @contextmanager
+def _without_old_alarms(folder: Path) -> Iterator[None]:
+    """The follower's file of alarms belongs to one session."""
+
+    def remove() -> None:
+        with suppress(OSError):
+            (folder / checkpoint.ALARMS_FILE).unlink()
+
+    remove()
+    try:
+        yield
+    finally:
+        remove()
+
+
+@contextmanager
 def watched(
     folder: Path, session: int, clock: Clock, storage: Storage, watches: bool
 ) -> Iterator[FollowerWatcher | SimulationWatcher]:
@@ -110,15 +125,13 @@ def watched(
         replace_checkpoint_if_ahead(folder)
         yield SimulationWatcher(folder, clock, storage)
         return
-    with followed(folder, session) as restarts:
+    with _without_old_alarms(folder), followed(folder, session) as restarts:
         watcher, done = FollowerWatcher(folder, clock, restarts, watches), threading.Event()
 
         def keep_looking() -> None:
             while watches and not done.wait(_LOOK_EVERY_S):
                 watcher.look()
 
-        if watches:
-            watcher.look()  # so that a test whose target is met does not start again
         thread = threading.Thread(target=keep_looking, name="watcher", daemon=True)
         thread.start()
         try:

@@ -127,7 +127,9 @@ def test_lag_and_death_of_a_follower_that_watches_are_alarms(tmp_path, watches):
     clock.sleep(2)
     assert ("behind" in problems()) == watches
     alarms = (AnalysisAlarm("a", "it hums", 4.0, True),)
-    checkpoint.save(tmp_path, checkpoint.Checkpoint(Cursor(1, [[1, 30.0]]), {}, b"", 1, alarms))
+    checkpoint.save_alarms(
+        tmp_path, checkpoint.Checkpoint(Cursor(1, [[1, 30.0]]), {}, b"", 1, alarms)
+    )
     watcher.look()
     assert (problems(), watcher.alarms()) == ("", alarms)
     restarts.note_death()
