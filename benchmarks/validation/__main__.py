@@ -7,7 +7,7 @@ from pathlib import Path
 
 SUBJECTS = (
     "load_factor", "hoist", "wear", "drum", "belts", "iso", "gearbox", "cracks", "fits",
-    "dynamics", "measured",
+    "dynamics", "measured", "faults",
 )  # fmt: skip
 INTRO = """\
 # Validation
