@@ -119,7 +119,10 @@ def _trends(result: Condition, channel: ChannelCondition) -> Iterator[ReportSect
     others.sort(key=lambda t: -np.nan_to_num(t.values / t.limits).max())
     alarm = result.alarm.raised if result.alarm else None
     figures = [plots.trend(channel, each, alarm) for each in [rms, *others][:_TRENDS]]
-    text = "The RMS, and the indicators nearest to their limits. There is no limit while learning."
+    text = (
+        "The RMS, and the indicators nearest to their limits. There is no limit while learning. "
+        "A tooth counts only if it also stands out from the others, and on one shaft only."
+    )
     yield ReportSection(f"{channel.name}: trends", text, figures)
 
 

@@ -19,7 +19,8 @@ Band = tuple[float, float]
 
 SLIP = 0.015
 """A fault line is sought within this share of its order."""
-_FEWEST_CYCLES = 8
+FEWEST_CYCLES = 8
+_EVEN = 0.4
 _BANDS = ((1, 2), (2, 4), (2, 8), (4, 8), (4, 12), (8, 12), (8, 16), (12, 16))
 """In sixteenths of half the sample rate."""
 
@@ -33,12 +34,14 @@ class EnvelopePeak:
         order: Where it is.
         band: The number of the band.
         synchronous: Whether it lies on a harmonic of a shaft, as the lines of gears do.
+        height: Over the noise alone, where the floor is a row of other lines.
     """
 
     prominence: float = math.nan
     order: float = math.nan
     band: int = 0
     synchronous: bool = False
+    height: float = 1.0
 
 
 def candidate_bands(rate: float, given: Band | None) -> list[Band]:
@@ -97,7 +100,7 @@ def band_peaks(
     low, high = math.floor((order - slip) * scale), math.ceil((order + slip) * scale)
     begin = math.ceil(max(order - around, 3 * resolution) * scale)
     end = min(math.ceil((order + around) * scale), amplitude.shape[1])
-    if order < _FEWEST_CYCLES * resolution or high + 2 > end:
+    if order < FEWEST_CYCLES * resolution or high + 2 > end:
         return peaks
     floors = np.median(amplitude[:, begin:end], axis=1)
     left, middle, right = (amplitude[:, low + k : high + 1 + k] for k in (-1, 0, 1))
@@ -109,8 +112,12 @@ def band_peaks(
         if top > floors[band]:
             found = (low + at + (after - before) / (2 * (2 * top - before - after))) / scale
             comb, synchronous = _shaft_comb(amplitude[band], found, resolution, machine)
+            if cage := machine.cages.get(order):  # a damaged cage gives all its harmonics
+                comb = max(comb, _even_row(amplitude[band], found, cage * found / order, scale))
             prominence = max(top / max(float(floors[band]), comb), 1.0)
-            peaks[band] = EnvelopePeak(prominence, found, band, synchronous)
+            peaks[band] = EnvelopePeak(
+                prominence, found, band, synchronous, top / float(floors[band])
+            )
     return peaks
 
 
@@ -122,6 +129,9 @@ def _shaft_comb(
     As a floor, that keeps the comb of a damaged tooth from passing for a bearing's line.
     """
     floor, synchronous = 0.0, False
+    for spacing, shift in machine.shifted_combs:
+        if abs(math.remainder(order - shift, spacing)) < 0.15 * resolution:
+            floor = max(floor, _even_row(amplitude, order, spacing, machine.lines_per_order))
     for shaft in machine.comb_orders:
         harmonic = round(order / shaft)
         miss = abs(order - harmonic * shaft) / resolution
@@ -132,3 +142,14 @@ def _shaft_comb(
             floor = max(floor, comb[len(comb) // 2] if comb else 0.0)
             synchronous |= miss < 0.15
     return floor, synchronous
+
+
+def _even_row(amplitude: Floats, order: float, spacing: float, lines_per_order: float) -> float:
+    """The lowest of the two lines each side of `order`, if they form one row with it. Else zero.
+
+    The sidebands of a bearing's line fall off faster than that.
+    """
+    orders = order + spacing * np.arange(-2, 3)
+    lines = np.rint(orders[orders > 0] * lines_per_order).astype(np.int64)
+    lowest = float(np.nan_to_num(amplitude.take(lines, mode="clip")).min())
+    return lowest if lowest > _EVEN * amplitude[round(order * lines_per_order)] else 0.0

@@ -139,10 +139,18 @@ class Judgement:
             # A damaged element, whose line is listed just before, goes round with the cage.
             start = kind.start + (number_of_line - 1) * each
             index = self._worst(slice(start, start + each)) or index
-        at = index - self.layout.bearings.start
+        at, hidden = index - self.layout.bearings.start, ""
+        if self.machine.bearing_lines[at // each].kind == "cage":
+            element = max(self.peaks[(at // each - 1) * each :][:each], key=lambda p: p.height)
+            if element.height > 0.5 * self.peaks[at].height:
+                hidden = (
+                    f" A rolling element's line is high too, at order {element.order:.4g}, but "
+                    "among a shaft's harmonics: a damaged element is as likely as the cage."
+                )
         line, peak = self.machine.bearing_lines[at // self.layout.envelopes], self.peaks[at]
         text = _bearing_text(self.channel, line, peak, self.bands, self.machine)
         text += f" It was {number(self.means[index], digits=2)} times when the limits were learnt."
+        text += hidden
         return self._fault(index, line.part, line.kind, text, peak.order)
 
     def _tooth(self) -> Fault | None:

@@ -39,6 +39,11 @@ class Conditions:
         speed, load = number(60 * self.speeds.mean(), "rpm"), float(self.loads.mean())
         return speed if math.isnan(load) else f"{speed} and {number(load, 'N*m', 3)}"
 
+    @property
+    def in_full(self) -> str:
+        """The `label`, with the sampling."""
+        return f"{self.label} in records of {self.seconds:.2g} s at {self.rate:.0f} Hz"
+
     def distance(self, other: "Conditions", settings: Diagnostics) -> float:
         """In speed and load, as a share of their tolerance."""
         (slow, fast), (light, heavy) = self.speeds.tolist(), self.loads.tolist()

@@ -26,6 +26,7 @@ FEWEST_TURNS = 8
 MAP_COLUMNS = 1600
 _FAINTEST_BAND = 1e-3
 """Of the RMS. Below it, a band holds little but the window's leakage."""
+_FAINT = 0.1
 _CLEAR_AT_ONCE = 1.5
 """So many times its limit makes a finding of an indicator in a log too short for an alarm."""
 
@@ -129,6 +130,13 @@ class ChannelMonitor(Stateful):
         bands = envelope.candidate_bands(1.0, self.settings.envelope_band)
         return MeanSpectrum(len(bands), math.floor(lines) + 1)
 
+    def is_faint(self, samples: Samples, moment: Moment) -> bool:
+        """Whether a vibration has dropped far below what was learnt at this speed and load."""
+        known = self.limits.find(replace(moment.conditions, rate=samples.rate), moment.fewest)
+        if not (known and self.impacts):
+            return False
+        return bool(np.std(samples.values) < _FAINT * math.exp(known.means[0]))
+
     def take(self, samples: Samples, moment: Moment) -> set[str]:
         """Analyse one record. Returns what could not be done, each as a clause."""
         conditions = replace(moment.conditions, rate=samples.rate)
@@ -167,8 +175,7 @@ class ChannelMonitor(Stateful):
             return conditions.label
         if self.limits.find(conditions):
             return f"{conditions.label} (too few records)"
-        sampling = f"{conditions.seconds:.2g} s at {conditions.rate:.0f} Hz"
-        return f"{conditions.label} in records of {sampling}"
+        return conditions.in_full
 
     def _measure_orders(self, sampler: AngleSampler, moment: Moment, values: Floats) -> None:
         machine, bands = self.machine, self.layout.bands
@@ -244,10 +251,11 @@ class ChannelMonitor(Stateful):
             if all(math.isnan(peak.prominence) for peak in row)
         ]
         if unseen:
-            notes.add(
-                f'"{self.name}" cannot show the {", ".join(unseen)}: the record has too few '
-                "turns, or the sample rate is too low"
-            )
+            slowest = min(line.order for line in lines if line.label in unseen)
+            cause = "the sample rate is too low"
+            if slowest < envelope.FEWEST_CYCLES * resolution:
+                cause = "a record has too few turns; lengthen diagnostics.record"
+            notes.add(f'"{self.name}" cannot show the {", ".join(unseen)}: {cause}')
         return peaks
 
     def _judge(

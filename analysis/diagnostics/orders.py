@@ -63,11 +63,13 @@ class MachineOrders:
         lines: The first harmonic of each.
         shafts: Those with gears, the fastest first.
         trackable: The orders of the meshes that a fixed sensor sees at their own order.
+        carriers: The order of each planet carrier, which modulates the impacts of its stage.
     """
 
     lines: tuple[Line, ...]
     shafts: tuple[GearShaft, ...]
     trackable: tuple[float, ...]
+    carriers: tuple[float, ...] = ()
 
     @cached_property
     def meshes(self) -> list[Line]:
@@ -89,6 +91,20 @@ class MachineOrders:
     def comb_orders(self) -> list[float]:
         """Those at whose harmonics a damaged tooth or a rubbing shaft shows."""
         return self.shaft_orders + [o.order for o in self.lines if o.kind in ("tooth", "belt")]
+
+    @cached_property
+    def shifted_combs(self) -> list[tuple[float, float]]:
+        """The spacing and the shift of each row of sidebands of a planetary gear's tooth."""
+        shifts = [k * carrier for carrier in self.carriers for k in (-2, -1, 1, 2)]
+        passes = {line.order for line in self.lines if line.kind == "tooth"}
+        passes |= {2 * s.order for s in self.shafts if s.name.endswith(".planet")}
+        return [(spacing, shift) for spacing in sorted(passes) for shift in shifts]
+
+    @cached_property
+    def cages(self) -> dict[float, float]:
+        """By the order of a race or an element, that of the same bearing's cage."""
+        cages = {line.part: line.order for line in self.lines if line.kind == "cage"}
+        return {line.order: cages[line.part] for line in self.bearing_lines if line.kind != "cage"}
 
     @property
     def fastest(self) -> float:
@@ -160,7 +176,8 @@ def machine_orders(rig: Rig) -> MachineOrders:
         lines += [Line("second pulley", "shaft", driving / driven)] * (driving != driven)
         trackable.append(driving)
     ordered = tuple(shafts[order] for order in sorted(shafts, reverse=True))
-    return MachineOrders(tuple(lines), ordered, tuple(trackable))
+    carriers = (abs(s.shafts["carrier"].speed) * scale for s in gearbox.stages if s.table.planetary)
+    return MachineOrders(tuple(lines), ordered, tuple(trackable), tuple(carriers))
 
 
 def natural_frequencies(rig: Rig) -> list[float]:

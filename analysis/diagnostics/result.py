@@ -6,6 +6,12 @@ from pathlib import Path
 from typing import ClassVar
 
 from rigbench.analysis.diagnostics.channel_result import ChannelCondition
+from rigbench.analysis.diagnostics.cross_checks import (
+    ORDERS_IN_DOUBT,
+    cross_checked,
+    meshes_are_missing,
+    unnamed_impacts,
+)
 from rigbench.analysis.diagnostics.faults import Fault, evident_bearing_faults, ranked
 from rigbench.analysis.diagnostics.gear_indicators import GearIndicators
 from rigbench.analysis.diagnostics.watch import Watch
@@ -35,6 +41,8 @@ class Condition(AnalyzerResult):
         speeds: The lowest and the highest mean speed of a record, in rpm.
         repairs: The tacho's "missing" and "extra" pulses.
         blind: The channels that can no longer be analysed, each with the time in s since when.
+        baseline: Whether the limits come from other logs.
+        unexplained: Whether a warning speaks of a line that may be a fault, or of wrong orders.
         stops: Whether a fault stops a recording.
     """
 
@@ -49,6 +57,8 @@ class Condition(AnalyzerResult):
     speeds: tuple[float, float] | None
     repairs: Mapping[str, int]
     blind: Mapping[str, float]
+    baseline: bool
+    unexplained: bool
     stops: bool
     rig: Rig
     warnings: tuple[str, ...]
@@ -96,9 +106,26 @@ class Condition(AnalyzerResult):
     def _no_fault(self) -> Finding:
         """Good news only as far as records were judged."""
         judged = f"{number(self.judged)} of {number(self.records)} records"
+        if self.unexplained and not self.blind:
+            note = (
+                f"No alarm in the {judged} that were judged, but a warning names a line to check."
+            )
+            return Finding("Condition", "unclear", note)
+        if self.blind:
+            note = f"{', '.join(self.blind)} has no usable signal any more. {judged} were judged."
+            return Finding("Condition", "no longer watched", note, "bad")
+        if (
+            self.judged
+            and not self.baseline
+            and self.judged < self.channels[0].monitor.settings.in_a_row
+        ):
+            return Finding(
+                "Condition", "not judged", f"Only {judged} had limits: too few for an alarm."
+            )
         if self.judged:
             note = f"{judged} were judged against learnt limits, and raised no alarm."
-            whole = not self.blind and not any(c.monitor.tally["unlearnt"] for c in self.channels)
+            note += " Damage that was there from the start counts as normal." * (not self.baseline)
+            whole = not any(c.monitor.tally["unlearnt"] for c in self.channels)
             return Finding("Condition", "no finding", note, "good" if whole else "plain")
         note = "No record was judged against learnt limits."
         if any(channel.monitor.bands and channel.bearing_lines for channel in self.channels):
@@ -135,15 +162,23 @@ class Condition(AnalyzerResult):
 
 def condition_of(watch: Watch, rig: Rig, notes: Sequence[str]) -> Condition:
     """The result of a `watch` that is fed no more. `notes` go before its warnings."""
-    faults, doubts = list[Fault](), list[str]()
+    faults, warnings = list[Fault](), list[str]()
     for monitor in watch.monitors:
         faults += [*monitor.faults.values(), *(monitor.unconfirmed if watch.baseline else ())]
         if monitor.bands:
             spectra = monitor.envelope.amplitude(), monitor.resolution, monitor.bands
             evident, unclear = evident_bearing_faults(monitor.name, *spectra, monitor.machine)
-            faults, doubts = faults + evident, doubts + unclear * (not monitor.tally["judged"])
+            faults, warnings = faults + evident, warnings + unclear * (not monitor.tally["judged"])
+    measured = any("tacho" in name or "encoder" in name for name in watch.sources)
+    in_doubt = measured and meshes_are_missing(watch.monitors)
+    faults, dropped = cross_checked(
+        ranked(faults), watch.monitors[0].machine, watch.speeds, in_doubt
+    )
+    warnings += [*dropped, *[ORDERS_IN_DOUBT] * in_doubt]
+    if not (faults or warnings or watch.baseline):
+        warnings += [text for monitor in watch.monitors for text in unnamed_impacts(monitor)][:1]
     return Condition(
-        faults=tuple(ranked(faults)),
+        faults=tuple(faults),
         channels=tuple(map(ChannelCondition, watch.monitors)),
         records=watch.records,
         angle_sources=watch.sources,
@@ -152,9 +187,11 @@ def condition_of(watch: Watch, rig: Rig, notes: Sequence[str]) -> Condition:
         blind={
             name: since for name, (count, since) in watch.blind.items() if count >= _BLIND_RECORDS
         },
+        baseline=bool(watch.baseline),
+        unexplained=bool(warnings),
         stops=watch.settings.on_alarm == "stop",
         rig=rig,
-        warnings=tuple(dict.fromkeys([*notes, *doubts, *watch.warnings()])),
+        warnings=tuple(dict.fromkeys([*notes, *warnings, *watch.warnings()])),
     )
 
 

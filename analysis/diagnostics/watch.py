@@ -85,7 +85,13 @@ class Watch(Stateful):
             self.records, start, self.running, angle, offset, follows, conditions, *self._phase()
         )
         for monitor in self.monitors:
-            if monitor.name in signals:
+            if monitor.name in signals and monitor.is_faint(signals[monitor.name], moment):
+                self.note([
+                    f'"{monitor.name}" has under a tenth of its learnt RMS, and is not analysed: '
+                    "its sensor may have come off"
+                ])  # fmt: skip
+                self.blind.setdefault(monitor.name, [0, start])[0] += 1
+            elif monitor.name in signals:
                 self.note(monitor.take(signals[monitor.name], moment))
                 self.blind.pop(monitor.name, None)
             else:
@@ -147,9 +153,12 @@ class Watch(Stateful):
             places = "; ".join(monitor.unlearnt[:3]) + " and elsewhere" * (
                 len(monitor.unlearnt) > 3
             )
+            learnt = "; ".join(point.conditions.in_full for point in points[:2])
             yield (
                 f"{tally['unlearnt']} records are not judged against limits, since their operating "
                 f"point was never learnt: {places}."
+                + f" There are limits for {learnt}{' and more' * (len(points) > 2)}."
+                * bool(points)
             )
         if tally["learnt"] and not tally["judged"]:
             yield (
@@ -172,8 +181,8 @@ class Watch(Stateful):
         if self.baseline or settings.learn_for or not used:
             return
         first = min(used, key=lambda point: point.since)
-        learnt = first.since + first.records * first.conditions.seconds
-        if late := [point for point in points if point.since > learnt and point.records >= 3]:
+        learnt_by = first.since + first.records * first.conditions.seconds
+        if late := [point for point in points if point.since > learnt_by and point.records >= 3]:
             yield (
                 f"{len(late)} operating points were first met, and learnt, later in the test: the "
                 f"last, {late[-1].conditions.label}, after {duration_text(late[-1].since)} of "

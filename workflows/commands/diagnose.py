@@ -69,7 +69,7 @@ def diagnose(
 def _open_each(source: LogSource, rig: Rig) -> list[Log]:
     """The logs in the order given. In a folder or a pattern, "9.csv" comes before "10.csv"."""
     listed = isinstance(source, list | tuple) and all(
-        isinstance(each, str | os.PathLike | Log) for each in source
+        isinstance(each, str | os.PathLike | Log) or hasattr(each, "keys") for each in source
     )
     sources: list[LogSource] = []
     for each in source if listed and isinstance(source, list | tuple) else [source]:
