@@ -79,7 +79,7 @@ class Condition(AnalyzerResult):
         alarms = [
             AnalysisAlarm(
                 f"diagnostics {f.key}",
-                f"{f.part}: {f.title}. {f.evidence[:-1]}",
+                f"{f.title} of {f.part}. {f.evidence[:-1]}",
                 f.since,
                 self.stops,
             )
