@@ -3,6 +3,7 @@
 from rigbench.analysis.bearings.analyzer import BearingAnalyzer
 from rigbench.analysis.belts.analyzer import BeltAnalyzer
 from rigbench.analysis.diagnostics.analyzer import DiagnosticAnalyzer
+from rigbench.analysis.efficiency.analyzer import EfficiencyAnalyzer
 from rigbench.analysis.gearbox.analyzer import GearboxAnalyzer
 from rigbench.analysis.gears.analyzer import GearAnalyzer
 from rigbench.analysis.plan.proof import ProofAnalyzer
@@ -14,6 +15,7 @@ from rigbench.analysis.trends.analyzer import TrendAnalyzer
 ANALYZERS: dict[str, type[Analyzer]] = {
     "diagnostics": DiagnosticAnalyzer,
     "plan": ProofAnalyzer,
+    "efficiency": EfficiencyAnalyzer,
     "belt": BeltAnalyzer,
     "bearings": BearingAnalyzer,
     "stages": GearboxAnalyzer,

@@ -5,6 +5,7 @@ from typing import Any
 
 from rigbench.reports.channels import ChannelReport
 from rigbench.reports.diagnose import ConditionReport
+from rigbench.reports.efficiency import EfficiencyReport
 from rigbench.reports.gear import GearReport
 from rigbench.reports.gearbox import BearingsReport, StagesReport
 from rigbench.reports.proof import ProofReport
@@ -14,6 +15,7 @@ from rigbench.reports.trends import TrendReport
 SUBJECT_REPORTS: dict[str, SubjectReport] = {
     "diagnostics": ConditionReport(),
     "plan": ProofReport(),
+    "efficiency": EfficiencyReport(),
     "bearings": BearingsReport(),
     "stages": StagesReport(),
     "gear": GearReport(),

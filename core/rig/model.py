@@ -23,6 +23,7 @@ from rigbench.core.rig.conditioning import Conditioning
 from rigbench.core.rig.devices import Device
 from rigbench.core.rig.diagnostics import Diagnostics
 from rigbench.core.rig.drivetrain import Drivetrain
+from rigbench.core.rig.efficiency import Efficiency
 from rigbench.core.rig.fatigue import Counting
 from rigbench.core.rig.gear import Gear
 from rigbench.core.rig.hoists import Crane, Hoist
@@ -69,6 +70,7 @@ class Rig(Section):
     crack: Crack | None = None
     belt: Belt | None = None
     diagnostics: Diagnostics | None = None
+    efficiency: Efficiency | None = None
     campaign: Campaign = Field(default_factory=Campaign)
     devices: dict[str, Device] = Field(default_factory=dict)
     relay: Relay | None = None

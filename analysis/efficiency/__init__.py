@@ -1,0 +1,1 @@
+"""Efficiency and loss at steady points, their uncertainty, and maps over torque and speed."""
