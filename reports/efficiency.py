@@ -38,6 +38,7 @@ class EfficiencyReport(SubjectReport):
                 )
         if len(result.points):
             frame = result.tables()["efficiency_points"].dropna(axis=1, how="all")
+            frame.insert(0, "Status", frame.pop("Status"))  # a narrow page hides the last column
             text = f"The first {_ROWS}; efficiency_points.csv has all." * (len(frame) > _ROWS)
             table = Table("", list(frame.columns), list(frame.head(_ROWS).itertuples(index=False)))
             yield ReportSection("Efficiency points", text, tables=[table])
