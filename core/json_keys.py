@@ -1,5 +1,6 @@
 """A result's JSON, from a table of its keys. Nothing is ever computed from that JSON."""
 
+import importlib
 import json
 import math
 from collections.abc import Callable, Mapping
@@ -57,13 +58,40 @@ Keys = tuple[str | Key | Merged, ...]
 
 
 class JsonResult:
-    """A result that lists its JSON in `JSON_KEYS`."""
+    """A result that lists its JSON in `JSON_KEYS`.
+
+    One whose class has a `kind` is a workflow's, and has a report. It shows as that report in a
+    notebook, and has a short `repr`.
+    """
 
     JSON_KEYS: ClassVar[Keys]
+    _has_report: ClassVar[bool] = False
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls._has_report = isinstance(getattr(cls, "kind", None), str) and hasattr(cls, "tables")
+        if cls._has_report and "__repr__" not in vars(cls):  # `dataclass` then keeps this one
+            cls.__repr__ = _short_text  # type: ignore[method-assign, assignment]
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints, in JSON's own types."""
         return json_object(self, self.JSON_KEYS)
+
+    def figures(self) -> dict[str, Any]:
+        """The Plotly figures of its report, by their titles."""
+        return dict(_notebook().figures(self)) if self._has_report else {}
+
+    def _repr_html_(self) -> str | None:
+        return str(_notebook().html(self)) if self._has_report else None
+
+
+def _notebook() -> Any:
+    """Reports lie above the results, so this one is found by name, when a user asks to see one."""
+    return importlib.import_module("rigbench.reports.notebook")
+
+
+def _short_text(result: JsonResult) -> str:
+    return str(_notebook().short_text(result))
 
 
 def json_object(result: Any, keys: Keys) -> dict[str, Any]:

@@ -68,3 +68,26 @@ class SpecimenSet:
     factor: str | None
     warnings: list[str]
     how: dict[str, str]
+
+
+@dataclass(frozen=True)
+class UnitLives:
+    """The lives of whole units under one duty.
+
+    Attributes:
+        name: What messages call the source.
+        files: The files behind it.
+        unit: That of the lives, such as "h", "km" or "cycles", if it is known.
+        lives: Each unit's life at its failure or suspension.
+        suspended: Which units did not fail.
+        warnings: The guesses made in reading them.
+        how: How the table was read.
+    """
+
+    name: str
+    files: tuple[Path, ...]
+    unit: str | None
+    lives: Floats
+    suspended: Bools
+    warnings: tuple[str, ...]
+    how: dict[str, str]

@@ -4,8 +4,7 @@ import re
 from collections.abc import Set
 
 from rigbench.acquisition.specimen_tables import words
-from rigbench.acquisition.specimen_tables.grid import listed
-from rigbench.acquisition.specimen_tables.table import SpecimenTable
+from rigbench.acquisition.specimen_tables.grid import TableGrid, listed
 
 _WARNING_NOTE = re.compile(
     r"\bnot (\w+ ){0,2}counted|uncounted|\btared?\b|as measured|overload|tolerance|tripped"
@@ -14,19 +13,19 @@ _WARNING_NOTE = re.compile(
 )
 
 
-def row_warnings(table: SpecimenTable) -> list[str]:
+def row_warnings(table: TableGrid) -> list[str]:
     """Warnings of simulated rows, and of rows whose note questions their cycles or load."""
     return [*_simulated_warnings(table), *_note_warnings(table)]
 
 
-def _filled(table: SpecimenTable, names: Set[str]) -> list[tuple[str, object]]:
+def _filled(table: TableGrid, names: Set[str]) -> list[tuple[str, object]]:
     """The place and the content of each filled cell under these headings."""
     columns = [column for column in table.headings if column.word in names]
     cells = (pair for c in columns for pair in zip(table.places, table.cells(c), strict=True))
     return [(place, cell) for place, cell in cells if cell is not None]
 
 
-def _simulated_warnings(table: SpecimenTable) -> list[str]:
+def _simulated_warnings(table: TableGrid) -> list[str]:
     measured = words.NO | {"", "measured", "real"}
     flags = _filled(table, {"simulated"})
     places = [place for place, cell in flags if words.squeezed(cell) not in measured]
@@ -37,7 +36,7 @@ def _simulated_warnings(table: SpecimenTable) -> list[str]:
     return [f"Simulated specimens are in the table with the others: {listed(places)}."]
 
 
-def _note_warnings(table: SpecimenTable) -> list[str]:
+def _note_warnings(table: TableGrid) -> list[str]:
     places_by_note: dict[str, list[str]] = {}
     for place, note in _filled(table, {"note", "notes"}):
         if _WARNING_NOTE.search(str(note)):

@@ -49,7 +49,7 @@ class CampaignResult(JsonResult):
     def gear(self) -> dict[str, float | None] | None:
         """The gear's `revolutions`, `k_a` and `wear_um` over the service life, if there is one."""
         gear = self.results.get("gear")
-        return gear.figures if isinstance(gear, CombinedGear) else None
+        return gear.headline_totals if isinstance(gear, CombinedGear) else None
 
     @property
     def gear_parts(self) -> tuple[GearPart, ...]:

@@ -97,7 +97,7 @@ class CombinedGear(AnalyzerResult):
         service_life: In s, if the rig file gives one.
     """
 
-    JSON_KEYS = (Merged("figures"), "parts")
+    JSON_KEYS = (Merged("headline_totals"), "parts")
     revolutions: float
     k_a: float | None
     revolutions_for_k_a: float
@@ -107,7 +107,7 @@ class CombinedGear(AnalyzerResult):
     warnings: tuple[str, ...]
 
     @property
-    def figures(self) -> dict[str, float | None]:
+    def headline_totals(self) -> dict[str, float | None]:
         """The totals by name, with the wear in µm."""
         named = {key: getattr(self, key) for key in ("revolutions", "k_a", "revolutions_for_k_a")}
         return named | {"wear_um": None if self.wear is None else self.wear * 1e6}

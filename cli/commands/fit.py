@@ -14,19 +14,22 @@ def command(
     specimens: Annotated[
         Path,
         typer.Argument(
-            metavar="SPECIMENS", help="A table of load, cycles and runout, or a folder of runs."
+            metavar="SPECIMENS",
+            help="A table of lives and run-outs, with loads for a curve; or a folder of runs.",
         ),
     ],
     model: Annotated[
         str,
-        typer.Option(metavar="NAME", help="basquin, knee, random-limit, kinetic or staircase."),
+        typer.Option(
+            metavar="NAME", help="basquin, knee, random-limit, kinetic, staircase or weibull."
+        ),
     ],
     method: Annotated[
         str, typer.Option(metavar="NAME", help="ml, or least-squares on the failures alone.")
     ] = "ml",
     unit: Annotated[
         str | None,
-        typer.Option("--unit", metavar="UNIT", help="The loads' unit, if the table gives none."),
+        typer.Option("--unit", metavar="UNIT", help="The loads' unit, or for weibull the lives'."),
     ] = None,
     measure: Annotated[
         str | None,
@@ -59,11 +62,19 @@ def command(
     tolerance: Annotated[
         str, typer.Option(metavar="P", help="Count the specimens for this precision (kinetic).")
     ] = "5%",
+    shape: Annotated[
+        float | None,
+        typer.Option(metavar="BETA", help="A known Weibull shape, for few failures or none."),
+    ] = None,
+    life: Annotated[
+        str | None,
+        typer.Option("--life", metavar="LIFE", help="Plan a test that shows this life (weibull)."),
+    ] = None,
     read: Read = None,
     as_json: Json = False,
     out: OutFolder = None,
 ) -> None:
-    """Fit an S-N curve to specimens. --out also writes curve.json, for a rig file to name."""
+    """Fit an S-N curve or a Weibull life. --out also writes a curve.json for rig files."""
     from rigbench.workflows.commands.fit import fit
 
     reading = rig_from(None, None, read=read).log
@@ -82,6 +93,8 @@ def command(
         by=by,
         factor=factor,
         tolerance=tolerance,
+        shape=shape,
+        life=life,
         reading=reading,
     )
     run(lambda progress: work(progress=progress), as_json, out)

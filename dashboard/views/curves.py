@@ -29,6 +29,32 @@ def specimens(name: str) -> pd.DataFrame:
     return source.frame
 
 
+def curve_options(columns: list[str]) -> dict[str, Any]:
+    """Draw the inputs of an S-N fit to a table with these `columns`, and return their values."""
+    methods = {"likelihood": "ml", "least squares": "least-squares"}
+    method = methods[st.selectbox("Method", methods, width=200)]
+    survival = st.number_input("Survival [%]", 50.0, 99.99, 90.0, 1.0, width=200) / 100
+    by = st.selectbox("Batches by", columns, None, placeholder="One batch", width=200)
+    optional: dict[str, Any] = {"placeholder": "As in the table", "width": 200}
+    measure = st.selectbox("The load is the", ["amplitude", "range", "maximum"], None, **optional)
+    ratio = st.number_input("Minimum over maximum load", value=None, **optional)
+    runout_at = st.number_input("Run-out at [cycles]", 1, value=None, **optional)
+    options: dict[str, Any] = {"method": method, "survival": (0.5, survival), "by": by}
+    return options | {"measure": measure, "ratio": ratio, "runout_at": runout_at}
+
+
+def weibull_options() -> dict[str, Any]:
+    """Draw the inputs of a Weibull fit, and return their values."""
+    survival = st.number_input("Survival [%]", 50.0, 99.99, 90.0, 1.0, width=200) / 100
+    shape = st.number_input("Known shape", 0.1, 100.0, None, placeholder="Fitted", width=200)
+    texts = {
+        "life": st.text_input("Life that a test is to show", placeholder="As fitted", width=200),
+        "unit": st.text_input("Unit of the lives", placeholder="As in the table", width=200),
+        "runout_at": st.text_input("Suspended at", placeholder="As in the table", width=200),
+    }
+    return {"survival": (0.5, survival), "shape": shape} | {k: v or None for k, v in texts.items()}
+
+
 def page() -> None:
     campaigns = sorted({run.rpartition("/")[0] or "." for run in workspace.runs()})
     label = "Specimen table, or a folder of runs"
@@ -47,24 +73,12 @@ def page() -> None:
         table.attrs["name"] = name
     with right, st.container(horizontal=True):
         model = st.selectbox("Model", MODEL_NAMES, MODEL_NAMES.index("kinetic"), width=200)
-        methods = {"likelihood": "ml", "least squares": "least-squares"}
-        method = methods[st.selectbox("Method", methods, width=200)]
-        survival = st.number_input("Survival [%]", 50.0, 99.99, 90.0, 1.0, width=200) / 100
-        by = st.selectbox("Batches by", list(table), None, placeholder="One batch", width=200)
-        optional: dict[str, Any] = {"placeholder": "As in the table", "width": 200}
-        measure = st.selectbox(
-            "The load is the", ["amplitude", "range", "maximum"], None, **optional
-        )
-        ratio = st.number_input("Minimum over maximum load", value=None, **optional)
-        runout_at = st.number_input("Run-out at [cycles]", 1, value=None, **optional)
+        options = weibull_options() if model == "weibull" else curve_options(list(table))
     buttons = right.container(horizontal=True)
     buttons.download_button("Download the specimens", csv_bytes(table), "specimens.csv", "text/csv")
     if table.empty:
         st.info("Add a row for each specimen.")
         return
-
-    options: dict[str, Any] = {"method": method, "survival": (0.5, survival), "by": by}
-    options |= {"measure": measure, "ratio": ratio, "runout_at": runout_at}
 
     def work(progress: Progress) -> results.Shown:
         return results.Shown(fit(table, model, progress=progress, **options))

@@ -85,6 +85,13 @@ def test_the_example_specimens_are_fitted(folder):
     assert "Endurance limit" in shown(press(opened("curves"), "Try an example"))
 
 
+def test_lives_without_loads_get_a_weibull_fit(folder):
+    (folder / "lives.csv").write_text("hours,failed\n412,1\n608,1\n755,1\n980,1\n500,0\n1100,0\n")
+    app = opened("curves", specimens="lives.csv")
+    next(box for box in app.selectbox if box.label == "Model").select("weibull").run()
+    assert "434.6 h" in shown(app)
+
+
 def test_the_example_life_has_its_sweep(folder):
     page = shown(press(opened("life"), "Try an example"))
     assert "Crack" in page

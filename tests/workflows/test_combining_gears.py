@@ -42,7 +42,7 @@ def gear_of(*logs, a=50, b=20):
 
 def combined(*logs, **shares):
     gear = gear_of(*logs, **shares)
-    return gear.figures, {part.name: part for part in gear.parts}
+    return gear.headline_totals, {part.name: part for part in gear.parts}
 
 
 def test_k_a_is_that_of_the_flank_with_more_damage():
@@ -107,7 +107,7 @@ def test_wear_without_a_limit_has_no_life():
 
 def test_a_log_without_running_time_adds_nothing():
     rig = parse_rig("").changed({"campaign.service_life": "1 h"})
-    totals = combine_gear([log("a", (100, 1)), log("b", seconds=0.0)], rig).figures
+    totals = combine_gear([log("a", (100, 1)), log("b", seconds=0.0)], rig).headline_totals
     assert totals["revolutions"] == approx(1000)
 
 

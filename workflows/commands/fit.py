@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar, get_args
 
+from rigbench.acquisition.specimen_tables.life_columns import life_option
 from rigbench.acquisition.specimen_tables.reader import read_specimens
 from rigbench.acquisition.specimen_tables.source import SpecimenSource
+from rigbench.acquisition.specimen_tables.unit_lives import read_lives
 from rigbench.analysis.sn.batches import fit_batches
 from rigbench.analysis.sn.evaluation import FitOptions
 from rigbench.analysis.sn.example import example_specimens
@@ -14,6 +16,8 @@ from rigbench.analysis.sn.maximum_likelihood import Method
 from rigbench.analysis.sn.models import MODELS
 from rigbench.analysis.sn.result import FitResult
 from rigbench.analysis.sn.staircase import Staircase
+from rigbench.analysis.weibull.evaluation import fit_weibull
+from rigbench.analysis.weibull.result import WeibullResult
 from rigbench.core.errors import InputError, errors_at, suggest
 from rigbench.core.log import Progress, no_progress
 from rigbench.core.rig.reading import ReadOptions
@@ -22,7 +26,7 @@ from rigbench.core.units import in_unit, quantity, split_quantity
 
 __all__ = ["MODEL_NAMES", "example_specimens", "fit"]
 
-MODEL_NAMES = (*MODELS, Staircase.name)
+MODEL_NAMES = (*MODELS, Staircase.name, WeibullResult.kind)
 
 Choice = TypeVar("Choice")
 
@@ -42,15 +46,17 @@ def fit(
     by: str | None = None,
     factor: str | None = None,
     tolerance: float | str = 0.05,
+    shape: float | None = None,
+    life: float | str | None = None,
     reading: ReadOptions | None = None,
     progress: Progress = no_progress,
-) -> FitResult:
-    """Fit an S-N model to a specimen table, a DataFrame or a folder of runs.
+) -> FitResult | WeibullResult:
+    """Fit an S-N model or a Weibull distribution to a table, a DataFrame or a folder of runs.
 
     Args:
         model: One of `MODEL_NAMES`.
         method: "ml" (likelihood, with run-outs) or "least-squares" (failures only).
-        unit: The loads' unit, where the table gives none.
+        unit: The loads' unit, or for Weibull the lives', where the table gives none.
         measure: "amplitude", "range" or "maximum". It overrules the heading of the loads.
         ratio: The minimum load of a cycle over its maximum, where the table does not say.
         runout_at: The cycles at which unbroken specimens were stopped.
@@ -60,6 +66,8 @@ def fit(
         by: The column that names each specimen's batch. Default: `factor`, if that is given.
         factor: The column of numbers to plot the batches against. Default: `by`, if numeric.
         tolerance: The precision of the kinetic limit for which specimens are counted.
+        shape: Weibull only: a known shape, with which no failure or one is enough.
+        life: Weibull only: the life that a test without failures is to show, such as "2000 h".
     """
     _choice("model", model, MODEL_NAMES)
     options = FitOptions(
@@ -68,6 +76,17 @@ def fit(
         _share("confidence", confidence),
         tolerance=_share("tolerance", tolerance),
     )
+    if model == WeibullResult.kind:
+        of_curves = {"measure": measure, "ratio": ratio, "at": at or None, "by": by}
+        _refuse(model, factor=factor, method=None if method == "ml" else method, **of_curves)
+        if shape is not None and not 0.1 <= shape <= 100:
+            cure = "give a number from 0.1 to 100, such as 1.5"
+            raise InputError(f"{shape:g} is no Weibull shape", place="shape", cure=cure)
+        lives = read_lives(specimens, reading, unit=unit, runout_at=runout_at)
+        with errors_at(lives.name):
+            goal = None if life is None else life_option("life", life, lives.unit)
+            return fit_weibull(lives, options.survival, options.confidence, shape, goal)
+    _refuse(model, shape=shape, life=life)
     if model == Staircase.name and (method != "ml" or at):
         cause = "a staircase has Dixon and Mood's method only, and gives no lives"
         raise InputError(cause, cure="leave out --method and --at")
@@ -79,6 +98,13 @@ def fit(
     with errors_at(read.name):
         options = replace(options, at=tuple(_load(load, read.unit) for load in at))
         return fit_batches(read, model, options, progress)
+
+
+def _refuse(model: str, **options: object) -> None:
+    """Refuse the `options` that were given, since this `model` would ignore them."""
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"the model {model} has no use for --{name}", cure="leave it out")
 
 
 def _choice(name: str, value: str, choices: Sequence[Choice]) -> Choice:

@@ -1,0 +1,1 @@
+"""Weibull analysis of the lives of whole units, with suspensions."""
