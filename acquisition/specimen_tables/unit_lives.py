@@ -105,9 +105,9 @@ def _suspensions(grid: TableGrid, column: Heading, lives: Floats, limit: float |
         return suspended
     for other in worded_columns(grid.headings):
         stated = coding.remarks(grid, other)
-        failed, codes = stated.of(Outcome.FAILURE), np.array(coding.codes(grid, other))
+        failed, marks = stated.of(Outcome.FAILURE), np.array(coding.codes(grid, other))
         if other != column and (failed.any() or coding.is_coded(other)):
-            unmarked = (codes != "") | (failed.any() and not suspended.any())
+            unmarked = (marks != "") | (failed.any() and not suspended.any())
             for row in np.flatnonzero(unmarked & ~failed & ~suspended):
                 place = f'{grid.places[row]}, column "{other.text}"'
                 cure = 'write F or S, or add a column "suspended" with 1 or 0'

@@ -73,7 +73,7 @@ def page() -> None:
         table.attrs["name"] = name
     with right, st.container(horizontal=True):
         model = st.selectbox("Model", MODEL_NAMES, MODEL_NAMES.index("kinetic"), width=200)
-        options = weibull_options() if model == "weibull" else curve_options(list(table))
+        options = weibull_options() if model == "weibull" else curve_options([*table.columns])
     buttons = right.container(horizontal=True)
     buttons.download_button("Download the specimens", csv_bytes(table), "specimens.csv", "text/csv")
     if table.empty:

@@ -70,7 +70,7 @@ def test_the_order_of_the_rows_changes_nothing():
         ("life,censored", "{},no", "{},yes", None),
         ("Mileage [km],Remark", "{},pitting", "{},still running", "km"),
         ("hours", "{}", "{}+", "h"),
-        ("id,Operating hours", "1,{} h", "2,>{} h", "h"),
+        ("id,Operating hours", "a,{}", "b,>{}", "h"),
         ("hours", "{}", "{} (suspended)", "h"),
     ],
 )
