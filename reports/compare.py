@@ -12,6 +12,7 @@ from rigbench.analysis.agreement.result import (
     Comparison,
 )
 from rigbench.analysis.agreement.verdict import percent
+from rigbench.analysis.agreement.wording import Wording, with_unit
 from rigbench.analysis.gears.comparison import GearComparison
 from rigbench.core.checksum import checksums
 from rigbench.core.findings import Finding
@@ -32,6 +33,19 @@ METHODS = {
     "Damage ratio": "The model's rainflow pseudo-damage, Σ n range^slope, over the measured one. "
     "A life from the model is too long by the inverse of this ratio.",
 }
+TWO_LOGS_METHODS = {
+    "Alignment": "Each log's time counts from its first sample. The other log is shifted by the "
+    "lag with the best mean correlation over all channels, and only the time that both cover is "
+    "compared. Both pass the same zero-phase filter, where a bandwidth is listed. Angles and "
+    "positions are compared without their offset.",
+    "Errors": "All are the other log minus the log. Mean: over the log's RMS. RMS: of the "
+    "oscillation, less the white noise of both, over the log's standard deviation. Peak: over the "
+    "log's peak. Variable steps are weighted by time.",
+    "Sprague-Geers": "Magnitude √(Σc²/Σm²) − 1 and phase acos(Σmc/√(Σm² Σc²))/π, of the other log "
+    "c and the log m. The verdict takes them without the means, which would hide the oscillation.",
+    "Damage ratio": "The other log's rainflow pseudo-damage, Σ n range^slope, over the log's. "
+    "The lives under the two loads are in the inverse ratio.",
+}
 CALIBRATION_METHOD = (
     "Least squares within bounds, each channel weighted by its own residual. A first fit leaves "
     "out every third of 12 slices and is checked on those; the values given use all the data. "
@@ -43,22 +57,31 @@ _PRIORITY = ("damage", "peak", "k_int", "frequency", "mean", "rms", "magnitude",
 
 def report(result: Comparison) -> Report:
     """The verdict and what it means for life, and then each channel."""
-    fit = result.calibration
+    fit, other = result.calibration, result.against
     summary = [_channel_table(result), *([_calibration_table(fit)] if fit else [])]
     if reasons := _reasons(result):
-        summary.append(Table("Where the model differs", ["Reason"], [[text] for text in reasons]))
+        title = f"Where {result.wording.model} differs"
+        summary.append(Table(title, ["Reason"], [[text] for text in reasons]))
     subject = f"{result.rig.name}, {result.log.name}"
     simulated = result.log.how.get("hardware") == "simulated"
+    note = " (simulated)" if simulated else ""
+    methods = METHODS | ({"Calibration": CALIBRATION_METHOD} if fit else {})
+    title, subject, how, files = "Model against measurement", subject + note, {}, result.log.files
+    if other is not None:
+        title, methods, files = "Two logs compared", TWO_LOGS_METHODS, (*files, *other.files)
+        subject = f"Log: {result.log.name}{note}. Other log: {other.name}"
+        subject += " (simulated)" if other.how.get("hardware") == "simulated" else ""
+        how = {f"other log: {key}": value for key, value in other.how.items()}
     return Report(
-        title="Model against measurement",
-        subject=f"{subject} (simulated)" if simulated else subject,
+        title=title,
+        subject=subject,
         findings=tuple(_findings(result)),
         warnings=result.warnings,
         summary=summary,
         sections=lambda: tuple(_sections(result)),
-        methods=METHODS | ({"Calibration": CALIBRATION_METHOD} if fit else {}),
-        settings={**result.log.how, "lag": number(_lag(result), "s", 7)},
-        inputs=lambda: checksums(result.log.files),
+        methods=methods,
+        settings={**result.log.how, **how, "lag": number(_lag(result), "s", 7)},
+        inputs=lambda: checksums(files),
         rig=result.rig.text,
     )
 
@@ -77,11 +100,16 @@ def _findings(result: Comparison) -> Iterator[Finding]:
     if fit := result.calibration:
         note += f" Before calibration, {len(fit.before.reasons) or 'none'} failed."
     yield Finding("Verdict", result.verdict, note, "bad" if reasons else "good")
+    words, labels = result.wording, result.wording.labels
+    on_life = _effect_on_life if result.against is None else _life_under_other_log
     loads = [(c, c.damage_ratio) for c in result.channels if c.damage_ratio is not None]
     if loads:
         worst, ratio = max(loads, key=lambda load: abs(math.log(load[1])) if load[1] else math.inf)
-        note = f"Model over measured, for {worst.name}. {_effect_on_life(ratio)}"
-        if ratio <= 0.95 and (of_noise := worst.damage_ratio_of_noise) < 0.95:
+        note = f"{labels[1].capitalize()} over {labels[0]}, for {worst.name}. {on_life(ratio)}"
+        of_noise = worst.damage_ratio_of_noise
+        if result.against is not None and of_noise < 0.95:
+            note += f" Noise alone can change it by a factor of about {1 / of_noise:.2g}."
+        elif ratio <= 0.95 and of_noise < 0.95:
             note += f" But the sensor's noise alone would give a ratio of about {of_noise:.2g}."
         yield Finding("Damage ratio", number(ratio, digits=3), note)
     for each in result.results.values():
@@ -89,12 +117,13 @@ def _findings(result: Comparison) -> Iterator[Finding]:
     if result.gear:
         measured, predicted = result.gear.k_int
         label = "K_int" if result.gear.model.mesh else "Quasi-static K_int"
-        effect = _effect_on_life(result.gear.damage_ratio, "tooth life")
-        note = f"The model gives {predicted:.3f}. {effect}"
-        yield Finding(f"{label}, measured", f"{measured:.3f}", note)
+        effect = on_life(result.gear.damage_ratio, "tooth life")
+        note = f"{words.model.capitalize()} gives {predicted:.3f}. {effect}"
+        yield Finding(f"{label}, {labels[0]}", f"{measured:.3f}", note)
     if lag := _lag(result):
         side = "trails" if lag > 0 else "leads"
-        yield Finding("Lag", number(abs(lag), "s", 7), f"The measurement {side} the model.")
+        note = f"{words.measurement.capitalize()} {side} {words.model}."
+        yield Finding("Lag", number(abs(lag), "s", 7), note)
 
 
 def _lag(result: Comparison) -> float:
@@ -114,6 +143,16 @@ def _effect_on_life(damage_ratio: float, life: str = "life") -> str:
     if damage_ratio < 1:
         return f"A {life} from the model is {1 / damage_ratio:.3g} times too long."
     return f"A {life} from the model is {damage_ratio:.3g} times too short."
+
+
+def _life_under_other_log(damage_ratio: float, life: str = "life") -> str:
+    """How a life under the other log's load compares with one under the log's."""
+    if damage_ratio <= 0:
+        return "The other log does no damage at all."
+    if 0.95 < damage_ratio < 1.05:
+        return f"Both give the same {life}, within 5 %."
+    factor, way = (1 / damage_ratio, "longer") if damage_ratio < 1 else (damage_ratio, "shorter")
+    return f"The other log gives a {life} that is {factor:.3g} times {way}."
 
 
 def _in_percent(share: float | None) -> float | None:
@@ -167,7 +206,7 @@ def _sections(result: Comparison) -> Iterator[ReportSection]:
     if fit:
         yield _hold_out_section(fit)
     if result.gear:
-        yield _gear_section(result.gear)
+        yield _gear_section(result.gear, result.wording)
     if result.modes:
         yield modes_section(result.modes)
 
@@ -178,62 +217,74 @@ def _channel_section(
     from rigbench.reports.figures import dynamics, rainflow, signals
 
     unit, spectra = channel.source.unit, channel.spectra
-    densities = {"measured": spectra.measured, "model": spectra.model}
+    words = result.wording
+    densities = dict(zip(words.labels, (spectra.measured, spectra.model), strict=True))
     figures = [
-        dynamics.overlay(channel, before, result.phase),
-        dynamics.residual(channel, result.phase),
+        dynamics.overlay(channel, before, result.phase, words),
+        dynamics.residual(channel, result.phase, words),
         signals.spectrum(densities, f"Spectra of {channel.name}", unit),
     ]
     if channel.rainflow:
         counts = dict(zip(densities, channel.rainflow, strict=True))
         figures.append(rainflow.exceedance(counts, unit))
-    columns = ["Phase", "Time [s]", f"RMS [{unit}]", f"Largest [{unit}]", "Share of the error [%]"]
+    columns = [
+        "Phase",
+        "Time [s]",
+        with_unit("RMS", unit),
+        with_unit("Largest", unit),
+        "Share of the error [%]",
+    ]
     rows = [
         [p.phase, p.duration_s, p.rms_error, p.largest_error, _in_percent(p.share)]
         for p in channel.phases
     ]
-    tables = [_side_by_side_table(channel)]
+    tables = [_side_by_side_table(channel, words)]
     if len(rows) > 1:
         tables.append(Table("Errors by phase", columns, rows))
-    return ReportSection(channel.name, " ".join(_channel_text(channel)), figures, tables)
+    return ReportSection(channel.name, " ".join(_channel_text(channel, words)), figures, tables)
 
 
-def _channel_text(channel: ChannelComparison) -> Iterator[str]:
+def _channel_text(channel: ChannelComparison, words: Wording) -> Iterator[str]:
     if channel.signal != channel.name:
-        yield f"The model's signal is {channel.signal}."
+        yield f"{words.model.capitalize()}'s signal is {channel.signal}."
     if channel.bandwidth:
         yield f"Both sides are low-passed at {number(channel.bandwidth, 'Hz', 3)}."
     if noise := channel.errors.noise:
         yield f"Noise of {number(noise, channel.source.unit, 2)} RMS is allowed for."
     if not channel.errors.oscillates:
-        yield "The measurement is level, so only its mean and the model's oscillation are checked."
+        yield (
+            f"{words.measurement.capitalize()} is level, so only its mean and "
+            f"{words.model}'s oscillation are checked."
+        )
     if len(channel.phases) > 1:
         most = max(channel.phases, key=lambda phase: phase.share)
         yield f"Of the squared error, {percent(most.share)} falls in the {most.phase} phase."
         yield "Starts are shaded green, and braking red."
 
 
-def _side_by_side_table(channel: ChannelComparison) -> Table:
+def _side_by_side_table(channel: ChannelComparison, words: Wording) -> Table:
     e, unit, spectra = channel.errors, channel.source.unit, channel.spectra
     rows: list[list[object]] = [
-        [f"Mean [{unit}]", e.measured_mean, e.model_mean],
-        [f"Peak [{unit}]", e.measured_peak, e.model_peak],
+        [with_unit("Mean", unit), e.measured_mean, e.model_mean],
+        [with_unit("Peak", unit), e.measured_peak, e.model_peak],
     ]
     if steady := channel.steady:
-        rows.append([f"Peak in steady running [{unit}]", steady.measured_peak, steady.model_peak])
+        rows.append(
+            [with_unit("Peak in steady running", unit), steady.measured_peak, steady.model_peak]
+        )
     peaks = zip_longest(spectra.measured_peaks, spectra.model_peaks)
     for rank, pair in zip(("Strongest", "Second", "Third"), peaks, strict=False):
         rows.append([f"{rank} frequency [Hz]", *pair])
     if counts := channel.rainflow:
-        rows.append([f"Largest range [{unit}]", *(count.max_range for count in counts)])
+        rows.append([with_unit("Largest range", unit), *(count.max_range for count in counts)])
         label = f"Pseudo-damage, slope {counts[0].slope:g}"
         rows.append([label, *(count.pseudo_damage for count in counts)])
         if counts[0].damage is not None:
             rows.append(["Miner's sum", *(count.damage for count in counts)])
-    return Table("Side by side", ["", "Measured", "Model"], rows)
+    return Table("Side by side", ["", *map(str.capitalize, words.labels)], rows)
 
 
-def _gear_section(gear: GearComparison) -> ReportSection:
+def _gear_section(gear: GearComparison, words: Wording) -> ReportSection:
     sides = (gear.measured, gear.model)
     rows: list[list[object]] = [
         ["Revolutions", *(side.revolutions for side in sides)],
@@ -244,6 +295,9 @@ def _gear_section(gear: GearComparison) -> ReportSection:
         rows.append(["K_int", *gear.k_int])
     if gear.model.wear:
         rows.append(["Wear [µm]", *(side.wear and side.wear.depth * 1e6 for side in sides)])
-    text = f"The teeth's damage under the model is {gear.damage_ratio:.3g} times the measured one."
-    table = Table("Gear loads", ["", "Measured", "Model"], rows)
+    text = (
+        f"The teeth's damage under {words.model} is {gear.damage_ratio:.3g} times "
+        f"the {words.measured} one."
+    )
+    table = Table("Gear loads", ["", *map(str.capitalize, words.labels)], rows)
     return ReportSection("Gear", text, tables=[table])

@@ -23,7 +23,7 @@ from rigbench.simulators.dynamics.models import undriven
 MAX_SAMPLES = 10_000_000
 """Of all channels together, on either side of a comparison."""
 SHORTER = 'compare a part, as in --set compare.start="60 s" --set compare.end="120 s"'
-_MIN_SAMPLES = 16
+MIN_SAMPLES = 16
 _UNEVEN_SAMPLES = 500_000
 
 
@@ -94,20 +94,20 @@ def read_measurement(
     warnings: list[str] = []
     pairs = _pair_with_signals(log, rig, bound, inputs, warnings) if paired else {}
     channels = [source.channel for source in (*inputs.values(), *pairs.values())]
-    if rig.gear and paired:  # the gear may be turned by a channel that the model lacks
-        channels += [b.channel for b in bound.values() if b.role in ("speed", "angle")]
+    channels += gear_channels(log, rig) if paired else []
     rates = {channel.name: channel.rate_hz or 0.0 for channel in channels}
     if not all(rates.values()):
         cure = "give the sample rate, as in --rate 1kHz"
         raise InputError("a model needs the log's time", file=log.name, cure=cure)
+    stretch = rig.compare.start, rig.compare.end or math.inf
     with errors_at(log.name):
-        pieces = _read_stretch(log, rates, rig, origin, progress)
-        waveforms = _waveforms(pieces, rates, warnings)
+        pieces = read_stretch(log, rates, stretch, origin, progress)
+        waveforms = even_waveforms(pieces, rates, warnings)
     for source in pairs.values():
         waveform = waveforms[source.channel.name]
         for model_input in inputs.values():
             waveform = _masked_by_input(waveform, waveforms[model_input.channel.name])
-        if waveform.known.sum() < _MIN_SAMPLES:
+        if waveform.known.sum() < MIN_SAMPLES:
             cause = f'"{source.channel.name}" and the channels that drive the model do not overlap'
             raise InputError(cause, file=log.name, cure="check their times")
         waveforms[source.channel.name] = _unwrapped(waveform, source)
@@ -117,6 +117,12 @@ def read_measurement(
             "model may be off for a while after each."
         )
     return Measurement(log, pairs, inputs, waveforms, (*log.warnings, *warnings))
+
+
+def gear_channels(log: Log, rig: Rig) -> list[Channel]:
+    """The channels that may turn the rig's gear, although the model lacks them."""
+    bound = bind(log.channels, rig, log.name) if rig.gear else {}
+    return [each.channel for each in bound.values() if each.role in ("speed", "angle")]
 
 
 def _look_up(log: Log, bound: Mapping[str, BoundChannel], name: str, si_unit: str) -> PairedChannel:
@@ -170,15 +176,19 @@ def _pair_with_signals(
     return pairs
 
 
-def _read_stretch(
-    log: Log, names: Iterable[str], rig: Rig, origin: float | None, progress: Progress
+def read_stretch(
+    log: Log,
+    names: Iterable[str],
+    stretch: tuple[float, float],
+    origin: float | None,
+    progress: Progress,
 ) -> dict[str, list[Floats]]:
     """Pieces of each channel, as rows of time, value, and the number of gaps so far.
 
-    Reading stops after the stretch.
+    Reading stops after the `stretch`, which is in s from the log's time `origin`, or its start.
     """
     pieces: dict[str, list[Floats]] = {name: [] for name in names}
-    start, end = rig.compare.start, rig.compare.end or math.inf
+    start, end = stretch
     unfinished, total = set(pieces), 0
     gaps: Counter[str] = Counter()
     for block in log.read(list(pieces)):
@@ -203,9 +213,10 @@ def _read_stretch(
     return pieces
 
 
-def _waveforms(
+def even_waveforms(
     pieces: dict[str, list[Floats]], rates: Mapping[str, float], warnings: list[str]
 ) -> dict[str, Waveform]:
+    """What `read_stretch` gave, on even grids at the `rates` in Hz. It empties `pieces`."""
     waveforms: dict[str, Waveform] = {}
     for name, rate in rates.items():
         time, values, gaps = np.hstack([np.empty((3, 0)), *pieces.pop(name)])
@@ -214,7 +225,7 @@ def _waveforms(
             warnings.append(f"{name}: {(~rising).sum()} samples repeat a time, and are left out.")
         time, values = time[rising], np.where(np.isfinite(values), values, np.nan)[rising]
         joined = np.diff(gaps[rising]) == 0
-        if len(time) >= _MIN_SAMPLES and (finer := _rate_if_uneven(time, joined, rate)):
+        if len(time) >= MIN_SAMPLES and (finer := _rate_if_uneven(time, joined, rate)):
             rate = finer
             lines = f"straight lines between the samples are compared, at {rate:.4g} Hz"
             warnings.append(f"{name}: the time steps are uneven, so {lines}.")
@@ -222,10 +233,10 @@ def _waveforms(
         if len(time) and held + (time[-1] - time[0]) * rate > MAX_SAMPLES:
             cause = f"with its gaps, the stretch is over {MAX_SAMPLES:,} samples long"
             raise InputError(cause, cure=SHORTER)
-        waveform = on_even_grid(time, values, rate, joined) if len(time) >= _MIN_SAMPLES else None
-        if waveform is None or waveform.known.sum() < _MIN_SAMPLES:
+        waveform = on_even_grid(time, values, rate, joined) if len(time) >= MIN_SAMPLES else None
+        if waveform is None or waveform.known.sum() < MIN_SAMPLES:
             cure = "check the channel, compare.start and compare.end"
-            raise InputError(f'"{name}" has under {_MIN_SAMPLES} samples in the stretch', cure=cure)
+            raise InputError(f'"{name}" has under {MIN_SAMPLES} samples in the stretch', cure=cure)
         if (missing := 1 - waveform.known.mean()) > 0:
             warnings.append(f"{name}: {100 * missing:.2g} % of the stretch has no data.")
         waveforms[name] = waveform
@@ -251,9 +262,16 @@ def _masked_by_input(waveform: Waveform, model_input: Waveform) -> Waveform:
 
 def _unwrapped(waveform: Waveform, source: PairedChannel) -> Waveform:
     """Unwrap an angle that starts again with each turn. Other channels stay as they are."""
-    turn, known = 2 * math.pi / source.scale, waveform.known
-    if source.si_unit != "rad" or np.ptp(waveform.values[known]) > 1.001 * turn:
+    if source.si_unit != "rad":
         return waveform
-    values = waveform.values.copy()
+    return replace(waveform, values=unwrapped(waveform.values, 2 * math.pi / source.scale))
+
+
+def unwrapped(angles: Floats, turn: float) -> Floats:
+    """Angles that count on, if they start again with each `turn`, which is in their unit."""
+    known = np.isfinite(angles)
+    if not known.any() or np.ptp(angles[known]) > 1.001 * turn:
+        return angles
+    values = angles.copy()
     values[known] = np.unwrap(values[known], period=turn)
-    return replace(waveform, values=values)
+    return values

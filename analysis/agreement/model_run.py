@@ -11,12 +11,15 @@ from rigbench.analysis.agreement.measurement import MAX_SAMPLES, SHORTER, Measur
 from rigbench.analysis.agreement.waveforms import PASSBAND, Waveform, sampled_like
 from rigbench.core.arrays import Floats
 from rigbench.core.errors import InputError
+from rigbench.core.log import Log
 from rigbench.core.rig.model import Rig
 from rigbench.simulators.dynamics.chain import Inputs
 from rigbench.simulators.dynamics.models import ModelLog, machine, section_of
 from rigbench.simulators.dynamics.parts import Machine, ramps
 
 _DEFAULT_MAX_LAG_S = 30.0
+_OVERLAP_PENALTY = 0.01
+"""The misfit that two logs are charged for a lag, per share of their overlap that it costs."""
 _CLEARLY_BETTER = 0.8
 """A lift is moved freely only if it then leaves this share of the misfit, which noise does not."""
 
@@ -36,6 +39,33 @@ class ModelRun:
     signals: Mapping[str, Waveform]
     lag: float
     repeat: bool
+
+    @property
+    def speed_signal(self) -> str | None:
+        """The signal that tells the operating phases apart, if there is one."""
+        return self.machine.speed_signal
+
+
+@dataclass(frozen=True, eq=False)
+class LoggedRun:
+    """Another log, which takes the place of a `ModelRun`.
+
+    Attributes:
+        log: Where it was read from.
+        signals: By its channels' names, in SI, timed from its first sample.
+        lag: By how much the measurement trails it, in s.
+        max_lag: How far the lag was searched either way, in s.
+        speed_signal: The signal that tells the operating phases apart, if there is one.
+    """
+
+    log: Log
+    signals: Mapping[str, Waveform]
+    lag: float
+    max_lag: float
+    speed_signal: str | None
+
+
+AnyRun = ModelRun | LoggedRun
 
 
 def input_schedules(measurement: Measurement, rig: Rig) -> Inputs:
@@ -61,12 +91,14 @@ def _with_measured_start(measurement: Measurement, rig: Rig) -> Rig:
     return rig
 
 
-def max_lag(measurement: Measurement, rig: Rig) -> float:
-    """How far the model may be shifted either way, in s."""
+def max_lag(measurement: Measurement | tuple[float, float], rig: Rig) -> float:
+    """How far the model may be shifted either way, in s, for a measurement or its span in s."""
     if rig.compare.max_lag is not None:
         return rig.compare.max_lag
-    start, end = measurement.span
-    return 0.0 if measurement.inputs else min((end - start) / 2, _DEFAULT_MAX_LAG_S)
+    if isinstance(measurement, Measurement):
+        return 0.0 if measurement.inputs else max_lag(measurement.span, rig)
+    start, end = measurement
+    return min((end - start) / 2, _DEFAULT_MAX_LAG_S)
 
 
 def run_model(
@@ -138,7 +170,9 @@ def _run_at_best_lag(
     return replace(model_run, lag=lag + further), 1 - correlation
 
 
-def best_lag(pairs: Sequence[tuple[Waveform, Waveform]], max_lag: float) -> tuple[float, float]:
+def best_lag(
+    pairs: Sequence[tuple[Waveform, Waveform]], max_lag: float, *, overlap_only: bool = False
+) -> tuple[float, float]:
     """Find the lag with the best mean cross-correlation over all channels.
 
     A periodic signal fits as well whole periods away, so by our own rule the smallest of nearly
@@ -147,13 +181,20 @@ def best_lag(pairs: Sequence[tuple[Waveform, Waveform]], max_lag: float) -> tupl
     Args:
         pairs: (measured, model) for each channel.
         max_lag: The largest shift to try either way, in s.
+        overlap_only: For a model that is a log, and so has ends and holes. Only the samples that
+            both have count, and a lag that leaves fewer of them must fit better.
 
     Returns:
         By how much the measurements trail their models, in s, and the mean correlation there.
     """
     rate = max(min(measured.rate, model.rate) for measured, model in pairs)
     max_shift = math.floor(max_lag * rate)
-    score = np.mean([_correlation(*pair, rate, max_shift) for pair in pairs], axis=0)
+    if overlap_only:
+        both = sum(_overlap_correlation(*pair, rate, max_shift) for pair in pairs)
+        score, overlap = np.asarray(both) / len(pairs)
+    else:
+        score = np.mean([_correlation(*pair, rate, max_shift) for pair in pairs], axis=0)
+        overlap = np.ones(len(score))
     padded = np.concatenate([[-np.inf], score, [-np.inf]])
     peaks = np.flatnonzero((score >= padded[:-2]) & (score >= padded[2:]))
 
@@ -163,6 +204,8 @@ def best_lag(pairs: Sequence[tuple[Waveform, Waveform]], max_lag: float) -> tupl
     inner = (curvature > 1e-12) & (peaks > 0) & (peaks < 2 * max_shift)
     offsets = np.where(inner, (after - before) / np.where(inner, 2 * curvature, 1.0), 0.0)
     misfits = 1 - score[peaks] - offsets * (after - before) / 4
+    share = np.maximum(overlap[peaks], 1e-3)
+    misfits = misfits / share**2 + _OVERLAP_PENALTY * (1 - share)
     good = np.flatnonzero(misfits <= 1.05 * max(misfits.min(), 0) + 1e-4)
     best = good[np.abs(peaks[good] - max_shift).argmin()]
     shift = peaks[best] - max_shift + (offsets[best] if abs(offsets[best]) > 0.02 else 0.0)
@@ -181,12 +224,44 @@ def _correlation(measured: Waveform, model: Waveform, rate: float, max_shift: in
     negligible = 1e-18 * count * float(np.mean(c**2))
     m, c = known * (m - known @ m / known_count), c - c.mean()
 
-    def sliding(long: Floats, short: Floats) -> Floats:
-        return np.asarray(signal.correlate(long, short, "valid", "fft"))[::-1]
-
-    cc = sliding(c**2, known) - sliding(c, known) ** 2 / known_count
+    cc = _sliding(c**2, known) - _sliding(c, known) ** 2 / known_count
     varies = (cc > max(negligible, 1e-9 * cc.max())) & (m @ m > 0)
-    return np.where(varies, sliding(c, m) / np.sqrt(np.where(varies, cc * (m @ m), 1.0)), 0.0)
+    return np.where(varies, _sliding(c, m) / np.sqrt(np.where(varies, cc * (m @ m), 1.0)), 0.0)
+
+
+def _overlap_correlation(
+    measured: Waveform, model: Waveform, rate: float, max_shift: int
+) -> Floats:
+    """Two rows by lag: Pearson's coefficient where both are known, and that overlap as a share.
+
+    The coefficient is 0 where one is constant, or under a third of the best overlap is left.
+    """
+    count = math.floor((measured.end - measured.start) * rate) + 1
+    time = measured.start + np.arange(-max_shift, count + max_shift, dtype=np.float64) / rate
+
+    def centred(waveform: Waveform, at: Floats) -> tuple[Floats, Floats, float]:
+        known, values = waveform.covers(at).astype(np.float64), waveform.low_passed(rate / 2).at(at)
+        deviation = known * (values - known @ values / max(known.sum(), 1.0))
+        return (
+            known,
+            deviation,
+            1e-18 * float(values @ values) + 1e-9 * float(deviation @ deviation),
+        )
+
+    m_known, m, m_negligible = centred(measured, time[max_shift : max_shift + count])
+    c_known, c, c_negligible = centred(model, time)
+    shared = np.maximum(np.rint(_sliding(c_known, m_known)), 1.0)
+    m_sum, c_sum = _sliding(c_known, m), _sliding(c, m_known)
+    mm = _sliding(c_known, m**2) - m_sum**2 / shared
+    cc = _sliding(c**2, m_known) - c_sum**2 / shared
+    mc, overlap = _sliding(c, m) - m_sum * c_sum / shared, shared / shared.max()
+    varies = (mm > m_negligible) & (cc > c_negligible) & (overlap > 1 / 3)
+    return np.array([np.where(varies, mc / np.sqrt(np.where(varies, mm * cc, 1.0)), 0.0), overlap])
+
+
+def _sliding(long: Floats, short: Floats) -> Floats:
+    """The sum of products at each shift of `short` along `long`, the last shift first."""
+    return np.asarray(signal.correlate(long, short, "valid", "fft"))[::-1]
 
 
 def has_zero(source: PairedChannel) -> bool:
@@ -195,7 +270,7 @@ def has_zero(source: PairedChannel) -> bool:
 
 
 def side_by_side(
-    measurement: Measurement, model_run: ModelRun, name: str, bandwidth: float | None
+    measurement: Measurement, model_run: AnyRun, name: str, bandwidth: float | None
 ) -> tuple[Waveform, Waveform, float | None]:
     """Put a measured channel and its model on the same samples, with the same bandwidth.
 

@@ -10,6 +10,7 @@ from rigbench.analysis.agreement.measurement import PairedChannel
 from rigbench.analysis.agreement.metrics import SignalErrors, Spectra
 from rigbench.analysis.agreement.verdict import ToleranceCheck
 from rigbench.analysis.agreement.waveforms import Waveform
+from rigbench.analysis.agreement.wording import MODEL, OTHER_LOG, Wording
 from rigbench.analysis.gears.comparison import GearComparison
 from rigbench.analysis.protocol import AnalyzerResult
 from rigbench.analysis.rainflow import RainflowSummary
@@ -63,6 +64,8 @@ class ChannelComparison(JsonResult):
         rainflow: (measured, model), for a load that oscillates.
         phases: The residual in each operating phase.
         steady: Such a load's errors in steady running, if that is only a part of the stretch.
+        short_peaks: Whether one of two logs has peaks that `measured` or `model` cuts off. The peak
+            error and `rainflow` then come from its own samples.
     """
 
     signal: str
@@ -76,6 +79,7 @@ class ChannelComparison(JsonResult):
     rainflow: tuple[RainflowSummary, RainflowSummary] | None
     phases: tuple[PhaseError, ...]
     steady: SignalErrors | None
+    short_peaks: bool = False
 
     @property
     def name(self) -> str:
@@ -189,6 +193,7 @@ class Comparison(JsonResult):
         modes: The model's natural modes.
         warnings: What may make the result unreliable.
         calibration: None unless parameters were fitted.
+        against: The other log, if one takes the model's place.
     """
 
     kind: ClassVar[str] = "compare"
@@ -203,6 +208,12 @@ class Comparison(JsonResult):
     modes: tuple[Mode, ...]
     warnings: tuple[str, ...]
     calibration: Calibration | None = None
+    against: Log | None = None
+
+    @property
+    def wording(self) -> Wording:
+        """What the two sides are called."""
+        return MODEL if self.against is None else OTHER_LOG
 
     @property
     def gear(self) -> GearComparison | None:
@@ -254,7 +265,7 @@ class Comparison(JsonResult):
             columns = ["key", "unit", "initial", "value", "low", "high", "determined"]
             tables["calibrated"] = data_frame(rows, columns=columns)
         for channel in (c for c in self.channels if len(c.measured.values) <= _TABLE_ROWS):
-            columns = ["time [s]", *(f"{s} [{channel.source.unit}]" for s in _SIDES)]
+            columns = ["time [s]", *(f"{s} [{channel.source.unit}]" for s in self.wording.labels)]
             measured, model = channel.measured, channel.model
             samples = np.array([measured.time, measured.values, model.values])
             tables[f"overlay_{channel.signal}"] = data_frame(samples.T, columns=columns)

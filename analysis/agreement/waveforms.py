@@ -49,6 +49,15 @@ class Waveform:
         """True for each sample that is not missing."""
         return np.isfinite(self.values)
 
+    def covers(self, time: Floats) -> Bools:
+        """True for each `time`, in s, that lies at a known sample or between two."""
+        places = (time - self.start) * self.rate
+        inside = (places > -1e-3) & (places < len(self.values) - 1 + 1e-3)
+        before, after = np.floor(places + 1e-3), np.ceil(places - 1e-3)
+        for index in (before, after):
+            inside &= self.known.take(index.astype(np.int64), mode="clip")
+        return inside
+
     def bridged(self) -> Floats:
         """The values, with missing samples interpolated linearly."""
         known = self.known
@@ -177,3 +186,41 @@ def white_noise(measured: Waveform, model: Waveform) -> tuple[float, float | Non
             return floor, cutoff
         cutoff *= 1.5
     return floor, None
+
+
+def white_noise_of_both(one: Waveform, other: Waveform, lag: float) -> tuple[float, float | None]:
+    """As `white_noise`, for two logs of which either or both may be noisy.
+
+    Args:
+        one, other: In the same unit, each on its own samples.
+        lag: By how much `one` trails `other`, in s.
+
+    Returns:
+        The sum of their noise floors in unit^2/Hz, and a cutoff in Hz that suits both, or None.
+    """
+    for noisy, clean, shift in ((one, other, lag), (other, one, -lag)):
+        shared = noisy.known & clean.covers(noisy.time - shift)
+        if shared.sum() < 2:
+            continue
+        noisy = replace(noisy, values=np.where(shared, noisy.values, np.nan))
+        floor, cutoff = white_noise(noisy, sampled_like(clean, noisy, shift))
+        if floor and floor > (slight := _own_noise(clean)[0]):
+            return floor + slight, _cutoff_for(clean, cutoff, floor * noisy.rate / 2)
+    (floor, cutoff), (other_floor, other_cutoff) = _own_noise(one), _own_noise(other)
+    if not (floor and other_floor):
+        return 0.0, None
+    return floor + other_floor, max(cutoff, other_cutoff) if cutoff and other_cutoff else None
+
+
+def _own_noise(waveform: Waveform) -> tuple[float, float | None]:
+    return white_noise(waveform, replace(waveform, values=np.zeros(len(waveform.values))))
+
+
+def _cutoff_for(clean: Waveform, cutoff: float | None, variance: float) -> float | None:
+    """The cutoff in Hz, raised until it takes no more from `clean` than noise of this variance."""
+    while cutoff is not None and cutoff < clean.rate / 2:
+        removed = clean.values - clean.low_passed(cutoff).values
+        if np.nanmax(np.abs(removed)) < _NOISE_PEAK_FACTOR * math.sqrt(variance):
+            break
+        cutoff *= 1.5
+    return cutoff

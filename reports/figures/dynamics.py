@@ -7,6 +7,7 @@ import numpy as np
 from rigbench.analysis.agreement.phases import PHASES
 from rigbench.analysis.agreement.result import ChannelComparison
 from rigbench.analysis.agreement.waveforms import Waveform
+from rigbench.analysis.agreement.wording import MODEL, Wording, with_unit
 from rigbench.analysis.signals.min_max_history import MinMaxDecimator
 from rigbench.core.block import Block
 from rigbench.reports.document import Figure
@@ -35,6 +36,7 @@ def overlay(
     channel: ChannelComparison,
     before: ChannelComparison | None = None,
     phase: Waveform | None = None,
+    words: Wording = MODEL,
 ) -> Figure:
     """The measurement and the model against time.
 
@@ -43,15 +45,18 @@ def overlay(
         before: The same channel before calibration, whose model is drawn too.
         phase: Indices into `PHASES`, to shade starts and braking.
     """
-    lines = {"measured": (channel.measured, style.MEASURED)}
+    measured, model = words.labels
+    lines = {measured: (channel.measured, style.MEASURED)}
     if before:
         lines["before calibration"] = (before.model, style.MUTED)
-    lines["model"] = (channel.model, style.MODEL)
-    label = f"{channel.name} [{channel.source.unit}]"
-    return _histories(f"{channel.name}: measured and model", label, lines, phase)
+    lines[model] = (channel.model, style.MODEL)
+    label = with_unit(channel.name, channel.source.unit)
+    return _histories(f"{channel.name}: {measured} and {model}", label, lines, phase)
 
 
-def residual(channel: ChannelComparison, phase: Waveform | None = None) -> Figure:
+def residual(
+    channel: ChannelComparison, phase: Waveform | None = None, words: Wording = MODEL
+) -> Figure:
     """The model minus the measurement, against time.
 
     Args:
@@ -60,7 +65,7 @@ def residual(channel: ChannelComparison, phase: Waveform | None = None) -> Figur
     """
     measured = channel.measured
     difference = Waveform(measured.start, measured.rate, channel.model.values - measured.values)
-    label = f"model − measured [{channel.source.unit}]"
+    label = with_unit(" − ".join(reversed(words.labels)), channel.source.unit)
     lines = {"residual": (difference, style.MEASURED)}
     return _histories(f"Residual of {channel.name}", label, lines, phase)
 
