@@ -100,9 +100,10 @@ def _compare_channel(
     m, c = measured.values[measured.known], model.values[measured.known]
     errors = signal_errors(m, c, noise)
     peaked = measured, model
-    if other is not None and bandwidth is None and has_zero(source):
+    if isinstance(model_run, LoggedRun) and other and bandwidth is None and has_zero(source):
         other = replace(other, start=other.start + model_run.lag)
-        peaked = with_peaks(raw, measured, floor), with_peaks(other, model, floor)
+        whole, misfit = model_run.whole[name], errors.oscillation_error
+        peaked = with_peaks(whole, measured, floor, misfit), with_peaks(other, model, floor, misfit)
     if short_peaks := peaked != (measured, model):
         errors = with_peak_errors(errors, *peaked)
     index = _phase_at(phase, measured.time) if phase else None

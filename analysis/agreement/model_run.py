@@ -53,6 +53,7 @@ class LoggedRun:
     Attributes:
         log: Where it was read from.
         signals: By its channels' names, in SI, timed from its first sample.
+        whole: By the same names, the measured channels before they were cut to the shared time.
         lag: By how much the measurement trails it, in s.
         max_lag: How far the lag was searched either way, in s.
         speed_signal: The signal that tells the operating phases apart, if there is one.
@@ -60,6 +61,7 @@ class LoggedRun:
 
     log: Log
     signals: Mapping[str, Waveform]
+    whole: Mapping[str, Waveform]
     lag: float
     max_lag: float
     speed_signal: str | None

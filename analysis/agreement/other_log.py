@@ -76,7 +76,9 @@ def compare_logs(
     speed = _speed_signal(sides, rig, warnings)
     by_signal = {pair.other.name: pair.source for pair in pairs}
     measurement = Measurement(log, by_signal, {}, waveforms, tuple(warnings))
-    result = compare_with_model(measurement, rig, LoggedRun(other, signals, lag, limit, speed))
+    whole = {each.pair.other.name: each.ours for each in sides}
+    logged = LoggedRun(other, signals, whole, lag, limit, speed)
+    result = compare_with_model(measurement, rig, logged)
     hidden = (
         text for both in zip(sides, result.channels, strict=True) for text in _peak_warnings(*both)
     )
@@ -152,7 +154,7 @@ def _peak_warnings(sides: _Sides, channel: ChannelComparison) -> Iterator[str]:
     errors = channel.errors
     if channel.short_peaks:
         yield (
-            f"{channel.name}: some peaks are too short for the samples that both logs share. The "
+            f"{channel.name}: some peaks fall between or just beside the shared samples. The "
             f"peaks, {errors.measured_peak:.4g} in the log and {errors.model_peak:.4g} in the "
             "other, and the damage include them; the plots, steady running and the gear do not. "
             "To leave them out, set compare.bandwidth."

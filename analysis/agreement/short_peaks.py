@@ -12,6 +12,11 @@ _NOTABLE = 0.02
 """Our own rule: a peak is cut off if it loses this share of the largest magnitude,"""
 _NOISE_PEAK_FACTOR = 5.0
 """and so many standard deviations of the noise."""
+_MARGIN = 0.02
+"""A peak within this share of the shared time beyond either end of it still counts, because the
+lag is not exact, and a solver's result often begins with its largest load."""
+_FULL_MISFIT = 0.25
+"""Logs that fit better than this have a surer lag, and the margin shrinks in proportion."""
 
 
 def cuts_peak(logged: Waveform, compared: Waveform, noise_floor: float) -> bool:
@@ -22,16 +27,28 @@ def cuts_peak(logged: Waveform, compared: Waveform, noise_floor: float) -> bool:
     return bool(lost > _NOTABLE * max(high, -low) + _NOISE_PEAK_FACTOR * noise)
 
 
-def with_peaks(logged: Waveform, compared: Waveform, noise_floor: float) -> Waveform:
-    """`compared`; or, if that cuts a peak off, `logged` during the same time.
+def with_peaks(logged: Waveform, compared: Waveform, noise_floor: float, misfit: float) -> Waveform:
+    """`compared`; or, if that cuts a peak off, `logged` during the same time and just beside.
 
     Args:
         logged, compared: One side before and after resampling and filtering, on the same clock.
         noise_floor: In unit^2/Hz.
+        misfit: The channel's RMS error, as a share of its oscillation.
     """
     shared = logged.known & compared.covers(logged.time)
     if not shared.any():
         return compared
+    time = logged.time
+    margin = _MARGIN * min(misfit / _FULL_MISFIT, 1.0) * (compared.end - compared.start)
+    before = np.flatnonzero((time >= compared.start - margin) & (time < compared.start))
+    after = np.flatnonzero((time > compared.end) & (time <= compared.end + margin))
+    during = replace(logged, values=np.where(shared, logged.values, np.nan))
+    for outward in (before[::-1], after):
+        beside = replace(logged, values=logged.values[outward])
+        if not beside.known.any() or not cuts_peak(beside, during, noise_floor):
+            continue
+        if np.nanargmax(np.abs(beside.values - np.nanmean(during.values))) < 0.9 * len(outward):
+            shared[outward] = True  # it turns there, and is no slope that the log was cut on
     logged = replace(logged, values=np.where(shared, logged.values, np.nan))
     return logged if cuts_peak(logged, compared, noise_floor) else compared
 

@@ -35,6 +35,8 @@ def names():
                     by_place = each.kind is each.POSITIONAL_OR_KEYWORD
                     optional = "" if each.default is each.empty else " optional"
                     yield f"name {full}({each.name})"
+                    if by_place:  # a required argument may become optional, in the same place
+                        yield f"name {full}({each.name}) at {place}"
                     yield f"name {full}({each.name}){f' at {place}' * by_place}{optional}"
 
 

@@ -73,6 +73,14 @@ def test_the_value_after_an_event_is_a_peak():
     assert any("reaches a magnitude of 400" in warning for warning in filtered.warnings)
 
 
+def test_a_peak_just_before_the_other_log_begins_counts():
+    first = log(values=torque(TIME) + 80 * np.exp(-(((TIME - 0.23) / 0.004) ** 2)))
+    result = compare(first, against=log(values=1.3 * torque(TIME + 0.25)))
+    assert result.channels[0].errors.measured_peak == approx(torque(0.23) + 80)
+    exact = compare(first, against=log(values=torque(TIME + 0.25)))  # so the lag is sure
+    assert any("leave that peak out" in warning for warning in exact.warnings)
+
+
 def test_holes_in_the_other_log_are_left_out():
     other = log(values=np.where((TIME > 1.9) & (TIME < 2.3), np.nan, torque(TIME)))
     result = compare(log(), against=other)
