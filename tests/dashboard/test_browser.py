@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 import psutil
 import pytest
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 from rigbench.acquisition.runs import is_run, open_run
@@ -87,12 +88,16 @@ def test_a_model_differs_until_it_is_calibrated(site):
 
 def start(page, folder, name, text):
     (folder / f"{name}.toml").write_text(text, encoding="utf-8")
-    page.reload()
-    press(page, "New recording")
-    pick(page, "Rig file", f"{name}.toml")
-    page.get_by_label("Folder of the run").fill(name)
-    page.get_by_label("Folder of the run").press("Enter")
-    press(page, "Start recording")
+    button = page.get_by_role("button", name="Start recording", exact=True)
+    for tries_left in (1, 0):  # on a busy computer, a late redraw can close the form
+        page.reload()
+        press(page, "New recording")
+        pick(page, "Rig file", f"{name}.toml")
+        page.get_by_label("Folder of the run").fill(name)
+        page.get_by_label("Folder of the run").press("Enter")
+        with suppress(*[BrowserTimeout] * tries_left):
+            button.click(timeout=30_000)
+            break
     expect(page.get_by_role("combobox", name="Run")).to_have_value(name)
 
 

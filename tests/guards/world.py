@@ -220,8 +220,8 @@ class Stage:
             self._storage.submit = lambda items, notes: None
             raise Killed
 
-    def storage(self, writer, policy):
-        self._storage = Storage(writer, policy)
+    def storage(self, writer, policy, look_back):
+        self._storage = Storage(writer, policy, look_back)
         return self._storage
 
     @contextmanager
